@@ -1,0 +1,1 @@
+"""Geometry in ground metres: arrays in, arrays out, with no files and no GeoDataFrames."""

@@ -1,0 +1,87 @@
+"""Ground metres and true north, whatever the CRS of the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+
+from gis_fullview.arrays import Array
+from gis_fullview.geometry.scene import bearing
+
+LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
+WGS84 = CRS.from_epsg(4326)
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: CRS, goal: CRS) -> Transformer:
+    return Transformer.from_crs(source, goal, always_xy=True)
+
+
+def convert(xy: Array, source: CRS, goal: CRS) -> Array:
+    """Convert coordinates. Those outside a CRS's domain become infinite."""
+    if source == goal or not len(xy):
+        return xy.copy()
+    if source.is_engineering:
+        metres = [crs.axis_info[0].unit_conversion_factor for crs in (source, goal)]
+        return xy * (metres[0] / metres[1])
+    # A list keeps pyproj from treating an array of one as a scalar.
+    x, y = xy.T.tolist() if len(xy) == 1 else xy.T
+    return np.column_stack(_transformer(source, goal).transform(x, y))
+
+
+def convert_shapes(shapes: Array, source: CRS, goal: CRS) -> Array:
+    """Convert every vertex of the shapes."""
+    return shapely.transform(shapes, lambda xy: convert(xy, source, goal))
+
+
+def middle(lonlat: Array) -> tuple[float, float]:
+    """Find a centre that neither strays nor the antimeridian pull away."""
+    lon, lat = np.radians(lonlat).T
+    x, y, z = np.median([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+    return float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A conformal plane in ground metres, and the CRS in which results are written."""
+
+    crs: CRS
+    output: CRS
+
+    @classmethod
+    def around(cls, xy: Array, source: CRS, output: CRS) -> Ground:
+        """Centre a stereographic projection on some points."""
+        if source.is_engineering:
+            return cls(LOCAL, output)
+        lonlat = convert(xy, source, WGS84)
+        lon, lat = middle(lonlat[np.isfinite(lonlat).all(axis=1)])
+        # Rounding gives the same plane for the same data in another CRS.
+        plane = f"+proj=stere +lat_0={lat:.3f} +lon_0={lon:.3f} +k=1 +datum=WGS84 +units=m"
+        return cls(CRS(plane), output)
+
+    def north(self, xy: Array) -> Array:
+        """Give the grid bearing of true north at each point."""
+        if self.crs.is_engineering or not len(xy):
+            return np.zeros(len(xy))
+        lonlat = convert(xy, self.crs, WGS84)
+        # Stepping toward the equator never crosses a pole.
+        sign = np.where(lonlat[:, 1:] > 0, -1.0, 1.0)
+        stepped = convert(lonlat + sign * [0, 1e-4], WGS84, self.crs)
+        return bearing(sign * (stepped - xy))
+
+    def to_map(self, xy: Array) -> Array:
+        """Convert ground coordinates to the output CRS."""
+        return convert(xy, self.crs, self.output)
+
+    def shapes_to_map(self, shapes: Array) -> Array:
+        """Convert shapes to the output CRS, keeping those on the antimeridian in one piece."""
+        mapped = convert_shapes(shapes, self.crs, self.output)
+        if self.output.is_geographic:
+            west, _, east, _ = shapely.bounds(mapped).T
+            torn = east - west > 180
+            mapped[torn] = shapely.transform(mapped[torn], lambda xy: xy + (xy < 0) * [360, 0])
+        return mapped

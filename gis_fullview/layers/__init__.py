@@ -1,0 +1,1 @@
+"""Reading layers and their values, and writing plans with their styles."""

@@ -1,0 +1,1 @@
+"""The steps of a run: layers to scene, scene to problem, selection to plan."""

@@ -1,0 +1,83 @@
+"""Judging a set of aimed cameras. Every reported coverage comes from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gis_fullview.arrays import Array, least
+from gis_fullview.control import Control
+from gis_fullview.geometry import privacy
+from gis_fullview.geometry.elements import compose
+from gis_fullview.geometry.scene import ANGLE_EPS, Cameras, signed
+from gis_fullview.geometry.sweep import Aims
+from gis_fullview.geometry.visibility import Sights
+from gis_fullview.planning.scene import Scene
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a set of cameras achieves."""
+
+    cameras: Cameras
+    sights: Sights  # the sight lines that are in view
+    critical: Array  # for each of those, whether its target is lost without it
+    covered: Array
+    aim_slack: Array
+    intrudes: Array
+
+
+def judge(scene: Scene, cameras: Cameras) -> Verdict:
+    """Find what the cameras cover, from their positions and azimuths alone."""
+    tolerance = scene.settings["aim_tolerance"]
+    sights = facing_sights(scene, cameras, Control())
+    sights = sights.take(in_view(cameras, sights, cameras.azimuth, tolerance))
+    arcs = compose(sights, scene.targets, scene.criterion)
+    depth = arcs.depth()
+    covered = arcs.complete(depth)
+    critical = covered[sights.target] & (arcs.holds(depth == 1) > 0)
+
+    needed = sights.take(critical & (scene.targets.weight[sights.target] > 0))
+    margin = cameras.fov[needed.camera] / 2 - _off_axis(needed, cameras.azimuth)
+    turns = (cameras.fov[needed.camera] < 360) & ~np.isnan(needed.outward)
+    slack = least(margin[turns], needed.camera[turns], len(cameras), empty=180)
+    room = privacy.room(zone_aims(scene, cameras, privacy.MARGIN / 2), np.nan_to_num(cameras.azimuth))
+    directed = is_directed(cameras)
+    slack = np.where(room < 0, slack, np.minimum(slack, room + tolerance)).clip(0)
+    return Verdict(
+        cameras, sights, critical, covered, np.where(directed, slack, np.nan), directed & (room < 0)
+    )
+
+
+def is_directed(cameras: Cameras) -> Array:
+    """Mark the cameras whose view is known."""
+    return (cameras.fov >= 360) | ~np.isnan(cameras.azimuth)
+
+
+def facing_sights(scene: Scene, cameras: Cameras, control: Control) -> Sights:
+    """Find the clear sight lines. One with no bearing counts in the mode `point` alone."""
+    sights = scene.visibility.sights(cameras, control)
+    underfoot = np.isnan(sights.inward)
+    return sights.take(~underfoot) if scene.criterion != "point" and underfoot.any() else sights
+
+
+def in_view(cameras: Cameras, sights: Sights, azimuth: Array, tolerance: float) -> Array:
+    """Mark the sight lines that are in view at these azimuths, however far the aim is off."""
+    half = cameras.half_view(tolerance)[sights.camera]
+    return (half >= 180) | ((_off_axis(sights, azimuth) <= half + ANGLE_EPS) & (half > 0))
+
+
+def zone_aims(scene: Scene, cameras: Cameras, margin: float) -> Aims:
+    """Give the azimuths that keep the cameras off the privacy zones."""
+    return privacy.allowed_aims(
+        cameras,
+        scene.zones,
+        scene.visibility.obstacles,
+        scene.face_height,
+        np.fmax(cameras.max_range, scene.settings.constant("privacy_range")),
+        scene.settings["aim_tolerance"] + margin,
+    )
+
+
+def _off_axis(sights: Sights, azimuth: Array) -> Array:
+    axis = azimuth[sights.camera]
+    return np.abs(signed(np.where(np.isnan(sights.outward), axis, sights.outward) - axis))

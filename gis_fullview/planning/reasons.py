@@ -1,0 +1,112 @@
+"""Why a target is not covered, and what to change when nothing is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from gis_fullview.arrays import Array
+from gis_fullview.geometry.elements import Ring, compose
+from gis_fullview.geometry.scene import Cameras, turn
+from gis_fullview.geometry.visibility import Sights
+from gis_fullview.planning.scene import Scene
+from gis_fullview.wording import amount, side
+
+INSIDE = "inside a building"
+PRIVATE = "the views that it needs would touch a privacy zone"
+KEPT = "the cameras that could see it point elsewhere"
+
+
+@dataclass(frozen=True)
+class Prospects:
+    """What all the sites together could do."""
+
+    coverable: Array
+    reason: Array  # why not, for the others
+    advice: str  # what to change, if no target can be covered
+
+
+def prospects(scene: Scene, clear: Sights, usable: Sights, coverable: Array) -> Prospects:
+    """Explain the targets that no choice of cameras covers.
+
+    `usable` holds those of the `clear` sight lines that an allowed azimuth takes in.
+    """
+    reason = shortfall(scene, scene.cameras, clear, ~coverable, "site")
+    if len(usable) < len(clear):
+        arcs = compose(clear, scene.targets, scene.criterion)
+        barred = arcs.complete(arcs.depth()) & ~coverable
+        reason[barred] = PRIVATE if len(scene.zones) else KEPT
+        if len(scene.zones) and scene.cameras.existing.any() and not scene.settings["reaim"]:
+            arcs = compose(clear.take(~scene.cameras.existing[clear.camera]), scene.targets, scene.criterion)
+            reason[barred & ~arcs.complete(arcs.depth())] = KEPT
+    wanted = coverable & (scene.targets.weight > 0)
+    return Prospects(coverable, reason, "" if wanted.any() else _advice(scene, clear, reason))
+
+
+def shortfall(scene: Scene, cameras: Cameras, sights: Sights, failed: Array, noun: str) -> Array:
+    """Say what the failed targets lack among these sight lines, which come from `noun`s."""
+    targets = scene.targets
+    reason = np.full(len(targets), None)
+    sights = sights.take(failed[sights.target])
+    seen = np.bincount(sights.target, minlength=len(targets)) > 0
+    hidden = np.flatnonzero(failed & ~seen)
+    reason[hidden] = f"no {noun} in range has a clear view of it"
+    nearest = cKDTree(cameras.xy).query(targets.xy[hidden])[0]
+    reason[hidden[nearest > cameras.max_range.max(initial=0)]] = f"no {noun} in range"
+    if seen.any():
+        names = np.array([f"no {noun} on its {side(45 * i)} side" for i in range(8)], object)
+        reason[seen] = names[np.round(_open_side(scene, sights)[seen] / 45).astype(int) % 8]
+    reason[failed & scene.visibility.inside] = INSIDE
+    return reason
+
+
+def _open_side(scene: Scene, sights: Sights) -> Array:
+    """Give a bearing from each target in which it lacks a camera."""
+    targets = scene.targets
+    if scene.criterion == "exact":
+        width, start = Ring.of(sights.target, sights.inward, len(targets)).widest(len(targets))
+        return turn(start + width / 2)
+    arcs = compose(sights, targets, scene.criterion)
+    empty = np.flatnonzero(arcs.depth() == 0)[::-1]
+    first = np.zeros(len(targets))
+    first[arcs.owner[empty]] = empty - arcs.offsets[arcs.owner[empty]]
+    if scene.criterion == "lemma1":
+        return (first + 0.5) * 360 / arcs.sizes
+    return turn(targets.facing + 180 * first)
+
+
+def _advice(scene: Scene, clear: Sights, reason: Array) -> str:
+    targets, cameras = scene.targets, scene.cameras
+    wanted = targets.weight > 0
+    if (reason[wanted] == INSIDE).all():
+        return "Every target is inside a building. Check `targets` and `obstacles`."
+    if not len(cameras):
+        return "No site can take a camera. Check `sites` and `per_site`."
+    if (reason[wanted] == PRIVATE).any():
+        return "The views would touch `privacy_zones`. Add `sites`, or use a narrower `fov`."
+    if (reason[wanted] == KEPT).any():
+        return "The existing cameras point elsewhere. Allow `reaim`, or add `sites`."
+    if not wanted[clear.target].any():
+        nearest = cKDTree(cameras.xy).query(targets.xy[wanted])[0].min()
+        if nearest > cameras.max_range.max():
+            return (
+                f"The nearest site is {amount(round(nearest, 1))} m from a target, beyond any "
+                "camera. Raise `range`, lower `quality`, or add `sites`."
+            )
+        return (
+            "No site has a clear view of a target. Add `sites`, raise `range`, or check "
+            "`obstacles`, `min_range` and `max_tilt`."
+        )
+    if scene.settings["mode"] != "full":
+        return (
+            "No target has sites in the direction that it faces. Add `sites`, raise `range` or "
+            "`facing_angle`, or use `mode` point."
+        )
+    widest = Ring.of(clear.target, clear.inward, len(targets)).widest(len(targets))[0][wanted].min()
+    angle = f"widen `facing_angle` to {np.ceil(widest):.0f}°"
+    if scene.criterion == "lemma1":
+        angle = "use `rule` exact" if widest <= targets.facing_angle.max() else f"{angle} with `rule` exact"
+    return (
+        f"No target has sites all around it: the best has a gap of {widest:.0f}°. Add `sites`, "
+        f"raise `range`, {angle}, or use `mode` along, facing or point."
+    )

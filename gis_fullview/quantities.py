@@ -1,0 +1,136 @@
+"""Numbers as people type them: with units, decimal commas, or as compass points."""
+
+import math
+import re
+import unicodedata
+
+# Pixels per metre, from the 2014 and the 2025 editions of IEC 62676-4.
+QUALITY_LEVELS = {
+    "detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0,
+    "overview": 20.0, "outline": 40.0, "discern": 80.0, "perceive": 125.0,
+    "characterize": 250.0, "validate": 500.0, "scrutinize": 1500.0,
+}  # fmt: skip
+_SPELLINGS = {"recognize": "recognise", "characterise": "characterize", "scrutinise": "scrutinize"}
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_COMPASS = {name: 22.5 * i for i, name in enumerate(_POINTS.split())}
+_DEGREES = dict.fromkeys(("°", "o", "deg", "degree", "degrees"), 1.0)
+_UNITS: dict[str, dict[str, float]] = {
+    "length": {
+        **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
+        **dict.fromkeys(("ft", "foot", "feet", "'", "′", "’"), 0.3048),
+        **dict.fromkeys(("yd", "yard", "yards"), 0.9144),
+        **{"km": 1000.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, '"': 0.0254},
+    },
+    "angle": _DEGREES,
+    "direction": _DEGREES,
+    "quality": {"px/m": 1.0, "ppm": 1.0, "px/ft": 1 / 0.3048, "ppf": 1 / 0.3048},
+    "count": {"px": 1.0, "pixels": 1.0},
+    "duration": {"s": 1.0, "min": 60.0, "h": 3600.0},
+    "share": {"%": 0.01},
+}
+_NUMBER = re.compile(r"([+-]?(?:\d(?:[\d.,]|[ '’](?=\d))*|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)")
+_FEET_INCHES = re.compile(r"(\d+)\s*(?:'|′|ft)\s*(\d+(?:\.\d+)?)\s*(?:\"|′′|in)")
+_DECIMAL = r"(\d+(?:[.,]\d+)?)"
+_SEXAGESIMAL = re.compile(
+    rf"(-?){_DECIMAL}\s*(?:°|(?=[nsew]$))\s*(?:{_DECIMAL}\s*['′]\s*)?"
+    rf"(?:{_DECIMAL}\s*(?:\"|′′|'')\s*)?([nsew])?"
+)
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_CURRENCY = re.compile(r"[$€£¥₹]|\b(?:eur|usd|gbp|chf|sek|nok|dkk|pln|cad|aud|jpy|kr)\b")
+_EMPTY = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "null", "none", "unknown", "\\n"}
+
+
+def tidy(text: str) -> str:
+    """Fold case, full-width digits, unusual spaces and minus signs."""
+    return unicodedata.normalize("NFKC", text).replace("−", "-").strip().casefold()
+
+
+def is_empty(text: str) -> bool:
+    """Tell whether a cell says that there is no value."""
+    return tidy(text) in _EMPTY
+
+
+def currency(text: str) -> str:
+    """Give the currency written with an amount, if any."""
+    found = _CURRENCY.search(tidy(text))
+    code = found[0] if found else ""
+    return {"€": "eur", "£": "gbp", "$": "usd", "¥": "jpy"}.get(code, code)
+
+
+def decimal_mark(text: str) -> str:
+    """Give the decimal mark that a value shows beyond doubt, or "".
+
+    >>> [decimal_mark(text) for text in ("7,5 m", "1,200.50", "1,200", "12")]
+    [',', '.', '', '']
+    """
+    found = _NUMBER.search(tidy(text))
+    if not found or _EITHER_WAY.fullmatch(found[1]):
+        return ""
+    if (grouped := _GROUPED.fullmatch(found[1])) and not grouped[3]:
+        return {",": ".", ".": ","}.get(grouped[2], "")
+    marks = re.findall(r"[.,]", found[1])
+    return marks[-1] if marks else ""
+
+
+def parse(text: str, kind: str, mark: str = "") -> float:
+    """Read a quantity in the unit that the engine uses for its kind.
+
+    `mark` is the decimal mark of the neighbouring values, which settles "1,200". Raises
+    ValueError with the reason.
+
+    >>> parse("30 ft", "length"), parse("7,5", "length"), parse("80%", "share")
+    (9.144, 7.5, 0.8)
+    >>> parse("NNW", "direction"), parse("-8", "direction"), parse("identify", "quality")
+    (337.5, 352.0, 250.0)
+    """
+    text = tidy(text)
+    if kind == "direction" and (point := _compass(text)) is not None:
+        return point
+    if kind == "quality" and _SPELLINGS.get(text, text) in QUALITY_LEVELS:
+        return QUALITY_LEVELS[_SPELLINGS.get(text, text)]
+    if kind == "length" and (found := _FEET_INCHES.fullmatch(text)):
+        return int(found[1]) * 0.3048 + float(found[2]) * 0.0254
+    if kind == "aspect" and (found := re.fullmatch(r"([\d.,]+)\s*[:/x]\s*([1-9][\d.,]*)", text)):
+        return parse(found[1], "number") / parse(found[2], "number")
+    if kind == "coordinate" and (found := _SEXAGESIMAL.fullmatch(text)):
+        sign, *steps, side = found.groups("0")
+        degrees = sum(float(step.replace(",", ".")) / 60**i for i, step in enumerate(steps))
+        return -degrees if sign == "-" or side in "sw" else degrees
+    if kind == "money":
+        text = _CURRENCY.sub("", text).strip()
+    found = _NUMBER.fullmatch(text)
+    if not found:
+        raise ValueError("not a number")
+    units = {"": 1.0} | _UNITS.get(kind, {})
+    if (unit := found[2].rstrip(".")) not in units:
+        raise ValueError(f'"{unit}" is not a known unit here')
+    value = _number(found[1], kind, mark) * units[unit]
+    if not math.isfinite(value):
+        raise ValueError("not a finite number")
+    if kind == "direction":
+        if abs(value) > 360:
+            raise ValueError("more than a full turn")
+        return value % 360
+    return value
+
+
+def _compass(text: str) -> float | None:
+    for word in ("north", "east", "south", "west"):
+        text = text.replace(word, word[0])
+    return _COMPASS.get(re.sub(r"[-\s]", "", text))
+
+
+def _number(digits: str, kind: str, mark: str) -> float:
+    if either := _EITHER_WAY.fullmatch(digits):
+        if kind == "count" or (mark and mark != either[1]):
+            return float(digits.replace(either[1], ""))
+        if not mark and kind != "coordinate" and (either[1] == "," or kind == "money"):
+            whole, fraction = digits.split(either[1])
+            raise ValueError(f"ambiguous: write {whole}{fraction} or {whole}.{fraction}0")
+    elif grouped := _GROUPED.fullmatch(digits):
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    try:
+        return float(digits.replace(",", "."))
+    except ValueError:
+        raise ValueError("not a number") from None

@@ -1,0 +1,1 @@
+"""Solvers for group set coverage. They know arrays, and nothing of geometry."""

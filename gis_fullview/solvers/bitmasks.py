@@ -1,0 +1,91 @@
+"""A problem laid out for the search, with elements as bits.
+
+A target takes one 64-bit word, or several if it has more elements. An entry is the part of an
+arc that lies in one word.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gis_fullview.arrays import Array, offsets, runs, spread
+from gis_fullview.solvers.instance import Instance
+
+_BITS = 64
+
+
+class Layout(NamedTuple):
+    """The arrays that the search reads and never changes."""
+
+    word: Array  # of each entry
+    mask: Array
+    entry_group: Array
+    start: Array  # of each option, among the entries
+    stop: Array
+    group: Array
+    cost: Array
+    counted: Array
+    first_option: Array  # of each group
+    capacity: Array
+    group_cost: Array
+    target: Array  # of each word
+    full: Array
+    first_element: Array
+    first_entry: Array
+    entries: Array  # sorted by word
+    reach: Array  # for each element, the mask that holds it and runs on furthest
+    weight: Array
+
+
+def lay_out(instance: Instance) -> Layout:
+    """Turn arcs into bit masks."""
+    arcs = instance.arcs
+    first_word = offsets(-(-arcs.sizes // _BITS))
+    target, nth = spread(np.zeros_like(arcs.sizes), np.diff(first_word))
+    bits = np.minimum(arcs.sizes[target] - nth * _BITS, _BITS)
+
+    arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
+    first = arcs.first[arc] - nth[word] * _BITS
+    size, span = arcs.sizes[arcs.target[arc]], arcs.span[arc]
+    mask = np.zeros(len(arc), np.uint64)
+    for low in (first, first - size):
+        mask |= _ones(np.clip(low + span, 0, bits[word])) & ~_ones(np.clip(low, 0, _BITS))
+    arc, word, mask = arc[mask > 0], word[mask > 0], mask[mask > 0]
+
+    first_entry = runs(arc, len(arcs))
+    start, stop = first_entry[instance.start], first_entry[instance.stop]
+    entries = np.argsort(word, kind="stable")
+    return Layout(
+        word.astype(np.int32),
+        mask,
+        instance.group[np.searchsorted(stop, np.arange(len(word)), "right")].astype(np.int32),
+        start,
+        stop,
+        instance.group.astype(np.int64),
+        instance.cost.astype(float),
+        instance.counted.astype(np.int64),
+        instance.group_offsets,
+        instance.capacity.astype(np.int64),
+        instance.group_cost.astype(float),
+        target.astype(np.int32),
+        _ones(bits),
+        offsets(bits),
+        runs(word[entries], len(target)),
+        entries.astype(np.int32),
+        _reach(instance, word, mask, arc),
+        instance.weight.astype(float),
+    )
+
+
+def _ones(count: Array) -> Array:
+    return np.where(count >= _BITS, ~np.uint64(0), (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1))
+
+
+def _reach(instance: Instance, word: Array, mask: Array, arc: Array) -> Array:
+    arcs = instance.arcs
+    furthest = arcs.furthest()[0]
+    nth = np.arange(len(furthest)) - arcs.offsets[arcs.owner]
+    first_word = offsets(-(-arcs.sizes // _BITS))
+    words = int(first_word[-1])
+    wanted = furthest * words + first_word[arcs.owner] + nth // _BITS
+    return mask[np.searchsorted(arc * words + word, wanted)]

@@ -1,0 +1,173 @@
+"""Group set coverage in the compact form that every solver takes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gis_fullview.arcs import Arcs
+from gis_fullview.arrays import Array, overlap, runs, spread
+
+NOTHING = np.empty(0, np.int64)
+# Sums of costs may pass a cap by this share, so that 0.1 + 0.2 fits a budget of 0.3.
+COST_EPS = 1e-12
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Choose options so that the targets with every element covered weigh the most.
+
+    Option i covers the arcs `start[i]` to `stop[i]`. Both ends, and `group`, never fall, so
+    options of one group can share arcs. Options that share an arc cost the same.
+    """
+
+    arcs: Arcs
+    weight: Array
+    start: Array
+    stop: Array
+    group: Array
+    cost: Array
+    counted: Array  # whether an option counts toward `max_count`
+    capacity: Array
+    group_cost: Array
+    max_count: float = math.inf
+    max_cost: float = math.inf
+    base: float = 0.0  # weight that is covered whatever is chosen
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    @cached_property
+    def group_offsets(self) -> Array:
+        """Where each group's options start."""
+        return runs(self.group, len(self.capacity))
+
+    @property
+    def total(self) -> float:
+        """The weight if everything were covered."""
+        return self.base + float(self.weight.sum())
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether values differ by whole numbers, which lets a bound be rounded down."""
+        return bool((self.weight % 1 == 0).all())
+
+    def arcs_of(self, chosen: Array) -> Array:
+        """List the arcs of some options."""
+        return spread(self.start[chosen], self.stop[chosen])[1]
+
+    def covered(self, chosen: Array) -> Array:
+        """Mark the targets that some options cover."""
+        return self.arcs.complete(self.arcs.depth(self.arcs_of(chosen)))
+
+    def value(self, chosen: Array) -> float:
+        """Give the covered weight."""
+        return self.base + float(self.weight[self.covered(chosen)].sum())
+
+    def count(self, chosen: Array) -> int:
+        """Count the options that count."""
+        return int(self.counted[chosen].sum())
+
+    def spend(self, chosen: Array) -> float:
+        """Give the cost of some options and of their groups."""
+        return math.fsum(self.cost[chosen]) + math.fsum(self.group_cost[np.unique(self.group[chosen])])
+
+    def allows(self, chosen: Array) -> bool:
+        """Tell whether a choice keeps every cap."""
+        groups, taken = np.unique(self.group[chosen], return_counts=True)
+        return (
+            bool((taken <= self.capacity[groups]).all())
+            and self.count(chosen) <= self.max_count
+            and self.spend(chosen) <= self.max_cost * (1 + COST_EPS)
+        )
+
+    def tighten(self, bound: float) -> float:
+        """Lower a bound on the covered weight as far as the weights alone allow."""
+        if self.integral and math.isfinite(bound):
+            bound = self.base + math.floor(bound - self.base + 1e-6 + 1e-9 * abs(bound))
+        return min(bound, self.total)
+
+    def narrow(self, free: Array, held: Array = NOTHING) -> Narrowed:
+        """Give the smaller problem that is left with `held` chosen and only `free` to choose from.
+
+        Every target of the result has weight, and can be covered by its options together.
+        """
+        taken = np.bincount(self.group[held], minlength=len(self.capacity))
+        capacity, group_cost = self.capacity - taken, np.where(taken, 0.0, self.group_cost)
+        max_count = self.max_count - self.count(held)
+        max_cost = max(self.max_cost - self.spend(held), 0.0)
+        free = np.setdiff1d(free, held, assume_unique=True)
+        free = free[
+            (capacity[self.group[free]] > 0)
+            & (self.counted[free] <= max_count)
+            & (self.cost[free] + group_cost[self.group[free]] <= max_cost + COST_EPS * self.max_cost)
+        ]
+
+        rows = np.flatnonzero(overlap(self.start[free], self.stop[free], len(self.arcs)))
+        done = self.arcs.depth(self.arcs_of(held)) > 0
+        finished = self.arcs.complete(done)
+        wanted = self.arcs.complete(done + self.arcs.depth(rows)) & ~finished & (self.weight > 0)
+        rows = rows[wanted[self.arcs.target[rows]]]
+        arcs = self.arcs.take(rows).only(~done & wanted[self.arcs.owner])
+        rows, arcs = rows[arcs.span > 0], arcs.take(arcs.span > 0)
+        renumbered = (np.cumsum(wanted) - 1).astype(np.int32)
+
+        start, stop = np.searchsorted(rows, self.start[free]), np.searchsorted(rows, self.stop[free])
+        free, start, stop = free[stop > start], start[stop > start], stop[stop > start]
+        # Of slices with one start the last is the longest, and of those with one stop the first.
+        kept = np.flatnonzero(np.diff(start, append=len(rows) + 1))
+        kept = kept[np.diff(stop[kept], prepend=-1) > 0]
+        groups, group = np.unique(self.group[free[kept]], return_inverse=True)
+        smaller = Instance(
+            Arcs(arcs.sizes[wanted], renumbered[arcs.target], arcs.first, arcs.span),
+            self.weight[wanted],
+            start[kept],
+            stop[kept],
+            group,
+            self.cost[free[kept]],
+            self.counted[free[kept]],
+            capacity[groups],
+            group_cost[groups],
+            max_count,
+            max_cost,
+            self.base + float(self.weight[finished].sum()),
+        )
+        return Narrowed(smaller, free[kept], free, np.searchsorted(stop[kept], stop))
+
+
+@dataclass(frozen=True)
+class Narrowed:
+    """A smaller problem, and how its options answer to those of the larger one."""
+
+    instance: Instance
+    origin: Array  # each option's number in the larger problem
+    useful: Array  # the larger problem's options that still cover something
+    stand_in: Array  # for each of those, an option here that is at least as good
+
+    def translate(self, chosen: Array) -> Array:
+        """Give a choice here that covers at least as much as one in the larger problem."""
+        return np.unique(self.stand_in[np.isin(self.useful, chosen)])
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A solver's answer. No choice that keeps the caps covers more than `bound`."""
+
+    chosen: Array
+    value: float
+    bound: float
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def proved(self) -> bool:
+        """Whether the choice is known to be the best."""
+        return reaches(self.value, self.bound)
+
+
+def reaches(value: float, bound: float) -> bool:
+    """Compare sums of weights or costs, allowing for rounding alone."""
+    return value >= bound - 1e-9 * abs(bound)

@@ -1,0 +1,45 @@
+"""Small helpers for messages that people read."""
+
+from collections.abc import Iterable
+
+_SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def counted(number: float, noun: str) -> str:
+    """Give a number with its noun.
+
+    >>> counted(1, "site"), counted(1200, "site")
+    ('1 site', '1,200 sites')
+    """
+    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(number: float) -> str:
+    """Write a number with thousands separators and no needless decimals.
+
+    >>> amount(1200.0), amount(2.5), amount(1234.567), amount(0.00123)
+    ('1,200', '2.5', '1,234.57', '0.00123')
+    """
+    if abs(number) < 1:
+        return f"{number:.3g}"
+    return f"{number:,.2f}".rstrip("0").rstrip(".")
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Join items with commas, cutting a long list short.
+
+    >>> listed(range(5), most=3)
+    '0, 1, 2 and 2 more'
+    """
+    items = list(items)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
+
+
+def side(bearing: float) -> str:
+    """Name the nearest of the eight compass points.
+
+    >>> side(50), side(350)
+    ('north-east', 'north')
+    """
+    return _SIDES[round(bearing / 45) % 8]
