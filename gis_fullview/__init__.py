@@ -1,1 +1,36 @@
+"""Plan cameras so that faces are seen from every side.
 
+The names in `__all__`, and those of `gis_fullview.problem`, are public. The rest may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from gis_fullview.api import audit, curve, make_sites, plan, read_plan
+from gis_fullview.errors import Cancelled, InputError, InputWarning
+from gis_fullview.version import __version__
+
+if TYPE_CHECKING:
+    from gis_fullview.results import Curve, Plan
+
+__all__ = [
+    "Cancelled",
+    "Curve",
+    "InputError",
+    "InputWarning",
+    "Plan",
+    "__version__",
+    "audit",
+    "curve",
+    "make_sites",
+    "plan",
+    "read_plan",
+]
+
+
+def __getattr__(name: str) -> type:
+    # These two bring in geopandas, which `--help` cannot wait for.
+    if name in ("Curve", "Plan"):
+        from gis_fullview import results
+
+        return getattr(results, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

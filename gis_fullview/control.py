@@ -6,13 +6,28 @@ import math
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from threading import Event
 
 from gis_fullview.errors import Cancelled, InputWarning
 
 Progress = Callable[[float, str], None]
+
+
+_STARTED: ContextVar[float | None] = ContextVar("started", default=None)
+
+
+@contextmanager
+def clock_started() -> Iterator[None]:
+    """Count the time of a run in this block from now, so that its limit covers the set-up too."""
+    token = _STARTED.set(time.monotonic())
+    try:
+        yield
+    finally:
+        _STARTED.reset(token)
 
 
 @dataclass(frozen=True)
@@ -30,8 +45,8 @@ class Control:
     @classmethod
     def start(cls, progress: Progress | None, cancel: Event | None, limit: float | None) -> Control:
         """Start the clock."""
-        deadline = math.inf if limit is None else time.monotonic() + limit
-        return cls(progress, cancel or Event(), deadline=deadline)
+        started = _STARTED.get() or time.monotonic()
+        return cls(progress, cancel or Event(), started, started + (limit or math.inf))
 
     @property
     def timed(self) -> bool:
@@ -51,6 +66,14 @@ class Control:
     def over(self) -> bool:
         """Tell whether work should stop now."""
         return self.cancel.is_set() or self.remaining <= 0
+
+    def schedule(self, steps: int) -> Iterator[float]:
+        """Go from 0 toward 1 in so many steps, or in fewer if the deadline comes first."""
+        allowed = self.remaining
+        for step in range(steps):
+            if self.over():
+                return
+            yield max(step / steps, 1 - self.remaining / allowed if self.timed else 0)
 
     def part(self, low: float, high: float, seconds: float = math.inf) -> Control:
         """Give a stage a stretch of this bar, and at most so many seconds."""
@@ -74,6 +97,11 @@ class Control:
             self.changes.update({kind: int(count) for kind, count in changes.items()})
             self.warnings.append(message)
             warnings.warn(message, InputWarning, stacklevel=2)
+
+    def tally(self) -> dict[str, object]:
+        """Give the warnings, and how many inputs were changed, for a summary."""
+        changes = {kind: self.changes[kind] for kind in ("repaired", "moved", "left_out")}
+        return {**changes, "warnings": list(self.warnings)}
 
     def _overall(self, fraction: float) -> float:
         low, high = self.share

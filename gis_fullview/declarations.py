@@ -50,6 +50,7 @@ Mode = Literal["full", "facing", "along", "point"]
 Rule = Literal["exact", "lemma1"]
 Solver = Literal["auto", "search", "milp", "paper", "greedy"]
 
+
 # fmt: off
 class Counts(TypedDict, total=False):
     """Budget"""

@@ -118,7 +118,9 @@ def _by_height(grown: Array, height: Array, block: Array, cores: Array) -> tuple
     mixed = np.zeros(len(cores), bool)
     mixed[block[height != block_height[block]]] = True
     apart = mixed[block]
-    pieces = np.concatenate([cores[~mixed], shapely.intersection(grown[apart], cores[block[apart]])])
+    pieces = np.concatenate(
+        [cores[~mixed], shapely.intersection(grown[apart], cores[block[apart]])]
+    )
     parts, piece = shapely.get_parts(pieces, return_index=True)
     real = shapely.area(parts) > 0
     return parts[real], np.concatenate([block_height[~mixed], height[apart]])[piece[real]]

@@ -51,7 +51,9 @@ def fit_ranges(
     # Centre the image on the stretch of ground in range. If it does not fit, keep the far end.
     typical = cameras.height - np.median(faces)
     flattest, steepest = (np.degrees(np.arctan2(np.abs(typical), d)) for d in (far, near))
-    fitted = np.sign(typical) * (flattest + np.minimum(steepest - flattest, cameras.vertical_fov) / 2)
+    fitted = np.sign(typical) * (
+        flattest + np.minimum(steepest - flattest, cameras.vertical_fov) / 2
+    )
     tilt = np.where(cameras.existing, cameras.tilt, fitted)
     lower_edge = np.sign(drop) * tilt + cameras.vertical_fov / 2
     blind = (lower_edge > 0) & (lower_edge < 90)

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis_fullview.arrays import Array, Rows
+from gis_fullview.control import Control
 from gis_fullview.declarations import SETTINGS, Setting
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.optics import vertical_view
 from gis_fullview.layers.layer import Layer
-from gis_fullview.layers.sources import Reader, Source
 from gis_fullview.layers.tables import header_keys, matching
 from gis_fullview.layers.values import numbers
 from gis_fullview.wording import listed
 
 _HEADERS = {
-    "model": header_keys("model name camera camera_model modèle modell modelo modello malli модель"),
+    "model": header_keys(
+        "model name camera camera_model modèle modell modelo modello malli модель"
+    ),
     "pixels": header_keys(
         "pixels px horizontal_pixels h_pixels pixels_h width_px horizontal_resolution pixel "
         "píxeles pixels_horizontaux pikselit пиксели"
@@ -54,10 +56,9 @@ class Catalogue(Rows):
     range: Array
 
 
-def read_catalogue(source: Source, reader: Reader) -> Catalogue:
+def read_catalogue(layer: Layer, control: Control) -> Catalogue:
     """Read and check a catalogue."""
-    layer = reader.table(source, "catalogue", _is_header, "catalogue")
-    columns = _columns(layer, reader)
+    columns = _columns(layer, control)
     if not len(layer):
         raise InputError(f"{layer.name} lists no camera models.")
     read = {
@@ -87,11 +88,12 @@ def read_catalogue(source: Source, reader: Reader) -> Catalogue:
     )
 
 
-def _is_header(cells: list[str]) -> bool:
+def is_catalogue_header(cells: list[str]) -> bool:
+    """Tell whether a row names a catalogue's columns."""
     return sum(bool(matching(cells, keys)) for keys in _HEADERS.values()) >= 2
 
 
-def _columns(layer: Layer, reader: Reader) -> dict[str, str]:
+def _columns(layer: Layer, control: Control) -> dict[str, str]:
     columns = {}
     for key, keys in _HEADERS.items():
         found = matching(layer.table.columns, keys)
@@ -104,7 +106,7 @@ def _columns(layer: Layer, reader: Reader) -> dict[str, str]:
         elif key in _NEEDED:
             raise InputError(f"{layer.name} has no column '{key}'. Rename one. {layer.fields()}")
     if unused := [column for column in layer.table.columns if column not in columns.values()]:
-        reader.control.warn(
+        control.warn(
             f"{layer.name}: {listed(unused)} not used. A catalogue's columns are {listed(_HEADERS)}."
         )
     return columns

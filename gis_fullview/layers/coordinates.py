@@ -25,7 +25,9 @@ _LATITUDE = header_keys(
     "szerokość широта 纬度 緯度 위도 enlem lat_dd lat_wgs84 wgs84_lat"
 )
 _X = header_keys("x easting east x_coord coord_x point_x x_coordinate rechtswert ostwert itä")
-_Y = header_keys("y northing north y_coord coord_y point_y y_coordinate hochwert nordwert pohjoinen")
+_Y = header_keys(
+    "y northing north y_coord coord_y point_y y_coordinate hochwert nordwert pohjoinen"
+)
 _WKT = header_keys("wkt geometry geom the_geom wkt_geom shape geometrie geometria")
 
 

@@ -63,7 +63,10 @@ def find_ground(layers: Sequence[Parts], output: CRS) -> Ground:
     parts = max(layers, key=lambda parts: len(parts.shapes))
     xy = parts.drawn
     xy = xy[xy.any(axis=1)] if xy.any() else xy
-    if not crs_of(parts).is_engineering and not np.isfinite(convert(xy, crs_of(parts), WGS84)).any():
+    if (
+        not crs_of(parts).is_engineering
+        and not np.isfinite(convert(xy, crs_of(parts), WGS84)).any()
+    ):
         raise InputError(
             f"{parts.layer.name} lies outside its CRS, {crs_of(parts).name}. Assign its real CRS."
         )
@@ -119,7 +122,9 @@ def on_map(parts: Parts, ground: Ground) -> Array:
 
 def _spans(xy: Array) -> bool:
     """Tell whether points lie all around the centre, as one very wide layer does."""
-    return bool(np.isfinite(xy).all() and (np.sign(xy.min(axis=0)) != np.sign(xy.max(axis=0))).all())
+    return bool(
+        np.isfinite(xy).all() and (np.sign(xy.min(axis=0)) != np.sign(xy.max(axis=0))).all()
+    )
 
 
 def _name_outliers(parts: Parts, distance: Array, control: Control) -> None:

@@ -34,6 +34,7 @@ Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries"
 Sources: TypeAlias = "Source | Sequence[Source] | None"
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_OUR_CAMERAS = "cameras"
 _FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, FlatGeobuf, CSV or xlsx"
 
 
@@ -151,7 +152,7 @@ def choose_layer(address: Address, names: list[str], role: str) -> str:
         raise InputError(f"{address.path.name} holds no vector layers. Choose another file.")
     if address.layer is None and len(names) == 1:
         return names[0]
-    wanted = address.layer or role
+    wanted = address.layer or (_OUR_CAMERAS if role == "existing" and role not in names else role)
     alike = [wanted] if wanted in names else [n for n in names if n.casefold() == wanted.casefold()]
     if len(alike) == 1:
         return alike[0]

@@ -81,7 +81,11 @@ def _decode(address: Address, encoding: str | None, control: Control) -> str:
         except LookupError:
             raise InputError(f"`encoding` '{name}' is not known. Try cp1252 or cp1251.") from None
     # Western text has an accent here and there, where other scripts have whole words of them.
-    if not marked and not encoding and not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data):
+    if (
+        not marked
+        and not encoding
+        and not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data)
+    ):
         control.warn(
             f"{address} is not Unicode, and was read as Western European (cp1252). "
             "Set `encoding` if its names look wrong."
@@ -165,8 +169,13 @@ def _layer(grid: Grid, is_header: HeaderTest, name: str) -> Layer:
             f"{name}, row {listed(long)}: there are more cells than headers. "
             "Put quotes around values that contain the separator, such as decimal commas."
         )
-    cells = [[cell or None for cell in (row + [""] * len(header))[: len(header)]] for row in body.values()]
+    cells = [
+        [cell or None for cell in (row + [""] * len(header))[: len(header)]]
+        for row in body.values()
+    ]
     names = distinct([title or f"column_{i}" for i, title in enumerate(header, 1)])
     table = pd.DataFrame(cells, index=list(body), columns=names, dtype=object)
-    blank = [n for n, title in zip(names, header, strict=True) if not title and table[n].isna().all()]
+    blank = [
+        n for n, title in zip(names, header, strict=True) if not title and table[n].isna().all()
+    ]
     return Layer(name, table.drop(columns=blank), from_text=True)

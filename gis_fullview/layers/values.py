@@ -31,7 +31,9 @@ def numbers(layer: Layer, column: str, kind: str, setting: Setting | None = None
     marks = set(map(quantities.decimal_mark, texts)) - {""}
     mark = marks.pop() if len(marks) == 1 else ""
     if kind == "money" and len(signs := set(map(quantities.currency, texts)) - {""}) > 1:
-        raise InputError(f"{layer.name}: '{column}' mixes {listed(sorted(signs))}. Use one currency.")
+        raise InputError(
+            f"{layer.name}: '{column}' mixes {listed(sorted(signs))}. Use one currency."
+        )
     scale = 0.3048 if kind == "length" and _FEET.search(column) else 1.0
 
     parsed, faults = np.full(len(distinct) + 1, np.nan), {}
@@ -47,7 +49,9 @@ def numbers(layer: Layer, column: str, kind: str, setting: Setting | None = None
             if setting and (reason := fault(parsed[i], setting)):
                 raise ValueError(reason)
         except ValueError as error:
-            faults[i] = f"{layer.rows(codes == i)} has {value!r} ({error})" if len(faults) < 5 else ""
+            faults[i] = (
+                f"{layer.rows(codes == i)} has {value!r} ({error})" if len(faults) < 5 else ""
+            )
     if faults:
         more = f"; and {counted(len(faults) - 5, 'other value')}" if len(faults) > 5 else ""
         raise InputError(

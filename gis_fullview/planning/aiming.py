@@ -39,7 +39,9 @@ def final_cameras(scene: Scene, choices: Choices, chosen: Array) -> tuple[Camera
             needed = tally.needed_bearings(i)
             if not len(needed) and not cameras.existing[i]:
                 kept[i], wanted = False, np.nan
-            elif cameras.existing[i] and _serves(resting[rows[i]], every.azimuth[rows[i]], needed, tally.half[i]):
+            elif cameras.existing[i] and _serves(
+                resting[rows[i]], every.azimuth[rows[i]], needed, tally.half[i]
+            ):
                 wanted = resting[rows[i]]
             else:
                 aims = choices.aims.take(slice(bounds[rows[i]], bounds[rows[i] + 1]))
@@ -72,7 +74,9 @@ class _Tally:
     def needed_bearings(self, camera: int) -> Array:
         """Give the bearings to the covered targets that would be lost without a camera."""
         sight, element = self._entries(camera)
-        sole = self.seen[sight] & (self.depth[element] == 1) & (self.missing[self.owner[element]] == 0)
+        sole = (
+            self.seen[sight] & (self.depth[element] == 1) & (self.missing[self.owner[element]] == 0)
+        )
         return self.outward[np.unique(sight[sole])]
 
     def turn(self, camera: int, azimuth: float) -> None:
@@ -81,7 +85,9 @@ class _Tally:
         seen = _within(self.outward[sight], azimuth, self.half[camera])
         was_empty = self.depth[element] == 0
         self.depth[element] += seen.astype(int) - self.seen[sight]
-        np.add.at(self.missing, self.owner[element], (self.depth[element] == 0).astype(int) - was_empty)
+        np.add.at(
+            self.missing, self.owner[element], (self.depth[element] == 0).astype(int) - was_empty
+        )
         self.seen[sight] = seen
 
     def _entries(self, camera: int) -> tuple[Array, Array]:

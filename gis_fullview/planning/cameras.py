@@ -76,12 +76,17 @@ def load_cameras(
         read = _read_installed(existing, settings, control)
         height = np.nan_to_num(read["height"], nan=level)
         existing, kept = stand_outside(existing, height, visibility.obstacles, "camera", control)
-        found = _installed(existing, {k: v[kept] for k, v in read.items()}, ground, settings, control)
+        found = _installed(
+            existing, {k: v[kept] for k, v in read.items()}, ground, settings, control
+        )
         if used:
             # A camera that is there already takes a place on its site, and has paid for it.
             sites_xy = shapely.get_coordinates(used[0].shapes)
             sharing = cKDTree(found.xy).query_ball_point(sites_xy, SAME_PLACE, return_length=True)
-            capacity[0], cost[0] = np.maximum(capacity[0] - sharing, 0), np.where(sharing, 0, cost[0])
+            capacity[0], cost[0] = (
+                np.maximum(capacity[0] - sharing, 0),
+                np.where(sharing, 0, cost[0]),
+            )
         groups.append(replace(found, row=found.row + sum(map(len, capacity))))
         capacity.append(np.ones(len(found)))
         cost.append(np.zeros(len(found)))
@@ -100,7 +105,9 @@ def load_cameras(
             "`max_tilt` needs the height of every camera. Set `height`, or `existing_height` for "
             'existing cameras, to a number or to "FIELD or NUMBER".'
         )
-    cameras = fit_ranges(cameras, visibility.targets, settings["max_tilt"], settings.constant("range"))
+    cameras = fit_ranges(
+        cameras, visibility.targets, settings["max_tilt"], settings.constant("range")
+    )
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
             f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit is "
@@ -111,11 +118,19 @@ def load_cameras(
 
 
 def _candidates(
-    sites: Parts, height: Array, catalogue: Catalogue | None, ground: Ground, settings: Settings, control: Control
+    sites: Parts,
+    height: Array,
+    catalogue: Catalogue | None,
+    ground: Ground,
+    settings: Settings,
+    control: Control,
 ) -> Cameras:
     models = len(catalogue) if catalogue else 1
     limits.check(
-        len(sites.shapes) * models, limits.SAMPLES, "pairs of site and model", "Use fewer of either."
+        len(sites.shapes) * models,
+        limits.SAMPLES,
+        "pairs of site and model",
+        "Use fewer of either.",
     )
     row, model = np.divmod(np.arange(len(sites.shapes) * models), models)
 
@@ -237,6 +252,8 @@ def _drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Camer
         if blind.any():
             models = sorted({name for name in cameras.model[blind] if name})
             which = f" ({listed(models)})" if models else ""
-            control.warn(f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}.")
+            control.warn(
+                f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}."
+            )
             kept &= ~blind | cameras.existing
     return cameras.take(kept)

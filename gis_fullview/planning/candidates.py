@@ -29,7 +29,7 @@ _ROLES = ("buildings", "lines", "poles")
 _ELBOW_ROOM = 0.2
 
 
-def make_sites(
+def run_sites(
     sources: Mapping[str, Sources], settings: Settings, control: Control
 ) -> gpd.GeoDataFrame:
     """Make the sites, with the poles first."""
@@ -74,7 +74,9 @@ def make_sites(
     columns = {"kind": np.r_[np.full((~repeated).sum(), "pole", object), kind[free]], **origin}
     sites = frame(columns, shapely.points(map_xy), ground.output, carried)
     control.report(1, "Done")
-    return sites.set_axis(sites.index + 1)
+    sites.index += 1
+    sites.attrs = control.tally()
+    return sites
 
 
 def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:

@@ -1,17 +1,22 @@
 """Settings that contradict each other, and settings that would do nothing."""
 
+import os
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from gis_fullview.control import Control
-from gis_fullview.declarations import Counts, Installed, Reading
+from gis_fullview.declarations import Counts, Installed, Reading, Watching
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.scene import Cameras
+from gis_fullview.layers.addresses import Address
+from gis_fullview.layers.sources import Sources, as_list
+from gis_fullview.layers.storing import read_summary
 from gis_fullview.planning.targets import Features
 from gis_fullview.settings import Settings
 
 _FROM_CATALOGUE = ("fov", "pixels", "vertical_fov", "camera_cost")
+_TERMS = (*Watching.__annotations__, "max_tilt", "aim_tolerance")
 
 
 def priced(settings: Settings, given: Collection[str]) -> bool:
@@ -76,7 +81,8 @@ def warn_of_idle(
         ],
         "no camera's range is shorter": (
             ["privacy_range"]
-            if "privacy_zones" in given and (cameras.max_range > settings.constant("privacy_range")).all()
+            if "privacy_zones" in given
+            and (cameras.max_range > settings.constant("privacy_range")).all()
             else []
         ),
     }
@@ -104,3 +110,20 @@ def _warn(
         for name in names:
             if name in settings:
                 control.warn(f"`{name}` has no effect, because {why}.")
+
+
+def warn_of_other_terms(existing: Sources, settings: Settings, control: Control) -> None:
+    """Warn when a stored plan's cameras are judged on other terms than they were planned on."""
+    (source,) = as_list(existing)
+    if not isinstance(source, str | os.PathLike):
+        return
+    try:
+        stored = read_summary(Address.parse(source).path)[1]
+    except InputError:
+        return
+    now = settings.stored(_TERMS)
+    if changed := [f"`{n}` {stored[n]}" for n in _TERMS if stored.get(n) not in (None, now[n])]:
+        control.warn(
+            f"These cameras were planned with {', '.join(changed)}. "
+            "Set the same to reproduce the plan's coverage."
+        )

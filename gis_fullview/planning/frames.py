@@ -70,7 +70,9 @@ def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> 
     columns = {
         "camera_id": ids,
         "site_id": scene.mounts.ids[cameras.row],
-        "kind": pd.array(np.where(cameras.existing, np.where(turned, "reaimed", "existing"), "new"), "string"),
+        "kind": pd.array(
+            np.where(cameras.existing, np.where(turned, "reaimed", "existing"), "new"), "string"
+        ),
         "model": pd.array(cameras.model, "string"),
         "azimuth": cameras.azimuth,
         "old_azimuth": old_azimuth,
@@ -146,7 +148,9 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     radius = np.full(len(target), np.clip(0.45 * apart, *_WEDGE_RADIUS))
     shapes = wedges(targets.xy[target], start + targets.north[target], width, radius, _WEDGE_STEP)
     end = np.where(width >= 360, 360, turn(start + width))
-    return _drawn(scene, {"target_id": target + 1, "start": start, "end": end, "width": width}, shapes)
+    return _drawn(
+        scene, {"target_id": target + 1, "start": start, "end": end, "width": width}, shapes
+    )
 
 
 def _sightlines(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:

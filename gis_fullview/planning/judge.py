@@ -40,7 +40,9 @@ def judge(scene: Scene, cameras: Cameras) -> Verdict:
     margin = cameras.fov[needed.camera] / 2 - _off_axis(needed, cameras.azimuth)
     turns = (cameras.fov[needed.camera] < 360) & ~np.isnan(needed.outward)
     slack = least(margin[turns], needed.camera[turns], len(cameras), empty=180)
-    room = privacy.room(zone_aims(scene, cameras, privacy.MARGIN / 2), np.nan_to_num(cameras.azimuth))
+    room = privacy.room(
+        zone_aims(scene, cameras, privacy.MARGIN / 2), np.nan_to_num(cameras.azimuth)
+    )
     directed = is_directed(cameras)
     slack = np.where(room < 0, slack, np.minimum(slack, room + tolerance)).clip(0)
     return Verdict(

@@ -37,7 +37,9 @@ def prospects(scene: Scene, clear: Sights, usable: Sights, coverable: Array) -> 
         barred = arcs.complete(arcs.depth()) & ~coverable
         reason[barred] = PRIVATE if len(scene.zones) else KEPT
         if len(scene.zones) and scene.cameras.existing.any() and not scene.settings["reaim"]:
-            arcs = compose(clear.take(~scene.cameras.existing[clear.camera]), scene.targets, scene.criterion)
+            arcs = compose(
+                clear.take(~scene.cameras.existing[clear.camera]), scene.targets, scene.criterion
+            )
             reason[barred & ~arcs.complete(arcs.depth())] = KEPT
     wanted = coverable & (scene.targets.weight > 0)
     return Prospects(coverable, reason, "" if wanted.any() else _advice(scene, clear, reason))
@@ -105,7 +107,11 @@ def _advice(scene: Scene, clear: Sights, reason: Array) -> str:
     widest = Ring.of(clear.target, clear.inward, len(targets)).widest(len(targets))[0][wanted].min()
     angle = f"widen `facing_angle` to {np.ceil(widest):.0f}°"
     if scene.criterion == "lemma1":
-        angle = "use `rule` exact" if widest <= targets.facing_angle.max() else f"{angle} with `rule` exact"
+        angle = (
+            "use `rule` exact"
+            if widest <= targets.facing_angle.max()
+            else f"{angle} with `rule` exact"
+        )
     return (
         f"No target has sites all around it: the best has a gap of {widest:.0f}°. Add `sites`, "
         f"raise `range`, {angle}, or use `mode` along, facing or point."

@@ -16,7 +16,7 @@ from gis_fullview.geometry.projection import Ground
 from gis_fullview.geometry.scene import Cameras, Targets
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.layers import placing
-from gis_fullview.layers.catalogue import read_catalogue
+from gis_fullview.layers.catalogue import is_catalogue_header, read_catalogue
 from gis_fullview.layers.shapes import Parts, clean
 from gis_fullview.layers.sources import Reader, Sources, as_list
 from gis_fullview.layers.values import part_values
@@ -102,9 +102,11 @@ def load_scene(sources: Mapping[str, Sources], settings: Settings, control: Cont
     reader = Reader(settings, control.part(0, 0.6))
     spatial = {role: source for role, source in sources.items() if role != "catalogue"}
     layers, ground = load_layers(spatial, reader, ("targets",), ("sites", "existing"))
+    names = {role: [parts.layer.name for parts in layers[role]] for role in layers if layers[role]}
     catalogue = None
-    if "catalogue" in given:
-        catalogue = read_catalogue(as_list(sources["catalogue"])[0], reader)
+    for source in as_list(sources.get("catalogue")):
+        table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
+        catalogue, names["catalogue"] = read_catalogue(table, control), [table.name]
 
     control.step(0.6, "Preparing targets and obstacles")
     targets, features = load_targets(layers["targets"], ground, settings, control)
@@ -125,7 +127,7 @@ def load_scene(sources: Mapping[str, Sources], settings: Settings, control: Cont
         outlines,
         height,
         all_shapes(layers["privacy_zones"]),
-        {role: [parts.layer.name for parts in layers[role]] for role in layers if layers[role]},
+        names,
         tuple(reader.files),
         checks.priced(settings, given),
     )

@@ -59,7 +59,9 @@ def load_targets(
     if "weight_field" in settings:
         weight = weight * value("weight_field", "Every target needs a weight.")
     if not weight.any():
-        raise InputError("Every target weighs 0, so there is nothing to gain. Check `weight_field`.")
+        raise InputError(
+            "Every target weighs 0, so there is nothing to gain. Check `weight_field`."
+        )
     facing = np.full(len(samples), np.nan)
     if settings["mode"] in ("facing", "along"):
         facing = value("facing")

@@ -18,6 +18,9 @@ MOST_NEEDED = 255
 NOISE = 4096
 SIZE, COUNT, BEST_SIZE = range(3)
 VALUE, SPEND, BEST_VALUE = range(3)
+# A step looks at this many sites: its own, then others. Of 256 others, _SCOUT are anywhere,
+# _ROAM are near some other camera, and the rest are near the camera that was lifted.
+_TRIES, _SCOUT, _ROAM = 6, 48, 48
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
@@ -46,15 +49,14 @@ class Climate(NamedTuple):
     price: float  # of a unit of cost, in score
     max_count: float
     max_cost: float
-    tries: int
-    roam: int  # how many tries in 256 look near another camera
-    scout: int  # how many look anywhere
 
 
 @kernel
 def _below(state: State, limit: int) -> int:
     """Draw an integer from a 64-bit linear congruential generator."""
-    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
+        1442695040888963407
+    )
     return np.int64((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 
 
@@ -131,9 +133,13 @@ def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tupl
 @kernel
 def _near(layout: Layout, state: State, option: int) -> int:
     """Draw a group that shares a target with an option."""
-    word = layout.word[layout.start[option] + _below(state, layout.stop[option] - layout.start[option])]
+    word = layout.word[
+        layout.start[option] + _below(state, layout.stop[option] - layout.start[option])
+    ]
     first = layout.first_entry[word]
-    return layout.entry_group[layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]]
+    return layout.entry_group[
+        layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]
+    ]
 
 
 @kernel
@@ -165,18 +171,20 @@ def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
             _switch(layout, state, lifted, np.int64(-1))
             work -= 4 * (layout.stop[lifted] - layout.start[lifted])
         best, best_score = -1, 0.0
-        for attempt in range(climate.tries):
+        for attempt in range(_TRIES):
             dice = _below(state, np.int64(256))
             if lifted >= 0 and attempt == 0:
                 group = layout.group[lifted]
-            elif lifted >= 0 and dice >= climate.roam + climate.scout:
+            elif lifted >= 0 and dice >= _ROAM + _SCOUT:
                 group = _near(layout, state, lifted)
-            elif size and dice >= climate.scout:
+            elif size and dice >= _SCOUT:
                 group = _near(layout, state, state.chosen[_below(state, size)])
             else:
                 group = _below(state, groups)
             work -= 8
-            full = state.sizes[COUNT] + layout.counted[layout.first_option[group]] > climate.max_count
+            full = (
+                state.sizes[COUNT] + layout.counted[layout.first_option[group]] > climate.max_count
+            )
             if state.used[group] < layout.capacity[group] and not full:
                 option, score, spent = _best_in(layout, state, climate, group)
                 work -= spent

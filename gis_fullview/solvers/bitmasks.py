@@ -78,7 +78,9 @@ def lay_out(instance: Instance) -> Layout:
 
 
 def _ones(count: Array) -> Array:
-    return np.where(count >= _BITS, ~np.uint64(0), (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1))
+    return np.where(
+        count >= _BITS, ~np.uint64(0), (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1)
+    )
 
 
 def _reach(instance: Instance, word: Array, mask: Array, arc: Array) -> Array:

@@ -74,7 +74,9 @@ class Instance:
 
     def spend(self, chosen: Array) -> float:
         """Give the cost of some options and of their groups."""
-        return math.fsum(self.cost[chosen]) + math.fsum(self.group_cost[np.unique(self.group[chosen])])
+        return math.fsum(self.cost[chosen]) + math.fsum(
+            self.group_cost[np.unique(self.group[chosen])]
+        )
 
     def allows(self, chosen: Array) -> bool:
         """Tell whether a choice keeps every cap."""
@@ -104,7 +106,10 @@ class Instance:
         free = free[
             (capacity[self.group[free]] > 0)
             & (self.counted[free] <= max_count)
-            & (self.cost[free] + group_cost[self.group[free]] <= max_cost + COST_EPS * self.max_cost)
+            & (
+                self.cost[free] + group_cost[self.group[free]]
+                <= max_cost + COST_EPS * self.max_cost
+            )
         ]
 
         rows = np.flatnonzero(overlap(self.start[free], self.stop[free], len(self.arcs)))
@@ -116,7 +121,10 @@ class Instance:
         rows, arcs = rows[arcs.span > 0], arcs.take(arcs.span > 0)
         renumbered = (np.cumsum(wanted) - 1).astype(np.int32)
 
-        start, stop = np.searchsorted(rows, self.start[free]), np.searchsorted(rows, self.stop[free])
+        start, stop = (
+            np.searchsorted(rows, self.start[free]),
+            np.searchsorted(rows, self.stop[free]),
+        )
         free, start, stop = free[stop > start], start[stop > start], stop[stop > start]
         # Of slices with one start the last is the longest, and of those with one stop the first.
         kept = np.flatnonzero(np.diff(start, append=len(rows) + 1))

@@ -1,0 +1,162 @@
+"""The functions that users call.
+
+Each starts its clock first and imports the engine afterwards, so that a time limit counts the
+imports, and `import gis_fullview` stays instant.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any, Unpack
+
+from gis_fullview.control import Control, Progress
+from gis_fullview.declarations import (
+    COMMANDS,
+    AuditSettings,
+    CurveSettings,
+    PlanSettings,
+    SiteSettings,
+)
+from gis_fullview.settings import Settings
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from gis_fullview.layers.atomic import PathLike
+    from gis_fullview.layers.sources import Source, Sources
+    from gis_fullview.results import Curve, Plan
+
+
+def plan(
+    sites: Source | None,
+    targets: Sources,
+    obstacles: Sources = None,
+    *,
+    existing: Source | None = None,
+    privacy_zones: Sources = None,
+    catalogue: Source | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **settings: Unpack[PlanSettings],
+) -> Plan:
+    """Choose sites and aim cameras so that the covered targets weigh the most.
+
+    Parameters
+    ----------
+    sites, targets, obstacles, existing, privacy_zones, catalogue
+        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. Targets, obstacles and privacy
+        zones may be lists of these. `sites` may be None when only re-aiming.
+    progress
+        Called with the share done, from 0 to 1, and a message.
+    cancel
+        Setting this event during the search returns the best plan so far, with
+        ``summary["interrupted"]`` true. Before the search it raises `Cancelled`.
+    **settings
+        The flags of ``gis-fullview plan``, with underscores: ``cameras=100``, ``range="30 ft"``.
+
+    Raises
+    ------
+    InputError
+        If a layer or a setting cannot be used.
+
+    Examples
+    --------
+    Three cameras 120° apart see a face whichever way it turns.
+
+    >>> import geopandas as gpd
+    >>> sites = gpd.points_from_xy([0, 75**0.5, -(75**0.5)], [10, -5, -5])
+    >>> target = gpd.points_from_xy([0], [0])
+    >>> result = plan(gpd.GeoSeries(sites), gpd.GeoSeries(target), crs="local")
+    >>> result.summary["covered"], result.cameras["azimuth"].round().tolist()
+    (1, [180.0, 300.0, 60.0])
+    """
+    checked, control = _start("plan", settings, progress, cancel)
+    from gis_fullview.planning.runs import run_plan
+
+    sources = _named("plan", sites, targets, obstacles, existing, privacy_zones, catalogue)
+    return run_plan(sources, checked, control)
+
+
+def audit(
+    existing: Source,
+    targets: Sources,
+    obstacles: Sources = None,
+    *,
+    privacy_zones: Sources = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **settings: Unpack[AuditSettings],
+) -> Plan:
+    """Judge cameras as they stand, with no optimising. The arguments are those of `plan`.
+
+    `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
+    ``existing_azimuth`` name others.
+    """
+    checked, control = _start("audit", settings, progress, cancel)
+    from gis_fullview.planning.runs import run_audit
+
+    return run_audit(_named("audit", existing, targets, obstacles, privacy_zones), checked, control)
+
+
+def curve(
+    sites: Source,
+    targets: Sources,
+    obstacles: Sources = None,
+    *,
+    existing: Source | None = None,
+    privacy_zones: Sources = None,
+    catalogue: Source | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **settings: Unpack[CurveSettings],
+) -> Curve:
+    """Find the coverage for `steps` budgets, up to ``budget`` or else up to ``cameras``.
+
+    With neither, the curve runs until more cameras add nothing. The arguments are those of `plan`.
+    """
+    checked, control = _start("curve", settings, progress, cancel)
+    from gis_fullview.planning.curves import run_curve
+
+    sources = _named("curve", sites, targets, obstacles, existing, privacy_zones, catalogue)
+    return run_curve(sources, checked, control)
+
+
+def make_sites(
+    buildings: Sources = None,
+    *,
+    lines: Sources = None,
+    poles: Sources = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **settings: Unpack[SiteSettings],
+) -> GeoDataFrame:
+    """Make candidate sites on buildings and along lines, and merge them with existing poles."""
+    checked, control = _start("sites", settings, progress, cancel)
+    from gis_fullview.planning.candidates import run_sites
+
+    return run_sites(_named("sites", buildings, lines, poles), checked, control)
+
+
+def read_plan(path: PathLike) -> Plan:
+    """Open a plan or an audit that was stored with `Plan.to_file`."""
+    from gis_fullview.layers import storing
+    from gis_fullview.results import Plan
+
+    file = Path(path).expanduser()
+    summary, settings = storing.read_summary(file)
+    return Plan(**storing.read_layers(file), summary=summary, settings=settings)
+
+
+def _start(
+    command: str, settings: Mapping[str, Any], progress: Progress | None, cancel: Event | None
+) -> tuple[Settings, Control]:
+    checked = Settings.check(settings, COMMANDS[command].settings)
+    control = Control.start(progress, cancel, checked["time_limit"])
+    control.step(0, "Starting")
+    return checked, control
+
+
+def _named(command: str, *sources: Sources) -> dict[str, Sources]:
+    return dict(zip(COMMANDS[command].inputs, sources, strict=True))

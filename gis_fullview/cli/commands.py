@@ -1,0 +1,223 @@
+"""The commands. Each checks its outputs first, so that no work is done in vain."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gis_fullview import api
+from gis_fullview.cli import options
+from gis_fullview.cli.console import Console
+from gis_fullview.control import clock_started
+from gis_fullview.declarations import COMMANDS, INPUTS
+from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.layers.addresses import Address
+from gis_fullview.version import __version__
+
+if TYPE_CHECKING:
+    from gis_fullview.results import Plan
+
+_EPILOG = (
+    "A SOURCE is FILE, FILE:LAYER or 'FILE|layername=LAYER|subset=SQL'. Where FIELD is allowed, "
+    "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
+)
+_PROJECT = click.Argument(["project"], required=False, type=click.Path(path_type=Path))
+_EXTRAS = (
+    options.output("report", "Also write the report, one HTML page."),
+    options.output("schedule", "Also write the installation schedule as CSV."),
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gis-fullview")
+def main() -> None:
+    """Choose camera sites and aim the cameras, so that faces are seen from every side."""
+
+
+def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:
+    """Register a function that takes a Console and the flags."""
+
+    def register(function: Callable[..., None]) -> click.Command:
+        def run(quiet: bool, as_json: bool, events: bool, **flags: Any) -> None:
+            console = Console(quiet, as_json, events)
+            with console.running(), clock_started():
+                function(console, **flags)
+
+        flags = [*(options.declared(name) if name in COMMANDS else []), *extras, *options.common()]
+        epilog = _EPILOG if name in COMMANDS else None
+        made = options.Grouped(
+            name, callback=run, params=flags, help=function.__doc__, epilog=epilog
+        )
+        main.add_command(made)
+        return made
+
+    return register
+
+
+@command("plan", _PROJECT, options.output("output", "The plan's GeoPackage.", True), *_EXTRAS)
+def plan(console: Console, **flags: Any) -> None:
+    """Choose sites and aim cameras.
+
+    PROJECT is a GeoPackage whose layers sites, targets and obstacles stand in for those flags.
+    """
+    _plan_or_audit("plan", api.plan, console, **flags)
+
+
+@command("audit", _PROJECT, options.output("output", "The audit's GeoPackage.", True), *_EXTRAS)
+def audit(console: Console, **flags: Any) -> None:
+    """Judge cameras as they stand, with no optimising.
+
+    PROJECT is a GeoPackage whose layers targets and obstacles stand in for those flags.
+    """
+    _plan_or_audit("audit", api.audit, console, **flags)
+
+
+@command(
+    "curve",
+    _PROJECT,
+    options.output("output", "The table, as CSV.", True),
+    options.output(
+        "chart", "The chart, as .png, .svg or .pdf.  [default: the table's name, as .png]"
+    ),
+)
+def curve(
+    console: Console, output: Path, chart: Path | None, overwrite: bool, **flags: Any
+) -> None:
+    """Tabulate and chart coverage against budget.
+
+    The curve runs up to --budget, else up to --cameras, else until more cameras add nothing.
+    """
+    from gis_fullview.layers.atomic import check_target
+    from gis_fullview.report import prose
+    from gis_fullview.results import CHARTS, CSV
+
+    chart, inputs = chart or output.with_suffix(".png"), _sources("curve", flags)
+    check_target(output, CSV, overwrite, inputs)
+    check_target(chart, CHARTS, overwrite, inputs)
+    result = _call(api.curve, console, flags)
+    for path in (output, chart):
+        result.to_file(path, overwrite=overwrite)
+    lines = [prose.curve_table(result.table), *result.summary["notes"], _wrote(output, chart)]
+    console.finish(result.summary | {"curve": result.table.to_dict("records")}, lines)
+
+
+@command("sites", options.output("output", "A GeoPackage for the layer sites.", True))
+def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
+    """Make candidate sites on buildings and along lines, merged with existing poles."""
+    from gis_fullview.layers import storing
+
+    inputs = _sources("sites", flags)
+    storing.check_sites_path(output, overwrite, inputs)
+    made = _call(api.make_sites, console, flags)
+    storing.write_sites(storing.check_sites_path(output, overwrite, inputs), made)
+    kinds = {kind: int(count) for kind, count in made["kind"].value_counts().items()}
+    listing = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
+    summary = {"sites": len(made), "kinds": kinds, **made.attrs}
+    console.finish(summary, [f"Made {len(made):,} sites: {listing}.", _wrote(output)])
+
+
+@command(
+    "report",
+    click.Argument(["plan"], type=click.Path(path_type=Path)),
+    options.output("output", "The report.  [default: the plan's name, as .html]"),
+    _EXTRAS[1],
+)
+def report(
+    console: Console, plan: Path, output: Path | None, schedule: Path | None, overwrite: bool
+) -> None:
+    """Write the report of a stored plan or audit: one HTML page that works offline."""
+    from gis_fullview.report import prose
+
+    output = output or plan.with_suffix(".html")
+    _check_extras(output, schedule, overwrite, [plan])
+    result = api.read_plan(plan)
+    _write_extras(result, output, schedule, overwrite)
+    lines = [prose.headline(result.summary, result.settings), _wrote(output, schedule)]
+    console.finish(result.summary | {"interrupted": False}, lines)
+
+
+def _plan_or_audit(
+    name: str,
+    function: Callable[..., Plan],
+    console: Console,
+    output: Path,
+    report: Path | None,
+    schedule: Path | None,
+    overwrite: bool,
+    **flags: Any,
+) -> None:
+    from gis_fullview.layers import atomic, storing
+    from gis_fullview.report import prose
+
+    inputs = _sources(name, flags)
+    storing.check_plan_path(output, overwrite, inputs)
+    _check_extras(report, schedule, overwrite, inputs)
+    if model := flags.get("write_model"):
+        atomic.check_target(model, (".lp", ".mps"), overwrite, inputs)
+    result = _call(function, console, flags)
+    console.progress(1, "Writing")
+    result.to_file(output, overwrite=overwrite)
+    _write_extras(result, report, schedule, overwrite)
+    lines = [*prose.lines(result.summary, result.settings), _wrote(output, report, schedule, model)]
+    console.finish(result.summary, lines)
+
+
+def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
+    """Fill in the sources from the project file, and list the files that will be read."""
+    from gis_fullview.layers.sources import layer_names
+
+    declared = COMMANDS[name]
+    if project := flags.pop("project", None):
+        if not project.exists():
+            raise InputError(f"{project}: there is no such file.")
+        present = [layer.casefold() for layer in layer_names(project)]
+        for role in (
+            r for r in ("sites", "targets", "obstacles") if r in declared.inputs and not flags[r]
+        ):
+            if role in present or role == "targets" or (role == "sites" and not flags["reaim"]):
+                flags[role] = (f"{project}|layername={role}",)
+            elif role == "obstacles":
+                message = f"{project.name} has no layer 'obstacles', so nothing blocks the view. `obstacles` names some."
+                warnings.warn(message, InputWarning, stacklevel=1)
+    if missing := [role for role in declared.required if not flags[role]]:
+        raise InputError(
+            f"Give {' and '.join(f'`{role}`' for role in missing)}. See gis-fullview {name} --help."
+        )
+    paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
+    for role in declared.inputs:
+        if len(flags[role]) > 1 and not INPUTS[role].many:
+            raise InputError(f"`{role}` takes one layer. Merge the layers first.")
+        flags[role] = list(flags[role]) if INPUTS[role].many else next(iter(flags[role]), None)
+    return paths
+
+
+def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any]) -> Any:
+    return function(**flags, progress=console.progress, cancel=console.cancel)
+
+
+def _check_extras(
+    report: Path | None, schedule: Path | None, overwrite: bool, inputs: list[Path]
+) -> None:
+    from gis_fullview.layers.atomic import check_target
+    from gis_fullview.results import CSV, HTML
+
+    for path, suffixes in ((report, HTML), (schedule, CSV)):
+        if path:
+            check_target(path, suffixes, overwrite, inputs)
+
+
+def _write_extras(
+    result: Plan, report: Path | None, schedule: Path | None, overwrite: bool
+) -> None:
+    if report:
+        result.to_html(report, overwrite=overwrite)
+    if schedule:
+        result.to_csv(schedule, overwrite=overwrite)
+
+
+def _wrote(*paths: Path | str | None) -> str:
+    return f"Wrote {', '.join(str(path) for path in paths if path)}."

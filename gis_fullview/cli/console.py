@@ -1,0 +1,116 @@
+"""Progress, messages, Ctrl-C and the exit status of one command."""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+from gis_fullview.cli.options import with_flags
+from gis_fullview.errors import Cancelled, InputError, InputWarning
+
+DONE, BAD_INPUT, INTERRUPTED = 0, 2, 130
+_BAR = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
+
+
+class Console:
+    """Talks to a person on standard error, or to the QGIS plugin in JSON lines."""
+
+    def __init__(self, quiet: bool, as_json: bool, events: bool) -> None:
+        self.quiet, self.as_json, self.events = quiet, as_json, events
+        self.cancel, self.status = threading.Event(), DONE
+        self.shown = (0.0, "")
+        self.bar = tqdm(
+            total=1,
+            bar_format=_BAR,
+            leave=False,
+            dynamic_ncols=True,
+            disable=True if quiet or events else None,
+        )
+
+    def progress(self, fraction: float, message: str) -> None:
+        """Show progress, at most ten times a second unless the message changes."""
+        if message == self.shown[1] and time.monotonic() < self.shown[0] + 0.1:
+            return
+        self.shown = (time.monotonic(), message)
+        if self.events:
+            self._emit(progress=fraction, message=message)
+        elif not self.bar.disable:
+            self.bar.n = max(self.bar.n, fraction)
+            self.bar.set_description_str(message)
+        elif message.startswith("Compiling") and not self.quiet:
+            print(message, file=sys.stderr)
+
+    def finish(self, summary: Mapping[str, Any], lines: Sequence[str]) -> None:
+        """Show the result."""
+        self.bar.close()
+        if summary.get("interrupted"):
+            self.status = INTERRUPTED
+            if self.quiet or self.as_json:
+                self._say("warning", "Interrupted. The best result so far was written.")
+        if self.events:
+            self._emit(summary=summary, lines=lines)
+        elif self.as_json:
+            print(json.dumps(summary, indent=2, allow_nan=False))
+        elif not self.quiet:
+            print(*map(with_flags, lines), sep="\n")
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Run a command, and exit with its status."""
+        handlers = {signal.SIGINT: self._interrupt, signal.SIGTERM: self._terminate}
+        before = {number: signal.signal(number, handler) for number, handler in handlers.items()}
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: self._say("warning", str(message))
+                yield
+        except InputError as error:
+            self._fail(BAD_INPUT, str(error))
+        except MemoryError:
+            self._fail(
+                BAD_INPUT, "The machine ran out of memory. Raise `spacing`, or lower `range`."
+            )
+        except (Cancelled, KeyboardInterrupt):
+            self._fail(INTERRUPTED, "Interrupted before there was a result. Nothing was written.")
+        finally:
+            self.bar.close()
+            for number, handler in before.items():
+                signal.signal(number, handler)
+        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+            # A solver that overran the time limit would otherwise hold up the exit.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(self.status)
+        sys.exit(self.status)
+
+    def _interrupt(self, *_: object) -> None:
+        if self.cancel.is_set():
+            raise KeyboardInterrupt
+        self.cancel.set()
+
+    def _terminate(self, *_: object) -> None:
+        self.cancel.set()
+        raise KeyboardInterrupt
+
+    def _fail(self, status: int, message: str) -> None:
+        self.bar.close()
+        self.status = status
+        self._say("error", message)
+
+    def _say(self, kind: str, message: str) -> None:
+        if self.events:
+            self._emit(**{kind: message})
+        else:
+            tqdm.write(f"{kind.capitalize()}: {with_flags(message)}", sys.stderr)
+
+    def _emit(self, **event: object) -> None:
+        print(json.dumps(event), flush=True)

@@ -1,0 +1,102 @@
+"""Flags made from the declarations."""
+
+import re
+from pathlib import Path
+
+import click
+
+from gis_fullview.declarations import COMMANDS, HEADINGS, INPUTS, SETTINGS
+
+_METAVARS = {
+    "length": "METRES",
+    "angle": "DEGREES",
+    "direction": "DEGREES",
+    "count": "N",
+    "money": "AMOUNT",
+    "duration": "SECONDS",
+    "quality": "LEVEL",
+    "field": "NAME",
+}
+
+
+class Flag(click.Option):
+    """An option that is listed under a heading."""
+
+    heading = "Output"
+
+
+class Grouped(click.Command):
+    """A command whose help lists its options by heading."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "heading", Flag.heading), []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+def flag(name: str) -> str:
+    """Give the flag of a setting or an input."""
+    return "--" + name.replace("_", "-")
+
+
+def with_flags(message: str) -> str:
+    """Show the settings that a message names as flags.
+
+    >>> with_flags("Raise `min_range`, or set `mode` point.")
+    'Raise --min-range, or set --mode point.'
+    """
+    known = (*SETTINGS, *INPUTS, "overwrite")
+    return re.sub(
+        r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
+    )
+
+
+def declared(command: str) -> list[click.Parameter]:
+    """Make the flags for a command's inputs and settings."""
+    flags: list[click.Parameter] = []
+    for name in COMMANDS[command].inputs:
+        layer = INPUTS[name]
+        text = layer.help + (" May be repeated." if layer.many else "")
+        # Every source may repeat here, so that a second one is refused rather than overruled.
+        flags.append(
+            _headed(Flag([flag(name)], multiple=True, metavar="SOURCE", help=text), "Inputs")
+        )
+    for name in COMMANDS[command].settings:
+        setting = SETTINGS[name]
+        if setting.kind == "flag":
+            option = Flag([flag(name)], is_flag=True, help=setting.help)
+        else:
+            metavar = "|".join(setting.choices) or _METAVARS.get(setting.kind, setting.kind.upper())
+            metavar += "|FIELD" if setting.per and setting.kind != "field" else ""
+            default = "" if setting.default is None else f"  [default: {setting.default}]"
+            option = Flag([flag(name)], metavar=metavar, help=setting.help + default)
+        flags.append(_headed(option, HEADINGS[name]))
+    return flags
+
+
+def output(name: str, text: str, required: bool = False) -> click.Parameter:
+    """Make a flag that names a file to write."""
+    names = ["-o", "--output"] if name == "output" else [flag(name)]
+    return Flag(
+        names, type=click.Path(path_type=Path), metavar="FILE", required=required, help=text
+    )
+
+
+def common() -> list[click.Parameter]:
+    """Make the flags that every command has."""
+    return [
+        Flag(["--overwrite"], is_flag=True, help="Replace the output of an earlier run."),
+        Flag(["--quiet"], is_flag=True, help="Show only warnings and errors."),
+        Flag(["--json", "as_json"], is_flag=True, help="Print the summary alone, as JSON."),
+        # The QGIS plugin's channel, which changes together with the plugin.
+        Flag(["--events"], is_flag=True, hidden=True),
+    ]
+
+
+def _headed(option: Flag, heading: str) -> Flag:
+    option.heading = heading
+    return option

@@ -1,0 +1,116 @@
+"""Writing files whole or not at all, and never over something that would be lost."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from gis_fullview.errors import InputError
+from gis_fullview.layers.sources import query
+
+PathLike = str | os.PathLike[str]
+
+
+def check_target(
+    path: PathLike, suffixes: Collection[str], overwrite: bool, inputs: Collection[Path] = ()
+) -> Path:
+    """Refuse a path that cannot, or must not, be written. Returns it with links resolved."""
+    target = Path(path).expanduser().resolve()
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {target.parent}. Make it first.")
+    if target.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if target.exists():
+        if any(source.exists() and target.samefile(source) for source in inputs):
+            raise InputError(
+                f"{path} is also an input, and is never replaced. Choose another name."
+            )
+        if target.stat().st_size and not overwrite:
+            raise InputError(
+                f"{path} exists. Allow `overwrite` to replace it, or choose another name."
+            )
+        if not os.access(target, os.W_OK):
+            raise InputError(f"{path} is read-only. Choose another name.")
+    try:
+        os.rmdir(_workshop(target))
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another folder."
+        ) from None
+    return target
+
+
+def check_geopackage(target: Path, ours: Collection[str], mark: str) -> None:
+    """Refuse to replace a GeoPackage that is in use, or holds anything but the layers `ours`.
+
+    `mark` is a query that finds a row only in a file that we wrote.
+    """
+    if not target.exists() or not target.stat().st_size:
+        return
+    refusal = "so it is never replaced. Choose another name."
+    try:
+        names = [
+            name
+            for (name,) in query(
+                target, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
+            )
+        ]
+        if foreign := [
+            n
+            for n in names
+            if n not in (*ours, "layer_styles") and not n.startswith(("gpkg_", "rtree_", "sqlite_"))
+        ]:
+            raise InputError(f"{target.name} holds other data ({', '.join(foreign)}), {refusal}")
+        if not query(target, mark):
+            raise sqlite3.DataError
+    except sqlite3.Error as error:
+        if "locked" not in str(error):
+            raise InputError(f"{target.name} was not written by this command, {refusal}") from None
+        raise _in_use(target) from None
+    # Closing our connection removed any stale log. One that is still there belongs to a program
+    # that would write it into the new file.
+    if any(Path(f"{target}{suffix}").exists() for suffix in ("-wal", "-journal")):
+        raise _in_use(target)
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Give a path to write, which takes the target's place once it is whole and on the disk."""
+    workshop = None
+    try:
+        workshop = _workshop(target)
+        draft = workshop / target.name
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:
+        cause = getattr(error, "strerror", None) or str(error)[-200:]
+        raise InputError(
+            f"{target.name} could not be written ({cause}). Any earlier file is unchanged. "
+            "Check that the disk has room, and that no other program has the file open."
+        ) from None
+    finally:
+        if workshop:
+            shutil.rmtree(workshop, ignore_errors=True)
+
+
+def _workshop(target: Path) -> Path:
+    # Beside the target, because a rename is atomic only within one file system.
+    return Path(tempfile.mkdtemp(".part", f".{target.name}.", target.parent))
+
+
+def _in_use(target: Path) -> InputError:
+    return InputError(
+        f"{target.name} is open in another program, such as QGIS. Remove its layers there, or "
+        "choose another name."
+    )

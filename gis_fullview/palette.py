@@ -1,0 +1,18 @@
+"""The colours and status names of every map. They stay apart for colour-blind readers."""
+
+STATUS = {
+    "covered": ("#0072B2", "Covered"),
+    "partial": ("#E69F00", "Seen, but not covered"),
+    "unseen": ("#CC79A7", "Not seen"),
+    "uncoverable": ("#B4B4B4", "Cannot be covered"),
+}
+KIND = {
+    "new": ("#1A1A1A", "New camera"),
+    "reaimed": ("#009E73", "Re-aimed camera"),
+    "existing": ("#808080", "Existing camera"),
+}
+VIEW = "#56B4E9"
+ALERT = "#D55E00"
+SIGHT = "#0072B2"
+BUILDING = "#E4E0D8"
+WALL = "#A39D90"

@@ -1,0 +1,142 @@
+"""A plan and an audit, from their sources to their result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gis_fullview.arrays import Array
+from gis_fullview.control import Control
+from gis_fullview.declarations import COMMANDS
+from gis_fullview.errors import InputError
+from gis_fullview.layers import atomic
+from gis_fullview.layers.sources import Sources
+from gis_fullview.planning import checks, summary
+from gis_fullview.planning.aiming import final_cameras
+from gis_fullview.planning.frames import output_layers
+from gis_fullview.planning.judge import Verdict, judge
+from gis_fullview.planning.options import Choices, build_choices
+from gis_fullview.planning.reasons import shortfall
+from gis_fullview.planning.scene import Scene, load_scene
+from gis_fullview.results import Plan
+from gis_fullview.settings import Settings
+from gis_fullview.solvers.cover import solve_cover
+from gis_fullview.solvers.dispatch import Method, solve
+from gis_fullview.solvers.model import Goal, formulate
+
+
+def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
+    """Choose and aim cameras."""
+    if sources["sites"] is None and not settings["reaim"]:
+        raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
+    method = Method.of(settings)
+    scene = load_scene(sources, settings, control.part(0, 0.08))
+    choices = build_choices(scene, control.part(0.08, 0.2))
+    instance, coverable = choices.instance, choices.prospects.coverable
+    goal = None
+    if "cover" in settings:
+        by_cost = bool(instance.cost.any() or instance.group_cost.any())
+        goal = Goal(settings["cover"] * float(scene.targets.weight @ coverable), by_cost)
+    if "write_model" in settings:
+        _write_model(scene, choices, goal)
+
+    control.step(0.2, "Solving")
+    solving = control.part(0.2, 0.9, solver_seconds(scene, choices, control))
+    if goal:
+        cover = solve_cover(instance, goal, method, solving)
+        chosen = cover.chosen
+    else:
+        selection = solve(instance, method, solving)
+        chosen = selection.chosen
+    interrupted = control.cancel.is_set()
+
+    control.report(0.9, "Aiming and checking the cameras")
+    cameras, old_azimuth = final_cameras(scene, choices, chosen)
+    verdict = judge(scene, cameras)
+    facts = summary.counts(scene, verdict, old_azimuth, coverable)
+    if goal:
+        facts |= summary.cover_standing(facts, cover, goal)
+    else:
+        facts |= summary.standing(facts, selection)
+    facts |= {"solver": method.solver, "interrupted": interrupted}
+    facts["notes"] = summary.notes(scene, choices, facts)
+    capped = any(name in settings for name in ("cameras", "budget"))
+    spared = "outside the budget" if capped else "the cameras that it needs serve other targets"
+    reason = np.where(
+        coverable, "not needed for the share to cover" if goal else spared, choices.prospects.reason
+    )
+    reason[coverable & (scene.targets.weight == 0)] = "it weighs nothing"
+    return _finish("plan", scene, verdict, old_azimuth, coverable, reason, facts, control)
+
+
+def run_audit(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
+    """Judge cameras as they are."""
+    scene = load_scene(sources, settings, control.part(0, 0.5))
+    checks.warn_of_other_terms(sources["existing"], settings, control)
+    control.step(0.5, "Checking the cameras")
+    verdict = judge(scene, scene.cameras)
+    coverable, old_azimuth = ~scene.visibility.inside, scene.cameras.azimuth
+    facts = summary.counts(scene, verdict, old_azimuth, coverable)
+    facts["notes"] = summary.camera_notes(facts)
+    reason = shortfall(scene, verdict.cameras, verdict.sights, ~verdict.covered, "camera")
+    control.step(0.8, "Drawing the views")
+    return _finish("audit", scene, verdict, old_azimuth, coverable, reason, facts, control)
+
+
+def solver_seconds(scene: Scene, choices: Choices, control: Control) -> float:
+    """Give the time that is left once enough is set aside to finish and write the plan."""
+    instance = choices.instance
+    if not len(instance):
+        return control.remaining
+    price = float(np.median(instance.cost + instance.group_cost[instance.group]))
+    cameras = min(
+        instance.max_count, instance.max_cost / price if price else np.inf, instance.capacity.sum()
+    )
+    cameras += scene.cameras.existing.sum()
+    sights = cameras * float((instance.stop - instance.start).mean())
+    # Seconds for each thing that is aimed, drawn and written, on a modest processor.
+    finishing = (
+        0.3
+        + 6e-5 * len(scene.targets)
+        + 3e-3 * cameras
+        + 6e-5 * sights
+        + 1e-4 * len(scene.outlines)
+    )
+    if control.timed and control.remaining < finishing - 2:
+        control.warn(
+            f"`time_limit` is too short for this scene: preparing it took {control.elapsed:.0f} s. "
+            "The plan comes from a very brief search."
+        )
+    return max(control.remaining - finishing, 0.2)
+
+
+def _write_model(scene: Scene, choices: Choices, goal: Goal | None) -> None:
+    from gis_fullview.solvers import external
+
+    target = atomic.check_target(
+        scene.settings["write_model"], external.SUFFIXES, True, scene.files
+    )
+    with atomic.replacing(target) as draft:
+        external.write(formulate(choices.instance, goal), draft)
+
+
+def _finish(
+    command: str,
+    scene: Scene,
+    verdict: Verdict,
+    old_azimuth: Array,
+    coverable: Array,
+    reason: Array,
+    facts: dict[str, Any],
+    control: Control,
+) -> Plan:
+    layers = output_layers(scene, verdict, old_azimuth, coverable, reason)
+    control.report(1, "Done")
+    return Plan(
+        **layers,
+        summary=facts | summary.record(command, scene, control),
+        settings=scene.settings.stored(
+            [n for n in COMMANDS[command].settings if n != "write_model"]
+        ),
+        _inputs=scene.files,
+    )

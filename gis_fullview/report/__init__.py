@@ -1,0 +1,1 @@
+"""What people read: sentences, figures, the schedule and the HTML report."""

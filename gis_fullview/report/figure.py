@@ -1,0 +1,191 @@
+"""Figures for print: the map of a plan, and the chart of a curve."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from gis_fullview import palette
+from gis_fullview.arrays import Array
+from gis_fullview.geometry.scene import heading
+from gis_fullview.report import prose
+from gis_fullview.report.plane import Plane
+from gis_fullview.results import Curve, Plan
+from gis_fullview.wording import amount
+
+_DOT = {"uncoverable": 0.3, "unseen": 0.6, "partial": 0.85, "covered": 1.1}
+
+
+def _new_axes(width: float, height: float) -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(width, height), dpi=150, layout="constrained")[1]
+
+
+def draw_plan(plan: Plan, ax: Axes | None, focus: bool) -> Axes:
+    """Draw the map, in metres with north up."""
+    plane = Plane(plan)
+    west, south, east, north = plane.extent(focus)
+    ax = ax or _new_axes(7.5, float(np.clip(7.2 * (north - south) / (east - west), 3, 8.5)) + 0.9)
+    zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
+
+    def draw(layer: gpd.GeoDataFrame, label: str, **style: object) -> list[Artist]:
+        shapes = gpd.GeoSeries(plane.shapes(layer))
+        shapes = shapes[~shapes.is_empty].cx[west:east, south:north]
+        if shapes.empty:
+            return []
+        shapes.plot(ax=ax, linewidth=0.4, aspect=None, **style)
+        return [Patch(label=label, linewidth=0.4, **style)] if label else []  # type: ignore[arg-type]
+
+    draw(plan.buildings, "", facecolor=palette.BUILDING, edgecolor=palette.WALL)
+    draw(plan.walls, "", edgecolor=palette.WALL)
+    areas = draw(plan.views, "View", facecolor=palette.VIEW + "24", edgecolor=palette.VIEW + "80")
+    areas += draw(
+        plan.privacy_zones, "Privacy zone", facecolor="none", edgecolor=palette.ALERT, hatch="////"
+    )
+    dots: list[Artist] = []
+    for status, size in _DOT.items():
+        colour, label = palette.STATUS[status]
+        xy = plane.targets[plan.targets["status"] == status]
+        if len(xy):
+            ax.scatter(
+                *xy.T,
+                s=(5 * size * zoom) ** 2,
+                c=colour,
+                edgecolors="white",
+                linewidths=0.3 * zoom * (size > 0.5),
+                zorder=3,
+            )
+            dots.insert(0, _key(f"{label} ({len(xy):,})", colour, "o", 3 + 3 * size))
+    arrows = _draw_cameras(ax, plan, plane, zoom)
+
+    ax.set(
+        xlim=(west, east),
+        ylim=(south, north),
+        aspect="equal",
+        xticks=[],
+        yticks=[],
+        xlabel="",
+        ylabel="",
+    )
+    ax.spines[:].set_color(palette.WALL)
+    ax.set_title(prose.headline(plan.summary, plan.settings), loc="left", fontsize=11)
+    ax.legend(
+        handles=[*dots, *arrows, *areas],
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=3,
+        frameon=False,
+        fontsize=8.5,
+    )
+    _draw_scale_and_north(ax, east - west)
+    return ax
+
+
+def _draw_cameras(ax: Axes, plan: Plan, plane: Plane, zoom: float) -> list[Artist]:
+    keys: list[Artist] = []
+    azimuth: Array = plan.cameras["azimuth"].to_numpy(float) + plane.ground.north(plane.cameras)
+    for kind, (colour, label) in palette.KIND.items():
+        rows = (plan.cameras["kind"] == kind).to_numpy(bool)
+        aimed = rows & ~np.isnan(azimuth) & (plan.cameras["fov"] < 360).to_numpy()
+        if aimed.any():
+            ax.quiver(
+                *plane.cameras[aimed].T, *heading(azimuth[aimed]).T, color=colour, units="inches",
+                scale=5.5 / zoom, width=0.016 * zoom, headwidth=4, headlength=4, headaxislength=3.5, zorder=4,
+            )  # fmt: skip
+        if rows.any():
+            ax.scatter(
+                *plane.cameras[rows].T,
+                s=(4.5 * zoom) ** 2,
+                c=colour,
+                edgecolors="white",
+                linewidths=0.5 * zoom,
+                zorder=5,
+            )
+            keys.append(
+                _key(f"{label} ({rows.sum():,})", colour, r"$\bullet\!\!\!\rightarrow$", 14)
+            )
+    return keys
+
+
+def _key(label: str, colour: str, marker: str, size: float) -> Line2D:
+    return Line2D(
+        [],
+        [],
+        label=label,
+        color=colour,
+        marker=marker,
+        markersize=size,
+        linestyle="",
+        markeredgewidth=0,
+    )
+
+
+def _draw_scale_and_north(ax: Axes, width: float) -> None:
+    power = 10 ** np.floor(np.log10(width / 5))
+    length = max(step * power for step in (1, 2, 5) if step * power <= width / 5)
+    bar = AnchoredSizeBar(
+        ax.transData,
+        length,
+        f"{amount(length)} m",
+        "lower left",
+        0.4,
+        0.6,
+        3,
+        label_top=True,
+        size_vertical=width / 500,
+        fontproperties={"size": 8.5},
+    )
+    bar.patch.set(edgecolor="none", alpha=0.8)
+    ax.add_artist(bar).set_zorder(6)
+    ax.annotate(
+        "N",
+        (0.965, 0.98),
+        (0, -30),
+        "axes fraction",
+        "offset points",
+        {"arrowstyle": "-|>", "color": "black"},
+        ha="center",
+        fontsize=9,
+        zorder=6,
+    )
+
+
+def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
+    """Draw the share covered, and the bound on it, against the budget."""
+    ax, table = ax or _new_axes(7, 4.2), curve.table
+    cap, colour = table.iloc[:, 0], palette.STATUS["covered"][0]
+    bound = table["upper_bound"] / (curve.summary["coverable_weight"] or 1)
+    ax.fill_between(cap, table["share"], bound, color=colour, alpha=0.1, linewidth=0)
+    ax.plot(cap, bound, "--", color="0.45", linewidth=1, label="No plan does better than this")
+    ax.plot(cap, table["share"], "o-", color=colour, markersize=4.5, label="Best plan found")
+    ax.set(
+        xlim=(0, None),
+        ylim=(0, None),
+        xlabel="Budget" if cap.name == "budget" else "New cameras allowed",
+    )
+    ax.set_ylabel(f"Share of the coverable {'weight' if curve.summary['weighted'] else 'targets'}")
+    ax.set_title("Coverage against budget", loc="left", fontsize=11)
+    ax.xaxis.set(
+        major_locator=MaxNLocator(integer=True, steps=[1, 2, 5, 10]),
+        major_formatter=StrMethodFormatter("{x:,.0f}"),
+    )
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="0.92")
+    ax.legend(loc="lower right", frameon=False)
+    return ax
+
+
+def save_curve(curve: Curve, path: Path) -> None:
+    """Write the chart without pyplot, which would want a screen or keep the figure alive."""
+    figure = Figure(figsize=(7, 4.2), dpi=150, layout="constrained")
+    draw_curve(curve, figure.subplots())
+    figure.savefig(path)

@@ -1,0 +1,104 @@
+"""A plan as the compact JSON that the report's map reads. Points are [north, east] in metres."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_fullview import palette
+from gis_fullview.arrays import Array, runs
+from gis_fullview.report import schedule
+from gis_fullview.report.plane import Plane
+from gis_fullview.results import Plan
+
+# Past this many, targets that no camera sees are thinned on the map. The tables count them all.
+MOST_TARGETS = 60_000
+
+
+def causes(reasons: pd.Series) -> pd.Series:
+    """Group reasons that differ only in a compass side."""
+    return (
+        reasons.astype("string")
+        .fillna("")
+        .str.replace(r"on its [a-z-]+ side", "on one side of it", regex=True)
+    )
+
+
+def collect(plan: Plan) -> dict[str, Any]:
+    """Gather the shapes and the facts that a click shows."""
+    plane, cameras = Plane(plan), plan.cameras
+    stride = -(-len(plan.targets) // MOST_TARGETS)
+    shown = (plan.targets["n_cameras"] > 0).to_numpy() | (
+        np.arange(len(plan.targets)) % stride == 0
+    )
+    targets = plan.targets[shown]
+    reason, reasons = pd.factorize(targets["reason"].astype("string").fillna(""))
+    camera_row, target_row = pd.Index(cameras["camera_id"]), pd.Index(targets["target_id"])
+    sights = plan.sightlines[
+        plan.sightlines["camera_id"].isin(camera_row)
+        & plan.sightlines["target_id"].isin(target_row)
+    ]
+    views = dict(zip(plan.views["camera_id"], _rings(plane.shapes(plan.views)), strict=True))
+    carried = cameras.iloc[:, cameras.columns.get_loc("intrudes") + 1 :].drop(columns="geometry")
+    return {
+        "extent": plane.extent().round(1).tolist(),
+        "mode": plan.settings["mode"],
+        "weighted": plan.summary["weighted"],
+        "thinned": bool(stride > 1),
+        "status": palette.STATUS,
+        "kinds": palette.KIND,
+        "colours": {
+            name: getattr(palette, name.upper())
+            for name in ("view", "alert", "sight", "building", "wall")
+        },
+        "buildings": _rings(plane.shapes(plan.buildings)),
+        "walls": [_points(shapely.get_coordinates(line)) for line in plane.shapes(plan.walls)],
+        "zones": _rings(plane.shapes(plan.privacy_zones)),
+        "reasons": list(reasons),
+        "causes": causes(pd.Series(reasons)).tolist(),
+        "targets": {
+            "at": _points(plane.targets[shown]),
+            "name": schedule.names(targets).fillna("").tolist(),
+            "reason": reason.tolist(),
+            **_columns(targets, "target_id", "status", "weight", "facing", "facing_angle"),
+        },
+        "cameras": {
+            "at": _points(plane.cameras),
+            "name": schedule.names(cameras).fillna("").tolist(),
+            "north": plane.ground.north(plane.cameras).round(2).tolist(),
+            "view": [views.get(camera, []) for camera in cameras["camera_id"]],
+            "attributes": [
+                [[key, str(value)] for key, value in row.dropna().items()]
+                for _, row in carried.astype(object).iterrows()
+            ],
+            **_columns(cameras, "camera_id", "kind", "model", "azimuth", "fov", "max_range"),
+            **_columns(cameras, "aim_slack", "critical_weight", "intrudes"),
+        },
+        "sights": {
+            "camera": camera_row.get_indexer_for(sights["camera_id"]).tolist(),
+            "target": target_row.get_indexer_for(sights["target_id"]).tolist(),
+            **_columns(sights, "distance", "bearing", "px_per_m", "critical"),
+        },
+    }
+
+
+def _columns(table: pd.DataFrame, *names: str) -> dict[str, list[Any]]:
+    rounded = table[list(names)].round(2)
+    return {name: [None if pd.isna(v) else v for v in rounded[name].tolist()] for name in names}
+
+
+def _points(xy: Array) -> list[Any]:
+    return list(xy[:, ::-1].round(1).tolist())
+
+
+def _rings(shapes: Array) -> list[list[Any]]:
+    """Give the rings of each shape, which the even-odd rule fills rightly in any order."""
+    parts, shape = shapely.get_parts(shapely.simplify(shapes, 0.05), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points, ends = _points(xy), runs(ring, len(rings))
+    listed = [points[low : high - 1] for low, high in pairwise(ends)]
+    ends = runs(shape[part], len(shapes))
+    return [listed[low:high] for low, high in pairwise(ends)]

@@ -1,0 +1,165 @@
+"""The HTML report, and the card that a notebook shows."""
+
+import base64
+import re
+from importlib import resources
+from typing import Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from gis_fullview import palette
+from gis_fullview.declarations import INPUTS, SETTINGS
+from gis_fullview.report import mapdata, prose, schedule
+from gis_fullview.results import Plan
+from gis_fullview.wording import amount
+
+_MOST_CRITICAL = 10
+_HEADINGS = {
+    "camera_id": "Camera", "site_id": "Site", "kind": "Work", "name": "Name",
+    "latitude": "Latitude", "longitude": "Longitude", "x": "X (m)", "y": "Y (m)",
+    "azimuth": "Azimuth", "old_azimuth": "Was", "tilt": "Tilt", "height": "Height (m)",
+    "model": "Model", "fov": "View", "cost": "Cost", "site_cost": "Site cost",
+    "aim_slack": "Aim slack",
+}  # fmt: skip
+_WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
+_ANGLES = ("azimuth", "old_azimuth", "tilt", "fov", "aim_slack")
+
+
+def with_labels(message: str) -> str:
+    """Show the settings that a message names by their labels."""
+    labels = {
+        name: declared.label for table in (SETTINGS, INPUTS) for name, declared in table.items()
+    }
+    return re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("gis_fullview.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {
+    "amount": lambda v: amount(round(v, 1)),
+    "percent": prose.percent,
+    "labels": with_labels,
+}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+
+
+def render(plan: Plan) -> str:
+    """Make the report."""
+    listed = schedule.table(plan.cameras)
+    cameras = plan.cameras.assign(name=schedule.names(plan.cameras).fillna(""))[
+        ["camera_id", "name", "n_targets", "critical_weight"]
+    ]
+    critical = cameras[cameras["critical_weight"] > 0].nlargest(_MOST_CRITICAL, "critical_weight")
+    return _TEMPLATES.get_template("report.html").render(
+        **_shared(plan),
+        causes=_causes(plan.targets),
+        critical=critical.to_dict("records"),
+        schedule=_schedule_cells(listed),
+        schedule_csv=base64.b64encode(schedule.as_csv(listed)).decode(),
+        kinds=[
+            (kind, *style)
+            for kind, style in palette.KIND.items()
+            if (plan.cameras["kind"] == kind).any()
+        ],
+        shown_settings=_settings(plan),
+        input_labels={name: layer.label for name, layer in INPUTS.items()},
+        has_zones=len(plan.privacy_zones) > 0,
+        data=mapdata.collect(plan),
+        leaflet_css=_leaflet("leaflet.css"),
+        leaflet_js=_leaflet("leaflet.js"),
+    )
+
+
+def render_card(plan: Plan) -> str:
+    """Make a short summary."""
+    return _TEMPLATES.get_template("card.html").render(**_shared(plan))
+
+
+def _shared(plan: Plan) -> dict[str, Any]:
+    counts = plan.targets["status"].value_counts()
+    headline, *lines = prose.lines(plan.summary, plan.settings)
+    return {
+        "summary": plan.summary,
+        "settings": plan.settings,
+        "headline": headline,
+        "lines": lines,
+        "palette": palette,
+        "statuses": [
+            (key, *style, int(counts.get(key, 0))) for key, style in palette.STATUS.items()
+        ],
+    }
+
+
+def _causes(targets: pd.DataFrame) -> list[dict[str, Any]]:
+    missed = targets.loc[~targets["covered"].astype(bool), ["reason", "weight"]]
+    cause = mapdata.causes(missed["reason"])
+    groups = (
+        missed["weight"]
+        .groupby(cause)
+        .agg(count="size", weight="sum")
+        .sort_values("weight", ascending=False)
+    )
+    return list(groups.reset_index(names="cause").to_dict("records"))
+
+
+def _schedule_cells(listed: pd.DataFrame) -> dict[str, Any]:
+    """Format the schedule for reading, without the columns that say nothing."""
+    empty = [
+        c for c in listed if listed[c].isna().all() or (c.endswith("cost") and not listed[c].any())
+    ]
+    listed = listed.drop(columns=empty).assign(kind=listed["kind"].map(_WORK))
+
+    def cell(column: str, value: Any) -> str:
+        if pd.isna(value):
+            return "–"
+        if column in ("latitude", "longitude"):
+            return f"{value:.6f}"
+        if column == "aim_slack":
+            return "any" if value >= 180 else f"±{value * 10 // 1 / 10:.1f}°"
+        if column in _ANGLES:
+            return f"{value:.1f}°"
+        return amount(value) if isinstance(value, float) else str(value)
+
+    return {
+        "headings": [(_HEADINGS[c], c in ("kind", "name", "model")) for c in listed],
+        "rows": [[cell(c, v) for c, v in row.items()] for row in listed.to_dict("records")],
+    }
+
+
+def _settings(plan: Plan) -> list[tuple[str, str]]:
+    """List the settings that have a value, leaving out those that played no part."""
+    settings, summary, shown = plan.settings, plan.summary, []
+    catalogue, quality = "catalogue" in summary["inputs"], settings["quality"] is not None
+    idle = {
+        "fov": catalogue, "range": catalogue or quality, "rule": settings["mode"] != "full",
+        "facing_angle": settings["mode"] == "point", "spacing": not summary["sampled"],
+        "draws": "relaxation" not in summary, "epsilon": "relaxation" not in summary,
+        "site_cost": True, "reaim": True,
+    }  # fmt: skip
+    for name, value in settings.items():
+        setting = SETTINGS.get(name)
+        if not setting or value is None or (idle.get(name) and value == setting.default):
+            continue
+        if isinstance(value, str):
+            text = f"from the field {value}" if setting.per else value
+        elif setting.kind in ("flag", "share"):
+            text = "yes" if setting.kind == "flag" else prose.percent(value)
+        else:
+            text = f"{amount(value)}{'' if setting.unit == '°' else ' '}{setting.unit}"
+        shown.append((setting.label, text))
+    return shown
+
+
+def _leaflet(name: str) -> Markup:
+    text = (resources.files("xstatic.pkg.leaflet") / "data" / name).read_text("utf-8")
+    # Its icons and its source map are other files, which the page must never ask for.
+    return Markup(
+        re.sub(r"url\(images/[^)]*\)", "none", re.sub(r"//# sourceMappingURL=.*", "", text))
+    )

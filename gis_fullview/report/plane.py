@@ -1,0 +1,43 @@
+"""A plan in metres with north up, as figures and the report draw it."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from gis_fullview.arrays import Array
+from gis_fullview.geometry.projection import Ground, convert_shapes
+from gis_fullview.results import Plan
+
+_MARGIN = 0.04
+_CLOSE_UP = 130.0
+
+
+class Plane:
+    """Projects the layers of one plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, crs = plan, plan.targets.crs
+        self.ground = Ground.around(plan.targets.get_coordinates().to_numpy(), crs, crs)
+        self.targets = shapely.get_coordinates(self.shapes(plan.targets))
+        self.cameras = shapely.get_coordinates(self.shapes(plan.cameras))
+
+    def shapes(self, layer: gpd.GeoDataFrame) -> Array:
+        """Give a layer's shapes in metres."""
+        return convert_shapes(
+            np.asarray(layer.geometry.values), self.ground.output, self.ground.crs
+        )
+
+    def extent(self, focus: bool = False) -> Array:
+        """Give the box (west, south, east, north) of everything, or of the busiest part."""
+        points = np.concatenate([self.targets, self.cameras])
+        low, high = points.min(axis=0), points.max(axis=0)
+        covered = self.targets[self.plan.targets["covered"].to_numpy(bool)]
+        if focus and len(covered) and (high - low).max() > 2 * _CLOSE_UP:
+            tree = shapely.STRtree(shapely.points(covered))
+            some = covered[:: max(len(covered) // 500, 1)]
+            centre, near = tree.query(shapely.points(some), "dwithin", 0.7 * _CLOSE_UP)
+            middle = covered[near[centre == np.bincount(centre).argmax()]].mean(axis=0)
+            half = np.array([1, 0.7]) * _CLOSE_UP
+            return np.r_[middle - half, middle + half]
+        margin = max(_MARGIN * (high - low).max(), 10.0)
+        return np.r_[low - margin, high + margin]

@@ -1,0 +1,108 @@
+"""A plan's result in plain words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from gis_fullview.wording import amount, counted
+
+Facts = Mapping[str, Any]
+
+_HOW = {"full": "in full view", "facing": "face on", "along": "in both directions", "point": ""}
+
+
+def percent(share: float) -> str:
+    """Write a share, never rounding it to all or to nothing.
+
+    >>> percent(0.5), percent(0.9999), percent(0.0001), percent(1)
+    ('50%', '99.9%', '0.1%', '100%')
+    """
+    return f"{amount(round(100 * min(max(share, 0.001), 0.999), 1) if 0 < share < 1 else 100 * share)}%"
+
+
+def headline(summary: Facts, settings: Facts) -> str:
+    """Say what the cameras cover."""
+    cameras = counted(summary["cameras"], "camera")
+    noun = "sample point" if summary["sampled"] else "target"
+    words = [
+        cameras,
+        "covers" if summary["cameras"] == 1 else "cover",
+        f"{summary['covered']:,} of",
+    ]
+    return (
+        " ".join([*words, counted(summary["targets"], noun), _HOW[settings["mode"]]]).strip() + "."
+    )
+
+
+def reach(summary: Facts) -> str:
+    """Set the coverage against what could be covered at all."""
+    whole = summary["coverable_weight"]
+    share = percent(summary["covered_weight"] / whole if whole else 0)
+    weights = f"{amount(round(summary['covered_weight'], 1))} of {amount(round(whole, 1))}"
+    if summary["command"] == "audit":
+        return f"That is {share} of the {f'weight ({weights})' if summary['weighted'] else 'targets'} outside buildings."
+    possible = f"All the sites together could cover {summary['coverable']:,}"
+    if not whole:
+        return f"{possible}."
+    return f"{possible}; this plan has {share} of {f'their weight ({weights})' if summary['weighted'] else 'those'}."
+
+
+def standing(summary: Facts) -> str:
+    """Say how far from the best the plan can be."""
+    if summary["upper_bound"] is None:
+        return "This is an audit: the cameras were judged as they stand, and nothing was optimised."
+    # Rounding up keeps the sentence true.
+    gap = amount(math.ceil(summary["gap"] * 1000 - 1e-9) / 10)
+    if minimised := summary.get("minimised"):
+        lower = math.floor(summary["lower_bound"])
+        least = (
+            f"for less than {amount(lower)}"
+            if minimised == "cost"
+            else f"with fewer than {counted(lower, 'new camera')}"
+        )
+        if summary["status"] == "optimal":
+            return f"Proved optimal: no plan reaches the share {least}."
+        return f"No plan reaches the share {least}, so at most {gap}% could be saved."
+    if summary["status"] == "optimal":
+        return "Proved optimal: no plan within the same limits covers more."
+    bound = amount(math.ceil(summary["upper_bound"] * 10 - 1e-9) / 10)
+    return (
+        f"No plan within the same limits covers {'a weight of ' * summary['weighted']}more than {bound}, "
+        f"so this one is within {gap}% of the best possible."
+    )
+
+
+def outlay(summary: Facts) -> str:
+    """Say what is bought and what is turned, if there is more to say than the headline."""
+    parts = []
+    if summary["existing_cameras"] and summary["command"] == "plan":
+        parts.append(
+            f"{counted(summary['new_cameras'], 'new camera')} and {summary['existing_cameras']:,} "
+            f"existing, of which {summary['reaimed_cameras']:,} re-aimed."
+        )
+    if summary["cost"] is not None:
+        parts.append(f"The cost is {amount(summary['cost'])}.")
+    return " ".join(parts)
+
+
+def lines(summary: Facts, settings: Facts) -> list[str]:
+    """Give the short summary of the command line and of QGIS."""
+    said = [headline(summary, settings), outlay(summary), reach(summary), standing(summary)]
+    if "relaxation" in summary:
+        said.append(
+            f"The relaxation ({summary['relaxation']}) reached {amount(summary['relaxation_value'])}; "
+            f"this is the best of {summary['draws']} {summary['rounding']} roundings."
+        )
+    if summary["sampled"]:
+        said.append("Lines and areas are judged at their sample points only.")
+    return [line for line in (*said, *summary["notes"]) if line]
+
+
+def curve_table(table: pd.DataFrame) -> str:
+    """Lay out a curve's table."""
+    formats = {"share": percent, "gap": percent}
+    return str(
+        table.to_string(index=False, formatters=formats, float_format=lambda v: amount(round(v, 1)))
+    )

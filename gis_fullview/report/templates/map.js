@@ -1,0 +1,127 @@
+// The map. One unit is one metre, and north is up.
+"use strict";
+const [west, south, east, north] = plan.extent;
+const extent = L.latLngBounds([south, west], [north, east]);
+const map = L.map("map", {
+  crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 3 }), attributionControl: false,
+  minZoom: -12, maxZoom: 6, zoomSnap: 0.1, zoomDelta: 0.8, wheelPxPerZoomLevel: 80,
+}).fitBounds(extent);
+const still = { interactive: false, weight: 0.7 };
+const colours = plan.colours;
+
+L.control.scale({ imperial: false }).addTo(map);
+const compass = L.control({ position: "topright" });
+compass.onAdd = () => Object.assign(html("div", "▲", html("br"), "N"), { className: "north" });
+compass.addTo(map);
+
+for (const rings of plan.buildings) {
+  L.polygon(rings, { ...still, color: colours.wall, fillColor: colours.building, fillOpacity: 1 }).addTo(map);
+}
+L.polyline(plan.walls, { ...still, color: colours.wall, weight: 1.2 }).addTo(map);
+for (const rings of plan.zones) {
+  L.polygon(rings, { ...still, color: colours.alert, weight: 1.5, dashArray: "5 3", fillOpacity: 0.22 }).addTo(map);
+}
+cameras.view.forEach((rings, camera) => {
+  const color = cameras.intrudes[camera] ? colours.alert : colours.view;
+  L.polygon(rings, { ...still, color, opacity: 0.55, fillOpacity: 0.13 }).addTo(map);
+});
+
+// Symbols grow as the map zooms in, so a district is not a blot and a street is easy to click.
+const symbolScale = () => Math.min(Math.max(2 ** (map.getZoom() / 2), 0.55), 1.7);
+const Dot = L.CircleMarker.extend({
+  _project() {
+    this._radius = this.options.size * symbolScale();
+    L.CircleMarker.prototype._project.call(this);
+  },
+});
+const sizes = { uncoverable: 1.4, unseen: 2, partial: 2.7, covered: 3.2 };
+const byStatus = Object.fromEntries(Object.keys(sizes).map((status) => [status, L.layerGroup()]));
+targets.at.forEach((at, target) => {
+  const status = targets.status[target];
+  const style = { size: sizes[status], stroke: false, fillColor: plan.status[status][0], fillOpacity: 1 };
+  new Dot(at, style).on("click", () => pickTarget(target)).addTo(byStatus[status]);
+});
+Object.values(byStatus).forEach((group) => group.addTo(map));
+
+function arrow(camera) {
+  if (cameras.azimuth[camera] === null || cameras.fov[camera] >= 360) return [];
+  const metres = symbolScale() / 2 ** map.getZoom();
+  const outline = [[0, 1], [8, 1], [8, 3.4], [15, 0], [8, -3.4], [8, -1], [0, -1]];
+  const [right, down] = polar(cameras.azimuth[camera] + cameras.north[camera], metres);
+  const [y, x] = cameras.at[camera];
+  return outline.map(([ahead, side]) => [y - ahead * down + side * right, x + ahead * right + side * down]);
+}
+const cameraLayer = L.featureGroup().addTo(map);
+const arrows = cameras.at.map((at, camera) => {
+  const style = { color: "#fff", weight: 0.8, fillColor: plan.kinds[cameras.kind[camera]][0], fillOpacity: 1 };
+  const shape = L.polygon(arrow(camera), { ...style, interactive: false }).addTo(cameraLayer);
+  new Dot(at, { ...style, size: 3.4 }).on("click", () => pickCamera(camera)).addTo(cameraLayer);
+  return shape;
+});
+const redrawArrows = () => arrows.forEach((shape, camera) => shape.setLatLngs(arrow(camera)));
+map.on("zoomend", redrawArrows);
+
+const marks = L.layerGroup().addTo(map);
+const ring = (at, size, color) => new Dot(at, { ...still, size, color, weight: 2, fill: false }).addTo(marks);
+
+function show(parts, at, seen) {
+  document.getElementById("details").replaceChildren(...parts);
+  for (const sight of seen) {
+    const ends = [cameras.at[sights.camera[sight]], targets.at[sights.target[sight]]];
+    const style = sights.critical[sight] ? { weight: 1.6 } : { weight: 1, dashArray: "3 4" };
+    L.polyline(ends, { ...still, color: "#1a1a1a", ...style }).addTo(marks);
+  }
+  ring(at, 7, colours.alert);
+}
+
+function pickTarget(target) {
+  marks.clearLayers();
+  show(describeTarget(target, pickCamera), targets.at[target], targetSights[target]);
+}
+
+function pickCamera(camera) {
+  marks.clearLayers();
+  L.polygon(cameras.view[camera], { ...still, color: colours.sight, weight: 1.5, fillOpacity: 0.12 }).addTo(marks);
+  show(describeCamera(camera, pickTarget), cameras.at[camera], cameraSights[camera]);
+}
+
+function onRows(attribute, action) {
+  for (const row of document.querySelectorAll(`tr[data-${attribute}]`)) {
+    row.onclick = () => {
+      action(row.dataset[attribute]);
+      document.getElementById("overview").scrollIntoView({ behavior: "smooth" });
+    };
+    row.onkeydown = (event) => event.key === "Enter" && row.click();
+  }
+}
+onRows("camera", (id) => {
+  const camera = cameras.camera_id.indexOf(Number(id));
+  map.fitBounds(L.latLngBounds([cameras.at[camera], ...cameras.view[camera].flat()]).pad(0.8), { maxZoom: 3 });
+  pickCamera(camera);
+});
+onRows("cause", (cause) => {
+  marks.clearLayers();
+  targets.at.forEach((at, target) => plan.causes[targets.reason[target]] === cause && ring(at, 4, colours.alert));
+  document.getElementById("details").replaceChildren(html("h3", "Marked targets"), html("p", `Not covered: ${cause}.`));
+  map.fitBounds(extent);
+});
+for (const box of document.querySelectorAll("input[data-status]")) {
+  box.onchange = () => {
+    const group = byStatus[box.dataset.status];
+    box.checked ? group.addTo(map) : group.remove();
+    cameraLayer.bringToFront();
+  };
+}
+
+let onScreen;
+function resize(printing, bounds) {
+  document.body.classList.toggle("printing", printing);
+  map.invalidateSize({ animate: false }).fitBounds(bounds, { animate: false });
+  // Paper does not wait for an animation frame, and the canvas draws at once on a reset.
+  map.fire("viewreset").fire("moveend");
+}
+addEventListener("beforeprint", () => {
+  onScreen = map.getBounds();
+  resize(true, onScreen.contains(extent.pad(-0.05)) ? extent : onScreen);
+});
+addEventListener("afterprint", () => resize(false, onScreen));

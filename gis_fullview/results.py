@@ -1,0 +1,100 @@
+"""What a run returns: a Plan, or a Curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import pandas as pd
+
+from gis_fullview.layers import atomic, storing
+from gis_fullview.layers.atomic import PathLike
+from gis_fullview.report import prose, schedule
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan:
+    """Cameras and what they cover, as layers in the CRS of the sites.
+
+    Plans come from `plan`, `audit` and `read_plan`. docs/outputs.md lists the columns.
+    """
+
+    cameras: gpd.GeoDataFrame
+    views: gpd.GeoDataFrame
+    targets: gpd.GeoDataFrame
+    blind_spots: gpd.GeoDataFrame
+    sightlines: gpd.GeoDataFrame
+    target_lines: gpd.GeoDataFrame
+    target_areas: gpd.GeoDataFrame
+    buildings: gpd.GeoDataFrame
+    walls: gpd.GeoDataFrame
+    privacy_zones: gpd.GeoDataFrame
+    summary: dict[str, Any]
+    settings: dict[str, Any]
+    _inputs: tuple[Path, ...] = field(default=())
+
+    def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a GeoPackage with QGIS styles. Only an earlier plan is ever replaced."""
+        layers = {name: getattr(self, name) for name in storing.LAYERS}
+        target = storing.check_plan_path(path, overwrite, self._inputs)
+        storing.write_plan(target, layers, self.summary, self.settings)
+
+    def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the report: one page that works offline."""
+        from gis_fullview.report.page import render
+
+        with atomic.replacing(atomic.check_target(path, HTML, overwrite, self._inputs)) as draft:
+            draft.write_text(render(self), "utf-8")
+
+    def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the installation schedule, with positions in latitude and longitude."""
+        with atomic.replacing(atomic.check_target(path, CSV, overwrite, self._inputs)) as draft:
+            draft.write_bytes(schedule.as_csv(schedule.table(self.cameras)))
+
+    def plot(self, ax: Axes | None = None, *, focus: bool = False) -> Axes:
+        """Draw the plan with a legend, a scale and north. `focus` zooms to its busiest part."""
+        from gis_fullview.report.figure import draw_plan
+
+        return draw_plan(self, ax, focus)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {prose.headline(self.summary, self.settings)}>"
+
+    def _repr_html_(self) -> str:
+        from gis_fullview.report.page import render_card
+
+        return render_card(self)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve:
+    """Coverage against budget. `table` has a row for each budget, and never decreases."""
+
+    table: pd.DataFrame
+    summary: dict[str, Any]
+    _inputs: tuple[Path, ...] = field(default=(), repr=False)
+
+    def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the table as .csv, or the chart as .png, .svg or .pdf."""
+        target = atomic.check_target(path, (*CSV, *CHARTS), overwrite, self._inputs)
+        with atomic.replacing(target) as draft:
+            if target.suffix.lower() in CSV:
+                self.table.to_csv(draft, index=False)
+            else:
+                from gis_fullview.report.figure import save_curve
+
+                save_curve(self, draft)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the coverage and its upper bound against the budget."""
+        from gis_fullview.report.figure import draw_curve
+
+        return draw_curve(self, ax)
+
+
+HTML, CSV, CHARTS = (".html", ".htm"), (".csv",), (".png", ".svg", ".pdf")

@@ -1,0 +1,199 @@
+"""The solver `auto`: search, merging and proof, taking turns on two threads.
+
+With a deadline, results are taken as they come. Without one, each task has a fixed amount of work
+and results are taken in the order of the tasks, so the outcome depends on the seed alone.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from threading import Event
+
+import numpy as np
+
+from gis_fullview.arrays import Array
+from gis_fullview.compiled import THREADS, announced
+from gis_fullview.control import Control
+from gis_fullview.solvers import merging
+from gis_fullview.solvers.bound import Relaxation, quick_bound
+from gis_fullview.solvers.exact import solve_exactly, standing
+from gis_fullview.solvers.greedy import prune
+from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
+from gis_fullview.solvers.model import entries
+from gis_fullview.solvers.search import RECIPES, Recipe, Search
+
+Task = Callable[[], tuple[Array, float]]
+
+# Sizes of a model, in pairs of option and element.
+TINY, SMALL = 3_000, 100_000
+_MERGE_SIZE = 20_000
+NODES = 500
+# Work is counted in sight lines looked at: about 60 million a second on one core.
+_WORK_PER_CAMERA = 250_000
+_RUN_WORK = (3e6, 4e9)
+_RUNS = (4, 10)
+_POOL = 8
+
+
+def solve_anytime(
+    instance: Instance,
+    control: Control,
+    seed: int,
+    start: Array,
+    exact: bool,
+    effort: float = 1,
+    prove: bool = True,
+) -> Selection:
+    """Search until the work or the time is spent, or the best choice is proved optimal.
+
+    `exact` allows MILP steps. `effort` scales the fixed work, and `prove` spends some on the bound.
+    """
+    team = _Team(instance, control, seed, start, exact)
+    if exact and team.entries <= TINY and not team.proved:
+        team.absorb(
+            *solve_exactly(instance, control.part(0, 0, control.remaining / 2), start, seed, NODES)
+        )
+    if not team.proved:
+        team.work(effort, prove)
+    return Selection(team.best, team.value, max(team.bound, team.value))
+
+
+class _Team:
+    def __init__(
+        self, instance: Instance, control: Control, seed: int, start: Array, exact: bool
+    ) -> None:
+        self.instance, self.control, self.seed, self.exact = instance, control, seed, exact
+        self.best, self.value, self.bound = start, instance.value(start), quick_bound(instance)
+        self.entries = entries(instance)
+        self.pool: deque[Array] = deque(maxlen=_POOL)
+        self.relaxation: Relaxation | None = None
+        self.done = 0.0
+        # Workers report nothing, and stop when the team does.
+        self.quiet = replace(control, progress=None, cancel=Event())
+
+    @property
+    def proved(self) -> bool:
+        return reaches(self.value, self.bound)
+
+    def absorb(self, chosen: Array, bound: float) -> None:
+        """Take in a task's result."""
+        self.bound = min(self.bound, self.instance.tighten(bound))
+        if not len(chosen) or not self.instance.allows(chosen):
+            return
+        self.pool.append(chosen)
+        grace = replace(self.quiet, cancel=Event(), deadline=self.quiet.deadline + 0.3)
+        best = merging.cross(self.instance, prune(self.instance, chosen), self.best, grace)
+        self.best, self.value = best, self.instance.value(best)
+
+    def work(self, effort: float, prove: bool) -> None:
+        """Keep the threads busy with tasks."""
+        control, allowed = self.control, self.control.remaining
+        search = Search(self.instance)
+        self._pilot(search)
+        tasks = self._tasks(search, effort, prove, allowed)
+        pending: list[Future[tuple[Array, float]]] = []
+        with ThreadPoolExecutor(THREADS) as threads:
+            try:
+                while not self.proved and not control.over():
+                    # In a fixed order, a task in hand saves waiting for a slow one.
+                    while len(pending) < THREADS + (not control.timed) and (
+                        task := next(tasks, None)
+                    ):
+                        pending.append(threads.submit(task))
+                    if not pending:
+                        break
+                    watched = pending if control.timed else pending[:1]
+                    for future in wait(watched, 0.1, FIRST_COMPLETED).done:
+                        pending.remove(future)
+                        self.absorb(*future.result())
+                    self._report(1 - control.remaining / allowed if control.timed else self.done)
+            finally:
+                self.quiet.cancel.set()
+            for future in pending if not self.proved else []:
+                self.absorb(*future.result())
+
+    def _report(self, done: float) -> None:
+        bound = min(self.bound, self.relaxation.bound if self.relaxation else np.inf)
+        self.control.report(done, standing(self.value, self.instance.tighten(bound)))
+
+    def _pilot(self, search: Search) -> None:
+        """Run briefly, to have a plan early and to learn what one camera is worth."""
+        instance = self.instance
+        with announced(self.control, "the search"):
+            search.run(RECIPES[0], 1.0, NOTHING, 0, [0], Control())
+        guess = (self.bound - instance.base) / self._cameras() / 2
+        # However late it is, a tenth of a second buys a plan.
+        seconds = max(self.control.remaining / 12, 0.1)
+        brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
+        self.absorb(
+            search.run(RECIPES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),
+            np.inf,
+        )
+
+    def _cameras(self) -> float:
+        """Estimate how many cameras a good choice has."""
+        instance = self.instance
+        price = float(np.median(instance.cost + instance.group_cost[instance.group]))
+        paid = min(instance.max_count, instance.max_cost / price if price else np.inf)
+        free = len(np.unique(instance.group[~instance.counted]))
+        return max(
+            min(paid + free, np.minimum(instance.capacity, 4).sum(), 4 * len(instance.weight)), 1
+        )
+
+    def _run_work(self) -> float:
+        breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
+        return float(np.clip(_WORK_PER_CAMERA * max(self._cameras(), 30) * breadth, *_RUN_WORK))
+
+    def _tasks(self, search: Search, effort: float, prove: bool, allowed: float) -> Iterator[Task]:
+        """Deal out tasks, each made from what is known at that moment."""
+        work = self._run_work() * (1 if self.control.timed else effort)
+        work /= 10 if self.entries <= TINY else 1
+        runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
+        for number in count() if self.control.timed else range(runs):
+            self.done = number / (runs + 2)
+            recipe = RECIPES[number % len(RECIPES)]
+            yield self._run(search, recipe, work, number, self._slice(allowed / 4))
+            if number == 1 and prove:
+                yield partial(
+                    self._prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
+                )
+            if self.exact and number % 4 == 3 and (number > 3 or not self.control.timed):
+                yield self._merge(number, self._slice(allowed / 6))
+
+    def _slice(self, seconds: float) -> Control:
+        """Give a task its time, stretching it where too little would be left for another."""
+        left = self.quiet.remaining
+        return self.quiet.part(0, 0, left if left < 1.4 * seconds else seconds)
+
+    def _run(
+        self, search: Search, recipe: Recipe, work: float, number: int, control: Control
+    ) -> Task:
+        gained = self.value - self.instance.base
+        scale = gained / len(self.best) if gained else float(self.instance.weight.mean())
+        start, seed = NOTHING if recipe.fresh else self.best, [self.seed, number]
+        return lambda: (search.run(recipe, scale, start, work, seed, control), np.inf)
+
+    def _merge(self, number: int, control: Control) -> Task:
+        best, pool, seed = self.best, np.concatenate([NOTHING, *self.pool]), [self.seed, number]
+        return lambda: (
+            merging.merge(self.instance, best, pool, _MERGE_SIZE, seed, control),
+            np.inf,
+        )
+
+    def _prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
+        instance, chosen, bound = self.instance, NOTHING, np.inf
+        if self.exact and self.entries <= SMALL:
+            nodes = None if control.timed else NODES
+            chosen, bound = solve_exactly(
+                instance, control.part(0, 0, 0.9 * control.remaining), start, self.seed, nodes
+            )
+            if reaches(instance.value(chosen), instance.tighten(bound)):
+                return chosen, bound
+        relaxation = self.relaxation = Relaxation(instance)
+        steps = 1500 if control.timed else int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
+        return chosen, min(
+            bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2))
+        )

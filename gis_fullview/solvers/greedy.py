@@ -1,0 +1,118 @@
+"""Quick, plain steps: a greedy baseline, and dropping options that add nothing."""
+
+import numpy as np
+
+from gis_fullview.arrays import Array, offsets, runs, spread
+from gis_fullview.control import Control
+from gis_fullview.solvers.instance import COST_EPS, NOTHING, Instance
+
+
+def greedy(instance: Instance, control: Control) -> Array:
+    """Keep taking the option that makes most progress for its cost.
+
+    A target with a share s of its elements covered counts as s³ of its weight. That rewards a
+    start, which plain coverage does not, and rewards finishing more.
+    """
+    arcs, chosen = instance.arcs, []
+    by_target = np.argsort(arcs.target, kind="stable")
+    arcs_of = runs(arcs.target[by_target], len(arcs.sizes))
+    empty, missing = np.ones(len(arcs.owner), bool), arcs.sizes.copy()
+    gain = _progress(instance, slice(None), arcs.span, missing)
+    running = np.r_[0, np.cumsum(gain)]
+    score = running[instance.stop] - running[instance.start]
+    room, opening = instance.capacity.copy(), instance.group_cost.copy()
+    count, money = instance.max_count, instance.max_cost * (1 + COST_EPS)
+    floor = 1e-9 * instance.weight.min(initial=np.inf)
+    while len(instance) and not control.over():
+        cost = instance.cost + opening[instance.group]
+        fits = (
+            (room[instance.group] > 0)
+            & (instance.counted <= count)
+            & (cost <= money)
+            & (score > floor)
+        )
+        if not fits.any():
+            break
+        merit = score / np.maximum(cost, COST_EPS * money) if 0 < money < np.inf else score
+        best = int(np.argmax(np.where(fits, merit, -1)))
+        chosen.append(best)
+        count, money = count - instance.counted[best], money - cost[best]
+        room[instance.group[best]] -= 1
+        opening[instance.group[best]] = 0
+
+        new = arcs.elements(slice(instance.start[best], instance.stop[best]))[1]
+        new = np.unique(new[empty[new]])
+        empty[new] = False
+        np.subtract.at(missing, arcs.owner[new], 1)
+        touched = np.unique(arcs.owner[new])
+        rows = by_target[spread(arcs_of[touched], arcs_of[touched + 1])[1]]
+        which, element = arcs.elements(rows)
+        change = (
+            _progress(instance, rows, np.bincount(which, empty[element], len(rows)), missing)
+            - gain[rows]
+        )
+        gain[rows] += change
+        row, option = spread(
+            np.searchsorted(instance.stop, rows, "right"),
+            np.searchsorted(instance.start, rows, "right"),
+        )
+        np.add.at(score, option, change[row])
+        score[best] = -np.inf
+    return prune(instance, np.array(chosen, np.int64))
+
+
+def _progress(instance: Instance, rows: Array | slice, new: Array, missing: Array) -> Array:
+    target = instance.arcs.target[rows]
+    size = instance.arcs.sizes[target]
+    have = size - missing[target]
+    return instance.weight[target] * (((have + new) / size) ** 3 - (have / size) ** 3)
+
+
+def prune(instance: Instance, chosen: Array) -> Array:
+    """Drop options that no covered target needs, the dearest first."""
+    if not len(chosen):
+        return NOTHING
+    chosen, arcs = np.unique(chosen), instance.arcs
+    owner, rows = spread(instance.start[chosen], instance.stop[chosen])
+    depth = arcs.depth(rows)
+    counts = arcs.complete(depth)[arcs.owner]
+    needed = np.bincount(owner, arcs.holds(counts & (depth == 1), rows), len(chosen)) > 0
+    for i in sorted(np.flatnonzero(~needed), key=lambda i: -instance.cost[chosen[i]]):
+        elements = arcs.elements(slice(instance.start[chosen[i]], instance.stop[chosen[i]]))[1]
+        elements, times = np.unique(elements, return_counts=True)
+        needed[i] = (counts[elements] & (depth[elements] == times)).any()
+        depth[elements] -= 0 if needed[i] else times
+    return chosen[needed]
+
+
+def economise(instance: Instance, chosen: Array) -> Array:
+    """Swap options for the cheapest of their group that cover all that they are needed for."""
+    arcs, first = instance.arcs, instance.group_offsets
+    cheapest = np.minimum.reduceat(instance.cost, first[:-1])
+    dear = np.flatnonzero(instance.cost[chosen] > cheapest[instance.group[chosen]])
+    if not len(dear):
+        return chosen
+    chosen, depth = chosen.copy(), arcs.depth(instance.arcs_of(chosen))
+    counts = arcs.complete(depth)[arcs.owner]
+
+    def elements(option: int) -> Array:
+        return arcs.elements(slice(instance.start[option], instance.stop[option]))[1]
+
+    for i in dear:
+        own, group = elements(chosen[i]), instance.group[chosen[i]]
+        np.subtract.at(depth, own, 1)
+        needed = np.unique(own[counts[own] & (depth[own] == 0)])
+        options = np.arange(first[group], first[group + 1])
+        low, high = instance.start[options[0]], instance.stop[options[-1]]
+        arc, element = arcs.elements(slice(low, high))
+        held = offsets(np.bincount(arc[np.isin(element, needed)], minlength=high - low))
+        likely = held[instance.stop[options] - low] - held[instance.start[options] - low] >= len(
+            needed
+        )
+        options = options[likely & (instance.cost[options] < instance.cost[chosen[i]])]
+        for option in options[np.argsort(instance.cost[options], kind="stable")]:
+            if option not in chosen and np.isin(needed, elements(option)).all():
+                chosen[i] = option
+                break
+        np.add.at(depth, elements(chosen[i]), 1)
+    return prune(instance, chosen)

@@ -1,0 +1,167 @@
+"""The algorithms of Du, Zhang, Duan, Tian and Du: relax, then round. No search is mixed in."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gis_fullview.arrays import Array
+from gis_fullview.control import Control
+from gis_fullview.errors import InputError
+from gis_fullview.solvers import highs, rounding
+from gis_fullview.solvers.bound import quick_bound
+from gis_fullview.solvers.greedy import prune
+from gis_fullview.solvers.instance import NOTHING, Instance, Selection
+from gis_fullview.solvers.model import incidence, membership
+
+_MOST_STEPS = 500
+_STEP_LENGTHS = np.r_[1, 0.75 ** np.arange(1, 40)]
+_ROUNDING_SHARE = 0.15
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A point of ILP1's relaxation, of NLP2 or of NLP3."""
+
+    x: Array
+    value: float
+    steps: int
+    settled: bool  # whether it is a (1 − ε) local optimum
+
+
+def solve_paper(
+    instance: Instance, control: Control, seed: int, draws: int, epsilon: float
+) -> Selection:
+    """Relax the problem, and keep the best of some roundings."""
+    if np.isfinite(instance.max_cost):
+        raise InputError(
+            "`solver` paper has no costs. Use `cameras` for `budget`, or another solver."
+        )
+    if (instance.capacity > 1).any():
+        raise InputError(
+            "`solver` paper takes one camera a site. Unset `per_site`, or use another solver."
+        )
+    k = size_limit(instance)
+    if k is not None and not instance.counted.all():
+        raise InputError(
+            "`solver` paper cannot mix `reaim` with a cap on `cameras`. Use another solver."
+        )
+
+    relaxed = relax(
+        instance, epsilon, control.part(0, 0.9, control.remaining * (1 - _ROUNDING_SHARE))
+    )
+    draw, rng = Rounding(instance, relaxed.x), np.random.default_rng(seed)
+    best, values = NOTHING, [instance.base]
+    for number in range(draws):
+        chosen = draw(rng)
+        values.append(instance.value(chosen))
+        best = chosen if values[-1] >= max(values) else best
+        control.report(0.9 + 0.1 * number / draws, "Rounding")
+        if control.over():
+            break
+    bound, linear = quick_bound(instance), (instance.arcs.sizes == 1).all()
+    if linear and relaxed.settled:
+        bound = min(bound, instance.tighten(relaxed.value * (1 + 1e-7)))
+    details = {
+        "relaxation": "LP" if linear and k is None else "NLP2" if k is None else "NLP3",
+        "relaxation_value": relaxed.value,
+        "relaxation_settled": relaxed.settled,
+        "rounding": draw.name,
+        "draws": len(values) - 1,
+        "mean_draw": float(np.mean(values[1:])),
+    }
+    return Selection(prune(instance, best), max(values), max(bound, *values), details)
+
+
+def size_limit(instance: Instance) -> int | None:
+    """Give k, or None where it allows every group."""
+    counted = len(np.unique(instance.group[instance.counted]))
+    return int(instance.max_count) if instance.max_count < counted else None
+
+
+class Rounding:
+    """Draws choices from a fractional one, picking each option with its probability x."""
+
+    def __init__(self, instance: Instance, x: Array) -> None:
+        self.x, self.first_option, self.k = x, instance.group_offsets, size_limit(instance)
+        self.z, self.p = np.ones(len(instance.capacity)), None
+        self.name = "independent"
+        if self.k is not None:
+            self.z = np.bincount(instance.group, x, len(self.z)).clip(0, 1)
+            # NLP3 lets z exceed a group's sum, and system (1) needs Σ z = k.
+            padded = self.z + (1 - self.z) * max(self.k - self.z.sum(), 0) / (1 - self.z).sum()
+            self.p = rounding.circulant_distribution(padded, self.k)
+            self.name, self.z = ("dependent", self.z) if self.p is None else ("circulant", padded)
+
+    def __call__(self, rng: np.random.Generator) -> Array:
+        """Draw one choice."""
+        if self.k is None:
+            groups = np.arange(len(self.z))
+        elif self.p is None:
+            groups = rounding.dependent_groups(self.z, self.k, rng)
+        else:
+            groups = rounding.circulant_groups(self.p, self.k, rng)
+        return rounding.pick_subsets(self.x, self.first_option, groups, self.z, rng)
+
+
+def relax(instance: Instance, epsilon: float, control: Control) -> Relaxed:
+    """Maximise Σ weight · Π y by a sequence of linear programs (the Frank-Wolfe method).
+
+    Each program maximises the objective's gradient over the feasible set. The sequence ends when
+    that promises no more than ε times the value. With one element a target the objective is
+    linear, and the first program is the relaxation of ILP1.
+    """
+    covers, groups, k = incidence(instance), len(instance.capacity), size_limit(instance)
+    elements, options = covers.shape
+    blocks = [[-covers, sparse.eye_array(elements)], [membership(instance.group, groups), None]]
+    limit = np.r_[np.zeros(elements), np.ones(groups)]
+    if k is not None:
+        blocks.append([sparse.csr_array(np.ones((1, options))), None])
+        limit = np.r_[limit, k]
+    program = highs.load(
+        sparse.block_array(blocks, format="csr"), limit, np.zeros(options + elements)
+    )
+
+    # The gradient of a product vanishes at zero, so start inside.
+    x = (
+        min(1, (groups if k is None else k) / groups)
+        / np.diff(instance.group_offsets)[instance.group]
+    )
+    linear = (instance.arcs.sizes == 1).all()
+    for step in range(_MOST_STEPS):
+        y = np.minimum(covers @ x, 1)
+        value, gradient = _value(instance, y), _gradient(instance, y)
+        control.report(1 - 0.9**step, f"Relaxation at {instance.base + value:,.1f}")
+        program.changeColsCost(elements, options + np.arange(elements), gradient / gradient.max())
+        if (
+            not highs.run(program, control)
+            or program.getModelStatus() != highspy.HighsModelStatus.kOptimal
+        ):
+            break
+        corner = np.clip(program.getSolution().col_value[:options], 0, 1)
+        if linear:
+            return Relaxed(
+                corner, instance.base + _value(instance, np.minimum(covers @ corner, 1)), 1, True
+            )
+        here, there = covers @ x, covers @ corner
+        if gradient @ (np.minimum(there, 1) - y) <= epsilon * value:
+            return Relaxed(x, instance.base + value, step + 1, True)
+        length = max(
+            _STEP_LENGTHS, key=lambda s: _value(instance, np.minimum(here + s * (there - here), 1))
+        )
+        x = x + length * (corner - x)
+    return Relaxed(x, instance.base + _value(instance, np.minimum(covers @ x, 1)), step + 1, False)
+
+
+def _value(instance: Instance, y: Array) -> float:
+    return float(instance.weight @ np.multiply.reduceat(y, instance.arcs.offsets[:-1]))
+
+
+def _gradient(instance: Instance, y: Array) -> Array:
+    """Give each element its target's weight times the product of the other elements."""
+    owner, starts, zero = instance.arcs.owner, instance.arcs.offsets[:-1], y < 1e-12
+    product = np.multiply.reduceat(np.where(zero, 1, y), starts)[owner]
+    other_zeros = instance.arcs.tally(zero)[owner] - zero
+    gradient = instance.weight[owner] * product / np.where(zero, 1, y) * (other_zeros == 0)
+    return np.maximum(gradient, 1e-300)
