@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 
 from gis_fullview.control import Control
 
@@ -15,18 +16,25 @@ F = TypeVar("F", bound=Callable[..., Any])
 THREADS = 2
 
 
+# Kernels allocate nothing, so reference counting, which slows each call between them, is off.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
 def kernel(function: F) -> F:
     """Compile a function on first use, to run without the interpreter lock.
 
     Numba caches beside the source, or in the user's cache folder when the install is read-only.
-    With neither writable, every run compiles afresh. Kernels allocate nothing, so reference
-    counting, which would slow every call between them, is switched off.
+    With neither writable, every run compiles afresh.
     """
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
-        return cast(F, numba.njit(**options)(function))
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call. Leaving out its Python entry saves seconds."""
+    return cast(F, register_jitable(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 class _Notice(event.Listener):

@@ -19,7 +19,7 @@ _UNITS: dict[str, dict[str, float]] = {
         **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
         **dict.fromkeys(("ft", "foot", "feet", "'", "′", "’"), 0.3048),
         **dict.fromkeys(("yd", "yard", "yards"), 0.9144),
-        **{"km": 1000.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, '"': 0.0254},
+        "km": 1000.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, '"': 0.0254,
     },
     "angle": _DEGREES,
     "direction": _DEGREES,

@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gis_fullview.arrays import Array
-from gis_fullview.compiled import kernel
+from gis_fullview.compiled import helper, kernel
 from gis_fullview.solvers.bitmasks import Layout
 
 PLANES = 7
@@ -51,7 +51,7 @@ class Climate(NamedTuple):
     max_cost: float
 
 
-@kernel
+@helper
 def _below(state: State, limit: int) -> int:
     """Draw an integer from a 64-bit linear congruential generator."""
     state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
@@ -60,7 +60,7 @@ def _below(state: State, limit: int) -> int:
     return np.int64((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 
 
-@kernel
+@helper
 def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
     """Count the cameras that would finish a word, going round from its first covered element."""
     rest = layout.full[word] & ~covered
@@ -73,7 +73,7 @@ def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
     return count
 
 
-@kernel
+@helper
 def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
     """Add (+1) or remove (−1) an option, keeping every count and sum in `state` true."""
     flip = _ZERO if sign > 0 else ~_ZERO
@@ -98,7 +98,7 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
     state.sums[SPEND] += sign * (layout.cost[option] + opened * layout.group_cost[group])
 
 
-@kernel
+@helper
 def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tuple[int, float, int]:
     """Score every option of a group at once. Returns the best that fits, its score, the work."""
     first, last = layout.first_option[group], layout.first_option[group + 1]
@@ -130,7 +130,7 @@ def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tupl
     return best, best_score, high - low
 
 
-@kernel
+@helper
 def _near(layout: Layout, state: State, option: int) -> int:
     """Draw a group that shares a target with an option."""
     word = layout.word[

@@ -8,34 +8,38 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from threading import Event
 
 import numpy as np
 
+from gis_fullview.arcs import Arcs
 from gis_fullview.arrays import Array
 from gis_fullview.compiled import THREADS, announced
 from gis_fullview.control import Control
-from gis_fullview.solvers import merging
-from gis_fullview.solvers.bound import Relaxation, quick_bound
+from gis_fullview.solvers import merging, regions
+from gis_fullview.solvers.bound import quick_bound
 from gis_fullview.solvers.exact import solve_exactly, standing
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
 from gis_fullview.solvers.model import entries
+from gis_fullview.solvers.relaxation import Relaxation
 from gis_fullview.solvers.search import RECIPES, Recipe, Search
 
 Task = Callable[[], tuple[Array, float]]
 
 # Sizes of a model, in pairs of option and element.
-TINY, SMALL = 3_000, 100_000
-_MERGE_SIZE = 20_000
+TINY, SMALL = 3_000, 40_000
+_MERGE_SIZE = 8_000
 NODES = 500
 # Work is counted in sight lines looked at: about 60 million a second on one core.
 _WORK_PER_CAMERA = 250_000
 _RUN_WORK = (3e6, 4e9)
 _RUNS = (4, 10)
 _POOL = 8
+# With this many seconds in hand, and a model below this size, regions tighten the bound.
+_LEISURE, _REGIONAL = 15, 5_000_000
 
 
 def solve_anytime(
@@ -123,7 +127,7 @@ class _Team:
         """Run briefly, to have a plan early and to learn what one camera is worth."""
         instance = self.instance
         with announced(self.control, "the search"):
-            search.run(RECIPES[0], 1.0, NOTHING, 0, [0], Control())
+            _compile()
         guess = (self.bound - instance.base) / self._cameras() / 2
         # However late it is, a tenth of a second buys a plan.
         seconds = max(self.control.remaining / 12, 0.1)
@@ -185,7 +189,9 @@ class _Team:
 
     def _prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
         instance, chosen, bound = self.instance, NOTHING, np.inf
-        if self.exact and self.entries <= SMALL:
+        if self.exact and self.entries <= SMALL * (
+            3 if _LEISURE < control.remaining < np.inf else 1
+        ):
             nodes = None if control.timed else NODES
             chosen, bound = solve_exactly(
                 instance, control.part(0, 0, 0.9 * control.remaining), start, self.seed, nodes
@@ -193,7 +199,25 @@ class _Team:
             if reaches(instance.value(chosen), instance.tighten(bound)):
                 return chosen, bound
         relaxation = self.relaxation = Relaxation(instance)
-        steps = 1500 if control.timed else int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
-        return chosen, min(
-            bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2))
-        )
+        steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
+        if control.timed:
+            steps = 2500 if control.remaining > _LEISURE else 1000
+        bound = min(bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2)))
+        if (
+            self.exact
+            and control.timed
+            and control.remaining > _LEISURE
+            and self.entries < _REGIONAL
+        ):
+            bound = min(bound, regions.tighten(relaxation, control))
+        return chosen, bound
+
+
+@cache
+def _compile() -> None:
+    """Run every kernel on a problem of one option, so that none is compiled in mid-search."""
+    one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
+    arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
+    least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
+    Search(least).run(RECIPES[0], 1.0, NOTHING, 0, [0], Control())
+    Relaxation(least).improve(1, Control())

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gis_fullview.arcs import Arcs
 from gis_fullview.arrays import Array, offsets, runs, spread
 from gis_fullview.solvers.instance import Instance
 
-_BITS = 64
+BITS = 64
 
 
 class Layout(NamedTuple):
@@ -37,21 +38,30 @@ class Layout(NamedTuple):
     weight: Array
 
 
+def ones(count: Array) -> Array:
+    """Give masks with so many low bits set."""
+    low = (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1)
+    return np.where(count >= BITS, ~np.uint64(0), low)
+
+
+def arc_masks(arcs: Arcs) -> tuple[Array, Array, Array]:
+    """List the entries as (arc, word, mask)."""
+    first_word = offsets(-(-arcs.sizes // BITS))
+    arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
+    skipped = (word - first_word[arcs.target[arc]]) * BITS
+    size, span, first = arcs.sizes[arcs.target[arc]], arcs.span[arc], arcs.first[arc] - skipped
+    mask = np.zeros(len(arc), np.uint64)
+    for low in (first, first - size):
+        mask |= ones(np.clip(low + span, 0, size - skipped)) & ~ones(np.maximum(low, 0))
+    return arc[mask > 0], word[mask > 0], mask[mask > 0]
+
+
 def lay_out(instance: Instance) -> Layout:
     """Turn arcs into bit masks."""
     arcs = instance.arcs
-    first_word = offsets(-(-arcs.sizes // _BITS))
-    target, nth = spread(np.zeros_like(arcs.sizes), np.diff(first_word))
-    bits = np.minimum(arcs.sizes[target] - nth * _BITS, _BITS)
-
-    arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
-    first = arcs.first[arc] - nth[word] * _BITS
-    size, span = arcs.sizes[arcs.target[arc]], arcs.span[arc]
-    mask = np.zeros(len(arc), np.uint64)
-    for low in (first, first - size):
-        mask |= _ones(np.clip(low + span, 0, bits[word])) & ~_ones(np.clip(low, 0, _BITS))
-    arc, word, mask = arc[mask > 0], word[mask > 0], mask[mask > 0]
-
+    target, nth = spread(np.zeros_like(arcs.sizes), -(-arcs.sizes // BITS))
+    bits = np.minimum(arcs.sizes[target] - nth * BITS, BITS)
+    arc, word, mask = arc_masks(arcs)
     first_entry = runs(arc, len(arcs))
     start, stop = first_entry[instance.start], first_entry[instance.stop]
     entries = np.argsort(word, kind="stable")
@@ -68,7 +78,7 @@ def lay_out(instance: Instance) -> Layout:
         instance.capacity.astype(np.int64),
         instance.group_cost.astype(float),
         target.astype(np.int32),
-        _ones(bits),
+        ones(bits),
         offsets(bits),
         runs(word[entries], len(target)),
         entries.astype(np.int32),
@@ -77,17 +87,11 @@ def lay_out(instance: Instance) -> Layout:
     )
 
 
-def _ones(count: Array) -> Array:
-    return np.where(
-        count >= _BITS, ~np.uint64(0), (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1)
-    )
-
-
 def _reach(instance: Instance, word: Array, mask: Array, arc: Array) -> Array:
     arcs = instance.arcs
     furthest = arcs.furthest()[0]
     nth = np.arange(len(furthest)) - arcs.offsets[arcs.owner]
-    first_word = offsets(-(-arcs.sizes // _BITS))
+    first_word = offsets(-(-arcs.sizes // BITS))
     words = int(first_word[-1])
-    wanted = furthest * words + first_word[arcs.owner] + nth // _BITS
+    wanted = furthest * words + first_word[arcs.owner] + nth // BITS
     return mask[np.searchsorted(arc * words + word, wanted)]

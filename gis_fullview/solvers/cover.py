@@ -9,12 +9,13 @@ from gis_fullview.arrays import Array, spread
 from gis_fullview.control import Control
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.solvers.anytime import NODES, SMALL
-from gis_fullview.solvers.bound import Relaxation, quick_bound
+from gis_fullview.solvers.bound import quick_bound
 from gis_fullview.solvers.dispatch import Method, solve
 from gis_fullview.solvers.exact import solve_exactly
 from gis_fullview.solvers.greedy import economise, prune
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.model import Goal, entries
+from gis_fullview.solvers.relaxation import Relaxation
 from gis_fullview.wording import amount
 
 _PROBES = 8

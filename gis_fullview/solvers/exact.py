@@ -40,7 +40,7 @@ def solve_exactly(
 
         outcome = external.solve(model, pulp_solver, control)
     else:
-        outcome = highs.solve(model, control, values, seed, nodes, watch)
+        outcome = highs.solve(model, control, values, seed, nodes, watch=watch)
     if outcome.values is None:
         return start, outcome.bound
     # A solver's tolerances may let a cap slip, so its answer is checked, and scored afresh.

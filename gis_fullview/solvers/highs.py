@@ -16,6 +16,14 @@ from gis_fullview.solvers.model import Model
 
 # HiGHS looks at the clock only between its steps. After this many seconds it is left behind.
 _PATIENCE = 0.3
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass
@@ -72,6 +80,7 @@ def solve(
     start: Array | None = None,
     seed: int = 0,
     nodes: int | None = None,
+    bound_only: bool = False,
     watch: Callable[[Outcome], None] = lambda _: None,
 ) -> Outcome:
     """Solve a model from a start, to the end or for so many branch-and-bound nodes."""
@@ -80,7 +89,9 @@ def solve(
     scale = 1.0 if not (sizes % 1).any() else float(np.median(sizes))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "random_seed": seed % 2**31}
     if nodes is not None:
-        options |= {"mip_max_nodes": nodes, "mip_pscost_minreliable": 0}
+        options["mip_max_nodes"] = nodes
+    if bound_only:
+        options |= _NO_HEURISTICS
     highs = load(model.matrix, model.limit, model.objective / scale, **options)
     columns = np.arange(len(model.objective))
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))

@@ -12,7 +12,7 @@ from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.solvers.model import Model, entries, formulate
 
 _CROSS_NODES = 200
-_MERGE_NODES = 60
+_MERGE_NODES = 10
 
 
 def cross(instance: Instance, one: Array, other: Array, control: Control) -> Array:

@@ -2,7 +2,6 @@
 
     maximise    Σ weight[t] · y[t]
     subject to  y[t] ≤ Σ x[o] over the options that cover e     for each element e of t
-                fewest[t] · y[t] ≤ Σ x[o] over the arcs of t     a cut: it removes no choice
                 Σ x[o] ≤ capacity[g] · z[g], and x[o] ≤ z[g]     for each group g
                 the caps on count and on cost
 
@@ -85,7 +84,7 @@ def membership(key: Array, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(key)), (key, np.arange(len(key)))), (count, len(key)))
 
 
-def formulate(instance: Instance, goal: Goal | None = None, cuts: bool = True) -> Model:
+def formulate(instance: Instance, goal: Goal | None = None) -> Model:
     """Write the model of a narrowed problem."""
     arcs, targets, groups = instance.arcs, len(instance.weight), len(instance.capacity)
     paid = np.flatnonzero(instance.group_cost > 0)
@@ -98,21 +97,6 @@ def formulate(instance: Instance, goal: Goal | None = None, cuts: bool = True) -
         limit.append(np.atleast_1d(bound))
 
     add(np.zeros(len(arcs.owner)), -incidence(instance), membership(arcs.owner, targets).T, None)
-    if cuts:
-        option, arc = spread(instance.start, instance.stop)
-        touches = sparse.csr_array(
-            (np.ones(len(arc)), (arcs.target[arc], option)), (targets, len(instance))
-        )
-        fewest = arcs.fewest()
-        # Where no arc holds two elements, the cut is just the sum of the rows above.
-        new = np.flatnonzero((fewest > 1) & (fewest < arcs.sizes))
-        add(
-            np.zeros(len(new)),
-            -touches[new],
-            sparse.diags_array(fewest.astype(float)).tocsr()[new],
-            None,
-        )
-
     members = membership(instance.group, groups)
     capacity = np.minimum(instance.capacity, np.diff(instance.group_offsets)).astype(float)
     rows = np.flatnonzero((capacity < np.diff(instance.group_offsets)) | (instance.group_cost > 0))

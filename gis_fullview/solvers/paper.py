@@ -17,6 +17,7 @@ from gis_fullview.solvers.model import incidence, membership
 
 _MOST_STEPS = 500
 _STEP_LENGTHS = np.r_[1, 0.75 ** np.arange(1, 40)]
+_LIFTS = (0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
 _ROUNDING_SHARE = 0.15
 
 
@@ -26,7 +27,6 @@ class Relaxed:
 
     x: Array
     value: float
-    steps: int
     settled: bool  # whether it is a (1 − ε) local optimum
 
 
@@ -123,35 +123,42 @@ def relax(instance: Instance, epsilon: float, control: Control) -> Relaxed:
         sparse.block_array(blocks, format="csr"), limit, np.zeros(options + elements)
     )
 
-    # The gradient of a product vanishes at zero, so start inside.
-    x = (
-        min(1, (groups if k is None else k) / groups)
-        / np.diff(instance.group_offsets)[instance.group]
-    )
-    linear = (instance.arcs.sizes == 1).all()
-    for step in range(_MOST_STEPS):
-        y = np.minimum(covers @ x, 1)
-        value, gradient = _value(instance, y), _gradient(instance, y)
-        control.report(1 - 0.9**step, f"Relaxation at {instance.base + value:,.1f}")
+    def best_corner(gradient: Array) -> Array | None:
         program.changeColsCost(elements, options + np.arange(elements), gradient / gradient.max())
-        if (
-            not highs.run(program, control)
-            or program.getModelStatus() != highspy.HighsModelStatus.kOptimal
-        ):
+        optimal = highspy.HighsModelStatus.kOptimal
+        if highs.run(program, control) and program.getModelStatus() == optimal:
+            return np.clip(program.getSolution().col_value[:options], 0, 1)
+        return None
+
+    def value(reach: Array) -> float:
+        return _value(instance, np.minimum(reach, 1))
+
+    share = 1 if k is None else k / groups
+    x = share / np.diff(instance.group_offsets)[instance.group]
+    if (instance.arcs.sizes == 1).all():
+        corner = best_corner(_gradient(instance, np.ones(elements)))
+        x = x if corner is None else corner
+        return Relaxed(x, instance.base + value(covers @ x), corner is not None)
+
+    # A product has no gradient at zero, and near zero it points at a few targets only. So the
+    # first programs take their gradient from further inside, and each moves halfway.
+    for lift in _LIFTS:
+        y = np.minimum(covers @ x, 1)
+        if (corner := best_corner(_gradient(instance, y + lift * (1 - y)))) is not None:
+            x = (x + corner) / 2
+    for step in range(_MOST_STEPS):
+        here = covers @ x
+        y = np.minimum(here, 1)
+        control.report(1 - 0.9**step, f"Relaxation at {instance.base + value(y):,.1f}")
+        gradient = _gradient(instance, y)
+        if (corner := best_corner(gradient)) is None:
             break
-        corner = np.clip(program.getSolution().col_value[:options], 0, 1)
-        if linear:
-            return Relaxed(
-                corner, instance.base + _value(instance, np.minimum(covers @ corner, 1)), 1, True
-            )
-        here, there = covers @ x, covers @ corner
-        if gradient @ (np.minimum(there, 1) - y) <= epsilon * value:
-            return Relaxed(x, instance.base + value, step + 1, True)
-        length = max(
-            _STEP_LENGTHS, key=lambda s: _value(instance, np.minimum(here + s * (there - here), 1))
-        )
-        x = x + length * (corner - x)
-    return Relaxed(x, instance.base + _value(instance, np.minimum(covers @ x, 1)), step + 1, False)
+        there = covers @ corner
+        if gradient @ (np.minimum(there, 1) - y) <= epsilon * value(y):
+            return Relaxed(x, instance.base + value(y), True)
+        values = [value(here + length * (there - here)) for length in _STEP_LENGTHS]
+        x = x + _STEP_LENGTHS[np.argmax(values)] * (corner - x)
+    return Relaxed(x, instance.base + value(covers @ x), False)
 
 
 def _value(instance: Instance, y: Array) -> float:
