@@ -60,8 +60,7 @@ class Counts(TypedDict, total=False):
         "The most new cameras to place. With no cap on count or cost, every useful site gets one.",
         common=True)]
     budget: Annotated[Value, Setting(
-        "Budget", "money", None, "The most money to spend on new cameras and their sites.",
-        common=True)]
+        "Budget", "money", None, "The most money to spend on new cameras and their sites.")]
     camera_cost: Annotated[Value, Setting(
         "Cost of a camera", "money", None,
         "What each new camera costs, when there is no catalogue.", per="sites")]

@@ -151,6 +151,7 @@ def _plan_or_audit(
     **flags: Any,
 ) -> None:
     from gis_fullview.layers import atomic, storing
+    from gis_fullview.layers.sources import layer_names
     from gis_fullview.report import prose
 
     inputs = _sources(name, flags)
@@ -163,7 +164,7 @@ def _plan_or_audit(
     result.to_file(output, overwrite=overwrite)
     _write_extras(result, report, schedule, overwrite)
     lines = [*prose.lines(result.summary, result.settings), _wrote(output, report, schedule, model)]
-    console.finish(result.summary, lines)
+    console.finish(result.summary, lines, layer_names(output))
 
 
 def _sources(name: str, flags: dict[str, Any]) -> list[Path]:

@@ -48,15 +48,17 @@ class Console:
         elif message.startswith("Compiling") and not self.quiet:
             print(message, file=sys.stderr)
 
-    def finish(self, summary: Mapping[str, Any], lines: Sequence[str]) -> None:
-        """Show the result."""
+    def finish(
+        self, summary: Mapping[str, Any], lines: Sequence[str], layers: Sequence[str] = ()
+    ) -> None:
+        """Show the result. The plugin is also told which layers were written."""
         self.bar.close()
         if summary.get("interrupted"):
             self.status = INTERRUPTED
             if self.quiet or self.as_json:
                 self._say("warning", "Interrupted. The best result so far was written.")
         if self.events:
-            self._emit(summary=summary, lines=lines)
+            self._emit(summary={**summary, "layers": layers}, lines=lines)
         elif self.as_json:
             print(json.dumps(summary, indent=2, allow_nan=False))
         elif not self.quiet:

@@ -144,7 +144,11 @@ def _near(layout: Layout, state: State, option: int) -> int:
 
 @kernel
 def begin(layout: Layout, state: State, chosen: Array) -> None:
-    """Fill a state of zeros with a choice."""
+    """Fill a state of zeros with a choice.
+
+    It does not count as the best so far: a different choice, even a worse one, may be better in
+    places, and so is of more use for merging.
+    """
     for word in range(len(layout.target)):
         state.word_need[word] = _needed(layout, word, _ZERO)
         state.need[layout.target[word]] += state.word_need[word]
@@ -152,7 +156,7 @@ def begin(layout: Layout, state: State, chosen: Array) -> None:
         _switch(layout, state, chosen[slot], np.int64(1))
         state.chosen[slot] = state.best[slot] = chosen[slot]
     state.sizes[SIZE] = state.sizes[BEST_SIZE] = len(chosen)
-    state.sums[BEST_VALUE] = state.sums[VALUE]
+    state.sums[BEST_VALUE] = -1.0
 
 
 @kernel

@@ -164,7 +164,7 @@ class _Team:
                 yield partial(
                     self._prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
                 )
-            if self.exact and number % 4 == 3 and (number > 3 or not self.control.timed):
+            if self.exact and number % 3 == 0 and number:
                 yield self._merge(number, self._slice(allowed / 6))
 
     def _slice(self, seconds: float) -> Control:

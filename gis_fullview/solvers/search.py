@@ -13,7 +13,7 @@ from gis_fullview.solvers.instance import COST_EPS, Instance
 
 # A stretch takes some tens of milliseconds, so the clock and Cancel are seen often.
 _STRETCH = 2_000_000
-_QUENCH = 0.96
+_SETTLED, _QUENCH = 0.2, 0.96
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,8 @@ class Search:
                 float(instance.max_count),
                 float(instance.max_cost * (1 + COST_EPS / 2)),
             )
+            if at < _SETTLED:
+                state.sums[annealing.BEST_VALUE] = -1.0
             annealing.anneal(self.layout, state, climate, int(work / stretches) + 1)
             # Adding and subtracting costs drifts, and the cap must hold exactly.
             if np.isfinite(instance.max_cost):

@@ -1,0 +1,95 @@
+"""The outputs that a plan and an audit share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterBoolean,
+)
+
+from .. import loading
+from ..parameters import described, destination
+from .base import EngineTool, Values
+
+GEOPACKAGE, HTML, CSV = "GeoPackage (*.gpkg)", "HTML files (*.html)", "CSV files (*.csv)"
+# From the top of the map down.
+_LAYERS = {
+    "cameras": "Cameras",
+    "targets": "Targets",
+    "blind_spots": "Blind spots",
+    "sightlines": "Sight lines",
+    "views": "Views",
+    "target_lines": "Coverage by line",
+    "target_areas": "Coverage by area",
+    "summary": "Summary",
+}
+_NUMBERS = {
+    "N_CAMERAS": ("cameras", "Cameras"),
+    "N_TARGETS": ("targets", "Targets"),
+    "NEW_CAMERAS": ("new_cameras", "New cameras"),
+    "COVERABLE": ("coverable", "Targets that can be covered"),
+    "COVERED": ("covered", "Targets covered"),
+    "COVERED_WEIGHT": ("covered_weight", "Weight covered"),
+    "TOTAL_WEIGHT": ("total_weight", "Total weight"),
+    "UPPER_BOUND": ("upper_bound", "Upper bound on the weight covered"),
+    "LOWER_BOUND": ("lower_bound", "Lower bound on the cameras or cost for a share"),
+    "GAP": ("gap", "Gap to the bound"),
+    "COST": ("cost", "Cost"),
+    "SECONDS": ("seconds", "Seconds taken"),
+}
+
+
+def load_switch() -> Any:
+    """Make the parameter that says whether results join the project."""
+    parameter = QgsProcessingParameterBoolean("LOAD_LAYERS", "Add the results to the map", True)
+    return described(parameter, "Turn this off for a step inside a model, or for a batch.", True)
+
+
+def schedule() -> Any:
+    """Make the parameter for the installation schedule."""
+    text = "Each camera's position, azimuth, tilt, height, model, cost and aim slack."
+    return destination("SCHEDULE", "Installation schedule", CSV, text, True, False)
+
+
+class JudgingTool(EngineTool):
+    """An algorithm that writes a plan's layers."""
+
+    def declare(self) -> list[Any]:
+        for name, title in _LAYERS.items():
+            self.addOutput(QgsProcessingOutputVectorLayer(f"{name.upper()}_LAYER", title))
+        for key, (_, title) in _NUMBERS.items():
+            self.addOutput(QgsProcessingOutputNumber(key, title))
+        self.addOutput(QgsProcessingOutputString("STATUS", "Status: optimal or feasible"))
+        return [
+            destination(
+                "OUTPUT", self.key.capitalize(), GEOPACKAGE, "One GeoPackage with all the layers."
+            ),
+            destination(
+                "REPORT", "Report", HTML, "A page with a map, for people without QGIS.", True
+            ),
+            schedule(),
+            load_switch(),
+        ]
+
+    def results(
+        self, summary: Values, files: dict[str, str], values: Values, context: Any
+    ) -> Values:
+        path, written = files["OUTPUT"], [name for name in _LAYERS if name in summary["layers"]]
+        if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
+            shown = {name: _LAYERS[name] for name in written if name != "summary"}
+            stem = Path(path).stem
+            title = f"Camera {self.key}" + ("" if stem == "OUTPUT" else f": {stem}")
+            loading.load_on_completion(context, path, shown, title)
+        return {
+            **{
+                f"{name.upper()}_LAYER": loading.address(path, name) if name in written else None
+                for name in _LAYERS
+            },
+            **{key: summary.get(name) for key, (name, _) in _NUMBERS.items()},
+            "STATUS": summary["status"],
+        }

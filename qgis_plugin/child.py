@@ -1,0 +1,86 @@
+"""Running another program, free of QGIS's environment, and ending it on Cancel."""
+
+from __future__ import annotations
+
+import os
+import queue
+import signal
+import subprocess  # nosec B404: a child process is this plugin's design
+import sys
+import threading
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import IO, Any, Callable
+
+# These would point the child at QGIS's own Python and libraries.
+_PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "QGIS_", "DYLD_")
+_NAMES = ("LD_LIBRARY_PATH", "VIRTUAL_ENV", "__PYVENV_LAUNCHER__")
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+
+
+class Cancelled(Exception):
+    """The user pressed Cancel."""
+
+
+def run(
+    command: Sequence[object],
+    feedback: Any,
+    on_line: Callable[[str], None],
+    extra: Mapping[str, str] | None = None,
+) -> int:
+    """Run a command, pass on each line that it prints, and give its exit status."""
+    environment = {
+        k: v for k, v in os.environ.items() if not k.startswith(_PREFIXES) and k not in _NAMES
+    }
+    process = subprocess.Popen(  # nosec B603: a list of arguments, and no shell
+        [str(part) for part in command],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env={**environment, **(extra or {})},
+        encoding="utf-8",
+        errors="replace",
+        start_new_session=True,
+        creationflags=_NO_WINDOW,
+    )
+    lines: queue.Queue[str | None] = queue.Queue()
+    threading.Thread(target=_read, args=(process.stdout, lines), daemon=True).start()
+    try:
+        while not feedback.isCanceled():
+            with suppress(queue.Empty):
+                line = lines.get(timeout=0.1)
+                if line is None:
+                    return process.wait()
+                on_line(line.rstrip())
+        raise Cancelled
+    finally:
+        if process.poll() is None:
+            _kill(process)
+
+
+def output(command: Sequence[object], feedback: Any) -> str | None:
+    """Give what a command prints, or None if it fails or cannot be started."""
+    lines: list[str] = []
+    try:
+        return "\n".join(lines) if run(command, feedback, lines.append) == 0 else None
+    except OSError:
+        return None
+
+
+def _read(stream: IO[str], lines: queue.Queue[str | None]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line)
+    lines.put(None)
+
+
+def _kill(process: subprocess.Popen[str]) -> None:
+    """End the child and its own children, such as a solver that it started."""
+    if sys.platform == "win32":
+        taskkill = os.path.join(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
+        command = [taskkill, "/F", "/T", "/PID", str(process.pid)]
+        subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW, check=False)  # nosec B603
+    else:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()

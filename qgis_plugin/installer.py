@@ -1,0 +1,121 @@
+"""Installing the bundled engine into an environment of its own.
+
+A new environment is built beside the old one, and takes over only once it has planned the sample.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from qgis.core import QgsProcessingException, QgsSettings
+
+from . import child, engine, fetch_uv
+from .contract import FOLDER, SAMPLE
+
+_VERSIONS = ("3.13", "3.12", "3.11", "3.14")
+_SUITABLE = (
+    "import sys, venv, ensurepip; print('%d.%d' % sys.version_info[:2], sys.maxsize > 2**32)"
+)
+# A desktop launcher's PATH often lacks the folders that uv installs itself in.
+_UV_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin")
+
+
+def install(feedback: Any) -> Path:
+    """Install the engine, and give its Python."""
+    home = engine.home()
+    home.mkdir(parents=True, exist_ok=True)
+    environment = Path(tempfile.mkdtemp(prefix="engine-", dir=home))
+    try:
+        _build(environment, feedback)
+        _try_out(engine.python_in(environment), feedback)
+        (home / "next.txt").write_text(environment.name, "utf-8")
+        os.replace(home / "next.txt", home / "current.txt")
+    except BaseException:
+        shutil.rmtree(environment, ignore_errors=True)
+        raise
+    for old in home.glob("engine-*"):
+        if old != environment:
+            shutil.rmtree(old, ignore_errors=True)
+    return engine.python_in(environment)
+
+
+def _build(environment: Path, feedback: Any) -> None:
+    wheel, python = next((FOLDER / "engine").glob("*.whl")), engine.python_in(environment)
+    folders = os.pathsep.join([os.environ.get("PATH", ""), *map(os.path.expanduser, _UV_FOLDERS)])
+    uv = shutil.which("uv", path=folders)
+    for base in [] if uv else _pythons(feedback):
+        feedback.setProgressText(f"Making an environment with {base}")
+        if child.output([base, "-I", "-m", "venv", "--clear", environment], feedback) is not None:
+            _step([python, "-I", "-m", "pip", "install", "--prefer-binary", wheel], feedback)
+            return
+    uv = uv or str(fetch_uv.fetch(engine.home(), feedback))
+    wanted = os.environ.get("UV_PYTHON", ">=3.11,<3.15")
+    _step(
+        [uv, "venv", "--no-project", "--allow-existing", "--python", wanted, environment], feedback
+    )
+    _step([uv, "pip", "install", "--compile-bytecode", "--python", python, wheel], feedback)
+
+
+def _pythons(feedback: Any) -> Iterator[str]:
+    """Find the Pythons that can make an environment for the engine."""
+    for name in (*(f"python{version}" for version in _VERSIONS), "python3", "python", "py"):
+        path = shutil.which(name)
+        # Environments made from the Python inside QGIS often do not work.
+        if path and not any(part in path.lower() for part in ("qgis", "osgeo4w", "windowsapps")):
+            answer = child.output([path, "-I", "-c", _SUITABLE], feedback)
+            if answer in [f"{version} True" for version in _VERSIONS]:
+                yield path
+
+
+def _step(command: Sequence[object], feedback: Any) -> None:
+    feedback.setProgressText("Downloading and installing the engine's libraries")
+    lines: list[str] = []
+
+    def on_line(line: str) -> None:
+        lines.append(line.strip())
+        feedback.pushConsoleInfo(line)
+        # The number of lines is not known, so the bar nears its mark without reaching it.
+        feedback.setProgress(feedback.progress() + (75 - feedback.progress()) / 50)
+
+    if child.run(command, feedback, on_line, _network()):
+        raise QgsProcessingException(
+            f"The engine could not be installed: {' '.join(filter(None, lines[-3:]))} "
+            "Check the connection and the proxy. Any earlier engine is unchanged."
+        )
+
+
+def _network() -> dict[str, str]:
+    """Pass on the system's certificates, and the proxy that is set in QGIS."""
+    extra = {"UV_SYSTEM_CERTS": "1", "UV_PYTHON_INSTALL_DIR": str(engine.home() / "python")}
+    settings = QgsSettings()
+    host, port, user, password = (
+        str(settings.value(f"proxy/proxy{key}", "") or "")
+        for key in ("Host", "Port", "User", "Password")
+    )
+    if (
+        settings.value("proxy/proxyEnabled", False, bool)
+        and host
+        and "Http" in str(settings.value("proxy/proxyType", ""))
+    ):
+        login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
+        extra["HTTPS_PROXY"] = f"http://{login}{host}:{port or 80}"
+    return extra
+
+
+def _try_out(python: Path, feedback: Any) -> None:
+    """Plan the sample, which proves the engine and compiles it."""
+    feedback.setProgress(80)
+    feedback.setProgressText("Compiling the engine and trying it on the sample")
+    with tempfile.TemporaryDirectory() as folder:
+        plan = ["plan", SAMPLE, "--cameras=8", "--time-limit=1", "-o", Path(folder) / "plan.gpkg"]
+        lines: list[str] = []
+        if child.run(engine.command(python, *plan), feedback, lines.append):
+            raise QgsProcessingException(
+                f"The new engine does not work ({' '.join(lines[-1:])}). Any earlier engine is unchanged."
+            )

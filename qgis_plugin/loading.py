@@ -1,0 +1,54 @@
+"""Loading results styled, grouped and in drawing order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+
+_RANK = "fullview/rank"
+_GROUP = "fullview/source"
+# QGIS does not own a post-processor's Python half, which must outlive the algorithm.
+_waiting: list[Any] = []
+
+
+class _Arranger(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, title: str, path: str, rank: int) -> None:
+        super().__init__()
+        self.title, self.path, self.rank, self.done = title, path, rank, False
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        """Apply the style in the file, which Processing skips, and move the layer to its place."""
+        self.done = True
+        layer.loadDefaultStyle()
+        layer.triggerRepaint()
+        root = context.project().layerTreeRoot()
+        node = root.findLayer(layer.id())
+        if node is None or not self.title:
+            return
+        group = next((g for g in root.findGroups() if g.customProperty(_GROUP) == self.path), None)
+        if group is None:
+            group = root.insertGroup(0, self.title)
+            group.setCustomProperty(_GROUP, self.path)
+        placed = node.clone()
+        placed.setCustomProperty(_RANK, self.rank)
+        above = sum(int(child.customProperty(_RANK, -1)) < self.rank for child in group.children())
+        group.insertChildNode(above, placed)
+        node.parent().removeChildNode(node)
+
+
+def load_on_completion(context: Any, path: str, layers: Mapping[str, str], group: str = "") -> None:
+    """Have Processing load the layers of a file, given from the top down with their titles."""
+    _waiting[:] = [arranger for arranger in _waiting if not arranger.done]
+    for rank, (name, title) in enumerate(layers.items()):
+        details = QgsProcessingContext.LayerDetails(title, context.project(), name)
+        details.forceName = True
+        _waiting.append(_Arranger(group, path, rank))
+        details.setPostProcessor(_waiting[-1])
+        context.addLayerToLoadOnCompletion(address(path, name), details)
+
+
+def address(path: str, layer: str) -> str:
+    """Give a layer's source, as QGIS writes it."""
+    return f"{path}|layername={layer}"
