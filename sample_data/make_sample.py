@@ -33,7 +33,7 @@ def read(extract: Path, layer: str) -> gpd.GeoDataFrame:
     frame = frame.set_geometry(shapes.set_precision(0.01))
     underground = pd.to_numeric(frame["layer"], errors="coerce") < 0
     outdoors = ~underground & frame["tunnel"].isna() & frame["indoor"].isna()
-    return frame[outdoors & frame.geometry.notna() & ~frame.geometry.is_empty]
+    return frame[outdoors & (frame.count_coordinates() > 0)]
 
 
 def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:

@@ -27,7 +27,9 @@ def views(cameras: Cameras, obstacles: Obstacles, face_height: float) -> Array:
     start = np.nan_to_num(cameras.azimuth) + cameras.north - cameras.fov / 2
     sectors = wedges(cameras.xy, start, cameras.fov, np.maximum(cameras.max_range, TOUCH))
     hollow = cameras.min_range > 0
-    near = shapely.buffer(shapely.points(cameras.xy[hollow]), cameras.min_range[hollow], 24)
+    near = shapely.buffer(
+        shapely.points(cameras.xy[hollow]), cameras.min_range[hollow], quad_segs=24
+    )
     sectors[hollow] = shapely.difference(sectors[hollow], near)
     parts, camera = shapely.get_parts(
         unshadowed(sectors, cameras, obstacles, face_height), return_index=True

@@ -16,12 +16,8 @@ _RESERVED = ("fid", "geom", "geometry")
 
 def stack(layers: Sequence[Layer]) -> pd.DataFrame:
     """Stack the attributes of layers, in types that a GeoPackage can hold."""
-    tables = [layer.attributes() for layer in layers]
-    if len(tables) > 1:
-        # Nullable types keep integers exact where another layer lacks the column.
-        tables = [t.convert_dtypes(convert_string=False, convert_floating=False) for t in tables]
-    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
-    return pd.DataFrame({name: _storable(table[name]) for name in table}, index=table.index)
+    tables = [_storable(layer.attributes()) for layer in layers]
+    return _storable(pd.concat(tables, ignore_index=True)) if tables else pd.DataFrame()
 
 
 def frame(
@@ -35,10 +31,15 @@ def frame(
     return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, crs))
 
 
-def _storable(column: pd.Series) -> pd.Series:
-    column = column.infer_objects()
-    types = pd.api.types
-    if types.is_numeric_dtype(column) or types.is_datetime64_any_dtype(column):
+def _storable(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: _typed(table[name].infer_objects()) for name in table}, table.index)
+
+
+def _typed(column: pd.Series) -> pd.Series:
+    # Nullable types keep integers exact in rows that come from a layer without the column.
+    if column.dtype.kind in "ib":
+        return column.astype("Int64" if column.dtype.kind == "i" else "boolean")
+    if column.dtype.kind in "ufM":
         return column
     return column.astype(object).map(_text, na_action="ignore").astype("string")
 

@@ -52,8 +52,7 @@ def check_labels(layers: Sequence[Parts]) -> None:
         if not (crs.is_geographic or crs.is_projected or crs.is_engineering):
             raise InputError(f"{name} is in {crs.name}, which is not a map CRS. Reproject it.")
     flat = [parts for parts in layers if not crs_of(parts).is_geographic]
-    xy = np.concatenate([np.empty((0, 2)), *(parts.drawn for parts in flat)])
-    xy = xy[xy.any(axis=1)]
+    xy = np.concatenate([np.empty((0, 2)), *map(_off_zero, flat)])
     if len(xy) > 1 and (np.abs(xy) <= [180, 90]).all() and 0 < np.ptp(xy, axis=0).max() < 1:
         raise InputError(_degrees_as_metres(flat[0]))
 
@@ -61,8 +60,7 @@ def check_labels(layers: Sequence[Parts]) -> None:
 def find_ground(layers: Sequence[Parts], output: CRS) -> Ground:
     """Centre the ground plane on the largest of some layers."""
     parts = max(layers, key=lambda parts: len(parts.shapes))
-    xy = parts.drawn
-    xy = xy[xy.any(axis=1)] if xy.any() else xy
+    xy = _off_zero(parts)
     if (
         not crs_of(parts).is_engineering
         and not np.isfinite(convert(xy, crs_of(parts), WGS84)).any()
@@ -118,6 +116,11 @@ def on_map(parts: Parts, ground: Ground) -> Array:
     moved = np.isnan(parts.drawn[:, 0])
     xy[moved] = ground.to_map(shapely.get_coordinates(parts.shapes[moved]))
     return xy
+
+
+def _off_zero(parts: Parts) -> Array:
+    """Give the parts' positions, without those at 0, 0 unless all are."""
+    return parts.drawn[parts.drawn.any(axis=1)] if parts.drawn.any() else parts.drawn
 
 
 def _spans(xy: Array) -> bool:

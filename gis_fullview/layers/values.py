@@ -90,7 +90,7 @@ def part_values(
             read = numbers(layer, column, setting.kind, setting)
         empty = np.isnan(read)
         if empty.any() and value.fallback is None:
-            where = f"{layer.name}: '{value.name}' is empty in {layer.rows(empty)}."
+            where = f"{layer.name}: '{value.name}' is empty {counted(empty.sum(), 'time')} ({layer.rows(empty)})."
             remedy = f'Fill them in, or set `{name}` to "{value.name} or NUMBER".'
             if need and np.isnan(constant):
                 raise InputError(f"{where} {need} {remedy}")

@@ -70,7 +70,7 @@ def run_sites(
     map_xy = np.concatenate([map_xy[~repeated], ground.to_map(xy[free])])
     pole_row = np.r_[np.flatnonzero(~repeated), np.full(len(free), -1)]
     origin = origin.reindex(pole_row).reset_index(drop=True)
-    carried = stack(rows).convert_dtypes(convert_floating=False).reindex(pole_row)
+    carried = stack(rows).reindex(pole_row)
     columns = {"kind": np.r_[np.full((~repeated).sum(), "pole", object), kind[free]], **origin}
     sites = frame(columns, shapely.points(map_xy), ground.output, carried)
     control.report(1, "Done")
@@ -89,8 +89,11 @@ def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:
     if settings["on_buildings"] in ("both", "facades"):
         along = sample(rings, np.full(len(rings), settings["site_spacing"]), "site_spacing")
         made["facade"] = along.xy + settings["offset"] * heading(signed(along.direction + 90))
-    # Where the offset reaches into the next building there is no room for a camera.
-    return {kind: xy[~obstacles.contain(xy, np.zeros(len(xy)))] for kind, xy in made.items()}
+    # Where the offset reaches the next building there is no room for a camera.
+    for kind, xy in made.items():
+        cramped = obstacles.solid_tree.query(shapely.points(xy), "dwithin", settings["offset"] / 4)
+        made[kind] = np.delete(xy, cramped[0], axis=0)
+    return made
 
 
 def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, control: Control) -> Array:

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from gis_fullview.arrays import Array
 from gis_fullview.geometry.elements import Ring, compose
-from gis_fullview.geometry.scene import Cameras, turn
+from gis_fullview.geometry.scene import ANGLE_EPS, Cameras, turn
 from gis_fullview.geometry.visibility import Sights
 from gis_fullview.planning.scene import Scene
 from gis_fullview.wording import amount, side
@@ -55,7 +55,7 @@ def shortfall(scene: Scene, cameras: Cameras, sights: Sights, failed: Array, nou
     reason[hidden] = f"no {noun} in range has a clear view of it"
     nearest = cKDTree(cameras.xy).query(targets.xy[hidden])[0]
     reason[hidden[nearest > cameras.max_range.max(initial=0)]] = f"no {noun} in range"
-    if seen.any():
+    if seen.any() and scene.criterion != "point":
         names = np.array([f"no {noun} on its {side(45 * i)} side" for i in range(8)], object)
         reason[seen] = names[np.round(_open_side(scene, sights)[seen] / 45).astype(int) % 8]
     reason[failed & scene.visibility.inside] = INSIDE
@@ -105,6 +105,7 @@ def _advice(scene: Scene, clear: Sights, reason: Array) -> str:
             "`facing_angle`, or use `mode` point."
         )
     widest = Ring.of(clear.target, clear.inward, len(targets)).widest(len(targets))[0][wanted].min()
+    widest -= ANGLE_EPS
     angle = f"widen `facing_angle` to {np.ceil(widest):.0f}°"
     if scene.criterion == "lemma1":
         angle = (

@@ -24,11 +24,12 @@ def percent(share: float) -> str:
 
 def headline(summary: Facts, settings: Facts) -> str:
     """Say what the cameras cover."""
-    cameras = counted(summary["cameras"], "camera")
+    working = summary["cameras"] - summary["undirected_cameras"]
+    cameras = counted(working, "camera")
     noun = "sample point" if summary["sampled"] else "target"
     words = [
         cameras,
-        "covers" if summary["cameras"] == 1 else "cover",
+        "covers" if working == 1 else "cover",
         f"{summary['covered']:,} of",
     ]
     return (
