@@ -95,12 +95,13 @@ class Problem:
         if targets is None:
             targets = [[element] for element in dict.fromkeys(e for s in subsets for e in s)]
         arcs, ends = _arcs(subsets, targets)
-        if not isinstance(costs, int | float):
+        flat_costs: Any = costs
+        if not isinstance(costs, int | float | np.number):
             if [len(row) for row in costs] != sizes.tolist():
                 raise InputError(
                     "`costs` must be one number, or have one for each subset of each group."
                 )
-            costs = np.array([cost for row in costs for cost in row])
+            flat_costs = [cost for row in costs for cost in row]
         self._first = offsets(sizes)
         self._whole = Instance(
             arcs,
@@ -108,7 +109,7 @@ class Problem:
             ends[:-1],
             ends[1:],
             np.repeat(np.arange(len(sizes)), sizes),
-            _numbers("costs", costs, len(subsets)),
+            _numbers("costs", flat_costs, len(subsets)),
             np.ones(len(subsets), bool),
             _numbers("capacities", capacities, len(sizes), whole=True).astype(np.int64),
             _numbers("group_costs", group_costs, len(sizes)),
@@ -202,11 +203,11 @@ def _arcs(
 ) -> tuple[Arcs, Array]:
     """Turn each subset's runs of neighbouring elements into arcs, and give where subsets end."""
     place: dict[Hashable, tuple[int, int]] = {}
-    for target, elements in enumerate(targets):
+    for number, elements in enumerate(targets):
         if not len(elements):
-            raise InputError(f"Target {target} has no elements.")
-        for nth, element in enumerate(elements):
-            if place.setdefault(element, (target, nth)) != (target, nth):
+            raise InputError(f"Target {number} has no elements.")
+        for position, element in enumerate(elements):
+            if place.setdefault(element, (number, position)) != (number, position):
                 raise InputError(
                     f"The element {element!r} is listed twice in `targets`, which must be disjoint."
                 )

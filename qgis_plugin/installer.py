@@ -117,5 +117,6 @@ def _try_out(python: Path, feedback: Any) -> None:
         lines: list[str] = []
         if child.run(engine.command(python, *plan), feedback, lines.append):
             raise QgsProcessingException(
-                f"The new engine does not work ({' '.join(lines[-1:])}). Any earlier engine is unchanged."
+                f"The new engine does not work ({' '.join(lines[-1:])}). Any earlier engine is "
+                "unchanged."
             )

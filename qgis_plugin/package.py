@@ -87,7 +87,8 @@ def main() -> None:
     )
     if missing := [f"--{name}" for name in PUBLISHER if not arguments[name]]:
         print(
-            f"It installs from the zip. An upload to the repository also needs {', '.join(missing)}."
+            "It installs from the zip. An upload to the repository also needs "
+            f"{', '.join(missing)}."
         )
 
 

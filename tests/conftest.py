@@ -26,5 +26,5 @@ def town(tmp_path):
     """A GeoPackage with the layers sites, targets and obstacles."""
     path = tmp_path / "town.gpkg"
     for name, frame in zip(("sites", "targets", "obstacles"), random_scene(1, 16, 8), strict=True):
-        on_earth(frame, 24.9, 60.2, 32635).to_file(path, layer=name)
+        on_earth(frame, 24.9, 60.2, 32635).to_file(path, layer=name, VERSION="1.2")
     return path

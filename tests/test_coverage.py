@@ -93,7 +93,19 @@ def test_a_camera_on_a_target_sees_it_only_as_a_point():
         ([shapely.LineString([(0, -1), (0, 1)])], True),
         ([shapely.box(-5, -5, 15, 5).difference(shapely.box(-1, -1, 11, 1))], True),
     ],
-    ids="across along shared-wall corner outward inward fence bend fence-end on-fence courtyard".split(),
+    ids=[
+        "across",
+        "along",
+        "shared-wall",
+        "corner",
+        "outward",
+        "inward",
+        "fence",
+        "bend",
+        "fence-end",
+        "on-fence",
+        "courtyard",
+    ],
 )
 def test_obstacles(obstacles, expected):
     assert covered(plan(origin(), points([(10, 0)]), layer(obstacles), mode="point")) == [expected]

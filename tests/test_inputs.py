@@ -126,7 +126,10 @@ def test_faulty_tables(text, message, tmp_path):
 
 
 def test_a_catalogue_is_read_like_any_table(tmp_path):
-    text = "Preisliste\n\nModell;Pixel;Bildwinkel (°);Preis;Seitenverhältnis;Range (ft)\nKuppel;1.920;92,5°;1.299,50 €;16:9;100\n"
+    text = (
+        "Preisliste\n\nModell;Pixel;Bildwinkel (°);Preis;Seitenverhältnis;Range "
+        "(ft)\nKuppel;1.920;92,5°;1.299,50 €;16:9;100\n"
+    )
     (tmp_path / "models.csv").write_bytes(text.encode("utf-16"))
     camera = plan(
         origin(), around([0]), mode="point", catalogue=tmp_path / "models.csv"
@@ -212,7 +215,8 @@ def test_layer_names_and_filters(town, tmp_path):
 def test_odd_geopackages(town, tmp_path):
     with sqlite3.connect(town) as database:
         database.execute(
-            "UPDATE gpkg_geometry_columns SET geometry_type_name = 'TIN' WHERE table_name = 'obstacles'"
+            "UPDATE gpkg_geometry_columns SET geometry_type_name = 'TIN' WHERE table_name = "
+            "'obstacles'"
         )
     assert fv.plan(town, town).summary["targets"] == 8
     with sqlite3.connect(town) as database:

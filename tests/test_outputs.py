@@ -16,13 +16,17 @@ from scenes import COMMAND, ROOT, around, origin, plan, run
 import gis_fullview as fv
 
 CONTRACT = {
-    "cameras": "camera_id site_id azimuth fov min_range max_range aim_slack n_targets critical_weight",
+    "cameras": (
+        "camera_id site_id azimuth fov min_range max_range aim_slack n_targets critical_weight"
+    ),
     "views": "camera_id",
     "targets": "target_id weight covered status reason n_cameras max_gap",
     "blind_spots": "target_id start end",
     "sightlines": "camera_id target_id distance",
-    "summary": "cameras targets coverable covered covered_weight total_weight upper_bound gap status "
-    "seconds engine_version format_version setting_range setting_seed",
+    "summary": (
+        "cameras targets coverable covered covered_weight total_weight upper_bound gap "
+        "status seconds engine_version format_version setting_range setting_seed"
+    ),
 }
 
 
@@ -129,7 +133,10 @@ def test_inputs_and_other_data_are_never_replaced(result, stored, town, tmp_path
 
 
 def test_a_file_that_is_open_for_editing_is_left_whole(result, stored):
-    script = "import sqlite3, sys; d = sqlite3.connect(sys.argv[1]); d.execute('PRAGMA journal_mode=WAL'); d.execute('SELECT * FROM summary'); print(flush=True); input()"
+    script = (
+        "import sqlite3, sys; d = sqlite3.connect(sys.argv[1]); d.execute('PRAGMA "
+        "journal_mode=WAL'); d.execute('SELECT * FROM summary'); print(flush=True); input()"
+    )
     with subprocess.Popen(
         [sys.executable, "-c", script, stored], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as editor:

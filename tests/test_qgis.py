@@ -58,7 +58,7 @@ class Qgis:
 
     def call(self, *command, **environment):
         return subprocess.run(
-            command, env=self.environment | environment, capture_output=True, text=True, timeout=900
+            command, env=self.environment | environment, capture_output=True, text=True, timeout=400
         )
 
     def findings(self, *command, **environment):

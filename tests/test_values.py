@@ -14,16 +14,35 @@ from gis_fullview.quantities import parse
 @pytest.mark.parametrize(
     ("text", "kind", "expected"),
     [
-        ("12.5 m", "length", 12.5), ("10m", "length", 10), ("30 ft", "length", 9.144), ("7,5", "length", 7.5),
-        (" 0,125 KM ", "length", 125), ("5'6\"", "length", 1.6764), ("1e2", "length", 100),
-        ("SE", "direction", 135), ("nnw", "direction", 337.5), ("north-east", "direction", 45),
-        ("-8", "direction", 352), ("\u22128", "direction", 352), ("360", "direction", 0), ("90°", "direction", 90),
-        ("€1 200,50", "money", 1200.5), ("1,200.50 USD", "money", 1200.5), ("1.200.000", "money", 1.2e6),
-        ("1,920", "count", 1920), ("16:9", "aspect", 16 / 9), ("80 %", "share", 0.8), ("2 min", "duration", 120),
-        ("Recognize", "quality", 125), ("scrutinize", "quality", 1500), ("80 px/m", "quality", 80),
-        ("60,171", "coordinate", 60.171), ("33°30'S", "coordinate", -33.5), ("24.5E", "coordinate", 24.5),
+        ("12.5 m", "length", 12.5),
+        ("10m", "length", 10),
+        ("30 ft", "length", 9.144),
+        ("7,5", "length", 7.5),
+        (" 0,125 KM ", "length", 125),
+        ("5'6\"", "length", 1.6764),
+        ("1e2", "length", 100),
+        ("SE", "direction", 135),
+        ("nnw", "direction", 337.5),
+        ("north-east", "direction", 45),
+        ("-8", "direction", 352),
+        ("\u22128", "direction", 352),
+        ("360", "direction", 0),
+        ("90°", "direction", 90),
+        ("€1 200,50", "money", 1200.5),
+        ("1,200.50 USD", "money", 1200.5),
+        ("1.200.000", "money", 1.2e6),
+        ("1,920", "count", 1920),
+        ("16:9", "aspect", 16 / 9),
+        ("80 %", "share", 0.8),
+        ("2 min", "duration", 120),
+        ("Recognize", "quality", 125),
+        ("scrutinize", "quality", 1500),
+        ("80 px/m", "quality", 80),
+        ("60,171", "coordinate", 60.171),
+        ("33°30'S", "coordinate", -33.5),
+        ("24.5E", "coordinate", 24.5),
     ],
-)  # fmt: skip
+)
 def test_values(text, kind, expected):
     assert parse(text, kind) == pytest.approx(expected)
 
@@ -31,11 +50,21 @@ def test_values(text, kind, expected):
 @pytest.mark.parametrize(
     ("text", "kind"),
     [
-        ("tall", "length"), ("3-4", "length"), ("5 kg", "length"), ("1,200", "length"), ("1.200", "money"),
-        ("nan", "number"), ("1e999", "number"), ("1.2.3", "number"), ("999", "direction"), ("NS", "direction"),
-        ("90;270", "direction"), ("1 2", "number"), ("5 m", "angle"),
+        ("tall", "length"),
+        ("3-4", "length"),
+        ("5 kg", "length"),
+        ("1,200", "length"),
+        ("1.200", "money"),
+        ("nan", "number"),
+        ("1e999", "number"),
+        ("1.2.3", "number"),
+        ("999", "direction"),
+        ("NS", "direction"),
+        ("90;270", "direction"),
+        ("1 2", "number"),
+        ("5 m", "angle"),
     ],
-)  # fmt: skip
+)
 def test_unreadable_values(text, kind):
     with pytest.raises(ValueError, match=r"\w"):
         parse(text, kind)

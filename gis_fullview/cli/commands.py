@@ -25,6 +25,7 @@ _EPILOG = (
     "A SOURCE is FILE, FILE:LAYER or 'FILE|layername=LAYER|subset=SQL'. Where FIELD is allowed, "
     "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
 )
+_PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 _PROJECT = click.Argument(["project"], required=False, type=click.Path(path_type=Path))
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
@@ -176,13 +177,14 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
         if not project.exists():
             raise InputError(f"{project}: there is no such file.")
         present = [layer.casefold() for layer in layer_names(project)]
-        for role in (
-            r for r in ("sites", "targets", "obstacles") if r in declared.inputs and not flags[r]
-        ):
+        for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
             if role in present or role == "targets" or (role == "sites" and not flags["reaim"]):
                 flags[role] = (f"{project}|layername={role}",)
             elif role == "obstacles":
-                message = f"{project.name} has no layer 'obstacles', so nothing blocks the view. `obstacles` names some."
+                message = (
+                    f"{project.name} has no layer 'obstacles', so nothing blocks the view. "
+                    "`obstacles` names some."
+                )
                 warnings.warn(message, InputWarning, stacklevel=1)
     if missing := [role for role in declared.required if not flags[role]]:
         raise InputError(

@@ -107,6 +107,7 @@ def _columns(layer: Layer, control: Control) -> dict[str, str]:
             raise InputError(f"{layer.name} has no column '{key}'. Rename one. {layer.fields()}")
     if unused := [column for column in layer.table.columns if column not in columns.values()]:
         control.warn(
-            f"{layer.name}: {listed(unused)} not used. A catalogue's columns are {listed(_HEADERS)}."
+            f"{layer.name}: {listed(unused)} not used. A catalogue's columns are "
+            f"{listed(_HEADERS)}."
         )
     return columns

@@ -66,7 +66,8 @@ def locate(layer: Layer, settings: Settings) -> Layer:
 
 def _from_pair(layer: Layer, x: str, y: str) -> Layer:
     xy = np.column_stack([numbers(layer, column, "coordinate") for column in (x, y)])
-    shapes = np.where(np.isnan(xy).any(axis=1), None, shapely.points(xy))
+    shapes = shapely.points(xy)
+    shapes[np.isnan(xy).any(axis=1)] = None
     named = header_key(x) in _LONGITUDE and header_key(y) in _LATITUDE
     filled = xy[~np.isnan(xy).any(axis=1)]
     in_degrees = named and (not len(filled) or (np.median(np.abs(filled), axis=0) <= 360).all())

@@ -87,7 +87,7 @@ def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     try:
         columns = query(path, "SELECT name, type FROM pragma_table_info('summary')")
         (values,) = query(path, "SELECT * FROM summary")
-        row = {
+        row: dict[str, Any] = {
             name: bool(value) if kind == "BOOLEAN" else value
             for (name, kind), value in zip(columns, values, strict=True)
             if name != "fid"
@@ -99,7 +99,8 @@ def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         ) from None
     if not isinstance(version, int) or version > FORMAT_VERSION:
         raise InputError(
-            f"{path.name} has format {version}, and this gis-fullview reads up to {FORMAT_VERSION}. Upgrade it."
+            f"{path.name} has format {version}, and this gis-fullview reads up to "
+            f"{FORMAT_VERSION}. Upgrade it."
         )
     settings = {
         key.removeprefix(_SETTING): row.pop(key) for key in list(row) if key.startswith(_SETTING)

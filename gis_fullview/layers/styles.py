@@ -76,21 +76,23 @@ def _fill(
 
 # Azimuths are from true north, and the map's north may differ, so the arrow follows the line to a
 # point a little way off along the azimuth, as the map draws it.
-_MAP_AZIMUTH = """coalesce(try(with_variable('p', transform($geometry, @layer_crs, 'EPSG:4326'),
+_ARROW = """if(coalesce(@layer_crs, '') = '' OR coalesce(@map_crs, '') = '', "azimuth",
+coalesce(try(with_variable('p', transform($geometry, @layer_crs, 'EPSG:4326'),
 degrees(azimuth(transform(@p, 'EPSG:4326', @map_crs), transform(translate(@p,
 0.0001 * sin(radians("azimuth")) / cos(radians(y(@p))), 0.0001 * cos(radians("azimuth"))),
-'EPSG:4326', @map_crs))))), "azimuth")"""
-_ARROW = f"""if(left(@layer_crs, 5) = 'EPSG:' AND left(@map_crs, 5) = 'EPSG:', {_MAP_AZIMUTH}, "azimuth")"""
+'EPSG:4326', @map_crs))))), "azimuth"))"""
 
 
 def _camera_rules() -> list[Rule]:
     rules: list[Rule] = []
     for kind, (colour, label) in palette.KIND.items():
-        arrow = _marker(colour, 4.4, "arrow", 0.2, offset="0,-2.3")
-        aimed = f'"kind" = \'{kind}\' AND "azimuth" IS NOT NULL AND "fov" < 360'
-        rules.append(
-            (label, aimed, [(*arrow[:2], {"angle": _ARROW}), _marker(colour, 2.2, rim=0.3)])
+        shaft = _marker(
+            colour, 3, "line", offset="0,-2", outline_color=_rgba(colour), outline_width=0.5
         )
+        head = _marker(colour, 2.6, "equilateral_triangle", 0, offset="0,-3.8")
+        arrow = [(name, look, {"angle": _ARROW}) for name, look, _ in (shaft, head)]
+        aimed = f"kind = '{kind}' AND azimuth IS NOT NULL AND fov < 360"
+        rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
     dark, grey = palette.KIND["new"][0], palette.KIND["existing"][0]
     return [
         *rules,

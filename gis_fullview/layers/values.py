@@ -36,7 +36,8 @@ def numbers(layer: Layer, column: str, kind: str, setting: Setting | None = None
         )
     scale = 0.3048 if kind == "length" and _FEET.search(column) else 1.0
 
-    parsed, faults = np.full(len(distinct) + 1, np.nan), {}
+    parsed = np.full(len(distinct) + 1, np.nan)
+    faults: dict[int, str] = {}
     for i, value in enumerate(distinct):
         try:
             if not isinstance(value, str):
@@ -90,7 +91,10 @@ def part_values(
             read = numbers(layer, column, setting.kind, setting)
         empty = np.isnan(read)
         if empty.any() and value.fallback is None:
-            where = f"{layer.name}: '{value.name}' is empty {counted(empty.sum(), 'time')} ({layer.rows(empty)})."
+            where = (
+                f"{layer.name}: '{value.name}' is empty {counted(empty.sum(), 'time')} "
+                f"({layer.rows(empty)})."
+            )
             remedy = f'Fill them in, or set `{name}` to "{value.name} or NUMBER".'
             if need and np.isnan(constant):
                 raise InputError(f"{where} {need} {remedy}")

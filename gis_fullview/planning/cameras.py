@@ -110,7 +110,8 @@ def load_cameras(
     )
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
-            f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit is "
+            f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit "
+            "is "
             f"{amount(limits.RANGE)} m. Raise it, or cap `range`."
         )
     cameras = _drop_blind(cameras, settings, control)

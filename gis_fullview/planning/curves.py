@@ -47,7 +47,8 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
     caps = np.linspace(0, top, steps + 1)[1:]
     caps = np.unique(caps if by_cost else np.ceil(caps - 1e-9).astype(int))
 
-    chosen, rows, bounds, judging = NOTHING, [], [], 0.0
+    rows: list[summary.Facts] = []
+    chosen, bounds, judging = NOTHING, [], 0.0
     for number, cap in enumerate(caps):
         if number and control.cancel.is_set():
             break

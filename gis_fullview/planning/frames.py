@@ -114,7 +114,7 @@ def _targets(
         "weight": targets.weight,
         "covered": verdict.covered,
         "status": status,
-        "reason": pd.array(np.where(verdict.covered, None, reason), "string"),
+        "reason": pd.array(pd.Series(reason).mask(verdict.covered), "string"),
         "n_cameras": seen_by,
         "max_gap": ring.widest(len(targets))[0],
         "facing": targets.facing,

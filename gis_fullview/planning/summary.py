@@ -91,11 +91,13 @@ def camera_notes(facts: Facts) -> list[str]:
     said = []
     if count := facts["undirected_cameras"]:
         said.append(
-            f"No direction is known for {counted(count, 'existing camera')}, counted as seeing nothing."
+            f"No direction is known for {counted(count, 'existing camera')}, counted as seeing "
+            "nothing."
         )
     if count := facts["intruding_cameras"]:
         said.append(
-            f"A privacy zone is in view of {counted(count, 'existing camera')}; see the column intrudes."
+            f"A privacy zone is in view of {counted(count, 'existing camera')}; see the column "
+            "intrudes."
         )
     return said
 

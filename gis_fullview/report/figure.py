@@ -56,7 +56,8 @@ def draw_plan(plan: Plan, ax: Axes | None, focus: bool) -> Axes:
         xy = plane.targets[plan.targets["status"] == status]
         if len(xy):
             ax.scatter(
-                *xy.T,
+                xy[:, 0],
+                xy[:, 1],
                 s=(5 * size * zoom) ** 2,
                 c=colour,
                 edgecolors="white",
@@ -97,12 +98,21 @@ def _draw_cameras(ax: Axes, plan: Plan, plane: Plane, zoom: float) -> list[Artis
         aimed = rows & ~np.isnan(azimuth) & (plan.cameras["fov"] < 360).to_numpy()
         if aimed.any():
             ax.quiver(
-                *plane.cameras[aimed].T, *heading(azimuth[aimed]).T, color=colour, units="inches",
-                scale=5.5 / zoom, width=0.016 * zoom, headwidth=4, headlength=4, headaxislength=3.5, zorder=4,
-            )  # fmt: skip
+                *plane.cameras[aimed].T,
+                *heading(azimuth[aimed]).T,
+                color=colour,
+                units="inches",
+                scale=5.5 / zoom,
+                width=0.016 * zoom,
+                headwidth=4,
+                headlength=4,
+                headaxislength=3.5,
+                zorder=4,
+            )
         if rows.any():
             ax.scatter(
-                *plane.cameras[rows].T,
+                plane.cameras[rows, 0],
+                plane.cameras[rows, 1],
                 s=(4.5 * zoom) ** 2,
                 c=colour,
                 edgecolors="white",

@@ -44,6 +44,7 @@ def collect(plan: Plan) -> dict[str, Any]:
     carried = cameras.iloc[:, cameras.columns.get_loc("intrudes") + 1 :].drop(columns="geometry")
     return {
         "extent": plane.extent().round(1).tolist(),
+        "worked": plane.worked().round(1).tolist(),
         "mode": plan.settings["mode"],
         "weighted": plan.summary["weighted"],
         "thinned": bool(stride > 1),

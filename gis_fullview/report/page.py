@@ -42,11 +42,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters |= {
-    "amount": lambda v: amount(round(v, 1)),
-    "percent": prose.percent,
-    "labels": with_labels,
-}
+_TEMPLATES.filters.update(amount=prose.figure, percent=prose.percent, labels=with_labels)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 

@@ -27,6 +27,14 @@ class Plane:
             np.asarray(layer.geometry.values), self.ground.output, self.ground.crs
         )
 
+    def worked(self) -> Array:
+        """Give the box around the cameras that see something, or else around everything."""
+        points = self.cameras[self.plan.cameras["n_targets"].to_numpy() > 0]
+        if not len(points):
+            return self.extent()
+        margin = self.plan.cameras["max_range"].median()
+        return np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin]
+
     def extent(self, focus: bool = False) -> Array:
         """Give the box (west, south, east, north) of everything, or of the busiest part."""
         points = np.concatenate([self.targets, self.cameras])

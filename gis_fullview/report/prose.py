@@ -19,7 +19,13 @@ def percent(share: float) -> str:
     >>> percent(0.5), percent(0.9999), percent(0.0001), percent(1)
     ('50%', '99.9%', '0.1%', '100%')
     """
-    return f"{amount(round(100 * min(max(share, 0.001), 0.999), 1) if 0 < share < 1 else 100 * share)}%"
+    shown = min(max(share, 0.001), 0.999) if 0 < share < 1 - 1e-12 else share
+    return f"{figure(100 * shown)}%"
+
+
+def figure(value: float) -> str:
+    """Write a sum to one decimal, unless it is small."""
+    return amount(round(value, 1) if abs(value) >= 1 else value)
 
 
 def headline(summary: Facts, settings: Facts) -> str:
@@ -41,13 +47,13 @@ def reach(summary: Facts) -> str:
     """Set the coverage against what could be covered at all."""
     whole = summary["coverable_weight"]
     share = percent(summary["covered_weight"] / whole if whole else 0)
-    weights = f"{amount(round(summary['covered_weight'], 1))} of {amount(round(whole, 1))}"
+    weight = f"weight ({figure(summary['covered_weight'])} of {figure(whole)})"
     if summary["command"] == "audit":
-        return f"That is {share} of the {f'weight ({weights})' if summary['weighted'] else 'targets'} outside buildings."
+        what = weight if summary["weighted"] else "targets"
+        return f"That is {share} of the {what} outside buildings."
     possible = f"All the sites together could cover {summary['coverable']:,}"
-    if not whole:
-        return f"{possible}."
-    return f"{possible}; this plan has {share} of {f'their weight ({weights})' if summary['weighted'] else 'those'}."
+    what = f"their {weight}" if summary["weighted"] else "those"
+    return f"{possible}; this plan has {share} of {what}." if whole else f"{possible}."
 
 
 def standing(summary: Facts) -> str:
@@ -70,7 +76,8 @@ def standing(summary: Facts) -> str:
         return "Proved optimal: no plan within the same limits covers more."
     bound = amount(math.ceil(summary["upper_bound"] * 10 - 1e-9) / 10)
     return (
-        f"No plan within the same limits covers {'a weight of ' * summary['weighted']}more than {bound}, "
+        f"No plan within the same limits covers {'a weight of ' * summary['weighted']}more than "
+        f"{bound}, "
         f"so this one is within {gap}% of the best possible."
     )
 
@@ -93,7 +100,8 @@ def lines(summary: Facts, settings: Facts) -> list[str]:
     said = [headline(summary, settings), outlay(summary), reach(summary), standing(summary)]
     if "relaxation" in summary:
         said.append(
-            f"The relaxation ({summary['relaxation']}) reached {amount(summary['relaxation_value'])}; "
+            f"The relaxation ({summary['relaxation']}) reached "
+            f"{amount(summary['relaxation_value'])}; "
             f"this is the best of {summary['draws']} {summary['rounding']} roundings."
         )
     if summary["sampled"]:
@@ -104,6 +112,4 @@ def lines(summary: Facts, settings: Facts) -> list[str]:
 def curve_table(table: pd.DataFrame) -> str:
     """Lay out a curve's table."""
     formats = {"share": percent, "gap": percent}
-    return str(
-        table.to_string(index=False, formatters=formats, float_format=lambda v: amount(round(v, 1)))
-    )
+    return str(table.to_string(index=False, formatters=formats, float_format=figure))

@@ -4,7 +4,7 @@ Coverage is flat until a target's last camera arrives, so the search climbs a sm
 target is worth its weight times λ to the power of the cameras that it still needs.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -21,6 +21,9 @@ VALUE, SPEND, BEST_VALUE = range(3)
 # A step looks at this many sites: its own, then others. Of 256 others, _SCOUT are anywhere,
 # _ROAM are near some other camera, and the rest are near the camera that was lifted.
 _TRIES, _SCOUT, _ROAM = 6, 48, 48
+# Numba compiles a helper again for each plain constant that it is given, but not for these.
+_int: Any = np.int64
+_lowest_bit: Any = trailing_zeros
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
 
 
@@ -57,7 +60,7 @@ def _below(state: State, limit: int) -> int:
     state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
         1442695040888963407
     )
-    return np.int64((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
+    return _int((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 
 
 @helper
@@ -68,7 +71,7 @@ def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
     count, base = 0, layout.first_element[word]
     while rest:
         ahead = rest & onward
-        rest &= ~layout.reach[base + np.int64(trailing_zeros(ahead if ahead else rest))]
+        rest &= ~layout.reach[base + _int(_lowest_bit(ahead if ahead else rest))]
         count += 1
     return count
 
@@ -153,7 +156,7 @@ def begin(layout: Layout, state: State, chosen: Array) -> None:
         state.word_need[word] = _needed(layout, word, _ZERO)
         state.need[layout.target[word]] += state.word_need[word]
     for slot in range(len(chosen)):
-        _switch(layout, state, chosen[slot], np.int64(1))
+        _switch(layout, state, chosen[slot], _int(1))
         state.chosen[slot] = state.best[slot] = chosen[slot]
     state.sizes[SIZE] = state.sizes[BEST_SIZE] = len(chosen)
     state.sums[BEST_VALUE] = -1.0
@@ -167,16 +170,16 @@ def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
     """
     groups, since_noted = len(layout.capacity), 0
     while work > 0:
-        size, lifted = state.sizes[SIZE], np.int64(-1)
-        if size and _below(state, np.int64(8)):
+        size, lifted = state.sizes[SIZE], _int(-1)
+        if size and _below(state, _int(8)):
             slot = _below(state, size)
             lifted, size = state.chosen[slot], size - 1
             state.chosen[slot] = state.chosen[size]
-            _switch(layout, state, lifted, np.int64(-1))
+            _switch(layout, state, lifted, _int(-1))
             work -= 4 * (layout.stop[lifted] - layout.start[lifted])
         best, best_score = -1, 0.0
         for attempt in range(_TRIES):
-            dice = _below(state, np.int64(256))
+            dice = _below(state, _int(256))
             if lifted >= 0 and attempt == 0:
                 group = layout.group[lifted]
             elif lifted >= 0 and dice >= _ROAM + _SCOUT:
@@ -195,7 +198,7 @@ def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
                 if score > best_score:
                     best, best_score = option, score
         if best >= 0:
-            _switch(layout, state, best, np.int64(1))
+            _switch(layout, state, best, _int(1))
             state.chosen[size] = best
             size += 1
         state.sizes[SIZE] = size

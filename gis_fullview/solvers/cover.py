@@ -79,7 +79,8 @@ def _first(instance: Instance, goal: Goal, method: Method, control: Control) -> 
         raise Cancelled("Cancelled before any plan reached the share to cover.")
     verdict = "cannot be reached" if not reaches(found.bound, goal.weight) else "was not reached"
     raise InputError(
-        f"`cover` {verdict}: it takes a weight of {amount(goal.weight)}, the best plan found covers "
+        f"`cover` {verdict}: it takes a weight of {amount(goal.weight)}, the best plan found "
+        "covers "
         f"{amount(found.value)}, and none covers more than {amount(found.bound)}. A site's camera "
         "cannot point every way at once. Lower `cover`, raise `per_site`, or lift any cap on "
         "`cameras` or `budget`."

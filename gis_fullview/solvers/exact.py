@@ -27,7 +27,7 @@ def solve_exactly(
 
     def watch(outcome: highs.Outcome) -> None:
         if outcome.values is not None and not goal:
-            value = model.objective @ outcome.values + model.offset
+            value = float(model.objective @ outcome.values) + model.offset
             done = (
                 1 - control.remaining / allowed
                 if control.timed

@@ -104,7 +104,7 @@ class Relaxation:
                 )
                 ratio = np.sort(ratio[ratio > 0])[::-1]
                 prices[i] = ratio[min(int(2 * cap / size[paid].mean()), len(ratio) - 1)]
-        return prices / max(np.count_nonzero(prices), 1)
+        return prices / max(int(np.count_nonzero(prices)), 1)
 
 
 @kernel

@@ -13,6 +13,7 @@ from gis_fullview.solvers.instance import COST_EPS, Instance
 
 # A stretch takes some tens of milliseconds, so the clock and Cancel are seen often.
 _STRETCH = 2_000_000
+_SLACK, _NUDGE = 1.5, 1.06
 _SETTLED, _QUENCH = 0.2, 0.96
 
 
@@ -53,20 +54,17 @@ class Search:
         instance, rng = self.instance, np.random.default_rng(seed)
         state = self._state(rng)
         annealing.begin(self.layout, state, start.astype(np.int64))
-        noise, thrift = rng.gumbel(size=annealing.NOISE), rng.uniform(0.5, 0.8)
-        stretches = max(50, int(work / _STRETCH))
+        noise, price = rng.gumbel(size=annealing.NOISE), 0.0
+        stretches = max(100, int(work / _STRETCH))
         for at in control.schedule(stretches):
             cooled, last = min(at / _QUENCH, 1), at >= _QUENCH
             heat = scale * recipe.heat[0] * (recipe.heat[1] / recipe.heat[0]) ** cooled
             smoothing = max(float(np.interp(cooled, (0, 1), recipe.smoothing)), 0.01)
-            # Money has a price while it is warm, or nothing would reward a cheaper camera.
-            spend, price = state.sums[annealing.SPEND], 0.0
-            if spend > 0.5 * instance.max_cost and not last:
-                price = thrift * scale * state.sizes[annealing.SIZE] / spend * (1 - cooled**4)
+            price = self._price(state, price, scale)
             climate = annealing.Climate(
                 smoothing ** np.arange(annealing.MOST_NEEDED + 1.0),
                 noise * heat * (0.1 if last else 1),
-                float(price),
+                0.0 if last else price,
                 float(instance.max_count),
                 float(instance.max_cost * (1 + COST_EPS / 2)),
             )
@@ -79,6 +77,20 @@ class Search:
                     state.chosen[: state.sizes[annealing.SIZE]]
                 )
         return prune(instance, state.best[: state.sizes[annealing.BEST_SIZE]])
+
+    def _price(self, state: annealing.State, price: float, scale: float) -> float:
+        """Steer the price of money so that a little of the budget stays free.
+
+        With no price nothing would reward a cheaper camera, and with no slack no dearer one fits.
+        """
+        spend, budget = state.sums[annealing.SPEND], self.instance.max_cost
+        if not spend or not np.isfinite(budget):
+            return price / 2
+        each = spend / state.sizes[annealing.SIZE]
+        tight = budget - spend < min(_SLACK * each, budget / 10)
+        if not price:
+            return float(0.5 * scale / each) if tight else 0.0
+        return price * _NUDGE if tight else price / _NUDGE
 
     def _state(self, rng: np.random.Generator) -> annealing.State:
         layout, options = self.layout, len(self.instance)

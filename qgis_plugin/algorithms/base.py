@@ -85,13 +85,17 @@ class EngineTool(Tool):
         return True, ""
 
     def prepareAlgorithm(self, values: Values, context: Any, feedback: Any) -> bool:
-        """Take hold of the layers on the main thread, and refuse to write over any of them."""
+        """Take hold of the layers on the main thread.
+
+        Faults wait for `processAlgorithm`, because QGIS drops the message of one raised here.
+        """
+        self.faults: list[str] = []
         self.sources: dict[str, list[Any]] = {}
         layers = list(context.project().mapLayers().values()) if context.project() else []
         for role in COMMANDS[self.key]["inputs"] if self.key in COMMANDS else []:
             source = self.parameterAsSource(values, role.upper(), context)
             if source is None and values.get(role.upper()):
-                raise QgsProcessingException(self.invalidSourceError(values, role.upper()))
+                self.faults.append(self.invalidSourceError(values, role.upper()))
             more = (
                 self.parameterAsLayerList(values, f"MORE_{role.upper()}", context)
                 if INPUTS[role]["many"]
@@ -110,13 +114,15 @@ class EngineTool(Tool):
         }
         for path in self.files.values():
             if os.path.realpath(path) in in_use:
-                raise QgsProcessingException(
+                self.faults.append(
                     f"{Path(path).name} is an input, or has layers in this project. "
                     "Choose another name, or remove those layers first."
                 )
         return True
 
     def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
+        if self.faults:
+            raise QgsProcessingException(" ".join(self.faults))
         python = engine.find_python()
         try:
             engine.check_version(python, feedback)

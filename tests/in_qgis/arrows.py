@@ -25,9 +25,9 @@ for crs in sys.argv[2:]:
     settings.setOutputDpi(400)
     centre = settings.layerToMapCoordinates(layer, next(layer.getFeatures()).geometry().asPoint())
     settings.setExtent(QgsRectangle.fromCenterAndSize(centre, 100, 100))
-    settings.setExpressionContext(
-        QgsExpressionContext([QgsExpressionContextUtils.mapSettingsScope(settings)])
-    )
+    scopes = QgsExpressionContext()
+    scopes.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(scopes)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

@@ -10,7 +10,8 @@ import traceback
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QDockWidget
 
 
 def wait(seconds, until=lambda: False):
@@ -34,7 +35,7 @@ def use_the_plugin():
     plugin.dialog.resize(900, 800)
     shoot(plugin.dialog, "qgis-dialog")
     plugin.dialog.runButton().click()
-    wait(240, lambda: project.mapLayersByName("Cameras"))
+    wait(120, lambda: project.mapLayersByName("Cameras"))
     wait(1)
     shoot(plugin.dialog, "qgis-log")
     plugin.dialog.close()
@@ -47,6 +48,13 @@ def use_the_plugin():
         .asPoint()
     )
     iface.messageBar().clearWidgets()
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
+    iface.mainWindow().resizeDocks(
+        [iface.layerTreeView().parent().parent()], [340], Qt.Orientation.Horizontal
+    )
+    group.children()[0].setExpanded(True)
+    wait(0.5)
     iface.mapCanvas().setExtent(QgsRectangle.fromCenterAndSize(busiest, 240, 160))
     iface.mapCanvas().refresh()
     shoot(iface.mainWindow(), "qgis-result")

@@ -56,6 +56,7 @@ def on_worker(name, parameters, cancel_at=None):
         app.processingRegistry().algorithmById(name), parameters, context, log
     )
     task.executed.connect(lambda _, results: ended.append(results))
+    assert not task.isCanceled(), log.errors
     app.taskManager().addTask(task)
     while not ended:
         app.processEvents()

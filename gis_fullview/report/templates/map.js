@@ -1,11 +1,12 @@
 // The map. One unit is one metre, and north is up.
 "use strict";
-const [west, south, east, north] = plan.extent;
-const extent = L.latLngBounds([south, west], [north, east]);
+const box = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
+const worked = box(plan.worked);
 const map = L.map("map", {
   crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 3 }), attributionControl: false,
   minZoom: -12, maxZoom: 6, zoomSnap: 0.1, zoomDelta: 0.8, wheelPxPerZoomLevel: 80,
-}).fitBounds(extent);
+}).fitBounds(worked);
+const firstView = map.getBounds();
 const still = { interactive: false, weight: 0.7 };
 const colours = plan.colours;
 
@@ -103,12 +104,12 @@ onRows("cause", (cause) => {
   marks.clearLayers();
   targets.at.forEach((at, target) => plan.causes[targets.reason[target]] === cause && ring(at, 4, colours.alert));
   document.getElementById("details").replaceChildren(html("h3", "Marked targets"), html("p", `Not covered: ${cause}.`));
-  map.fitBounds(extent);
+  map.fitBounds(box(plan.extent));
 });
-for (const box of document.querySelectorAll("input[data-status]")) {
-  box.onchange = () => {
-    const group = byStatus[box.dataset.status];
-    box.checked ? group.addTo(map) : group.remove();
+for (const input of document.querySelectorAll("input[data-status]")) {
+  input.onchange = () => {
+    const group = byStatus[input.dataset.status];
+    input.checked ? group.addTo(map) : group.remove();
     cameraLayer.bringToFront();
   };
 }
@@ -122,6 +123,6 @@ function resize(printing, bounds) {
 }
 addEventListener("beforeprint", () => {
   onScreen = map.getBounds();
-  resize(true, onScreen.contains(extent.pad(-0.05)) ? extent : onScreen);
+  resize(true, onScreen.equals(firstView) ? worked : onScreen);
 });
 addEventListener("afterprint", () => resize(false, onScreen));
