@@ -1,0 +1,58 @@
+"""The manual's examples run, and it names every setting."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from scenes import ROOT
+
+import gis_fullview as fv
+from gis_fullview.cli.options import flag
+from gis_fullview.declarations import SETTINGS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_examples(page, language, interpreter, folder):
+    blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert blocks
+    (folder / "sample_data").symlink_to(ROOT / "sample_data")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
+    done = subprocess.run([*interpreter, "\n".join(blocks)], cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_walk_through(tmp_path):
+    run_examples("docs/command-line.md", "sh", ["bash", "-ec"], tmp_path)
+    crossings, streets, checked, reaimed, most = (
+        fv.read_plan(tmp_path / f"{name}.gpkg") for name in ("crossings", "streets", "checked", "reaimed", "most")
+    )
+    assert crossings.summary["status"] == "optimal"
+    assert f"{crossings.summary['covered']} of" in (ROOT / "README.md").read_text("utf-8")
+    assert 0 < streets.summary["cost"] <= 150_000
+    assert streets.cameras["model"].nunique() == 2
+    assert not streets.views.intersects(streets.privacy_zones.union_all()).any()
+    assert checked.targets["covered"].equals(streets.targets["covered"])
+    assert reaimed.summary["reaimed_cameras"] > 0
+    assert most.summary["covered"] >= 0.8 * most.summary["coverable"]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_examples(page, tmp_path):
+    run_examples(page, "python", [sys.executable, "-c"], tmp_path)
+    assert list(tmp_path.glob("*.gpkg"))
+
+
+def test_every_setting_is_in_the_manual():
+    text = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    assert [name for name in SETTINGS if f"`{flag(name)}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
