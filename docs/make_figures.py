@@ -17,19 +17,33 @@ def draw_sample() -> None:
     """Plan the sample, and draw its busiest part."""
     sample = DOCS.parent / "sample_data" / "helsinki.gpkg"
     ax = gis_fullview.plan(sample, sample, sample, cameras=100).plot(focus=True)
-    ax.text(0.995, 0.008, "© OpenStreetMap contributors", transform=ax.transAxes, ha="right", size=7, color="0.35")
+    ax.text(
+        0.995,
+        0.008,
+        "© OpenStreetMap contributors",
+        transform=ax.transAxes,
+        ha="right",
+        size=7,
+        color="0.35",
+    )
     pyplot.savefig(DOCS / "images" / "plan.png", dpi=120, bbox_inches="tight")
 
 
 def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> None:
     """Draw a target, its cameras, and the sectors or gaps between `edges`."""
     for number, (low, high) in enumerate(zip(edges, [*edges[1:], edges[0] + 360], strict=True)):
-        ax.add_patch(Wedge((0, 0), 1, 90 - high, 90 - low, fc=palette.VIEW, alpha=0.2 + 0.2 * (number % 2)))
+        ax.add_patch(
+            Wedge((0, 0), 1, 90 - high, 90 - low, fc=palette.VIEW, alpha=0.2 + 0.2 * (number % 2))
+        )
         middle = np.radians((low + high) / 2)
-        ax.text(0.8 * np.sin(middle), 0.8 * np.cos(middle), f"{high - low}°", ha="center", va="center")
+        ax.text(
+            0.8 * np.sin(middle), 0.8 * np.cos(middle), f"{high - low}°", ha="center", va="center"
+        )
     for angle in np.radians(bearings):
         x, y = 1.15 * np.sin(angle), 1.15 * np.cos(angle)
-        ax.annotate("", (0.1 * x, 0.1 * y), (x, y), arrowprops={"arrowstyle": "-|>", "color": "0.15"})
+        ax.annotate(
+            "", (0.1 * x, 0.1 * y), (x, y), arrowprops={"arrowstyle": "-|>", "color": "0.15"}
+        )
         ax.plot(x, y, "o", color="0.1")
     ax.plot(0, 0, "o", color=palette.STATUS["covered"][0], markersize=9)
     ax.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal", title=title)
@@ -40,7 +54,12 @@ def main() -> None:
     """Draw both."""
     draw_sample()
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.5, 3.7), layout="constrained")
-    draw_rule(left, "lemma1: a camera in each sector", [10, 110, 135, 225, 255, 345], list(range(0, 360, 60)))
+    draw_rule(
+        left,
+        "lemma1: a camera in each sector",
+        [10, 110, 135, 225, 255, 345],
+        list(range(0, 360, 60)),
+    )
     draw_rule(right, "exact: no gap wider than 120°", [10, 110, 225, 300], [10, 110, 225, 300])
     figure.savefig(DOCS / "images" / "rules.png", dpi=100)
 

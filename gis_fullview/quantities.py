@@ -42,7 +42,7 @@ _SEXAGESIMAL = re.compile(
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(?:eur|usd|gbp|chf|sek|nok|dkk|pln|cad|aud|jpy|kr)\b")
-_EMPTY = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "null", "none", "unknown", "\\n"}
+_EMPTY = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "\\n"}
 
 
 def tidy(text: str) -> str:
@@ -131,7 +131,8 @@ def _number(digits: str, kind: str, mark: str) -> float:
             return float(digits.replace(either[1], ""))
         if not mark and kind != "coordinate" and (either[1] == "," or kind == "money"):
             whole, fraction = digits.split(either[1])
-            raise ValueError(f"ambiguous: write {whole}{fraction} or {whole}.{fraction}0")
+            shorter = fraction[:-1] if fraction.endswith("0") else f"{fraction}0"
+            raise ValueError(f"ambiguous: write {whole}{fraction} or {whole}.{shorter}")
     elif grouped := _GROUPED.fullmatch(digits):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     try:

@@ -22,14 +22,21 @@ def run_examples(page, language, interpreter, folder):
     (folder / "sample_data").symlink_to(ROOT / "sample_data")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
-    done = subprocess.run([*interpreter, "\n".join(blocks)], cwd=folder, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [*interpreter, "\n".join(blocks)],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stderr
 
 
 def test_the_walk_through(tmp_path):
     run_examples("docs/command-line.md", "sh", ["bash", "-ec"], tmp_path)
     crossings, streets, checked, reaimed, most = (
-        fv.read_plan(tmp_path / f"{name}.gpkg") for name in ("crossings", "streets", "checked", "reaimed", "most")
+        fv.read_plan(tmp_path / f"{name}.gpkg")
+        for name in ("crossings", "streets", "checked", "reaimed", "most")
     )
     assert crossings.summary["status"] == "optimal"
     assert f"{crossings.summary['covered']} of" in (ROOT / "README.md").read_text("utf-8")

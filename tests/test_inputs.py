@@ -96,6 +96,20 @@ def test_a_code_page_that_cannot_be_told(tmp_path):
     check(tmp_path / "sites.csv", names, encoding="cp1251")
 
 
+def test_one_stray_byte_does_not_garble_a_unicode_file(tmp_path):
+    (tmp_path / "sites.csv").write_bytes(table().encode().replace(b"Caf", b"Caf\xeb"))
+    with pytest.raises(fv.InputError, match="looks like UTF-8, but line 3 is not"):
+        check(tmp_path / "sites.csv")
+
+
+def test_a_total_is_not_a_camera_model(tmp_path):
+    (tmp_path / "m.csv").write_text(
+        "model,pixels,fov,cost\na,1920,20,5\nb,1920,30,6\nTotal,3840,50,11\n"
+    )
+    result = plan(origin(), around([0, 45]), mode="point", catalogue=tmp_path / "m.csv")
+    assert (result.summary["covered"], result.summary["left_out"]) == (1, 1)
+
+
 def test_xlsx_with_a_title_and_a_second_sheet(tmp_path):
     rows = pd.DataFrame(
         [(n, float(x), float(y)) for n, x, y in ROWS], columns=["Name", "Lon", "Lat"]
@@ -218,7 +232,11 @@ def test_odd_geopackages(town, tmp_path):
             "UPDATE gpkg_geometry_columns SET geometry_type_name = 'TIN' WHERE table_name = "
             "'obstacles'"
         )
-    assert fv.plan(town, town).summary["targets"] == 8
+        database.execute(
+            "UPDATE gpkg_geometry_columns SET geometry_type_name = 'GEOMETRY', z = 1 WHERE "
+            "table_name = 'targets'"
+        )
+    assert fv.plan(town, town).targets["feature_id"].tolist() == list(range(1, 9))
     with sqlite3.connect(town) as database:
         database.execute("DELETE FROM gpkg_contents")
     with pytest.raises(fv.InputError, match="holds no vector layers"):

@@ -10,7 +10,7 @@ from gis_fullview.declarations import SETTINGS, Setting
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.optics import vertical_view
 from gis_fullview.layers.layer import Layer
-from gis_fullview.layers.tables import header_keys, matching
+from gis_fullview.layers.tables import header_key, header_keys, matching
 from gis_fullview.layers.values import numbers
 from gis_fullview.wording import listed
 
@@ -41,6 +41,7 @@ _RULES = {
     "aspect": Setting("", "aspect", None, "", low=0.1, high=20),
     "range": SETTINGS["range"],
 }
+_TOTALS = header_keys("total totals grand_total sum summe gesamt totale totaal yhteensä итого")
 _NEEDED = ("model", "pixels", "fov", "cost")
 
 
@@ -59,6 +60,12 @@ class Catalogue(Rows):
 def read_catalogue(layer: Layer, control: Control) -> Catalogue:
     """Read and check a catalogue."""
     columns = _columns(layer, control)
+    totals = layer.table[columns["model"]].astype(str).map(header_key).isin(_TOTALS).to_numpy()
+    if totals.any():
+        control.warn(
+            f"{layer.name}: left out a total ({layer.rows(totals)}).", left_out=totals.sum()
+        )
+        layer = layer.take(~totals)
     if not len(layer):
         raise InputError(f"{layer.name} lists no camera models.")
     read = {

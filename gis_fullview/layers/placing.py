@@ -94,7 +94,7 @@ def place(parts: Parts, ground: Ground, control: Control, essential: bool = Fals
     if essential and (strays.sum() > max(1, _STRAY_SHARE * len(far)) or (far | at_zero).all()):
         raise InputError(
             f"{parts.layer.name} is too wide to plan at once: {parts.layer.rows(parts.row[far])} "
-            f"reach more than {_KM} from the centre. Split it into regions, or check its CRS."
+            f"would lie more than {_KM} from the centre. Split it into regions, or check its CRS."
         )
     projected = projected.drop(at_zero, "feature", "at 0, 0", control)
     projected = projected.drop(far[~at_zero], "stray", f"over {_KM} from the centre", control)

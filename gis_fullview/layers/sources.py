@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sqlite3
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -11,13 +12,14 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
+from xml.etree.ElementTree import Element, SubElement, tostring
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
@@ -99,11 +101,10 @@ class Reader:
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
-                frame = pyogrio.read_dataframe(
-                    places[str(address.layer)], fid_as_index=True, on_invalid="fix", **options
-                )
+                frame = _read_frame(places[str(address.layer)], options)
         except UnicodeError:
-            raise InputError(f"{name}: its text cannot be decoded. Set `encoding`.") from None
+            remedy = "Set `encoding`" if "encoding" in options else "Save it as UTF-8"
+            raise InputError(f"{name}: its text cannot be decoded. {remedy}.") from None
         except (DataSourceError, DataLayerError, ValueError, LookupError) as error:
             raise InputError(
                 f"{name} cannot be read: {error}. Check any filter, or export the layer again "
@@ -169,6 +170,21 @@ def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
         return database.execute(sql).fetchall()
 
 
+def _read_frame(place: str, options: dict[str, Any]) -> pd.DataFrame:
+    options = {**options, "fid_as_index": True, "on_invalid": "fix"}
+    try:
+        return pyogrio.read_dataframe(place, **options)
+    except GeometryError:
+        # pyogrio refuses a layer declared as "any shape, with Z". A virtual one can declare less.
+        source = Element("OGRVRTDataSource")
+        layer = SubElement(source, "OGRVRTLayer", name=options["layer"])
+        SubElement(layer, "SrcDataSource").text = os.path.abspath(place)
+        SubElement(layer, "GeometryType").text = "wkbUnknown"
+        with tempfile.TemporaryDirectory() as folder:
+            (Path(folder) / "layer.vrt").write_bytes(tostring(source))
+            return pyogrio.read_dataframe(Path(folder) / "layer.vrt", **options)
+
+
 def _layer_places(path: Path) -> dict[str, str]:
     """Map each layer's name to the path at which GDAL opens it."""
     try:
@@ -186,7 +202,14 @@ def _layer_places(path: Path) -> dict[str, str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return {name: str(path) for name, _ in pyogrio.list_layers(path)}
-    except (sqlite3.Error, zipfile.BadZipFile, OSError, DataSourceError, DataLayerError) as error:
+    except (
+        sqlite3.Error,
+        zipfile.BadZipFile,
+        OSError,
+        UnicodeError,
+        DataSourceError,
+        DataLayerError,
+    ) as error:
         raise InputError(
             f"{path.name} cannot be opened ({str(error).split(';')[0].rstrip('.')}). "
             f"It must be a whole, readable {_FORMATS} file."

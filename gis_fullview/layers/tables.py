@@ -69,17 +69,22 @@ def read(address: Address, is_header: HeaderTest, encoding: str | None, control:
 def _decode(address: Address, encoding: str | None, control: Control) -> str:
     data = address.path.read_bytes()
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not marked and b"\0" in data[:200]:
+    if not marked and 8 * data[:200].count(0) > len(data[:200]):
         marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     # One setting serves every file of a run, so a file that is plainly Unicode is read as such.
     for name in [marked] if marked else ["utf-8", encoding]:
         try:
             if name:
-                return data.decode(name).lstrip("\ufeff")
+                return data.decode(name).lstrip("\ufeff").replace("\0", "")
         except UnicodeError:
             continue
         except LookupError:
             raise InputError(f"`encoding` '{name}' is not known. Try cp1252 or cp1251.") from None
+    if not marked and not encoding and re.search(rb"[\xc2-\xc5][\x80-\xbf]", data):
+        line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{address} looks like UTF-8, but line {line} is not. Correct it, or set `encoding`."
+        )
     # Western text has an accent here and there, where other scripts have whole words of them.
     if (
         not marked
