@@ -24,7 +24,7 @@ from gis_fullview.settings import Settings
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from gis_fullview.layers.atomic import PathLike
+    from gis_fullview.atomic import PathLike
     from gis_fullview.layers.sources import Source, Sources
     from gis_fullview.results import Curve, Plan
 

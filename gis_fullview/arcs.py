@@ -82,8 +82,9 @@ class Arcs:
         first = (before[base + self.first] - before[base]) % np.maximum(sizes, 1)[self.target]
         return Arcs(sizes, self.target, first.astype(np.int32), self.holds(kept).astype(np.int32))
 
+    @cached_property
     def furthest(self) -> tuple[Array, Array]:
-        """For each element, give the arc that holds it and runs on furthest, and how far.
+        """For each element, the arc that holds it and runs on furthest, and how far.
 
         Every element must be in some arc.
         """
@@ -98,9 +99,10 @@ class Arcs:
         end, arc = np.divmod(np.maximum.accumulate(best), count)
         return arc, end - self.offsets[self.owner] - np.arange(len(best))
 
+    @cached_property
     def fewest(self) -> Array:
-        """Give the fewest arcs that cover each target, by going round from every element."""
-        stride = self.furthest()[1]
+        """The fewest arcs that cover each target, found by going round from every element."""
+        stride = self.furthest[1]
         base, size = self.offsets[self.owner], self.sizes[self.owner]
         fewest = np.zeros(len(self.sizes), np.int64)
         start = np.arange(len(base))

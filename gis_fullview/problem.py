@@ -19,7 +19,6 @@ import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from pathlib import Path
 from threading import Event
 from typing import Any, Literal, Unpack
 
@@ -162,12 +161,10 @@ class Problem:
         raise TimeoutError("The time ran out before a cover was found or ruled out.")
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write the model to an .lp or .mps file, replacing any that is there."""
+        """Write the model to an .lp or .mps file, replacing only an earlier model."""
         from gis_fullview.solvers import external
 
-        if Path(path).suffix.lower() not in external.SUFFIXES:
-            raise InputError(f"{path}: the name must end in {' or '.join(external.SUFFIXES)}.")
-        external.write(formulate(self._narrow(self._whole).instance), Path(path))
+        external.write(formulate(self._narrow(self._whole).instance), path)
 
     def _narrow(self, whole: Instance) -> Narrowed:
         return whole.narrow(np.arange(len(whole)), self._fixed)

@@ -129,7 +129,8 @@ def _number(digits: str, kind: str, mark: str) -> float:
     if either := _EITHER_WAY.fullmatch(digits):
         if kind == "count" or (mark and mark != either[1]):
             return float(digits.replace(either[1], ""))
-        if not mark and kind != "coordinate" and (either[1] == "," or kind == "money"):
+        degrees = kind == "coordinate" and abs(int(digits.split(either[1])[0])) <= 180
+        if not mark and not degrees and (either[1] == "," or kind == "money"):
             whole, fraction = digits.split(either[1])
             shorter = fraction[:-1] if fraction.endswith("0") else f"{fraction}0"
             raise ValueError(f"ambiguous: write {whole}{fraction} or {whole}.{shorter}")

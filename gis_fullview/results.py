@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import pandas as pd
 
-from gis_fullview.layers import atomic, storing
-from gis_fullview.layers.atomic import PathLike
+from gis_fullview import atomic
+from gis_fullview.atomic import PathLike
+from gis_fullview.errors import InputError
+from gis_fullview.layers import storing
 from gis_fullview.report import prose, schedule
 
 if TYPE_CHECKING:
@@ -48,11 +50,13 @@ class Plan:
         """Write the report: one page that works offline."""
         from gis_fullview.report.page import render
 
+        self._refuse_if_edited()
         with atomic.replacing(atomic.check_target(path, HTML, overwrite, self._inputs)) as draft:
             draft.write_text(render(self), "utf-8")
 
     def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the installation schedule, with positions in latitude and longitude."""
+        self._refuse_if_edited()
         with atomic.replacing(atomic.check_target(path, CSV, overwrite, self._inputs)) as draft:
             draft.write_bytes(schedule.as_csv(schedule.table(self.cameras)))
 
@@ -61,6 +65,13 @@ class Plan:
         from gis_fullview.report.figure import draw_plan
 
         return draw_plan(self, ax, focus)
+
+    def _refuse_if_edited(self) -> None:
+        if storing.camera_digest(self.cameras) != self.summary["camera_digest"]:
+            raise InputError(
+                "The cameras have been edited since this plan was judged, so its figures no longer "
+                "hold. Audit them, and report on the audit."
+            )
 
     def __repr__(self) -> str:
         return f"<Plan: {prose.headline(self.summary, self.settings)}>"

@@ -34,7 +34,9 @@ def test_exact_rule_limits_the_widest_gap(bearings, angle, expected):
     ],
 )
 def test_lemma1_needs_each_half_open_sector(bearings, expected):
-    assert covered(plan(around(bearings), origin(), rule="lemma1")) == [expected]
+    result = plan(around(bearings), origin(), rule="lemma1")
+    assert covered(result) == [expected]
+    assert "Lemma 1's stricter rule" in repr(result)
 
 
 @pytest.mark.parametrize(

@@ -142,8 +142,8 @@ def test_max_tilt_gives_a_nearest_range():
 def test_the_vertical_view_gives_a_tilt_and_a_blind_area():
     # 10 m above the faces: the far edge is 14.04° down, so the near one is 45° down, 10 m out.
     settings = {"mode": "point", "height": 11.6, "vertical_fov": 45 - math.degrees(math.atan(0.25))}
-    targets = points([(0, 9.9), (0, 10.1), (0, 40)])
-    result = plan(origin(), targets, **settings)
+    targets = points([(0, 9.9), (0, 10.1), (0, 40)], weight=[1, 1, 2])
+    result = plan(origin(), targets, weight_field="weight", **settings)
     assert covered(result) == [False, True, True]
     assert result.cameras.loc[0, ["tilt", "min_range"]].tolist() == pytest.approx(
         [29.518, 10], abs=1e-3
@@ -153,6 +153,29 @@ def test_the_vertical_view_gives_a_tilt_and_a_blind_area():
         True,
         False,
     ]
+    assert covered(plan(origin(), points([(0, 1), (0, 2), (0, 40)]), **settings)) == [
+        True,
+        True,
+        False,
+    ]
+
+
+def test_general_settings_reach_existing_cameras_or_say_why_not():
+    old, fence = (
+        points([(0, 30)], azimuth=[180], mount=[1]),
+        layer([shapely.LineString([(-5, 28), (5, 28)])]),
+    )
+    assert covered(audit(old, origin(), fence, mode="point", obstacle_height=1.4)) == [True]
+    assert covered(
+        audit(old, origin(), fence, mode="point", obstacle_height=1.4, height="mount")
+    ) == [False]
+    with pytest.raises(fv.InputError, match="'nosuch'"):
+        audit(old, origin(), min_range="nosuch")
+    warnings = audit(
+        old.assign(min_range=1), origin(), min_range=35, height=8, vertical_fov=10
+    ).summary["warnings"]
+    assert "`min_range` does not apply" in str(warnings)
+    assert "no tilt for 1 camera" in str(warnings)
 
 
 def test_existing_cameras_are_kept_and_free():
@@ -241,6 +264,11 @@ def test_cover_finds_the_fewest_cameras(share, cameras, solver):
     summary = plan(CLUSTERS, CENTRES, weight_field="weight", cover=share, solver=solver).summary
     assert summary["lower_bound"] <= summary["cameras"] == cameras
     assert summary["status"] == "optimal" or solver in ("search", "greedy")
+
+
+def test_a_whole_share_leaves_out_no_target_however_light():
+    targets = CENTRES[:3].assign(weight=[2e9, 1, 1])
+    assert all(covered(plan(CLUSTERS, targets, weight_field="weight", cover=1)))
 
 
 def test_a_share_out_of_reach_is_explained():

@@ -87,6 +87,16 @@ def test_named_columns_and_wkt(tmp_path):
     check(tmp_path / "b.csv", crs="EPSG:3067")
 
 
+def test_thousands_in_coordinates_and_srids(tmp_path):
+    (tmp_path / "a.csv").write_text('x,y\n"385,100","6,672,010"\n')
+    (tmp_path / "b.csv").write_text("wkt\nSRID=3067;POINT(385100 6672000)\n")
+    result = fv.plan(tmp_path / "a.csv", tmp_path / "b.csv", crs="EPSG:3067", mode="point")
+    assert result.sightlines["distance"].tolist() == pytest.approx([10], rel=1e-3)
+    (tmp_path / "b.csv").write_text("wkt\nSRID=0;POINT(385100 6672000)\n")
+    with pytest.raises(fv.InputError, match="has no CRS"):
+        fv.plan(SITES, tmp_path / "b.csv")
+
+
 def test_a_code_page_that_cannot_be_told(tmp_path):
     names = ["Невский", "Садовая", "Литейный", "Мойка"]
     rows = [f"{name},{x},{y}" for name, (_, x, y) in zip(names, ROWS, strict=True)]

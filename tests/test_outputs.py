@@ -106,6 +106,21 @@ def test_clashing_columns_survive(tmp_path):
     assert again.targets.loc[0, ["status", "input_Status"]].tolist() == ["covered", "mine"]
 
 
+def test_an_edited_plan_opens_but_is_not_reported_as_judged(stored, tmp_path):
+    cameras = pyogrio.read_dataframe(stored, "cameras")
+    cameras.loc[0, "azimuth"] = 1.0
+    pyogrio.write_dataframe(cameras, stored, "cameras")
+    with pytest.raises(fv.InputError, match="have been edited"):
+        fv.read_plan(stored).to_html(tmp_path / "plan.html")
+
+
+def test_a_model_replaces_only_a_model(tmp_path):
+    (tmp_path / "mine.lp").write_text("mine")
+    with pytest.raises(fv.InputError, match="not a model from gis-fullview"):
+        plan(around([0]), origin(), mode="point", write_model=tmp_path / "mine.lp")
+    assert (tmp_path / "mine.lp").read_text() == "mine"
+
+
 def test_replacing_needs_overwrite(result, stored):
     with pytest.raises(fv.InputError, match="Allow `overwrite`"):
         result.to_file(stored)

@@ -83,7 +83,7 @@ def test_fewest_arcs_equals_enumeration():
         both = Arcs(
             np.array([size, size]), np.repeat([0, 1], size + 2), np.tile(first, 2), np.tile(span, 2)
         )
-        assert both.fewest().tolist() == [fewest] * 2
+        assert both.fewest.tolist() == [fewest] * 2
 
 
 def test_crossing_takes_the_better_side_of_each_place():

@@ -155,6 +155,16 @@ def test_a_mistyped_field_lists_the_fields():
         plan(origin(), around([0], weight=[1], name=["a"]), weight_field="wieght")
 
 
-def test_a_field_named_in_feet_is_read_in_feet():
-    result = plan(origin(height_ft=[10]), around([0]), mode="point", height="height_ft")
-    assert result.cameras["height"][0] == pytest.approx(3.048)
+@pytest.mark.parametrize(
+    ("name", "metres"),
+    [
+        ("height_ft", 3.048),
+        ("PoleFt", 3.048),
+        ("HEIGHTFT", 3.048),
+        ("h (yd)", 9.144),
+        ("SHAFT", 10),
+    ],
+)
+def test_a_unit_in_the_name_of_a_field(name, metres):
+    result = plan(origin(**{name: [10]}), around([0]), mode="point", height=name)
+    assert result.cameras["height"][0] == pytest.approx(metres)

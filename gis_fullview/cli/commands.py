@@ -26,7 +26,7 @@ _EPILOG = (
     "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
 )
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
-_PROJECT = click.Argument(["project"], required=False, type=click.Path(path_type=Path))
+_PROJECT = click.Argument(["project"], required=False, type=options.path)
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
     options.output("schedule", "Also write the installation schedule as CSV."),
@@ -92,7 +92,7 @@ def curve(
 
     The curve runs up to --budget, else up to --cameras, else until more cameras add nothing.
     """
-    from gis_fullview.layers.atomic import check_target
+    from gis_fullview.atomic import check_target
     from gis_fullview.report import prose
     from gis_fullview.results import CHARTS, CSV
 
@@ -123,7 +123,7 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
 
 @command(
     "report",
-    click.Argument(["plan"], type=click.Path(path_type=Path)),
+    click.Argument(["plan"], type=options.path),
     options.output("output", "The report.  [default: the plan's name, as .html]"),
     _EXTRAS[1],
 )
@@ -151,7 +151,8 @@ def _plan_or_audit(
     overwrite: bool,
     **flags: Any,
 ) -> None:
-    from gis_fullview.layers import atomic, storing
+    from gis_fullview import atomic
+    from gis_fullview.layers import storing
     from gis_fullview.layers.sources import layer_names
     from gis_fullview.report import prose
 
@@ -186,6 +187,11 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
                     "`obstacles` names some."
                 )
                 warnings.warn(message, InputWarning, stacklevel=1)
+        for role in (r for r in declared.inputs if r in present and not flags[r]):
+            message = (
+                f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
     if missing := [role for role in declared.required if not flags[role]]:
         raise InputError(
             f"Give {' and '.join(f'`{role}`' for role in missing)}. See gis-fullview {name} --help."
@@ -205,7 +211,7 @@ def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any])
 def _check_extras(
     report: Path | None, schedule: Path | None, overwrite: bool, inputs: list[Path]
 ) -> None:
-    from gis_fullview.layers.atomic import check_target
+    from gis_fullview.atomic import check_target
     from gis_fullview.results import CSV, HTML
 
     for path, suffixes in ((report, HTML), (schedule, CSV)):

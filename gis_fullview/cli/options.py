@@ -78,12 +78,15 @@ def declared(command: str) -> list[click.Parameter]:
     return flags
 
 
+def path(text: str) -> Path:
+    """Read a path. A shell leaves the tilde of --output=~/plan.gpkg as it is."""
+    return Path(text).expanduser()
+
+
 def output(name: str, text: str, required: bool = False) -> click.Parameter:
     """Make a flag that names a file to write."""
     names = ["-o", "--output"] if name == "output" else [flag(name)]
-    return Flag(
-        names, type=click.Path(path_type=Path), metavar="FILE", required=required, help=text
-    )
+    return Flag(names, type=path, metavar="FILE", required=required, help=text)
 
 
 def common() -> list[click.Parameter]:

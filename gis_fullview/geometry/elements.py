@@ -23,7 +23,7 @@ class Ring:
     @classmethod
     def of(cls, target: Array, bearing: Array, count: int) -> "Ring":
         """Sort bearings around `count` centres."""
-        order = np.argsort(target * STRIDE + bearing, kind="stable")
+        order = np.argsort(target * STRIDE + bearing)
         target, bearing, following = target[order], bearing[order], np.arange(1, len(order) + 1)
         bounds = runs(target, count)
         filled = np.diff(bounds) > 0

@@ -32,7 +32,7 @@ class Targets(Rows):
 
 @dataclass(frozen=True)
 class Cameras(Rows):
-    """Existing cameras, and one row for each model on each site. NaN means "not known"."""
+    """Existing cameras, and one row for each model and tilt on each site. NaN means "not known"."""
 
     xy: Array
     map_xy: Array
@@ -67,9 +67,9 @@ def heading(grid_bearing: Array) -> Array:
 
 
 def turn(angle: Array) -> Array:
-    """Bring angles into [0, 360), which `%` alone fails to do for tiny negative ones."""
-    angle = angle % 360
-    return np.where(angle >= 360, 0.0, angle)
+    """Bring angles into [0, 360), even those that rounding would leave at 360."""
+    angle = angle - 360 * np.floor(angle / 360)
+    return np.where((angle >= 360) | (angle < 0), 0.0, angle)
 
 
 def signed(angle: Array) -> Array:

@@ -10,7 +10,9 @@ from gis_fullview.geometry.scene import TOUCH, Cameras, heading
 _ARC_STEP = 3.0
 
 
-def wedges(xy: Array, start: Array, width: Array, radius: Array, step: float = _ARC_STEP) -> Array:
+def wedges(
+    xy: Array, start: Array, width: Array, radius: Array, step: Array | float = _ARC_STEP
+) -> Array:
     """Draw sectors clockwise from the grid bearing `start`, with a vertex every `step` degrees."""
     pieces = np.maximum(np.ceil(width / step), 1).astype(np.int64)
     # Vertex −1 is the apex, which a whole disc does without.

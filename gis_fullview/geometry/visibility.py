@@ -4,14 +4,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview import limits
-from gis_fullview.arrays import Array, Rows, runs
-from gis_fullview.compiled import THREADS, announced, kernel
+from gis_fullview.arrays import Array, Rows
+from gis_fullview.compiled import THREADS, announced
 from gis_fullview.control import Control
 from gis_fullview.geometry.obstacles import Obstacles
+from gis_fullview.geometry.occlusion import unblocked
 from gis_fullview.geometry.optics import density_at_one_metre
 from gis_fullview.geometry.scene import (
     ANGLE_EPS,
@@ -89,23 +89,14 @@ class Visibility:
     def _batch(self, every: Cameras, start: int, size: int) -> Sights:
         cameras, targets = every.take(slice(start, start + size)), self.targets
         camera, target = self._in_range(cameras)
-        reach = cameras.max_range[:, None] + TOUCH
-        boxes = shapely.box(*(cameras.xy - reach).T, *(cameras.xy + reach).T)
-        box, edge = self.obstacles.edge_tree.query(boxes)
-        face = targets.face_height[target]
-        lens = np.where(np.isnan(cameras.height[camera]), face, cameras.height[camera])
-        step = targets.xy[target] - cameras.xy[camera]
-        clear = np.ones(len(camera), bool)
-        _strike_blocked(
-            clear,
-            camera,
-            np.column_stack([step, lens, face]),
-            runs(box, len(cameras)),
-            self.obstacles.edges[edge] - np.tile(cameras.xy[box], 2),
-            self.obstacles.edge_height[edge],
+        step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
+        kept = np.flatnonzero(
+            unblocked(self.obstacles, cameras, camera, step, targets.face_height[target])
         )
-        camera, target, step = camera[clear], target[clear], step[clear]
-        grid = np.where(np.hypot(*step.T) < TOUCH, np.nan, bearing(step))
+        if not (np.isnan(cameras.height).all() and np.isnan(cameras.pixels).all()):
+            kept = kept[self._suit_optics(cameras, camera[kept], target[kept])]
+        camera, target, step = camera[kept], target[kept], step.take(kept, axis=0)
+        grid = np.where(np.einsum("ij,ij->i", step, step) < TOUCH**2, np.nan, bearing(step))
         return Sights(
             (camera + start).astype(np.int32),
             target.astype(np.int32),
@@ -114,7 +105,7 @@ class Visibility:
         )
 
     def _in_range(self, cameras: Cameras) -> tuple[Array, Array]:
-        """List the pairs that suit the optics, before obstacles are considered."""
+        """List the pairs within range, by camera and then by target."""
         keys = [np.empty(0, np.int64)]
         # Searching like ranges together keeps one long lens from widening every search.
         scale = np.ceil(2 * np.log2(np.maximum(cameras.max_range, 1)))
@@ -122,40 +113,19 @@ class Visibility:
             found = cKDTree(cameras.xy[rows]).sparse_distance_matrix(
                 self.tree, cameras.max_range[rows].max() + TOUCH, output_type="ndarray"
             )
-            keys.append(rows[found["i"]] << 32 | found["j"])
+            camera, distance = rows[found["i"]], found["v"]
+            fits = (distance <= cameras.max_range[camera] + LENGTH_EPS) & ~self.inside[found["j"]]
+            fits &= distance >= cameras.min_range[camera] - LENGTH_EPS
+            keys.append((camera << 32 | found["j"])[fits])
         key = np.sort(np.concatenate(keys))
-        camera, target = key >> 32, key & 0xFFFFFFFF
-        distance, dip, density = self.measure(cameras, camera, target)
-        fits = (
-            ~self.inside[target]
-            & (distance <= cameras.max_range[camera] + LENGTH_EPS)
-            & (distance >= cameras.min_range[camera] - LENGTH_EPS)
-            & (np.abs(dip) <= self.max_tilt + ANGLE_EPS)
+        return key >> 32, key & 0xFFFFFFFF
+
+    def _suit_optics(self, cameras: Cameras, camera: Array, target: Array) -> Array:
+        """Mark the pairs that are flat enough, within the tilted view, and sharp enough."""
+        _, dip, density = self.measure(cameras, camera, target)
+        return (
+            (np.abs(dip) <= self.max_tilt + ANGLE_EPS)
             # Comparisons with NaN are false, so an unknown tilt or density refuses nothing.
             & ~(np.abs(dip - cameras.tilt[camera]) > cameras.vertical_fov[camera] / 2 + ANGLE_EPS)
             & ~(density * (1 + 1e-7) < self.targets.quality[target])
         )
-        return camera[fits], target[fits]
-
-
-@kernel
-def _strike_blocked(
-    clear: Array, camera: Array, rays: Array, first_edge: Array, edges: Array, top: Array
-) -> None:
-    """Unmark the rays that pass an edge beneath its top.
-
-    A ray is (dx, dy, lens height, face height), and edges are relative to their camera. Height
-    is linear along a ray, so over a solid it is lowest where the ray meets an edge.
-    """
-    for i in range(len(camera)):
-        dx, dy, lens, face = rays[i, 0], rays[i, 1], rays[i, 2], rays[i, 3]
-        margin = TOUCH / 2 / max(np.sqrt(dx * dx + dy * dy), TOUCH)
-        for e in range(first_edge[camera[i]], first_edge[camera[i] + 1]):
-            side_a = dx * edges[e, 1] - dy * edges[e, 0]
-            side_b = dx * edges[e, 3] - dy * edges[e, 2]
-            if side_a * side_b > 0 or side_a == side_b:
-                continue
-            along = (edges[e, 0] * edges[e, 3] - edges[e, 1] * edges[e, 2]) / (side_b - side_a)
-            if margin < along < 1 - margin and lens + along * (face - lens) < top[e] - LENGTH_EPS:
-                clear[i] = False
-                break

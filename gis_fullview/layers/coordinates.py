@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import WGS84
 from gis_fullview.layers.layer import Layer
 from gis_fullview.layers.tables import header_key, header_keys, matching
-from gis_fullview.layers.values import numbers
+from gis_fullview.layers.values import decimal_mark, numbers
 from gis_fullview.settings import Settings
 from gis_fullview.wording import listed
 
@@ -65,7 +66,8 @@ def locate(layer: Layer, settings: Settings) -> Layer:
 
 
 def _from_pair(layer: Layer, x: str, y: str) -> Layer:
-    xy = np.column_stack([numbers(layer, column, "coordinate") for column in (x, y)])
+    mark = decimal_mark(layer.table[x], layer.table[y])
+    xy = np.column_stack([numbers(layer, column, "coordinate", mark=mark) for column in (x, y)])
     shapes = shapely.points(xy)
     shapes[np.isnan(xy).any(axis=1)] = None
     named = header_key(x) in _LONGITUDE and header_key(y) in _LATITUDE
@@ -94,5 +96,8 @@ def _from_wkt(layer: Layer, column: str) -> Layer:
             f"{layer.name}, {layer.rows(unread)}: '{column}' is not well-known text, "
             "such as POINT (24.94 60.17)."
         )
-    crs = CRS.from_user_input(f"EPSG:{codes[0]}") if len(codes) else None
+    try:
+        crs = CRS.from_epsg(codes[0]) if len(codes) and int(codes[0]) else None
+    except CRSError:
+        raise InputError(f"{layer.name}: the SRID {codes[0]} in '{column}' is not known.") from None
     return replace(layer, table=layer.table.drop(columns=column), shapes=shapes, crs=crs)

@@ -8,7 +8,6 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -28,6 +27,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import LOCAL
 from gis_fullview.layers import coordinates, tables
 from gis_fullview.layers.addresses import Address
+from gis_fullview.layers.geopackage import query
 from gis_fullview.layers.layer import Layer, distinct, usable_ids
 from gis_fullview.settings import Settings
 from gis_fullview.wording import listed
@@ -162,12 +162,6 @@ def choose_layer(address: Address, names: list[str], role: str) -> str:
         f"{address.path.name} {problem}. Write {address.path.name}:LAYER with one of: "
         f"{listed(names, 40)}."
     )
-
-
-def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
-    """Ask a GeoPackage about itself. Raises sqlite3.Error."""
-    with closing(sqlite3.connect(path)) as database:
-        return database.execute(sql).fetchall()
 
 
 def _read_frame(place: str, options: dict[str, Any]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The plan's GeoPackage, and that of made sites."""
 
+import hashlib
 import json
 import sqlite3
 import warnings
@@ -8,13 +9,16 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from gis_fullview import atomic
 from gis_fullview.errors import InputError
-from gis_fullview.layers import atomic, styles
-from gis_fullview.layers.sources import layer_names, query
+from gis_fullview.layers import styles
+from gis_fullview.layers.geopackage import check_replaceable, query
+from gis_fullview.layers.sources import layer_names
 from gis_fullview.version import FORMAT_VERSION
 
 # In drawing order, from the top. Those of the contract are written even when they are empty.
@@ -31,6 +35,8 @@ LAYERS = {
     "buildings": "Polygon",
 }
 ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
+_OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
+_FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "notes", "inputs")
 _SITES_MARK = "candidate camera sites, made by gis-fullview"
@@ -39,7 +45,7 @@ _SITES_MARK = "candidate camera sites, made by gis-fullview"
 def check_plan_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
     target = atomic.check_target(path, (".gpkg",), True, inputs)
-    atomic.check_geopackage(target, (*LAYERS, "summary"), "SELECT format_version FROM summary")
+    check_replaceable(target, (*LAYERS, "summary"), "SELECT format_version FROM summary")
     return atomic.check_target(path, (".gpkg",), overwrite)
 
 
@@ -47,7 +53,7 @@ def check_sites_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[
     """Refuse a path that made sites cannot, or must not, be written to."""
     target = atomic.check_target(path, (".gpkg",), True, inputs)
     mark = f"SELECT 1 FROM gpkg_contents WHERE description = '{_SITES_MARK}'"
-    atomic.check_geopackage(target, ("sites",), mark)
+    check_replaceable(target, ("sites",), mark)
     return atomic.check_target(path, (".gpkg",), overwrite)
 
 
@@ -64,7 +70,7 @@ def write_plan(
     }
     row |= {_SETTING + name: value for name, value in settings.items()}
     written = [name for name in LAYERS if name in ALWAYS or len(layers[name])]
-    with atomic.replacing(target) as draft:
+    with atomic.replacing(target, *_FAILURES) as draft:
         for name in written:
             _write(draft, name, layers[name], geometry_type=LAYERS[name])
         _write(draft, "summary", pd.DataFrame([row]))
@@ -74,10 +80,18 @@ def write_plan(
 
 def write_sites(target: Path, sites: gpd.GeoDataFrame) -> None:
     """Write made sites, with their style."""
-    with atomic.replacing(target) as draft:
+    with atomic.replacing(target, *_FAILURES) as draft:
         _write(draft, "sites", sites, layer_options={"DESCRIPTION": _SITES_MARK})
         _write(draft, "layer_styles", styles.table(["sites"]))
         _verify(draft, {"sites": len(sites)})
+
+
+def camera_digest(cameras: gpd.GeoDataFrame) -> str:
+    """Sum up where cameras stand and what they see, so that later edits can be noticed."""
+    optics = cameras.reindex(columns=_OPTICS).to_numpy(float, na_value=np.nan)
+    places = cameras.geometry.bounds[["minx", "miny"]].to_numpy()
+    numbers = np.nan_to_num(np.hstack([places, optics]), nan=-1e300) + 0.0
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
 
 
 def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -116,6 +116,8 @@ def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
     def merit(delimiter: str) -> tuple[bool, int]:
         head = rows(delimiter, text[:100_000])[:_HEADER_WITHIN]
         widths = [len(row) for row in head if len(row) > 1]
+        if any(len(row) == 1 and is_header(row) for row in head):
+            return True, -len(widths)
         return any(map(is_header, head)), max(map(widths.count, widths), default=0)
 
     delimiter = max(delimiters, key=merit)

@@ -16,7 +16,10 @@ from gis_fullview.layers.shapes import Parts
 from gis_fullview.settings import Field, Settings, fault
 from gis_fullview.wording import amount, counted, listed
 
-_FEET = re.compile(r"(^|[\W_])(ft|feet)\W*$", re.IGNORECASE)
+# range_ft, "range (yd)", RangeFt and HEIGHTFT name a unit. left and SHAFT do not.
+_UNIT_IN_NAME = re.compile(
+    r"(?i:[\W_](ft|feet|yd|yards|cm|mm|km)\W*$|(?:height|range|hgt|ht)(ft|feet)$)|[a-z](Ft|Feet)$"
+)
 _IF_EMPTY = {
     "obstacle_height": "Those obstacles are taken as infinitely tall",
     "height": "Those cameras are taken as level with faces",
@@ -24,17 +27,29 @@ _IF_EMPTY = {
 }
 
 
-def numbers(layer: Layer, column: str, kind: str, setting: Setting | None = None) -> Array:
-    """Read a column, with NaN where it is empty. `setting` gives the values that are allowed."""
+def decimal_mark(*columns: pd.Series) -> str:
+    """Give the one decimal mark that some columns show beyond doubt, or ""."""
+    texts = {value for column in columns for value in column if isinstance(value, str)}
+    marks = set(map(quantities.decimal_mark, texts)) - {""}
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def numbers(
+    layer: Layer, column: str, kind: str, setting: Setting | None = None, mark: str = ""
+) -> Array:
+    """Read a column, with NaN where it is empty.
+
+    `setting` gives the values that are allowed. `mark` serves if the column shows no decimal mark.
+    """
     codes, distinct = pd.factorize(layer.table[column].astype(object).map(_hashable))
     texts = [value for value in distinct if isinstance(value, str)]
-    marks = set(map(quantities.decimal_mark, texts)) - {""}
-    mark = marks.pop() if len(marks) == 1 else ""
+    mark = decimal_mark(pd.Series(texts, dtype=object)) or mark
     if kind == "money" and len(signs := set(map(quantities.currency, texts)) - {""}) > 1:
         raise InputError(
             f"{layer.name}: '{column}' mixes {listed(sorted(signs))}. Use one currency."
         )
-    scale = 0.3048 if kind == "length" and _FEET.search(column) else 1.0
+    unit = _UNIT_IN_NAME.search(column) if kind == "length" else None
+    scale = quantities.parse(f"1 {unit[unit.lastindex or 0]}", kind) if unit else 1.0
 
     parsed = np.full(len(distinct) + 1, np.nan)
     faults: dict[int, str] = {}

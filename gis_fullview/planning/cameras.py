@@ -23,7 +23,7 @@ from gis_fullview.layers.placing import on_map
 from gis_fullview.layers.shapes import Parts
 from gis_fullview.layers.values import numbers, part_values
 from gis_fullview.planning.sites import SAME_PLACE, drop_duplicates, stand_outside
-from gis_fullview.settings import Settings
+from gis_fullview.settings import Field, Settings
 from gis_fullview.wording import amount, counted, listed
 
 # A view narrower than this, once the aim tolerance is taken off, is of no use.
@@ -73,7 +73,7 @@ def load_cameras(
         cost.append(part_values([sites], "site_cost", settings, control))
         used.append(sites)
     for existing in layers["existing"]:
-        read = _read_installed(existing, settings, control)
+        read = _read_installed(existing, not used, settings, control)
         height = np.nan_to_num(read["height"], nan=level)
         existing, kept = stand_outside(existing, height, visibility.obstacles, "camera", control)
         found = _installed(
@@ -171,8 +171,13 @@ def _candidates(
     )
 
 
-def _read_installed(existing: Parts, settings: Settings, control: Control) -> dict[str, Array]:
-    """Read each property from its own setting, else its column, else the general setting."""
+def _read_installed(
+    existing: Parts, alone: bool, settings: Settings, control: Control
+) -> dict[str, Array]:
+    """Read each property from its own setting, else its column, else the general setting.
+
+    A general setting's field may belong to the sites, unless the existing cameras are `alone`.
+    """
     layer, read = existing.layer, {}
     for column, (override, general) in _INSTALLED.items():
         rule = SETTINGS.get(override or general, _TILT)
@@ -182,22 +187,38 @@ def _read_installed(existing: Parts, settings: Settings, control: Control) -> di
             found = numbers(layer, field, rule.kind, rule)[existing.row]
         else:
             found = np.full(len(existing.shapes), np.nan)
-        lacking = np.isnan(found)
+        lacking, value = np.isnan(found), settings.given.get(general)
+        if isinstance(value, Field) and (alone or layer.find(value.name)):
+            found = np.where(lacking, part_values([existing], general, settings, control), found)
         # The default range waits for `fit_ranges`, where a quality may give a better one.
-        if general and (general in settings or column != "max_range"):
+        elif general and (value is not None or column != "max_range"):
             found = np.where(lacking, settings.constant(general), found)
-        derived = column == "max_range" and "quality" in settings
-        if column in ("fov", "max_range") and lacking.any() and not derived:
+
+        stated = value is not None and not (isinstance(value, Field) and not layer.find(value.name))
+        guessed = column == "fov" or (column == "max_range" and "quality" not in settings)
+        if lacking.any() and guessed and not stated:
             control.warn(
                 f"{layer.name}: no {column} for {counted(lacking.sum(), 'camera')}, so "
                 f"{amount(settings.constant(general))} is assumed. `{override}` sets another."
             )
-        elif override and general in settings and not lacking.any() and override not in settings:
+        elif stated and not lacking.any() and value != Field(column):
             control.warn(
-                f"{layer.name}: `{general}` does not apply to these cameras, which have their own "
-                f"{column}. `{override}` would replace it."
+                f"{layer.name}: `{general}` does not apply to these cameras, which have their "
+                f"own {column}."
             )
         read[column] = found
+
+    level = np.isnan(read["height"])
+    doubts = {
+        "no height for {}, taken as level with faces": level
+        & ("height" in settings or not level.all()),
+        "no tilt for {}, whose vertical field of view is therefore not applied": (
+            np.isnan(read["tilt"]) & ~np.isnan(read["vertical_fov"]) & ~level
+        ),
+    }
+    for text, rows in doubts.items():
+        if rows.any():
+            control.warn(f"{layer.name}: {text.format(counted(rows.sum(), 'camera'))}.")
     return read
 
 

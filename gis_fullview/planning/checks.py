@@ -112,17 +112,27 @@ def _warn(
                 control.warn(f"`{name}` has no effect, because {why}.")
 
 
-def warn_of_other_terms(existing: Sources, settings: Settings, control: Control) -> None:
+def warn_of_other_terms(
+    sources: Mapping[str, Sources], settings: Settings, control: Control
+) -> None:
     """Warn when a stored plan's cameras are judged on other terms than they were planned on."""
-    (source,) = as_list(existing)
+    (source,) = as_list(sources["existing"])
     if not isinstance(source, str | os.PathLike):
         return
     try:
-        stored = read_summary(Address.parse(source).path)[1]
+        summary, stored = read_summary(Address.parse(source).path)
     except InputError:
         return
     now = settings.stored(_TERMS)
-    if changed := [f"`{n}` {stored[n]}" for n in _TERMS if stored.get(n) not in (None, now[n])]:
+    changed = [
+        f"no `{n}`" if stored[n] is None else f"`{n}` {stored[n]}"
+        for n in _TERMS
+        if stored.get(n, now[n]) != now[n]
+    ]
+    for role in ("obstacles", "privacy_zones"):
+        if len(names := summary["inputs"].get(role, [])) != len(as_list(sources[role])):
+            changed.append(f"`{role}` {' and '.join(names)}" if names else f"no `{role}`")
+    if changed:
         control.warn(
             f"These cameras were planned with {', '.join(changed)}. "
             "Set the same to reproduce the plan's coverage."

@@ -146,7 +146,9 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     some = targets.xy[:: max(len(targets) // 1000, 1)]
     apart = np.median(scene.visibility.tree.query(some, k=2)[0][:, 1])
     radius = np.full(len(target), np.clip(0.45 * apart, *_WEDGE_RADIUS))
-    shapes = wedges(targets.xy[target], start + targets.north[target], width, radius, _WEDGE_STEP)
+    # Most targets may be blind all round, and those discs are drawn coarsely to keep files small.
+    step = np.where(width >= 360, 2 * _WEDGE_STEP, _WEDGE_STEP)
+    shapes = wedges(targets.xy[target], start + targets.north[target], width, radius, step)
     end = np.where(width >= 360, 360, turn(start + width))
     return _drawn(
         scene, {"target_id": target + 1, "start": start, "end": end, "width": width}, shapes

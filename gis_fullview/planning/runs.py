@@ -9,8 +9,8 @@ from gis_fullview.arrays import Array
 from gis_fullview.control import Control
 from gis_fullview.declarations import COMMANDS
 from gis_fullview.errors import InputError
-from gis_fullview.layers import atomic
 from gis_fullview.layers.sources import Sources
+from gis_fullview.layers.storing import camera_digest
 from gis_fullview.planning import checks, summary
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.frames import output_layers
@@ -38,7 +38,9 @@ def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Contro
         by_cost = bool(instance.cost.any() or instance.group_cost.any())
         goal = Goal(settings["cover"] * float(scene.targets.weight @ coverable), by_cost)
     if "write_model" in settings:
-        _write_model(scene, choices, goal)
+        from gis_fullview.solvers import external
+
+        external.write(formulate(instance, goal), settings["write_model"])
 
     control.step(0.2, "Solving")
     solving = control.part(0.2, 0.9, solver_seconds(scene, choices, control))
@@ -72,7 +74,7 @@ def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Contro
 def run_audit(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
     """Judge cameras as they are."""
     scene = load_scene(sources, settings, control.part(0, 0.5))
-    checks.warn_of_other_terms(sources["existing"], settings, control)
+    checks.warn_of_other_terms(sources, settings, control)
     control.step(0.5, "Checking the cameras")
     verdict = judge(scene, scene.cameras)
     coverable, old_azimuth = ~scene.visibility.inside, scene.cameras.azimuth
@@ -110,16 +112,6 @@ def solver_seconds(scene: Scene, choices: Choices, control: Control) -> float:
     return max(control.remaining - finishing, 0.2)
 
 
-def _write_model(scene: Scene, choices: Choices, goal: Goal | None) -> None:
-    from gis_fullview.solvers import external
-
-    target = atomic.check_target(
-        scene.settings["write_model"], external.SUFFIXES, True, scene.files
-    )
-    with atomic.replacing(target) as draft:
-        external.write(formulate(choices.instance, goal), draft)
-
-
 def _finish(
     command: str,
     scene: Scene,
@@ -134,7 +126,9 @@ def _finish(
     control.report(1, "Done")
     return Plan(
         **layers,
-        summary=facts | summary.record(command, scene, control),
+        summary=facts
+        | summary.record(command, scene, control)
+        | {"camera_digest": camera_digest(layers["cameras"])},
         settings=scene.settings.stored(
             [n for n in COMMANDS[command].settings if n != "write_model"]
         ),

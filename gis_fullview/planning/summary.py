@@ -79,7 +79,9 @@ def notes(scene: Scene, choices: Choices, facts: Facts) -> list[str]:
         said.append(f"Nothing is covered. {choices.prospects.advice or _too_little(choices)}")
     elif cap is not None and facts["new_cameras"] < cap and "cover" not in scene.settings:
         spare = counted(cap - facts["new_cameras"], "camera")
-        why = "the budget is spent, or they" if "budget" in scene.settings else "they"
+        left = choices.instance.max_cost - (facts["cost"] or 0)
+        dearest = scene.cameras.cost.max(initial=0) + scene.mounts.cost.max(initial=0)
+        why = "the budget is spent, or they" if left < dearest else "they"
         said.append(
             f"Left out {spare} of the {cap:,} allowed: {why} would add nothing to this plan."
         )
@@ -118,7 +120,7 @@ def _too_little(choices: Choices) -> str:
     instance = choices.instance
     if not len(instance):
         return "No camera could add anything."
-    fewest = int(instance.arcs.fewest().min())
+    fewest = int(instance.arcs.fewest.min())
     needs = f"The easiest target needs at least {counted(fewest, 'camera')}."
     if instance.counted.all() and instance.max_count < fewest:
         return f"{needs} Raise `cameras`."

@@ -66,6 +66,7 @@ def render(plan: Plan) -> str:
         ],
         shown_settings=_settings(plan),
         input_labels={name: layer.label for name, layer in INPUTS.items()},
+        tilted=plan.cameras["tilt"].notna().any(),
         has_zones=len(plan.privacy_zones) > 0,
         data=mapdata.collect(plan),
         leaflet_css=_leaflet("leaflet.css"),

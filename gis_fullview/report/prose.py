@@ -39,8 +39,20 @@ def headline(summary: Facts, settings: Facts) -> str:
         f"{summary['covered']:,} of",
     ]
     return (
-        " ".join([*words, counted(summary["targets"], noun), _HOW[settings["mode"]]]).strip() + "."
+        " ".join(
+            [
+                *words,
+                counted(summary["targets"], noun),
+                _HOW[settings["mode"]],
+                "by Lemma 1's stricter rule" * _strict(settings),
+            ]
+        ).strip()
+        + "."
     )
+
+
+def _strict(settings: Facts) -> bool:
+    return bool(settings["mode"] == "full" and settings["rule"] == "lemma1")
 
 
 def reach(summary: Facts) -> str:
@@ -63,7 +75,9 @@ def standing(summary: Facts) -> str:
     # Rounding up keeps the sentence true.
     gap = amount(math.ceil(summary["gap"] * 1000 - 1e-9) / 10)
     if minimised := summary.get("minimised"):
-        lower = math.floor(summary["lower_bound"])
+        if not summary["new_cameras"]:
+            return "No new camera is needed for that share." if summary["covered"] else ""
+        lower = math.floor(summary["lower_bound"] * 100 + 1e-9) / 100
         least = (
             f"for less than {amount(lower)}"
             if minimised == "cost"
@@ -75,9 +89,9 @@ def standing(summary: Facts) -> str:
     if summary["status"] == "optimal":
         return "Proved optimal: no plan within the same limits covers more."
     bound = amount(math.ceil(summary["upper_bound"] * 10 - 1e-9) / 10)
+    most = f"a weight of more than {bound}" if summary["weighted"] else f"more than {bound}"
     return (
-        f"No plan within the same limits covers {'a weight of ' * summary['weighted']}more than "
-        f"{bound}, "
+        f"No plan within the same limits covers {most}, "
         f"so this one is within {gap}% of the best possible."
     )
 
@@ -98,6 +112,8 @@ def outlay(summary: Facts) -> str:
 def lines(summary: Facts, settings: Facts) -> list[str]:
     """Give the short summary of the command line and of QGIS."""
     said = [headline(summary, settings), outlay(summary), reach(summary), standing(summary)]
+    if _strict(settings):
+        said.append("All these figures are for that rule. By the exact rule more may be covered.")
     if "relaxation" in summary:
         said.append(
             f"The relaxation ({summary['relaxation']}) reached "

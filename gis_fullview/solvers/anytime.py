@@ -129,8 +129,8 @@ class _Team:
         with announced(self.control, "the search"):
             _compile()
         guess = (self.bound - instance.base) / self._cameras() / 2
-        # However late it is, a tenth of a second buys a plan.
-        seconds = max(self.control.remaining / 12, 0.1)
+        # However late it is, half a second buys a plan.
+        seconds = max(self.control.remaining / 12, 0.5)
         brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
         self.absorb(
             search.run(RECIPES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),

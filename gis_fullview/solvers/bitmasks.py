@@ -12,7 +12,7 @@ from gis_fullview.arcs import Arcs
 from gis_fullview.arrays import Array, offsets, runs, spread
 from gis_fullview.solvers.instance import Instance
 
-BITS = 64
+_BITS = 64
 
 
 class Layout(NamedTuple):
@@ -38,33 +38,33 @@ class Layout(NamedTuple):
     weight: Array
 
 
-def ones(count: Array) -> Array:
+def _ones(count: Array) -> Array:
     """Give masks with so many low bits set."""
     low = (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1)
-    return np.where(count >= BITS, ~np.uint64(0), low)
+    return np.where(count >= _BITS, ~np.uint64(0), low)
 
 
-def arc_masks(arcs: Arcs) -> tuple[Array, Array, Array]:
+def _entries(arcs: Arcs) -> tuple[Array, Array, Array]:
     """List the entries as (arc, word, mask)."""
-    first_word = offsets(-(-arcs.sizes // BITS))
+    first_word = offsets(-(-arcs.sizes // _BITS))
     arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
-    skipped = (word - first_word[arcs.target[arc]]) * BITS
+    skipped = (word - first_word[arcs.target[arc]]) * _BITS
     size, span, first = arcs.sizes[arcs.target[arc]], arcs.span[arc], arcs.first[arc] - skipped
     mask = np.zeros(len(arc), np.uint64)
     for low in (first, first - size):
-        mask |= ones(np.clip(low + span, 0, size - skipped)) & ~ones(np.maximum(low, 0))
+        mask |= _ones(np.clip(low + span, 0, size - skipped)) & ~_ones(np.maximum(low, 0))
     return arc[mask > 0], word[mask > 0], mask[mask > 0]
 
 
 def lay_out(instance: Instance) -> Layout:
     """Turn arcs into bit masks."""
     arcs = instance.arcs
-    target, nth = spread(np.zeros_like(arcs.sizes), -(-arcs.sizes // BITS))
-    bits = np.minimum(arcs.sizes[target] - nth * BITS, BITS)
-    arc, word, mask = arc_masks(arcs)
+    target, nth = spread(np.zeros_like(arcs.sizes), -(-arcs.sizes // _BITS))
+    bits = np.minimum(arcs.sizes[target] - nth * _BITS, _BITS)
+    arc, word, mask = _entries(arcs)
     first_entry = runs(arc, len(arcs))
     start, stop = first_entry[instance.start], first_entry[instance.stop]
-    entries = np.argsort(word, kind="stable")
+    entries = np.sort(word << 32 | np.arange(len(word))) & 0xFFFFFFFF
     return Layout(
         word.astype(np.int32),
         mask,
@@ -78,20 +78,19 @@ def lay_out(instance: Instance) -> Layout:
         instance.capacity.astype(np.int64),
         instance.group_cost.astype(float),
         target.astype(np.int32),
-        ones(bits),
+        _ones(bits),
         offsets(bits),
         runs(word[entries], len(target)),
         entries.astype(np.int32),
-        _reach(instance, word, mask, arc),
+        _reach(arcs, word, mask, first_entry),
         instance.weight.astype(float),
     )
 
 
-def _reach(instance: Instance, word: Array, mask: Array, arc: Array) -> Array:
-    arcs = instance.arcs
-    furthest = arcs.furthest()[0]
-    nth = np.arange(len(furthest)) - arcs.offsets[arcs.owner]
-    first_word = offsets(-(-arcs.sizes // BITS))
-    words = int(first_word[-1])
-    wanted = furthest * words + first_word[arcs.owner] + nth // BITS
-    return mask[np.searchsorted(arc * words + word, wanted)]
+def _reach(arcs: Arcs, word: Array, mask: Array, first_entry: Array) -> Array:
+    nth = np.arange(len(arcs.owner)) - arcs.offsets[arcs.owner]
+    own_word = offsets(-(-arcs.sizes // _BITS))[arcs.owner] + nth // _BITS
+    entry = first_entry[arcs.furthest[0]]
+    while (early := word[entry] < own_word).any():
+        entry += early
+    return mask[entry]

@@ -38,7 +38,7 @@ def _fill(gain: Array, size: Array, room: float) -> float:
 
 def even_prices(instance: Instance) -> Array:
     """Give each arc 1/n of the weight of a target that needs n."""
-    return (instance.weight / instance.arcs.fewest())[instance.arcs.target]
+    return (instance.weight / instance.arcs.fewest)[instance.arcs.target]
 
 
 def earnings(instance: Instance, prices: Array) -> Array:

@@ -140,7 +140,7 @@ def _trim(instance: Instance, chosen: Array, goal: Goal) -> Array:
         loss = np.bincount(owner, at_stake * (arcs.holds(depth == 1, rows) > 0), len(chosen))
         saving = instance.cost[chosen] + instance.group_cost[instance.group[chosen]]
         saving = saving if goal.by_cost else instance.counted[chosen]
-        surplus = instance.value(chosen) - goal.weight * (1 - 1e-9)
+        surplus = instance.value(chosen) - goal.weight * (1 - 1e-12)
         order = np.flatnonzero((saving > 0) & (loss <= surplus))
         order = order[np.argsort(loss[order] / saving[order], kind="stable")]
         batch = min(batch, math.ceil((np.cumsum(loss[order]) <= surplus).sum() / 2))
@@ -161,7 +161,7 @@ def _outlay_bound(instance: Instance, goal: Goal, line: Array) -> float:
         else (count_price, cost_price, instance.max_cost)
     )
     height += other_price * other_cap if other_price else 0
-    return (goal.weight * (1 - 1e-9) - height) / price if price else 0.0
+    return (goal.weight * (1 - 1e-12) - height) / price if price else 0.0
 
 
 def _whole(instance: Instance, goal: Goal, lower: float) -> float:

@@ -1,18 +1,19 @@
 """The model through PuLP: to a solver that the user names, or to a file."""
 
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pulp
 
+from gis_fullview import atomic
 from gis_fullview.control import Control
 from gis_fullview.errors import InputError
 from gis_fullview.solvers.highs import Outcome
 from gis_fullview.solvers.model import Model
 from gis_fullview.wording import listed
 
+_NAME = "group_set_coverage"
 SUFFIXES = (".lp", ".mps")
 _SHORT_NAMES = {
     "CBC": ("COIN_CMD", "PULP_CBC_CMD"),
@@ -57,17 +58,25 @@ def solve(model: Model, name: str, control: Control) -> Outcome:
     return Outcome(values, float(model.objective @ values) + model.offset if proved else np.inf)
 
 
-def write(model: Model, path: Path) -> None:
-    """Write a model as .lp, or as .mps, which minimises the negated objective."""
-    problem = _problem(model)[0]
-    if path.suffix.lower() == ".lp":
-        problem.writeLP(path)
-    else:
-        problem.writeMPS(path, mpsSense=pulp.LpMinimize)
+def write(model: Model, path: atomic.PathLike) -> None:
+    """Write a model as .lp, or as .mps, which minimises the negated objective.
+
+    Only a model that was written here is ever replaced.
+    """
+    target, problem = atomic.check_target(path, SUFFIXES, overwrite=True), _problem(model)[0]
+    if target.exists() and target.stat().st_size:
+        with target.open("rb") as file:
+            if _NAME.encode() not in file.read(200):
+                raise InputError(f"{path} is not a model from gis-fullview. Choose another name.")
+    with atomic.replacing(target) as draft:
+        if target.suffix.lower() == ".lp":
+            problem.writeLP(draft)
+        else:
+            problem.writeMPS(draft, mpsSense=pulp.LpMinimize)
 
 
 def _problem(model: Model) -> tuple[pulp.LpProblem, list[Any]]:
-    problem = pulp.LpProblem("group_set_coverage", pulp.LpMaximize)
+    problem = pulp.LpProblem(_NAME, pulp.LpMaximize)
     counts = {"x": model.options, "y": model.targets, "z": len(model.paid_groups)}
     names = [f"{letter}{i}" for letter, count in counts.items() for i in range(count)]
     variables = [problem.add_variable(name, cat=pulp.LpBinary) for name in names]

@@ -178,4 +178,4 @@ class Selection:
 
 def reaches(value: float, bound: float) -> bool:
     """Compare sums of weights or costs, allowing for rounding alone."""
-    return value >= bound - 1e-9 * abs(bound)
+    return value >= bound - 1e-12 * abs(bound)

@@ -120,7 +120,7 @@ def formulate(instance: Instance, goal: Goal | None = None) -> Model:
     weight = np.r_[np.zeros(len(instance)), instance.weight, np.zeros(len(paid))]
     caps = [(count, instance.max_count), (cost, instance.max_cost * (1 + COST_EPS))]
     if goal:
-        caps.append((-weight, instance.base - goal.weight * (1 - 1e-9)))
+        caps.append((-weight, instance.base - goal.weight * (1 - 1e-12)))
     for row, cap in caps:
         if np.isfinite(cap):
             add(cap, *np.split(row[None], [len(instance), len(instance) + targets], axis=1))

@@ -2,16 +2,12 @@
 
 import os
 import shutil
-import sqlite3
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pyogrio.errors import DataLayerError, DataSourceError
-
 from gis_fullview.errors import InputError
-from gis_fullview.layers.sources import query
 
 PathLike = str | os.PathLike[str]
 
@@ -47,42 +43,12 @@ def check_target(
     return target
 
 
-def check_geopackage(target: Path, ours: Collection[str], mark: str) -> None:
-    """Refuse to replace a GeoPackage that is in use, or holds anything but the layers `ours`.
-
-    `mark` is a query that finds a row only in a file that we wrote.
-    """
-    if not target.exists() or not target.stat().st_size:
-        return
-    refusal = "so it is never replaced. Choose another name."
-    try:
-        names = [
-            name
-            for (name,) in query(
-                target, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
-            )
-        ]
-        if foreign := [
-            n
-            for n in names
-            if n not in (*ours, "layer_styles") and not n.startswith(("gpkg_", "rtree_", "sqlite_"))
-        ]:
-            raise InputError(f"{target.name} holds other data ({', '.join(foreign)}), {refusal}")
-        if not query(target, mark):
-            raise sqlite3.DataError
-    except sqlite3.Error as error:
-        if "locked" not in str(error):
-            raise InputError(f"{target.name} was not written by this command, {refusal}") from None
-        raise _in_use(target) from None
-    # Closing our connection removed any stale log. One that is still there belongs to a program
-    # that would write it into the new file.
-    if any(Path(f"{target}{suffix}").exists() for suffix in ("-wal", "-journal")):
-        raise _in_use(target)
-
-
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """Give a path to write, which takes the target's place once it is whole and on the disk."""
+def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
+    """Give a path to write, which takes the target's place once it is whole and on the disk.
+
+    `failures` are the errors, besides OSError, by which the writer says that it could not write.
+    """
     workshop = None
     try:
         workshop = _workshop(target)
@@ -93,7 +59,7 @@ def replacing(target: Path) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)
-    except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:
+    except (OSError, *failures) as error:
         cause = getattr(error, "strerror", None) or str(error)[-200:]
         raise InputError(
             f"{target.name} could not be written ({cause}). Any earlier file is unchanged. "
@@ -107,10 +73,3 @@ def replacing(target: Path) -> Iterator[Path]:
 def _workshop(target: Path) -> Path:
     # Beside the target, because a rename is atomic only within one file system.
     return Path(tempfile.mkdtemp(".part", f".{target.name}.", target.parent))
-
-
-def _in_use(target: Path) -> InputError:
-    return InputError(
-        f"{target.name} is open in another program, such as QGIS. Remove its layers there, or "
-        "choose another name."
-    )

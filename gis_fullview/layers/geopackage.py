@@ -1,0 +1,55 @@
+"""Looking inside a GeoPackage with SQLite."""
+
+import sqlite3
+from collections.abc import Collection
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from gis_fullview.errors import InputError
+
+
+def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
+    """Ask a GeoPackage about itself. Raises sqlite3.Error."""
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute(sql).fetchall()
+
+
+def check_replaceable(target: Path, ours: Collection[str], mark: str) -> None:
+    """Refuse to replace a GeoPackage that is in use, or holds anything but the layers `ours`.
+
+    `mark` is a query that finds a row only in a file that we wrote.
+    """
+    if not target.exists() or not target.stat().st_size:
+        return
+    refusal = "so it is never replaced. Choose another name."
+    try:
+        names = [
+            name
+            for (name,) in query(
+                target, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
+            )
+        ]
+        if foreign := [
+            n
+            for n in names
+            if n not in (*ours, "layer_styles") and not n.startswith(("gpkg_", "rtree_", "sqlite_"))
+        ]:
+            raise InputError(f"{target.name} holds other data ({', '.join(foreign)}), {refusal}")
+        if not query(target, mark):
+            raise sqlite3.DataError
+    except sqlite3.Error as error:
+        if "locked" not in str(error):
+            raise InputError(f"{target.name} was not written by this command, {refusal}") from None
+        raise _in_use(target) from None
+    # Closing our connection removed any stale log. One that is still there belongs to a program
+    # that would write it into the new file.
+    if any(Path(f"{target}{suffix}").exists() for suffix in ("-wal", "-journal")):
+        raise _in_use(target)
+
+
+def _in_use(target: Path) -> InputError:
+    return InputError(
+        f"{target.name} is open in another program, such as QGIS. Remove its layers there, or "
+        "choose another name."
+    )
