@@ -18,7 +18,7 @@ plugin: .venv/plugin
 	$(BIN)/python qgis_plugin/package.py $(ARGS)
 
 benchmark: .venv/benchmark
-	$(BIN)/python -m benchmarks.compare $(or $(ARGS),sample_data/helsinki.gpkg)
+	$(BIN)/python -m benchmarks.compare $(or $(ARGS),benchmarks/helsinki.gpkg --targets walk --obstacles buildings)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -49,7 +49,7 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
 
     `failures` are the errors, besides OSError, by which the writer says that it could not write.
     """
-    workshop = None
+    workshop, caught = None, (OSError, *failures)
     try:
         workshop = _workshop(target)
         draft = workshop / target.name
@@ -59,7 +59,7 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, draft)
         os.replace(draft, target)
-    except (OSError, *failures) as error:
+    except caught as error:
         cause = getattr(error, "strerror", None) or str(error)[-200:]
         raise InputError(
             f"{target.name} could not be written ({cause}). Any earlier file is unchanged. "

@@ -101,10 +101,13 @@ def solver_seconds(scene: Scene, choices: Choices, control: Control) -> float:
         0.3
         + 6e-5 * len(scene.targets)
         + 3e-3 * cameras
-        + 6e-5 * sights
+        + 4e-5 * sights
         + 1e-4 * len(scene.outlines)
     )
-    if control.timed and control.remaining < finishing - 2:
+    if control.timed:
+        # On a large scene, finishing may use a little of the limit's tolerance of 10%.
+        finishing -= min(finishing / 5, (control.deadline - control.started) / 20)
+    if control.remaining < finishing:
         control.warn(
             f"`time_limit` is too short for this scene: preparing it took {control.elapsed:.0f} s. "
             "The plan comes from a very brief search."

@@ -81,10 +81,11 @@ def notes(scene: Scene, choices: Choices, facts: Facts) -> list[str]:
         spare = counted(cap - facts["new_cameras"], "camera")
         left = choices.instance.max_cost - (facts["cost"] or 0)
         dearest = scene.cameras.cost.max(initial=0) + scene.mounts.cost.max(initial=0)
-        why = "the budget is spent, or they" if left < dearest else "they"
-        said.append(
-            f"Left out {spare} of the {cap:,} allowed: {why} would add nothing to this plan."
-        )
+        why = "they would add nothing"
+        if facts["status"] != "optimal":
+            why = "the solver found no use for them"
+        why = f"the budget is spent, or {why}" if left < dearest else why
+        said.append(f"Left out {spare} of the {cap:,} allowed: {why}.")
     return said + camera_notes(facts)
 
 

@@ -168,10 +168,11 @@ def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
 
     The choice keeps every cap after each step, and `best` holds the best one that was noted.
     """
-    groups, since_noted = len(layout.capacity), 0
+    groups, since_noted, growing = len(layout.capacity), 0, True
     while work > 0:
         size, lifted = state.sizes[SIZE], _int(-1)
-        if size and _below(state, _int(8)):
+        # One step in eight tries to add a camera, and goes on while that succeeds.
+        if size and not growing and _below(state, _int(8)):
             slot = _below(state, size)
             lifted, size = state.chosen[slot], size - 1
             state.chosen[slot] = state.chosen[size]
@@ -197,6 +198,7 @@ def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
                 work -= spent
                 if score > best_score:
                     best, best_score = option, score
+        growing = lifted < 0 and best >= 0
         if best >= 0:
             _switch(layout, state, best, _int(1))
             state.chosen[size] = best
