@@ -10,7 +10,7 @@ from gis_fullview.control import Control
 from gis_fullview.problem import Problem
 from gis_fullview.solvers import rounding
 from gis_fullview.solvers.model import incidence
-from gis_fullview.solvers.paper import Rounding, relax
+from gis_fullview.solvers.paper import Rounding, _gradient, relax
 
 RATIO = 1 - 1 / math.e
 DRAWS = 3000
@@ -126,8 +126,6 @@ def test_lemma_4_fails_when_one_group_holds_two_elements_of_a_target():
 
 
 def test_the_relaxation_leaves_the_flat_point_at_zero():
-    from gis_fullview.solvers.paper import _gradient
-
     instance = instance_of([[{"a"}], [{"b"}], [{"c"}]], [["a", "b", "c"]])
     assert _gradient(instance, np.zeros(3)) == pytest.approx(0)
     assert relax(instance, 1e-6, Control()).value == pytest.approx(1)

@@ -3,6 +3,7 @@
 import csv
 import io
 
+import pyogrio
 import pytest
 import shapely
 from matplotlib import pyplot
@@ -103,8 +104,6 @@ def test_the_schedule_is_safe_in_a_spreadsheet(result, tmp_path):
 
 
 def test_the_styles_hold_no_text_of_the_user(result, tmp_path):
-    import pyogrio
-
     result.to_file(tmp_path / "plan.gpkg")
     styles = "".join(pyogrio.read_dataframe(tmp_path / "plan.gpkg", "layer_styles")["styleQML"])
     assert "hacked" not in styles

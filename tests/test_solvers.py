@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import numpy as np
@@ -13,8 +14,9 @@ import gis_fullview as fv
 from gis_fullview.arcs import Arcs
 from gis_fullview.control import Control
 from gis_fullview.problem import Problem
-from gis_fullview.solvers import merging, regions
+from gis_fullview.solvers import anytime, merging, proving, regions
 from gis_fullview.solvers.bound import quick_bound
+from gis_fullview.solvers.exact import solve_exactly
 from gis_fullview.solvers.relaxation import Relaxation
 
 
@@ -64,6 +66,20 @@ def test_the_lagrangian_bound_is_valid_and_improves():
             assert optimum(arguments) - 1e-9 <= regional <= priced, seed
             gains += quick_bound(instance) - priced, priced - regional
     assert (gains > 0).all()
+
+
+def test_the_bound_of_an_unfinished_milp_is_valid():
+    rng, unfinished = np.random.default_rng(0), 0
+    for _ in range(4):
+        groups = [[set(rng.choice(120, 7).tolist()) for _ in range(3)] for _ in range(30)]
+        instance = narrowed(
+            {"groups": groups, "targets": np.arange(120).reshape(-1, 2), "max_count": 5}
+        )
+        _, early = solve_exactly(instance, Control(), np.empty(0, int), nodes=1)
+        best = instance.value(solve_exactly(instance, Control(), np.empty(0, int))[0])
+        assert early >= best - 1e-6
+        unfinished += early > best + 1
+    assert unfinished
 
 
 def test_fewest_arcs_equals_enumeration():
@@ -154,12 +170,8 @@ def test_a_malformed_problem_is_refused(arguments, message):
 
 
 def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch):
-    from concurrent.futures import ThreadPoolExecutor
-
-    from gis_fullview.solvers import anytime
-
     scene = random_scene(0, 120, 150, 8, 120)
-    monkeypatch.setattr(anytime, "SMALL", 0)
+    monkeypatch.setattr(proving, "SMALL", 0)
     monkeypatch.setattr(anytime, "_WORK_PER_CAMERA", 10_000)
     first = plan(*scene, cameras=20)
     monkeypatch.setattr(anytime, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))

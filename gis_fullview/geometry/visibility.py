@@ -44,6 +44,8 @@ class Visibility:
     def __init__(self, targets: Targets, obstacles: Obstacles, max_tilt: float | None) -> None:
         self.targets, self.obstacles = targets, obstacles
         self.max_tilt = 90.0 if max_tilt is None else max_tilt
+        # Views are drawn at this height, and a camera of unknown height stands at it.
+        self.face_height = float(np.median(targets.face_height))
         self.inside = obstacles.contain(targets.xy, targets.face_height)
         self.tree = cKDTree(targets.xy)
 

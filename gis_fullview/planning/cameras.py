@@ -1,4 +1,4 @@
-"""Candidate cameras from sites and models, and existing cameras from their layer."""
+"""Every camera that could take part: each model on each site, and the existing ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,7 +11,6 @@ from scipy.spatial import cKDTree
 from gis_fullview import limits
 from gis_fullview.arrays import Array
 from gis_fullview.control import Control
-from gis_fullview.declarations import SETTINGS, Setting
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.optics import fit_ranges
 from gis_fullview.geometry.projection import Ground
@@ -21,25 +20,14 @@ from gis_fullview.layers.attributes import stack
 from gis_fullview.layers.catalogue import Catalogue
 from gis_fullview.layers.placing import on_map
 from gis_fullview.layers.shapes import Parts
-from gis_fullview.layers.values import numbers, part_values
+from gis_fullview.layers.values import part_values
+from gis_fullview.planning.installed import load_installed
 from gis_fullview.planning.sites import SAME_PLACE, drop_duplicates, stand_outside
-from gis_fullview.settings import Field, Settings
+from gis_fullview.settings import Settings
 from gis_fullview.wording import amount, counted, listed
 
 # A view narrower than this, once the aim tolerance is taken off, is of no use.
 _NARROWEST = 0.05
-# For each column of our own cameras layer: the setting that overrides it, and the one behind it.
-_INSTALLED = {
-    "azimuth": ("existing_azimuth", ""),
-    "fov": ("existing_fov", "fov"),
-    "min_range": ("", "min_range"),
-    "max_range": ("existing_range", "range"),
-    "height": ("existing_height", "height"),
-    "tilt": ("", ""),
-    "vertical_fov": ("", "vertical_fov"),
-    "pixels": ("existing_pixels", "pixels"),
-}
-_TILT = Setting("", "angle", None, "", low=-90, high=90)
 
 
 @dataclass(frozen=True)
@@ -61,32 +49,24 @@ def load_cameras(
     control: Control,
 ) -> tuple[Cameras, Mounts]:
     """Give every camera that could take part, and what each stands on."""
-    level = float(np.median(visibility.targets.face_height))
     groups, used, capacity, cost = [], [], [], []
     for sites in layers.get("sites", []):
         sites = drop_duplicates(sites, control)
         height = part_values([sites], "height", settings, control)
-        lens = np.nan_to_num(height, nan=level)
+        lens = np.nan_to_num(height, nan=visibility.face_height)
         sites, kept = stand_outside(sites, lens, visibility.obstacles, "site", control)
         groups.append(_candidates(sites, height[kept], catalogue, ground, settings, control))
         capacity.append(part_values([sites], "per_site", settings, control))
         cost.append(part_values([sites], "site_cost", settings, control))
         used.append(sites)
     for existing in layers["existing"]:
-        read = _read_installed(existing, not used, settings, control)
-        height = np.nan_to_num(read["height"], nan=level)
-        existing, kept = stand_outside(existing, height, visibility.obstacles, "camera", control)
-        found = _installed(
-            existing, {k: v[kept] for k, v in read.items()}, ground, settings, control
-        )
+        existing, found = load_installed(existing, not used, visibility, ground, settings, control)
         if used:
             # A camera that is there already takes a place on its site, and has paid for it.
             sites_xy = shapely.get_coordinates(used[0].shapes)
             sharing = cKDTree(found.xy).query_ball_point(sites_xy, SAME_PLACE, return_length=True)
-            capacity[0], cost[0] = (
-                np.maximum(capacity[0] - sharing, 0),
-                np.where(sharing, 0, cost[0]),
-            )
+            capacity[0] = np.maximum(capacity[0] - sharing, 0)
+            cost[0] = np.where(sharing, 0, cost[0])
         groups.append(replace(found, row=found.row + sum(map(len, capacity))))
         capacity.append(np.ones(len(found)))
         cost.append(np.zeros(len(found)))
@@ -111,8 +91,7 @@ def load_cameras(
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
             f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit "
-            "is "
-            f"{amount(limits.RANGE)} m. Raise it, or cap `range`."
+            f"is {amount(limits.RANGE)} m. Raise it, or cap `range`."
         )
     cameras = _drop_blind(cameras, settings, control)
     return cameras.take(mounts.capacity[cameras.row] > 0), mounts
@@ -168,92 +147,6 @@ def _candidates(
         tilt=unknown,
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,
-    )
-
-
-def _read_installed(
-    existing: Parts, alone: bool, settings: Settings, control: Control
-) -> dict[str, Array]:
-    """Read each property from its own setting, else its column, else the general setting.
-
-    A general setting's field may belong to the sites, unless the existing cameras are `alone`.
-    """
-    layer, read = existing.layer, {}
-    for column, (override, general) in _INSTALLED.items():
-        rule = SETTINGS.get(override or general, _TILT)
-        if override in settings:
-            found = part_values([existing], override, settings, control)
-        elif field := layer.find(column):
-            found = numbers(layer, field, rule.kind, rule)[existing.row]
-        else:
-            found = np.full(len(existing.shapes), np.nan)
-        lacking, value = np.isnan(found), settings.given.get(general)
-        if isinstance(value, Field) and (alone or layer.find(value.name)):
-            found = np.where(lacking, part_values([existing], general, settings, control), found)
-        # The default range waits for `fit_ranges`, where a quality may give a better one.
-        elif general and (value is not None or column != "max_range"):
-            found = np.where(lacking, settings.constant(general), found)
-
-        stated = value is not None and not (isinstance(value, Field) and not layer.find(value.name))
-        guessed = column == "fov" or (column == "max_range" and "quality" not in settings)
-        if lacking.any() and guessed and not stated:
-            control.warn(
-                f"{layer.name}: no {column} for {counted(lacking.sum(), 'camera')}, so "
-                f"{amount(settings.constant(general))} is assumed. `{override}` sets another."
-            )
-        elif stated and not lacking.any() and value != Field(column):
-            control.warn(
-                f"{layer.name}: `{general}` does not apply to these cameras, which have their "
-                f"own {column}."
-            )
-        read[column] = found
-
-    level = np.isnan(read["height"])
-    doubts = {
-        "no height for {}, taken as level with faces": level
-        & ("height" in settings or not level.all()),
-        "no tilt for {}, whose vertical field of view is therefore not applied": (
-            np.isnan(read["tilt"]) & ~np.isnan(read["vertical_fov"]) & ~level
-        ),
-    }
-    for text, rows in doubts.items():
-        if rows.any():
-            control.warn(f"{layer.name}: {text.format(counted(rows.sum(), 'camera'))}.")
-    return read
-
-
-def _installed(
-    existing: Parts, read: dict[str, Array], ground: Ground, settings: Settings, control: Control
-) -> Cameras:
-    layer, count = existing.layer, len(existing.shapes)
-    undirected = np.isnan(read["azimuth"]) & (read["fov"] < 360)
-    if undirected.any():
-        fate = "The solver aims those that it can use" if settings["reaim"] else (
-            "They count as seeing nothing. Set `existing_azimuth` to the field that has it"
-        )  # fmt: skip
-        control.warn(
-            f"{layer.name}: no direction for {counted(undirected.sum(), 'camera')} "
-            f"({layer.rows(existing.row[undirected])}). {fate}."
-        )
-    if "quality" in settings and (unknown := np.isnan(read["pixels"])).any():
-        raise InputError(
-            f"{layer.name}: `quality` cannot be judged without the pixels of "
-            f"{layer.rows(existing.row[unknown])}. Set `existing_pixels`."
-        )
-    model = np.full(count, None)
-    if field := layer.find("model"):
-        names = layer.table[field].to_numpy(object)[existing.row]
-        model = np.array([None if pd.isna(name) else str(name) for name in names], object)
-    xy = shapely.get_coordinates(existing.shapes)
-    return Cameras(
-        xy=xy,
-        map_xy=on_map(existing, ground),
-        north=ground.north(xy),
-        row=np.arange(count),
-        existing=np.ones(count, bool),
-        model=model,
-        cost=np.zeros(count),
-        **read,
     )
 
 

@@ -96,7 +96,9 @@ def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> 
 
 def _views(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
     directed = is_directed(verdict.cameras)
-    shapes = views(verdict.cameras.take(directed), scene.visibility.obstacles, scene.face_height)
+    shapes = views(
+        verdict.cameras.take(directed), scene.visibility.obstacles, scene.visibility.face_height
+    )
     columns = {"camera_id": ids[directed], "intrudes": verdict.intrudes[directed]}
     return _drawn(scene, columns, shapes)
 

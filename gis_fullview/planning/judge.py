@@ -74,7 +74,7 @@ def zone_aims(scene: Scene, cameras: Cameras, margin: float) -> Aims:
         cameras,
         scene.zones,
         scene.visibility.obstacles,
-        scene.face_height,
+        scene.visibility.face_height,
         np.fmax(cameras.max_range, scene.settings.constant("privacy_range")),
         scene.settings["aim_tolerance"] + margin,
     )

@@ -1,6 +1,8 @@
 """A plan and an audit, from their sources to their result."""
 
+import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,9 @@ from gis_fullview.solvers.cover import solve_cover
 from gis_fullview.solvers.dispatch import Method, solve
 from gis_fullview.solvers.model import Goal, formulate
 
+# However late it is, the solver gets this long.
+_LEAST_SECONDS = 0.3
+
 
 def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
     """Choose and aim cameras."""
@@ -43,7 +48,8 @@ def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Contro
         external.write(formulate(instance, goal), settings["write_model"])
 
     control.step(0.2, "Solving")
-    solving = control.part(0.2, 0.9, solver_seconds(scene, choices, control))
+    prepared, seconds = control.elapsed, solver_seconds(scene, choices, control)
+    solving = replace(control.part(0.2, 0.9), deadline=time.monotonic() + seconds)
     if goal:
         cover = solve_cover(instance, goal, method, solving)
         chosen = cover.chosen
@@ -60,6 +66,11 @@ def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Contro
         facts |= summary.cover_standing(facts, cover, goal)
     else:
         facts |= summary.standing(facts, selection)
+    if seconds == _LEAST_SECONDS and facts["status"] != "optimal":
+        control.warn(
+            f"`time_limit` is too short for this scene, which took {prepared:.0f} s to prepare. "
+            "The plan comes from a very brief search."
+        )
     facts |= {"solver": method.solver, "interrupted": interrupted}
     facts["notes"] = summary.notes(scene, choices, facts)
     capped = any(name in settings for name in ("cameras", "budget"))
@@ -88,14 +99,8 @@ def run_audit(sources: Mapping[str, Sources], settings: Settings, control: Contr
 def solver_seconds(scene: Scene, choices: Choices, control: Control) -> float:
     """Give the time that is left once enough is set aside to finish and write the plan."""
     instance = choices.instance
-    if not len(instance):
-        return control.remaining
-    price = float(np.median(instance.cost + instance.group_cost[instance.group]))
-    cameras = min(
-        instance.max_count, instance.max_cost / price if price else np.inf, instance.capacity.sum()
-    )
-    cameras += scene.cameras.existing.sum()
-    sights = cameras * float((instance.stop - instance.start).mean())
+    cameras = instance.likely_count + scene.cameras.existing.sum()
+    sights = cameras * (instance.stop - instance.start).sum() / max(len(instance), 1)
     # Seconds for each thing that is aimed, drawn and written, on a modest processor.
     finishing = (
         0.3
@@ -107,12 +112,7 @@ def solver_seconds(scene: Scene, choices: Choices, control: Control) -> float:
     if control.timed:
         # On a large scene, finishing may use a little of the limit's tolerance of 10%.
         finishing -= min(finishing / 5, (control.deadline - control.started) / 20)
-    if control.remaining < finishing:
-        control.warn(
-            f"`time_limit` is too short for this scene: preparing it took {control.elapsed:.0f} s. "
-            "The plan comes from a very brief search."
-        )
-    return max(control.remaining - finishing, 0.2)
+    return max(control.remaining - finishing, _LEAST_SECONDS)
 
 
 def _finish(

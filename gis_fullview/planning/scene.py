@@ -53,11 +53,6 @@ class Scene:
         """The mode or, in the mode `full`, the rule."""
         return str(self.settings["rule" if self.settings["mode"] == "full" else "mode"])
 
-    @property
-    def face_height(self) -> float:
-        """The height at which views are drawn."""
-        return float(np.median(self.targets.face_height))
-
 
 def load_layers(
     sources: Mapping[str, Sources], reader: Reader, centre: tuple[str, ...], mapped: tuple[str, ...]

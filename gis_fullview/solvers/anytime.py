@@ -18,28 +18,23 @@ from gis_fullview.arcs import Arcs
 from gis_fullview.arrays import Array
 from gis_fullview.compiled import THREADS, announced
 from gis_fullview.control import Control
-from gis_fullview.solvers import merging, regions
+from gis_fullview.solvers import merging
 from gis_fullview.solvers.bound import quick_bound
 from gis_fullview.solvers.exact import solve_exactly, standing
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
-from gis_fullview.solvers.model import entries
+from gis_fullview.solvers.proving import NODES, TINY, Prover
 from gis_fullview.solvers.relaxation import Relaxation
 from gis_fullview.solvers.search import RECIPES, Recipe, Search
 
 Task = Callable[[], tuple[Array, float]]
 
-# Sizes of a model, in pairs of option and element.
-TINY, SMALL = 3_000, 40_000
-_MERGE_SIZE = 8_000
-NODES = 500
+_MERGE_SIZE = 8_000  # pairs of option and element
 # Work is counted in sight lines looked at: about 60 million a second on one core.
 _WORK_PER_CAMERA = 250_000
 _RUN_WORK = (3e6, 4e9)
 _RUNS = (4, 10)
 _POOL = 8
-# With this many seconds in hand, and a model below this size, regions tighten the bound.
-_LEISURE, _REGIONAL = 15, 5_000_000
 
 
 def solve_anytime(
@@ -56,7 +51,7 @@ def solve_anytime(
     `exact` allows MILP steps. `effort` scales the fixed work, and `prove` spends some on the bound.
     """
     team = _Team(instance, control, seed, start, exact)
-    if exact and team.entries <= TINY and not team.proved:
+    if exact and team.tiny and not team.proved:
         team.absorb(
             *solve_exactly(instance, control.part(0, 0, control.remaining / 2), start, seed, NODES)
         )
@@ -71,9 +66,9 @@ class _Team:
     ) -> None:
         self.instance, self.control, self.seed, self.exact = instance, control, seed, exact
         self.best, self.value, self.bound = start, instance.value(start), quick_bound(instance)
-        self.entries = entries(instance)
+        self.prover = Prover(instance, exact, seed)
+        self.tiny = self.prover.entries <= TINY
         self.pool: deque[Array] = deque(maxlen=_POOL)
-        self.relaxation: Relaxation | None = None
         self.done = 0.0
         # Workers report nothing, and stop when the team does.
         self.quiet = replace(control, progress=None, cancel=Event())
@@ -120,15 +115,20 @@ class _Team:
                 self.absorb(*future.result())
 
     def _report(self, done: float) -> None:
-        bound = min(self.bound, self.relaxation.bound if self.relaxation else np.inf)
+        bound = min(self.bound, self.prover.so_far)
         self.control.report(done, standing(self.value, self.instance.tighten(bound)))
 
     def _pilot(self, search: Search) -> None:
         """Run briefly, to have a plan early and to learn what one camera is worth."""
         instance = self.instance
+        allowed = self.control.remaining
         with announced(self.control, "the search"):
             _compile()
-        guess = (self.bound - instance.base) / self._cameras() / 2
+        if self.control.timed and allowed - self.control.remaining > max(allowed / 2, 1):
+            self.control.warn(
+                "Compiling took most of the `time_limit`. The next run will do better."
+            )
+        guess = (self.bound - instance.base) / self.instance.likely_count / 2
         # However late it is, half a second buys a plan.
         seconds = max(self.control.remaining / 12, 0.5)
         brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
@@ -137,24 +137,16 @@ class _Team:
             np.inf,
         )
 
-    def _cameras(self) -> float:
-        """Estimate how many cameras a good choice has."""
-        instance = self.instance
-        price = float(np.median(instance.cost + instance.group_cost[instance.group]))
-        paid = min(instance.max_count, instance.max_cost / price if price else np.inf)
-        free = len(np.unique(instance.group[~instance.counted]))
-        return max(
-            min(paid + free, np.minimum(instance.capacity, 4).sum(), 4 * len(instance.weight)), 1
-        )
-
     def _run_work(self) -> float:
         breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
-        return float(np.clip(_WORK_PER_CAMERA * max(self._cameras(), 30) * breadth, *_RUN_WORK))
+        return float(
+            np.clip(_WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_RUN_WORK)
+        )
 
     def _tasks(self, search: Search, effort: float, prove: bool, allowed: float) -> Iterator[Task]:
         """Deal out tasks, each made from what is known at that moment."""
         work = self._run_work() * (1 if self.control.timed else effort)
-        work /= 10 if self.entries <= TINY else 1
+        work /= 10 if self.tiny else 1
         runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
         for number in count() if self.control.timed else range(runs):
             self.done = number / (runs + 2)
@@ -162,7 +154,7 @@ class _Team:
             yield self._run(search, recipe, work, number, self._slice(allowed / 4))
             if number == 1 and prove:
                 yield partial(
-                    self._prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
+                    self.prover.prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
                 )
             if self.exact and number % 3 == 0 and number:
                 yield self._merge(number, self._slice(allowed / 6))
@@ -186,31 +178,6 @@ class _Team:
             merging.merge(self.instance, best, pool, _MERGE_SIZE, seed, control),
             np.inf,
         )
-
-    def _prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
-        instance, chosen, bound = self.instance, NOTHING, np.inf
-        if self.exact and self.entries <= SMALL * (
-            3 if _LEISURE < control.remaining < np.inf else 1
-        ):
-            nodes = None if control.timed else NODES
-            chosen, bound = solve_exactly(
-                instance, control.part(0, 0, 0.9 * control.remaining), start, self.seed, nodes
-            )
-            if reaches(instance.value(chosen), instance.tighten(bound)):
-                return chosen, bound
-        relaxation = self.relaxation = Relaxation(instance)
-        steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
-        if control.timed:
-            steps = 2500 if control.remaining > _LEISURE else 1000
-        bound = min(bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2)))
-        if (
-            self.exact
-            and control.timed
-            and control.remaining > _LEISURE
-            and self.entries < _REGIONAL
-        ):
-            bound = min(bound, regions.tighten(relaxation, control))
-        return chosen, bound
 
 
 @cache

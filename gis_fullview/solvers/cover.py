@@ -8,13 +8,13 @@ import numpy as np
 from gis_fullview.arrays import Array, spread
 from gis_fullview.control import Control
 from gis_fullview.errors import Cancelled, InputError
-from gis_fullview.solvers.anytime import NODES, SMALL
 from gis_fullview.solvers.bound import quick_bound
 from gis_fullview.solvers.dispatch import Method, solve
 from gis_fullview.solvers.exact import solve_exactly
 from gis_fullview.solvers.greedy import economise, prune
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.model import Goal, entries
+from gis_fullview.solvers.proving import NODES, SMALL
 from gis_fullview.solvers.relaxation import Relaxation
 from gis_fullview.wording import amount
 
@@ -80,10 +80,9 @@ def _first(instance: Instance, goal: Goal, method: Method, control: Control) -> 
     verdict = "cannot be reached" if not reaches(found.bound, goal.weight) else "was not reached"
     raise InputError(
         f"`cover` {verdict}: it takes a weight of {amount(goal.weight)}, the best plan found "
-        "covers "
-        f"{amount(found.value)}, and none covers more than {amount(found.bound)}. A site's camera "
-        "cannot point every way at once. Lower `cover`, raise `per_site`, or lift any cap on "
-        "`cameras` or `budget`."
+        f"covers {amount(found.value)}, and none covers more than {amount(found.bound)}. A "
+        "site's camera cannot point every way at once. Lower `cover`, raise `per_site`, or lift "
+        "any cap on `cameras` or `budget`."
     )
 
 

@@ -67,9 +67,13 @@ def run(highs: highspy.Highs, control: Control, tick: Callable[[], None] = lambd
         highs.setOptionValue("time_limit", highs.getRunTime() + control.remaining)
     thread = threading.Thread(target=highs.run, name="HiGHS")
     thread.start()
-    while thread.is_alive() and not control.over():
-        thread.join(0.05)
-        tick()
+    try:
+        while thread.is_alive() and not control.over():
+            thread.join(0.05)
+            tick()
+    except BaseException:
+        control.cancel.set()  # or it would run on, and keep Python from exiting
+        raise
     thread.join(_PATIENCE)
     return not thread.is_alive()
 

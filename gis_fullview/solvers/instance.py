@@ -56,6 +56,14 @@ class Instance:
         """Whether values differ by whole numbers, which lets a bound be rounded down."""
         return bool((self.weight % 1 == 0).all())
 
+    @cached_property
+    def likely_count(self) -> float:
+        """A guess at how many options a good choice has, for sizing the work."""
+        price = float(np.median(self.cost + self.group_cost[self.group])) if len(self) else 0
+        paid = min(self.max_count, self.max_cost / price if price else math.inf)
+        free = len(np.unique(self.group[~self.counted]))
+        return max(min(paid + free, np.minimum(self.capacity, 4).sum(), 4 * len(self.weight)), 1)
+
     def arcs_of(self, chosen: Array) -> Array:
         """List the arcs of some options."""
         return spread(self.start[chosen], self.stop[chosen])[1]
