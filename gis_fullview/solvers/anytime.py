@@ -29,12 +29,13 @@ from gis_fullview.solvers.search import RECIPES, Recipe, Search
 
 Task = Callable[[], tuple[Array, float]]
 
-_MERGE_SIZE = 8_000  # pairs of option and element
+# A merge takes this many pairs of option and element. What it finds, it finds early.
+_MERGE_SIZE, _MERGE_SECONDS = 8_000, 3
 # Work is counted in sight lines looked at: about 60 million a second on one core.
 _WORK_PER_CAMERA = 250_000
 _RUN_WORK = (3e6, 4e9)
-_RUNS = (4, 10)
-_POOL = 8
+_RUNS = (4, 7)
+_POOL = 5
 
 
 def solve_anytime(
@@ -152,12 +153,12 @@ class _Team:
             self.done = number / (runs + 2)
             recipe = RECIPES[number % len(RECIPES)]
             yield self._run(search, recipe, work, number, self._slice(allowed / 4))
-            if number == 1 and prove:
+            if number == 0 and prove:
                 yield partial(
                     self.prover.prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
                 )
             if self.exact and number % 3 == 0 and number:
-                yield self._merge(number, self._slice(allowed / 6))
+                yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""

@@ -19,7 +19,7 @@ from gis_fullview.solvers.model import Model, entries, formulate
 from gis_fullview.solvers.relaxation import Relaxation
 
 # An arc is busy if it was bought in this share of the recent steps.
-_BUSY = 0.05
+_BUSY = 0.003
 _LARGEST = 150_000
 _FIRST_SECONDS = 0.5
 

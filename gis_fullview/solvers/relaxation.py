@@ -16,8 +16,8 @@ from gis_fullview.solvers.bound import earnings, even_prices
 from gis_fullview.solvers.covers import Covers
 from gis_fullview.solvers.instance import Instance
 
-_FIRST_STEP, _LAST_STEP = 0.3, 0.003
-_MOMENTUM, _MEMORY, _FADE = 0.8, 0.99, 0.02
+_FIRST_STEP, _LAST_STEP = 0.3, 0.002
+_MOMENTUM, _MEMORY, _FADE = 0.8, 0.99, 0.003
 
 
 class _Groups(NamedTuple):

@@ -30,8 +30,8 @@ class Recipe:
 RECIPES = (
     Recipe((0.2, 0.045), (0.65, 0.0), fresh=True),
     Recipe((0.16, 0.03), (0.7, 0.05), fresh=True),
-    Recipe((0.11, 0.025), (0.55, 0.0), fresh=False),
-    Recipe((0.06, 0.012), (0.5, 0.0), fresh=False),
+    Recipe((0.14, 0.055), (0.42, 0.05), fresh=False),
+    Recipe((0.06, 0.025), (0.2, 0.0), fresh=False),
 )
 
 
