@@ -49,7 +49,8 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
 
     `failures` are the errors, besides OSError, by which the writer says that it could not write.
     """
-    workshop, caught = None, (OSError, *failures)
+    workshop = None
+    caught: tuple[type[Exception], ...] = (OSError, *failures)
     try:
         workshop = _workshop(target)
         draft = workshop / target.name

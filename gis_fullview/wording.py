@@ -1,17 +1,18 @@
 """Small helpers for messages that people read."""
 
 from collections.abc import Iterable
+from typing import SupportsFloat
 
 _SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
-def counted(number: float, noun: str) -> str:
+def counted(number: SupportsFloat, noun: str) -> str:
     """Give a number with its noun.
 
     >>> counted(1, "site"), counted(1200, "site")
     ('1 site', '1,200 sites')
     """
-    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+    return f"{amount(float(number))} {noun}{'' if number == 1 else 's'}"
 
 
 def amount(number: float) -> str:

@@ -20,7 +20,7 @@ def percent(share: float) -> str:
     ('50%', '99.9%', '0.1%', '100%')
     """
     shown = min(max(share, 0.001), 0.999) if 0 < share < 1 - 1e-12 else share
-    return f"{figure(100 * shown)}%"
+    return f"{amount(round(100 * shown, 1))}%"
 
 
 def figure(value: float) -> str:
