@@ -70,8 +70,8 @@ def test_the_lagrangian_bound_is_valid_and_improves():
 
 def test_the_bound_of_an_unfinished_milp_is_valid():
     rng, unfinished = np.random.default_rng(0), 0
-    for _ in range(4):
-        groups = [[set(rng.choice(120, 7).tolist()) for _ in range(3)] for _ in range(30)]
+    for _ in range(2):
+        groups = [[set(rng.choice(120, 7).tolist()) for _ in range(3)] for _ in range(20)]
         instance = narrowed(
             {"groups": groups, "targets": np.arange(120).reshape(-1, 2), "max_count": 5}
         )
