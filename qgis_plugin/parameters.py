@@ -31,7 +31,7 @@ _SHAPES = {
     "line": _TYPES.TypeVectorLine,
     "polygon": _TYPES.TypeVectorPolygon,
 }
-_UNITS = {"°": " (degrees)", "s": " (seconds)", "px/m": " (px/m or a level)", "m": " (metres)"}
+_UNITS = {"°": " (degrees)", "s": " (seconds)", "px/m": " (px/m or a level)"}
 _PER_FEATURE = " The button beside it takes a field or an expression instead."
 
 
@@ -41,12 +41,12 @@ def settings_of(command: str) -> list[str]:
 
 
 def for_command(command: str) -> list[Any]:
-    """Make a command's parameters, the common ones first."""
+    """Make a command's parameters."""
     inputs, required = COMMANDS[command]["inputs"], COMMANDS[command]["required"]
     made = [_source(name, name in required) for name in inputs]
     made += [_more(name) for name in inputs if INPUTS[name]["many"]]
     made += [_setting(name, inputs) for name in settings_of(command)]
-    return sorted(made, key=is_advanced)
+    return made
 
 
 def is_advanced(parameter: Any) -> bool:

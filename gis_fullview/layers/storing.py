@@ -44,16 +44,25 @@ _SITES_MARK = "candidate camera sites, made by gis-fullview"
 
 def check_plan_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
-    target = atomic.check_target(path, (".gpkg",), True, inputs)
-    check_replaceable(target, (*LAYERS, "summary"), "SELECT format_version FROM summary")
-    return atomic.check_target(path, (".gpkg",), overwrite)
+    mark = "SELECT format_version FROM summary"
+    return _check_path(path, overwrite, inputs, (*LAYERS, "summary"), mark)
 
 
 def check_sites_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that made sites cannot, or must not, be written to."""
-    target = atomic.check_target(path, (".gpkg",), True, inputs)
     mark = f"SELECT 1 FROM gpkg_contents WHERE description = '{_SITES_MARK}'"
-    check_replaceable(target, ("sites",), mark)
+    return _check_path(path, overwrite, inputs, ("sites",), mark)
+
+
+def _check_path(
+    path: atomic.PathLike,
+    overwrite: bool,
+    inputs: Collection[Path],
+    ours: Collection[str],
+    mark: str,
+) -> Path:
+    # `overwrite` is asked for last, so that it is never suggested where it would not help.
+    check_replaceable(atomic.check_target(path, (".gpkg",), True, inputs), ours, mark)
     return atomic.check_target(path, (".gpkg",), overwrite)
 
 

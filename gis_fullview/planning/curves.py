@@ -17,7 +17,7 @@ from gis_fullview.planning.scene import load_scene
 from gis_fullview.results import Curve
 from gis_fullview.settings import Settings
 from gis_fullview.solvers.dispatch import Method, solve
-from gis_fullview.solvers.instance import NOTHING, Selection
+from gis_fullview.solvers.instance import NOTHING
 
 _EFFORT = 0.3
 _COLUMNS = [
@@ -56,8 +56,7 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
         stage = control.part(
             0.1 + 0.9 * number / len(caps), 0.1 + 0.9 * (number + 1) / len(caps), seconds
         )
-        capped = replace(instance, max_cost=cap) if by_cost else replace(instance, max_count=cap)
-        selection = solve(capped, method, stage, chosen)
+        selection = solve(instance.capped(cap, by_cost), method, stage, chosen)
         chosen, solved_at = selection.chosen, control.elapsed
         cameras, old_azimuth = final_cameras(scene, choices, chosen)
         row = summary.counts(scene, judge(scene, cameras), old_azimuth, choices.prospects.coverable)
@@ -69,10 +68,7 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
     # What bounds a larger budget bounds every smaller one.
     bounds = np.minimum.accumulate(bounds[::-1])[::-1].tolist()
     table = pd.DataFrame(
-        [
-            row | summary.standing(row, Selection(NOTHING, 0, b))
-            for row, b in zip(rows, bounds, strict=True)
-        ]
+        [row | summary.standing(row, b) for row, b in zip(rows, bounds, strict=True)]
     )
     table["share"] = (table["covered_weight"] / table["coverable_weight"]).fillna(0)
     table = table[[name for name in _COLUMNS if name != "cost" or scene.priced]]

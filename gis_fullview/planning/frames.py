@@ -10,7 +10,7 @@ from gis_fullview.geometry.elements import Ring
 from gis_fullview.geometry.scene import ANGLE_EPS, turn
 from gis_fullview.geometry.views import views, wedges
 from gis_fullview.layers.attributes import frame
-from gis_fullview.planning.judge import Verdict, is_directed
+from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.scene import Scene
 
 _WEDGE_STEP = 30.0
@@ -64,7 +64,7 @@ def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
 
 def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> gpd.GeoDataFrame:
     cameras, sights, count = verdict.cameras, verdict.sights, len(ids)
-    turned = ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)
+    turned = is_reaimed(cameras, old_azimuth)
     first_on_site = np.diff(cameras.row, prepend=-1) > 0
     at_stake = scene.targets.weight[sights.target] * verdict.critical
     columns = {

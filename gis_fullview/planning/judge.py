@@ -55,6 +55,11 @@ def is_directed(cameras: Cameras) -> Array:
     return (cameras.fov >= 360) | ~np.isnan(cameras.azimuth)
 
 
+def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:
+    """Mark the existing cameras that were given another azimuth."""
+    return cameras.existing & ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)
+
+
 def facing_sights(scene: Scene, cameras: Cameras, control: Control) -> Sights:
     """Find the clear sight lines. One with no bearing counts in the mode `point` alone."""
     sights = scene.visibility.sights(cameras, control)

@@ -65,7 +65,7 @@ def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Contro
     if goal:
         facts |= summary.cover_standing(facts, cover, goal)
     else:
-        facts |= summary.standing(facts, selection)
+        facts |= summary.standing(facts, selection.bound) | selection.details
     if seconds == _LEAST_SECONDS and facts["status"] != "optimal":
         control.warn(
             f"`time_limit` is too short for this scene, which took {prepared:.0f} s to prepare. "

@@ -7,11 +7,11 @@ import numpy as np
 
 from gis_fullview.arrays import Array
 from gis_fullview.control import Control
-from gis_fullview.planning.judge import Verdict, is_directed
+from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.options import Choices
 from gis_fullview.planning.scene import Scene
 from gis_fullview.solvers.cover import Cover
-from gis_fullview.solvers.instance import Selection, reaches
+from gis_fullview.solvers.instance import reaches
 from gis_fullview.solvers.model import Goal
 from gis_fullview.version import FORMAT_VERSION, __version__
 from gis_fullview.wording import amount, counted
@@ -23,7 +23,6 @@ def counts(scene: Scene, verdict: Verdict, old_azimuth: Array, coverable: Array)
     """Count cameras and targets. The bound and the status are those of an audit."""
     cameras, weight = verdict.cameras, scene.targets.weight
     new = ~cameras.existing
-    turned = cameras.existing & ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)
     cost = math.fsum(cameras.cost) + math.fsum(scene.mounts.cost[np.unique(cameras.row)])
     return {
         "cameras": len(cameras),
@@ -39,7 +38,7 @@ def counts(scene: Scene, verdict: Verdict, old_azimuth: Array, coverable: Array)
         "cost": cost if scene.priced else None,
         "new_cameras": int(new.sum()),
         "existing_cameras": int(cameras.existing.sum()),
-        "reaimed_cameras": int(turned.sum()),
+        "reaimed_cameras": int(is_reaimed(cameras, old_azimuth).sum()),
         "undirected_cameras": int((~is_directed(cameras)).sum()),
         "intruding_cameras": int(verdict.intrudes.sum()),
         "sampled": scene.features.sampled,
@@ -48,13 +47,12 @@ def counts(scene: Scene, verdict: Verdict, old_azimuth: Array, coverable: Array)
     }
 
 
-def standing(facts: Facts, selection: Selection) -> Facts:
+def standing(facts: Facts, bound: float) -> Facts:
     """Set the judged coverage against the solver's bound."""
     value = facts["covered_weight"]
-    if reaches(value, selection.bound):
-        return {"upper_bound": value, "gap": 0.0, "status": "optimal", **selection.details}
-    bound = float(selection.bound)
-    return {"upper_bound": bound, "gap": 1 - value / bound, **selection.details}
+    if reaches(value, bound):
+        return {"upper_bound": value, "gap": 0.0, "status": "optimal"}
+    return {"upper_bound": float(bound), "gap": 1 - value / float(bound)}
 
 
 def cover_standing(facts: Facts, cover: Cover, goal: Goal) -> Facts:

@@ -24,7 +24,7 @@ _HEADINGS = {
     "aim_slack": "Aim slack",
 }  # fmt: skip
 _WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
-_ANGLES = ("azimuth", "old_azimuth", "tilt", "fov", "aim_slack")
+_ANGLES = ("azimuth", "old_azimuth", "tilt", "fov")
 
 
 def with_labels(message: str) -> str:

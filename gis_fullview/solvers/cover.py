@@ -27,9 +27,8 @@ class Cover:
     """A choice that reaches the goal. None that does so has an outlay below `lower`."""
 
     chosen: Array
-    outlay: float
     lower: float
-    upper: float  # on the weight that this outlay could cover
+    upper: float  # on the weight that its outlay could cover
 
 
 def solve_cover(instance: Instance, goal: Goal, method: Method, control: Control) -> Cover:
@@ -37,7 +36,7 @@ def solve_cover(instance: Instance, goal: Goal, method: Method, control: Control
     if method.solver == "paper":
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
     if reaches(instance.base, goal.weight):
-        return Cover(NOTHING, 0, 0, quick_bound(_capped(instance, goal, 0)))
+        return Cover(NOTHING, 0, quick_bound(instance.capped(0, goal.by_cost)))
     best = _trim(instance, _first(instance, goal, method, control), goal)
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     lower = 0.0
@@ -56,14 +55,14 @@ def solve_cover(instance: Instance, goal: Goal, method: Method, control: Control
         best, lower = economise(instance, prune(instance, best)), max(lower, -bound)
 
     outlay = goal.outlay(instance, best)
-    capped = _capped(instance, goal, outlay)
+    capped = instance.capped(outlay, goal.by_cost)
     upper = quick_bound(capped)
     if not reaches(_whole(instance, goal, lower), outlay) and method.solver != "greedy":
         control.report(0.9, "Bounding")
         relaxation = Relaxation(capped)
         upper = min(upper, relaxation.improve(600, control))
         lower = max(lower, _outlay_bound(instance, goal, relaxation.line))
-    return Cover(best, outlay, min(_whole(instance, goal, lower), outlay), upper)
+    return Cover(best, min(_whole(instance, goal, lower), outlay), upper)
 
 
 def _first(instance: Instance, goal: Goal, method: Method, control: Control) -> Array:
@@ -109,7 +108,7 @@ def _probe(
         stage = control.part(
             number / _PROBES, (number + 1) / _PROBES, control.remaining / (_PROBES - number)
         )
-        found = solve(_capped(instance, goal, cap), method, stage, short)
+        found = solve(instance.capped(cap, goal.by_cost), method, stage, short)
         if reaches(found.value, goal.weight):
             best = _trim(instance, found.chosen, goal)
         else:
@@ -119,14 +118,6 @@ def _probe(
         if goal.outlay(instance, best) <= short_cap:
             short, short_cap = NOTHING, 0.0
     return best, lower
-
-
-def _capped(instance: Instance, goal: Goal, cap: float) -> Instance:
-    return (
-        replace(instance, max_cost=float(cap))
-        if goal.by_cost
-        else replace(instance, max_count=float(cap))
-    )
 
 
 def _trim(instance: Instance, chosen: Array, goal: Goal) -> Array:

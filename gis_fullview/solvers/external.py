@@ -38,12 +38,12 @@ def find_solver(name: str) -> str:
 
 
 def solve(model: Model, name: str, control: Control) -> Outcome:
-    """Solve a model with a named solver. PuLP passes on no bound short of optimality."""
+    """Solve a model with a solver from `find_solver`. PuLP passes on no bound short of proof."""
     problem, variables = _problem(model)
     limit = {"timeLimit": max(control.remaining, 0.1)} if control.timed else {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
-        solver = pulp.getSolver(find_solver(name), msg=False, gapRel=0, **limit)
+        solver = pulp.getSolver(name, msg=False, gapRel=0, **limit)
     try:
         problem.solve(solver)
     except pulp.PulpSolverError as error:

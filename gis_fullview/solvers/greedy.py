@@ -40,7 +40,7 @@ def greedy(instance: Instance, control: Control) -> Array:
         room[instance.group[best]] -= 1
         opening[instance.group[best]] = 0
 
-        new = arcs.elements(slice(instance.start[best], instance.stop[best]))[1]
+        new = instance.elements_of(best)
         new = np.unique(new[empty[new]])
         empty[new] = False
         np.subtract.at(missing, arcs.owner[new], 1)
@@ -78,8 +78,7 @@ def prune(instance: Instance, chosen: Array) -> Array:
     counts = arcs.complete(depth)[arcs.owner]
     needed = np.bincount(owner, arcs.holds(counts & (depth == 1), rows), len(chosen)) > 0
     for i in sorted(np.flatnonzero(~needed), key=lambda i: -instance.cost[chosen[i]]):
-        elements = arcs.elements(slice(instance.start[chosen[i]], instance.stop[chosen[i]]))[1]
-        elements, times = np.unique(elements, return_counts=True)
+        elements, times = np.unique(instance.elements_of(chosen[i]), return_counts=True)
         needed[i] = (counts[elements] & (depth[elements] == times)).any()
         depth[elements] -= 0 if needed[i] else times
     return chosen[needed]
@@ -95,11 +94,8 @@ def economise(instance: Instance, chosen: Array) -> Array:
     chosen, depth = chosen.copy(), arcs.depth(instance.arcs_of(chosen))
     counts = arcs.complete(depth)[arcs.owner]
 
-    def elements(option: int) -> Array:
-        return arcs.elements(slice(instance.start[option], instance.stop[option]))[1]
-
     for i in dear:
-        own, group = elements(chosen[i]), instance.group[chosen[i]]
+        own, group = instance.elements_of(chosen[i]), instance.group[chosen[i]]
         np.subtract.at(depth, own, 1)
         needed = np.unique(own[counts[own] & (depth[own] == 0)])
         options = np.arange(first[group], first[group + 1])
@@ -111,8 +107,8 @@ def economise(instance: Instance, chosen: Array) -> Array:
         )
         options = options[likely & (instance.cost[options] < instance.cost[chosen[i]])]
         for option in options[np.argsort(instance.cost[options], kind="stable")]:
-            if option not in chosen and np.isin(needed, elements(option)).all():
+            if option not in chosen and np.isin(needed, instance.elements_of(option)).all():
                 chosen[i] = option
                 break
-        np.add.at(depth, elements(chosen[i]), 1)
+        np.add.at(depth, instance.elements_of(chosen[i]), 1)
     return prune(instance, chosen)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +63,16 @@ class Instance:
         paid = min(self.max_count, self.max_cost / price if price else math.inf)
         free = len(np.unique(self.group[~self.counted]))
         return max(min(paid + free, np.minimum(self.capacity, 4).sum(), 4 * len(self.weight)), 1)
+
+    def capped(self, cap: float, by_cost: bool) -> Instance:
+        """Give the same problem under another cap on cost, or on count."""
+        return (
+            replace(self, max_cost=float(cap)) if by_cost else replace(self, max_count=float(cap))
+        )
+
+    def elements_of(self, option: int) -> Array:
+        """List the elements that one option covers."""
+        return self.arcs.elements(slice(self.start[option], self.stop[option]))[1]
 
     def arcs_of(self, chosen: Array) -> Array:
         """List the arcs of some options."""

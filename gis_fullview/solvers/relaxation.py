@@ -94,7 +94,7 @@ class Relaxation:
     def _first_cap_prices(self) -> Array:
         """Guess what a unit of each cap is worth, from the options that would just fit."""
         instance = self.instance
-        earned, prices = earnings(instance, even_prices(instance)), np.zeros(2)
+        earned, prices = earnings(instance, self.prices), np.zeros(2)
         sizes = instance.counted, instance.cost + instance.group_cost[instance.group]
         for i, (size, cap) in enumerate(zip(sizes, self.caps, strict=True)):
             paid = np.flatnonzero(size > 0)
