@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: sample test lint plugin benchmark
+# Everything that these targets install has the version in constraints.txt, build tools included.
+PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
+
+.PHONY: sample test lint plugin benchmark constraints
 
 sample: .venv/engine
 	$(BIN)/gis-fullview plan sample_data/helsinki.gpkg --cameras 100 -o plan.gpkg --report plan.html --overwrite
@@ -20,13 +23,20 @@ plugin: .venv/plugin
 benchmark: .venv/benchmark
 	$(BIN)/python -m benchmarks.compare $(or $(ARGS),benchmarks/helsinki.gpkg --targets walk --obstacles buildings)
 
+# Renews the pinned versions, for every platform and for Python 3.11 and later.
+constraints: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	echo editables uv | tr ' ' '\n' | $(BIN)/uv pip compile pyproject.toml - --extra test \
+	    --universal --python-version 3.11 --upgrade --quiet --no-annotate \
+	    --custom-compile-command "make constraints" --output-file constraints.txt
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/engine: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+.venv/engine: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PINNED) $(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/test .venv/plugin .venv/benchmark: .venv/%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[$*]'
+.venv/test .venv/plugin .venv/benchmark: .venv/%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PINNED) $(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

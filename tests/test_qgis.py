@@ -252,6 +252,7 @@ def test_installing_the_engine(qgis, town, tmp_path, index):
     bare = tmp_path / "bin"
     bare.mkdir()
     clean = {"GIS_FULLVIEW_PYTHON": "", "HOME": str(tmp_path), "UV_PYTHON": sys.executable}
+    clean |= dict.fromkeys(("UV_CONSTRAINT", "PIP_CONSTRAINT"), str(ROOT / "constraints.txt"))
 
     # With neither Python nor uv on the PATH, uv is fetched, checked and used.
     found = qgis.script("install.py", PATH=str(bare), **clean)

@@ -75,11 +75,12 @@ def _zone_bearings(
     real = shapely.area(parts) > (TOUCH / 10) ** 2
     rings, part = shapely.get_rings(parts[real], return_index=True)
     edges, ring = segments(rings)
-    camera = camera[pair[real][part[ring]]]
-    ends = edges.reshape(-1, 2, 2) - cameras.xy[camera, None]
-    away = np.linalg.norm(ends, axis=2).min(axis=1) > TOUCH / 10
-    one, other = (bearing(ends[away]) - cameras.north[camera[away], None]).T
+    owner: Array = camera[pair[real][part[ring]]]
+    ends = edges.reshape(-1, 2, 2) - cameras.xy[owner, None]
+    away: Array = np.linalg.norm(ends, axis=2).min(axis=1) > TOUCH / 10
+    one, other = (bearing(ends[away]) - cameras.north[owner[away], None]).T
     swing = signed(other - one)
     # An edge through the camera has no side; the rest of its ring gives those bearings.
-    sided = np.abs(swing) < 180 - ANGLE_EPS
-    return camera[away][sided], np.where(swing < 0, other, one)[sided], np.abs(swing)[sided]
+    sided: Array = np.abs(swing) < 180 - ANGLE_EPS
+    start: Array = np.where(swing < 0, other, one)
+    return owner[away][sided], start[sided], np.abs(swing)[sided]
