@@ -28,12 +28,10 @@ def solve_exactly(
     def watch(outcome: highs.Outcome) -> None:
         if outcome.values is not None and not goal:
             value = float(model.objective @ outcome.values) + model.offset
-            done = (
-                1 - control.remaining / allowed
-                if control.timed
-                else value / instance.tighten(outcome.bound)
-            )
-            control.report(done, standing(value, instance.tighten(outcome.bound)))
+            bound = instance.tighten(outcome.bound)
+            closed = value / bound if bound > 0 else 1.0
+            done = 1 - control.remaining / allowed if control.timed else closed
+            control.report(done, standing(value, bound))
 
     if pulp_solver:
         from gis_fullview.solvers import external

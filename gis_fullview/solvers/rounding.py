@@ -31,7 +31,7 @@ def circulant_solution(z: Array, k: int) -> Array | None:
     array([ 0.,  0.,  1., -1.,  1.])
     """
     m = len(z)
-    if math.gcd(m, k) != 1:
+    if not k or math.gcd(m, k) != 1:
         return None
     # Neighbouring equations differ by p[i] − p[i − k], and steps of k visit every index.
     visit = np.arange(m) * k % m
