@@ -7,7 +7,6 @@ imports, and `import gis_fullview` stays instant.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -19,13 +18,14 @@ from gis_fullview.declarations import (
     PlanSettings,
     SiteSettings,
 )
+from gis_fullview.paths import expand
 from gis_fullview.settings import Settings
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from gis_fullview.atomic import PathLike
     from gis_fullview.layers.sources import Source, Sources
+    from gis_fullview.paths import PathLike
     from gis_fullview.results import Curve, Plan
 
 
@@ -144,7 +144,7 @@ def read_plan(path: PathLike) -> Plan:
     from gis_fullview.layers import storing
     from gis_fullview.results import Plan
 
-    file = Path(path).expanduser()
+    file = expand(path)
     summary, settings = storing.read_summary(file)
     return Plan(**storing.read_layers(file), summary=summary, settings=settings)
 

@@ -8,18 +8,21 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gis_fullview.errors import InputError
+from gis_fullview.paths import PathLike, expand
 
-PathLike = str | os.PathLike[str]
+_LONGEST_NAME = 255
 
 
 def check_target(
     path: PathLike, suffixes: Collection[str], overwrite: bool, inputs: Collection[Path] = ()
 ) -> Path:
     """Refuse a path that cannot, or must not, be written. Returns it with links resolved."""
-    target = Path(path).expanduser().resolve()
+    target = Path(os.path.realpath(expand(path)))
     if Path(path).suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
-    if not target.parent.is_dir():
+    if len(os.fsencode(target.name)) > _LONGEST_NAME and os.name != "nt":
+        raise InputError(f"{path}: the name is too long for the file system. Shorten it.")
+    if not os.path.isdir(target.parent):
         raise InputError(f"{path}: there is no folder {target.parent}. Make it first.")
     if target.is_dir():
         raise InputError(f"{path} is a folder. Name a file.")
@@ -35,7 +38,7 @@ def check_target(
         if not os.access(target, os.W_OK):
             raise InputError(f"{path} is read-only. Choose another name.")
     try:
-        os.rmdir(_workshop(target))
+        os.rmdir(_draft_folder(target))
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. Choose another folder."
@@ -49,11 +52,11 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
 
     `failures` are the errors, besides OSError, by which the writer says that it could not write.
     """
-    workshop = None
+    folder = None
     caught: tuple[type[Exception], ...] = (OSError, *failures)
     try:
-        workshop = _workshop(target)
-        draft = workshop / target.name
+        folder = _draft_folder(target)
+        draft = folder / f"draft{target.suffix}"
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
@@ -67,10 +70,11 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
             "Check that the disk has room, and that no other program has the file open."
         ) from None
     finally:
-        if workshop:
-            shutil.rmtree(workshop, ignore_errors=True)
+        if folder:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
-def _workshop(target: Path) -> Path:
+def _draft_folder(target: Path) -> Path:
     # Beside the target, because a rename is atomic only within one file system.
-    return Path(tempfile.mkdtemp(".part", f".{target.name}.", target.parent))
+    # The target's own name may already be as long as the file system allows.
+    return Path(tempfile.mkdtemp(".part", f".{target.name[:40]}.", target.parent))

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 
 from gis_fullview.errors import Cancelled, InputWarning
+from gis_fullview.paths import printable
 
 Progress = Callable[[float, str], None]
 
@@ -93,6 +94,7 @@ class Control:
 
     def warn(self, message: str, **changes: int) -> None:
         """Raise a warning, and keep it for the summary with any count of changed inputs."""
+        message = printable(message)
         if message not in self.warnings:
             self.changes.update({kind: int(count) for kind, count in changes.items()})
             self.warnings.append(message)

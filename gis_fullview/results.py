@@ -10,9 +10,9 @@ import geopandas as gpd
 import pandas as pd
 
 from gis_fullview import atomic
-from gis_fullview.atomic import PathLike
 from gis_fullview.errors import InputError
 from gis_fullview.layers import storing
+from gis_fullview.paths import PathLike
 from gis_fullview.report import prose, schedule
 
 if TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,7 @@ from gis_fullview.control import clock_started
 from gis_fullview.declarations import COMMANDS, INPUTS
 from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.layers.addresses import Address
+from gis_fullview.paths import expand
 from gis_fullview.version import __version__
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ _EPILOG = (
     "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
 )
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
-_PROJECT = click.Argument(["project"], required=False, type=options.path)
+_PROJECT = click.Argument(["project"], required=False, type=expand)
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
     options.output("schedule", "Also write the installation schedule as CSV."),
@@ -123,7 +125,7 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
 
 @command(
     "report",
-    click.Argument(["plan"], type=options.path),
+    click.Argument(["plan"], type=expand),
     options.output("output", "The report.  [default: the plan's name, as .html]"),
     _EXTRAS[1],
 )
@@ -175,7 +177,7 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):
-        if not project.exists():
+        if not os.path.exists(project):
             raise InputError(f"{project}: there is no such file.")
         present = [layer.casefold() for layer in layer_names(project)]
         for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):

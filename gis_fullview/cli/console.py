@@ -15,6 +15,7 @@ from tqdm import tqdm
 
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
+from gis_fullview.paths import printable
 
 DONE, BAD_INPUT, INTERRUPTED = 0, 2, 130
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
@@ -62,7 +63,7 @@ class Console:
         elif self.as_json:
             print(json.dumps(summary, indent=2, allow_nan=False))
         elif not self.quiet:
-            print(*map(with_flags, lines), sep="\n")
+            print(printable(with_flags("\n".join(lines))))
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -112,7 +113,7 @@ class Console:
         if self.events:
             self._emit(**{kind: message})
         else:
-            tqdm.write(f"{kind.capitalize()}: {with_flags(message)}", sys.stderr)
+            tqdm.write(f"{kind.capitalize()}: {printable(with_flags(message))}", sys.stderr)
 
     def _emit(self, **event: object) -> None:
         print(json.dumps(event), flush=True)

@@ -1,11 +1,11 @@
 """Flags made from the declarations."""
 
 import re
-from pathlib import Path
 
 import click
 
 from gis_fullview.declarations import COMMANDS, HEADINGS, INPUTS, SETTINGS
+from gis_fullview.paths import expand
 
 _METAVARS = {
     "length": "METRES",
@@ -78,15 +78,10 @@ def declared(command: str) -> list[click.Parameter]:
     return flags
 
 
-def path(text: str) -> Path:
-    """Read a path. A shell leaves the tilde of --output=~/plan.gpkg as it is."""
-    return Path(text).expanduser()
-
-
 def output(name: str, text: str, required: bool = False) -> click.Parameter:
     """Make a flag that names a file to write."""
     names = ["-o", "--output"] if name == "output" else [flag(name)]
-    return Flag(names, type=path, metavar="FILE", required=required, help=text)
+    return Flag(names, type=expand, metavar="FILE", required=required, help=text)
 
 
 def common() -> list[click.Parameter]:

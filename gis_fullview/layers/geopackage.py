@@ -1,5 +1,6 @@
 """Looking inside a GeoPackage with SQLite."""
 
+import os
 import sqlite3
 from collections.abc import Collection
 from contextlib import closing
@@ -11,7 +12,7 @@ from gis_fullview.errors import InputError
 
 def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
     """Ask a GeoPackage about itself. Raises sqlite3.Error."""
-    with closing(sqlite3.connect(path)) as database:
+    with closing(sqlite3.connect(path.absolute())) as database:
         return database.execute(sql).fetchall()
 
 
@@ -44,7 +45,7 @@ def check_replaceable(target: Path, ours: Collection[str], mark: str) -> None:
         raise _in_use(target) from None
     # Closing our connection removed any stale log. One that is still there belongs to a program
     # that would write it into the new file.
-    if any(Path(f"{target}{suffix}").exists() for suffix in ("-wal", "-journal")):
+    if any(os.path.exists(f"{target}{suffix}") for suffix in ("-wal", "-journal")):
         raise _in_use(target)
 
 

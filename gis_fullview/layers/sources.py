@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sqlite3
-import tempfile
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -22,6 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from gis_fullview import paths
 from gis_fullview.control import Control
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import LOCAL
@@ -74,7 +74,7 @@ class Reader:
                 f"`{role}` must be a path or a GeoDataFrame, not {type(source).__name__}."
             )
         address = Address.parse(source)
-        if not address.path.exists():
+        if not os.path.exists(address.path):
             raise InputError(f"{address.path}: there is no such file. Check the path of `{role}`.")
         self.files.append(address.path.resolve())
         suffix = address.path.suffix.lower()
@@ -88,20 +88,22 @@ class Reader:
                 self.settings["encoding"],
                 self.control,
             )
-        return self._from_gdal(address, role)
+        with paths.for_reading(address.path) as plain:
+            return self._from_gdal(address, _layer_places(address.path, plain), role)
 
-    def _from_gdal(self, address: Address, role: str) -> Layer:
-        places = _layer_places(address.path)
+    def _from_gdal(self, address: Address, places: dict[str, str], role: str) -> Layer:
         address = replace(address, layer=choose_layer(address, list(places), role))
         suffix = address.path.suffix.lower()
-        name = str(address) if len(places) > 1 or suffix == ".gpkg" else address.path.name
-        options: dict[str, Any] = {"layer": address.layer, "where": address.where}
+        name = str(address) if len(places) > 1 or suffix == ".gpkg" else address.file_name
+        # The only layer is asked for by its position, as its name may follow the plain path's.
+        only = len(places) == 1 and suffix != ".gpkg"
+        options: dict[str, Any] = {"layer": 0 if only else address.layer, "where": address.where}
         if suffix in (".shp", ".zip"):
             options["encoding"] = self.settings["encoding"]
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
-                frame = _read_frame(places[str(address.layer)], options)
+                frame = _read_frame(places[str(address.layer)], str(address.layer), options)
         except UnicodeError:
             remedy = "Set `encoding`" if "encoding" in options else "Save it as UTF-8"
             raise InputError(f"{name}: its text cannot be decoded. {remedy}.") from None
@@ -144,7 +146,8 @@ class Reader:
 
 def layer_names(path: Path) -> list[str]:
     """List the vector layers and tables of a file."""
-    return list(_layer_places(path))
+    with paths.for_reading(path) as plain:
+        return list(_layer_places(path, plain))
 
 
 def choose_layer(address: Address, names: list[str], role: str) -> str:
@@ -164,38 +167,42 @@ def choose_layer(address: Address, names: list[str], role: str) -> str:
     )
 
 
-def _read_frame(place: str, options: dict[str, Any]) -> pd.DataFrame:
+def _read_frame(place: str, name: str, options: dict[str, Any]) -> pd.DataFrame:
     options = {**options, "fid_as_index": True, "on_invalid": "fix"}
     try:
         return pyogrio.read_dataframe(place, **options)
     except GeometryError:
         # pyogrio refuses a layer declared as "any shape, with Z". A virtual one can declare less.
         source = Element("OGRVRTDataSource")
-        layer = SubElement(source, "OGRVRTLayer", name=options["layer"])
+        layer = SubElement(source, "OGRVRTLayer", name=name)
         SubElement(layer, "SrcDataSource").text = os.path.abspath(place)
         SubElement(layer, "GeometryType").text = "wkbUnknown"
-        with tempfile.TemporaryDirectory() as folder:
-            (Path(folder) / "layer.vrt").write_bytes(tostring(source))
-            return pyogrio.read_dataframe(Path(folder) / "layer.vrt", **options)
+        with paths.plain_folder() as folder:
+            (folder / "layer.vrt").write_bytes(tostring(source))
+            return pyogrio.read_dataframe(folder / "layer.vrt", **options)
 
 
-def _layer_places(path: Path) -> dict[str, str]:
-    """Map each layer's name to the path at which GDAL opens it."""
+def _layer_places(path: Path, plain: Path) -> dict[str, str]:
+    """Map each layer's name to the path at which GDAL opens it, given the file's plain path."""
     try:
         if path.suffix.lower() == ".gpkg" and path.is_file():
             # Asking SQLite also works where one odd layer makes pyogrio refuse the whole list.
             kinds = "('features', 'attributes', 'aspatial')"
             rows = query(path, f"SELECT table_name FROM gpkg_contents WHERE data_type IN {kinds}")
-            return {name: str(path) for (name,) in rows if name != "layer_styles"}
+            return {name: str(plain) for (name,) in rows if name != "layer_styles"}
         if path.suffix.lower() == ".zip":
             with zipfile.ZipFile(path) as archive:
                 inner = [n for n in archive.namelist() if n.lower().endswith(".shp")]
             inner = [n for n in inner if not n.startswith("__MACOSX")]
             if inner:
-                return {Path(n).stem: f"/vsizip/{path.resolve().as_posix()}/{n}" for n in inner}
+                return {Path(n).stem: f"/vsizip/{plain.as_posix()}/{n}" for n in inner}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return {name: str(path) for name, _ in pyogrio.list_layers(path)}
+            return {
+                # Some formats name their one layer after the file.
+                path.stem if name == plain.stem else name: str(plain)
+                for name, _ in pyogrio.list_layers(plain)
+            }
     except (
         sqlite3.Error,
         zipfile.BadZipFile,

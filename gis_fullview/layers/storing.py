@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import sqlite3
 import warnings
 from collections.abc import Collection, Mapping
@@ -14,11 +15,12 @@ import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from gis_fullview import atomic
+from gis_fullview import atomic, paths
 from gis_fullview.errors import InputError
 from gis_fullview.layers import styles
 from gis_fullview.layers.geopackage import check_replaceable, query
 from gis_fullview.layers.sources import layer_names
+from gis_fullview.paths import PathLike
 from gis_fullview.version import FORMAT_VERSION
 
 # In drawing order, from the top. Those of the contract are written even when they are empty.
@@ -42,20 +44,20 @@ _AS_JSON = ("warnings", "notes", "inputs")
 _SITES_MARK = "candidate camera sites, made by gis-fullview"
 
 
-def check_plan_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
+def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
     mark = "SELECT format_version FROM summary"
     return _check_path(path, overwrite, inputs, (*LAYERS, "summary"), mark)
 
 
-def check_sites_path(path: atomic.PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
+def check_sites_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that made sites cannot, or must not, be written to."""
     mark = f"SELECT 1 FROM gpkg_contents WHERE description = '{_SITES_MARK}'"
     return _check_path(path, overwrite, inputs, ("sites",), mark)
 
 
 def _check_path(
-    path: atomic.PathLike,
+    path: PathLike,
     overwrite: bool,
     inputs: Collection[Path],
     ours: Collection[str],
@@ -79,7 +81,7 @@ def write_plan(
     }
     row |= {_SETTING + name: value for name, value in settings.items()}
     written = [name for name in LAYERS if name in ALWAYS or len(layers[name])]
-    with atomic.replacing(target, *_FAILURES) as draft:
+    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
         for name in written:
             _write(draft, name, layers[name], geometry_type=LAYERS[name])
         _write(draft, "summary", pd.DataFrame([row]))
@@ -89,7 +91,7 @@ def write_plan(
 
 def write_sites(target: Path, sites: gpd.GeoDataFrame) -> None:
     """Write made sites, with their style."""
-    with atomic.replacing(target, *_FAILURES) as draft:
+    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
         _write(draft, "sites", sites, layer_options={"DESCRIPTION": _SITES_MARK})
         _write(draft, "layer_styles", styles.table(["sites"]))
         _verify(draft, {"sites": len(sites)})
@@ -105,7 +107,7 @@ def camera_digest(cameras: gpd.GeoDataFrame) -> str:
 
 def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     """Give a stored plan's summary and settings."""
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(f"{path}: there is no such file.")
     try:
         columns = query(path, "SELECT name, type FROM pragma_table_info('summary')")
@@ -140,7 +142,8 @@ def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
     if missing := [name for name in ALWAYS if name not in present]:
         raise InputError(f"{path.name} is not a whole plan: it lacks {', '.join(missing)}.")
     try:
-        layers = {name: pyogrio.read_dataframe(path, name) for name in LAYERS if name in present}
+        with paths.for_reading(path) as plain:
+            layers = {n: pyogrio.read_dataframe(plain, n) for n in LAYERS if n in present}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path.name} is damaged: {error}") from None
     empty = gpd.GeoDataFrame(geometry=[], crs=layers["cameras"].crs)

@@ -134,10 +134,10 @@ def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
 
 def _sheet(address: Address, is_header: HeaderTest) -> Grid:
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), address.path.open("rb") as file:
             warnings.simplefilter("ignore")
             book = pd.read_excel(
-                address.path, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+                file, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
             )
     except (zipfile.BadZipFile, KeyError, ValueError):
         raise InputError(f"{address} is not a whole xlsx workbook. Save it again.") from None

@@ -9,6 +9,7 @@ import pulp
 from gis_fullview import atomic
 from gis_fullview.control import Control
 from gis_fullview.errors import InputError
+from gis_fullview.paths import PathLike
 from gis_fullview.solvers.highs import Outcome
 from gis_fullview.solvers.model import Model
 from gis_fullview.wording import listed
@@ -58,7 +59,7 @@ def solve(model: Model, name: str, control: Control) -> Outcome:
     return Outcome(values, float(model.objective @ values) + model.offset if proved else np.inf)
 
 
-def write(model: Model, path: atomic.PathLike) -> None:
+def write(model: Model, path: PathLike) -> None:
     """Write a model as .lp, or as .mps, which minimises the negated objective.
 
     Only a model that was written here is ever replaced.

@@ -110,7 +110,9 @@ class EngineTool(Tool):
             if values.get(definition.name()) or definition.name() == "OUTPUT"
         }
         in_use = {
-            os.path.realpath(layer.source().split("|")[0]) for layer in layers if layer is not None
+            os.path.realpath(re.split(r"\|(?=[a-z]+=)", layer.source())[0])
+            for layer in layers
+            if layer is not None
         }
         for path in self.files.values():
             if os.path.realpath(path) in in_use:
@@ -137,7 +139,7 @@ class EngineTool(Tool):
             return {}
         finally:
             for path in map(Path, self.files.values()):
-                for draft in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
+                for draft in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part"):
                     shutil.rmtree(draft, ignore_errors=True)
         feedback.setProgress(100)
         return {**self.files, **self.results(summary, self.files, values, context)}
