@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from gis_fullview.arrays import Array
-from gis_fullview.control import Control
-from gis_fullview.declarations import COMMANDS, SETTINGS
-from gis_fullview.planning.options import build_choices
-from gis_fullview.planning.scene import load_scene
-from gis_fullview.settings import Settings
+from gis_fullview.inputs.scene import load_scene
+from gis_fullview.planning.formulation import build_choices
+from gis_fullview.settings.declarations import COMMANDS, SETTINGS
+from gis_fullview.settings.parsing import Settings
 from gis_fullview.solvers.instance import Instance
-from gis_fullview.solvers.model import formulate, incidence
+from gis_fullview.solvers.milp.model import formulate, incidence
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 
 Answer = tuple[Array, float | None]
 
@@ -30,7 +30,7 @@ def note(value: float) -> None:
 
 def highs(instance: Instance, seconds: float) -> Answer:
     """Solve with HiGHS at its default settings, on two threads."""
-    from gis_fullview.solvers.highs import load
+    from gis_fullview.solvers.milp.highs import load
 
     model = formulate(instance)
     solver = load(model.matrix, model.limit, model.objective, time_limit=seconds, threads=2)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Wedge
 
 import gis_fullview
-from gis_fullview import palette
+from gis_fullview.outputs import palette
 
 DOCS = Path(__file__).parent
 

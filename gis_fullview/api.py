@@ -10,23 +10,23 @@ from collections.abc import Mapping
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
-from gis_fullview.control import Control, Progress
-from gis_fullview.declarations import (
+from gis_fullview.settings.declarations import (
     COMMANDS,
     AuditSettings,
     CurveSettings,
     PlanSettings,
     SiteSettings,
 )
-from gis_fullview.paths import expand
-from gis_fullview.settings import Settings
+from gis_fullview.settings.parsing import Settings
+from gis_fullview.support.control import Control, Progress
+from gis_fullview.support.paths import expand
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from gis_fullview.layers.sources import Source, Sources
-    from gis_fullview.paths import PathLike
+    from gis_fullview.inputs.sources import Source, Sources
     from gis_fullview.results import Curve, Plan
+    from gis_fullview.support.paths import PathLike
 
 
 def plan(
@@ -73,7 +73,7 @@ def plan(
     (1, [180.0, 300.0, 60.0])
     """
     checked, control = _start("plan", settings, progress, cancel)
-    from gis_fullview.planning.runs import run_plan
+    from gis_fullview.planning.optimise import run_plan
 
     sources = _named("plan", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_plan(sources, checked, control)
@@ -95,7 +95,7 @@ def audit(
     ``existing_azimuth`` name others.
     """
     checked, control = _start("audit", settings, progress, cancel)
-    from gis_fullview.planning.runs import run_audit
+    from gis_fullview.planning.optimise import run_audit
 
     return run_audit(_named("audit", existing, targets, obstacles, privacy_zones), checked, control)
 
@@ -117,7 +117,7 @@ def curve(
     With neither, the curve runs until more cameras add nothing. The arguments are those of `plan`.
     """
     checked, control = _start("curve", settings, progress, cancel)
-    from gis_fullview.planning.curves import run_curve
+    from gis_fullview.planning.budget_curve import run_curve
 
     sources = _named("curve", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_curve(sources, checked, control)
@@ -134,19 +134,19 @@ def make_sites(
 ) -> GeoDataFrame:
     """Make candidate sites on buildings and along lines, and merge them with existing poles."""
     checked, control = _start("sites", settings, progress, cancel)
-    from gis_fullview.planning.candidates import run_sites
+    from gis_fullview.planning.site_generation import run_sites
 
     return run_sites(_named("sites", buildings, lines, poles), checked, control)
 
 
 def read_plan(path: PathLike) -> Plan:
     """Open a plan or an audit that was stored with `Plan.to_file`."""
-    from gis_fullview.layers import storing
+    from gis_fullview.outputs import plan_file
     from gis_fullview.results import Plan
 
     file = expand(path)
-    summary, settings = storing.read_summary(file)
-    return Plan(**storing.read_layers(file), summary=summary, settings=settings)
+    summary, settings = plan_file.read_summary(file)
+    return Plan(**plan_file.read_layers(file), summary=summary, settings=settings)
 
 
 def _start(

@@ -25,15 +25,15 @@ from typing import Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gis_fullview.arcs import Arcs
-from gis_fullview.arrays import Array, offsets
-from gis_fullview.control import Control, Progress
-from gis_fullview.declarations import Solving
 from gis_fullview.errors import InputError
-from gis_fullview.settings import Settings
+from gis_fullview.settings.declarations import Solving
+from gis_fullview.settings.parsing import Settings
 from gis_fullview.solvers import dispatch
 from gis_fullview.solvers.instance import Instance, Narrowed
-from gis_fullview.solvers.model import formulate
+from gis_fullview.solvers.milp.model import formulate
+from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arrays import Array, offsets
+from gis_fullview.support.control import Control, Progress
 
 __all__ = ["Problem", "Solution"]
 
@@ -162,9 +162,9 @@ class Problem:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the model to an .lp or .mps file, replacing only an earlier model."""
-        from gis_fullview.solvers import external
+        from gis_fullview.solvers.milp import pulp_bridge
 
-        external.write(formulate(self._narrow(self._whole).instance), path)
+        pulp_bridge.write(formulate(self._narrow(self._whole).instance), path)
 
     def _narrow(self, whole: Instance) -> Narrowed:
         return whole.narrow(np.arange(len(whole)), self._fixed)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import pandas as pd
 
-from gis_fullview import atomic
 from gis_fullview.errors import InputError
-from gis_fullview.layers import storing
-from gis_fullview.paths import PathLike
-from gis_fullview.report import prose, schedule
+from gis_fullview.outputs import plan_file, schedule
+from gis_fullview.report import prose
+from gis_fullview.support import atomic
+from gis_fullview.support.paths import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,9 +42,9 @@ class Plan:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier plan is ever replaced."""
-        layers = {name: getattr(self, name) for name in storing.LAYERS}
-        target = storing.check_plan_path(path, overwrite, self._inputs)
-        storing.write_plan(target, layers, self.summary, self.settings)
+        layers = {name: getattr(self, name) for name in plan_file.LAYERS}
+        target = plan_file.check_plan_path(path, overwrite, self._inputs)
+        plan_file.write_plan(target, layers, self.summary, self.settings)
 
     def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the report: one page that works offline."""
@@ -67,7 +67,7 @@ class Plan:
         return draw_plan(self, ax, focus)
 
     def _refuse_if_edited(self) -> None:
-        if storing.camera_digest(self.cameras) != self.summary["camera_digest"]:
+        if plan_file.camera_digest(self.cameras) != self.summary["camera_digest"]:
             raise InputError(
                 "The cameras have been edited since this plan was judged, so its figures no longer "
                 "hold. Audit them, and report on the audit."

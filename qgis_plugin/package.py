@@ -13,7 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from gis_fullview import __version__
-from gis_fullview.declarations import COMMANDS, INPUTS, SETTINGS
+from gis_fullview.settings.declarations import COMMANDS, INPUTS, SETTINGS
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent

@@ -11,7 +11,7 @@ from scenes import ROOT
 
 import gis_fullview as fv
 from gis_fullview.cli.options import flag
-from gis_fullview.declarations import SETTINGS
+from gis_fullview.settings.declarations import SETTINGS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

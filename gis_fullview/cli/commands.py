@@ -13,11 +13,11 @@ import click
 from gis_fullview import api
 from gis_fullview.cli import options
 from gis_fullview.cli.console import Console
-from gis_fullview.control import clock_started
-from gis_fullview.declarations import COMMANDS, INPUTS
 from gis_fullview.errors import InputError, InputWarning
-from gis_fullview.layers.addresses import Address
-from gis_fullview.paths import expand
+from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.settings.declarations import COMMANDS, INPUTS
+from gis_fullview.support.control import clock_started
+from gis_fullview.support.paths import expand
 from gis_fullview.version import __version__
 
 if TYPE_CHECKING:
@@ -94,9 +94,9 @@ def curve(
 
     The curve runs up to --budget, else up to --cameras, else until more cameras add nothing.
     """
-    from gis_fullview.atomic import check_target
     from gis_fullview.report import prose
     from gis_fullview.results import CHARTS, CSV
+    from gis_fullview.support.atomic import check_target
 
     chart, inputs = chart or output.with_suffix(".png"), _sources("curve", flags)
     check_target(output, CSV, overwrite, inputs)
@@ -111,12 +111,12 @@ def curve(
 @command("sites", options.output("output", "A GeoPackage for the layer sites.", True))
 def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
     """Make candidate sites on buildings and along lines, merged with existing poles."""
-    from gis_fullview.layers import storing
+    from gis_fullview.outputs import plan_file
 
     inputs = _sources("sites", flags)
-    storing.check_sites_path(output, overwrite, inputs)
+    plan_file.check_sites_path(output, overwrite, inputs)
     made = _call(api.make_sites, console, flags)
-    storing.write_sites(storing.check_sites_path(output, overwrite, inputs), made)
+    plan_file.write_sites(plan_file.check_sites_path(output, overwrite, inputs), made)
     kinds = {kind: int(count) for kind, count in made["kind"].value_counts().items()}
     listing = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
     summary = {"sites": len(made), "kinds": kinds, **made.attrs}
@@ -153,13 +153,13 @@ def _plan_or_audit(
     overwrite: bool,
     **flags: Any,
 ) -> None:
-    from gis_fullview import atomic
-    from gis_fullview.layers import storing
-    from gis_fullview.layers.sources import layer_names
+    from gis_fullview.inputs.sources import layer_names
+    from gis_fullview.outputs import plan_file
     from gis_fullview.report import prose
+    from gis_fullview.support import atomic
 
     inputs = _sources(name, flags)
-    storing.check_plan_path(output, overwrite, inputs)
+    plan_file.check_plan_path(output, overwrite, inputs)
     _check_extras(report, schedule, overwrite, inputs)
     if model := flags.get("write_model"):
         atomic.check_target(model, (".lp", ".mps"), overwrite, inputs)
@@ -173,7 +173,7 @@ def _plan_or_audit(
 
 def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
-    from gis_fullview.layers.sources import layer_names
+    from gis_fullview.inputs.sources import layer_names
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):
@@ -213,8 +213,8 @@ def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any])
 def _check_extras(
     report: Path | None, schedule: Path | None, overwrite: bool, inputs: list[Path]
 ) -> None:
-    from gis_fullview.atomic import check_target
     from gis_fullview.results import CSV, HTML
+    from gis_fullview.support.atomic import check_target
 
     for path, suffixes in ((report, HTML), (schedule, CSV)):
         if path:

@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
-from gis_fullview.paths import printable
+from gis_fullview.support.paths import printable
 
 DONE, BAD_INPUT, INTERRUPTED = 0, 2, 130
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"

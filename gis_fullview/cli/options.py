@@ -4,8 +4,8 @@ import re
 
 import click
 
-from gis_fullview.declarations import COMMANDS, HEADINGS, INPUTS, SETTINGS
-from gis_fullview.paths import expand
+from gis_fullview.settings.declarations import COMMANDS, HEADINGS, INPUTS, SETTINGS
+from gis_fullview.support.paths import expand
 
 _METAVARS = {
     "length": "METRES",

@@ -10,8 +10,8 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gis_fullview.arrays import Array, runs
-from gis_fullview.geometry.scene import TOUCH
+from gis_fullview.geometry.points import TOUCH
+from gis_fullview.support.arrays import Array, runs
 
 # A site this far inside a building is taken for a mapping error, and moved out to the wall.
 SNAP = 1.0

@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from gis_fullview.arrays import Array, runs, spread
-from gis_fullview.compiled import kernel
 from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.scene import LENGTH_EPS, TOUCH, Cameras, bearing, signed
+from gis_fullview.geometry.points import LENGTH_EPS, TOUCH, Cameras, bearing, signed
+from gis_fullview.support.arrays import Array, runs, spread
+from gis_fullview.support.compiled import kernel
 
 # With this many rays a camera, it pays to sort its edges into sectors.
 _MANY_RAYS, _SECTORS = 200, 32

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gis_fullview.arrays import Array, spread
-from gis_fullview.geometry.scene import Cameras, Targets
+from gis_fullview.geometry.points import Cameras, Targets
+from gis_fullview.support.arrays import Array, spread
 
 # From here on a lens cannot be rectilinear, and its pixels are spread along an arc.
 PANORAMIC = 180.0

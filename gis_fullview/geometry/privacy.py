@@ -3,9 +3,8 @@
 import numpy as np
 import shapely
 
-from gis_fullview.arrays import Array, least
 from gis_fullview.geometry.obstacles import Obstacles, segments
-from gis_fullview.geometry.scene import (
+from gis_fullview.geometry.points import (
     ANGLE_EPS,
     STRIDE,
     TOUCH,
@@ -14,8 +13,9 @@ from gis_fullview.geometry.scene import (
     signed,
     turn,
 )
-from gis_fullview.geometry.sweep import Aims
+from gis_fullview.geometry.sector_groups import Aims
 from gis_fullview.geometry.views import unshadowed, wedges
+from gis_fullview.support.arrays import Array, least
 
 # A view that ends exactly on a zone touches it, so views are kept this much further off.
 MARGIN = 10 * ANGLE_EPS

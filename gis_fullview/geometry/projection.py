@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from gis_fullview.arrays import Array
-from gis_fullview.geometry.scene import bearing
+from gis_fullview.geometry.points import bearing
+from gis_fullview.support.arrays import Array
 
 LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
 WGS84 = CRS.from_epsg(4326)

@@ -3,9 +3,9 @@
 import numpy as np
 import shapely
 
-from gis_fullview.arrays import Array, runs, spread
 from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.scene import TOUCH, Cameras, heading
+from gis_fullview.geometry.points import TOUCH, Cameras, heading
+from gis_fullview.support.arrays import Array, runs, spread
 
 _ARC_STEP = 3.0
 

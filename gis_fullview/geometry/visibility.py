@@ -6,14 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gis_fullview import limits
-from gis_fullview.arrays import Array, Rows
-from gis_fullview.compiled import THREADS, announced
-from gis_fullview.control import Control
 from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.occlusion import unblocked
 from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.scene import (
+from gis_fullview.geometry.points import (
     ANGLE_EPS,
     LENGTH_EPS,
     TOUCH,
@@ -22,6 +18,10 @@ from gis_fullview.geometry.scene import (
     bearing,
     turn,
 )
+from gis_fullview.settings import limits
+from gis_fullview.support.arrays import Array, Rows
+from gis_fullview.support.compiled import THREADS, announced
+from gis_fullview.support.control import Control
 
 _PAIRS_AT_ONCE = 500_000
 _CAMERAS_AT_ONCE = 5_000

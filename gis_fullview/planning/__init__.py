@@ -1,1 +1,1 @@
-"""The steps of a run: layers to scene, scene to problem, selection to plan."""
+"""From a scene to an optimisation problem, and from its solution to judged cameras."""

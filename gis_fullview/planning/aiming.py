@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from gis_fullview.arrays import Array, runs
-from gis_fullview.control import Control
 from gis_fullview.geometry import privacy
-from gis_fullview.geometry.elements import compose
-from gis_fullview.geometry.scene import ANGLE_EPS, Cameras, signed, turn
-from gis_fullview.geometry.sweep import Aims
+from gis_fullview.geometry.composed_targets import compose
+from gis_fullview.geometry.points import ANGLE_EPS, Cameras, signed, turn
+from gis_fullview.geometry.sector_groups import Aims
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning.formulation import Choices
 from gis_fullview.planning.judge import facing_sights, in_view
-from gis_fullview.planning.options import Choices
-from gis_fullview.planning.scene import Scene
+from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.control import Control
 
 _MOST_PASSES = 20
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gis_fullview.arrays import Array, least
-from gis_fullview.control import Control
 from gis_fullview.geometry import privacy
-from gis_fullview.geometry.elements import compose
-from gis_fullview.geometry.scene import ANGLE_EPS, Cameras, signed
-from gis_fullview.geometry.sweep import Aims
+from gis_fullview.geometry.composed_targets import compose
+from gis_fullview.geometry.points import ANGLE_EPS, Cameras, signed
+from gis_fullview.geometry.sector_groups import Aims
 from gis_fullview.geometry.visibility import Sights
-from gis_fullview.planning.scene import Scene
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.support.arrays import Array, least
+from gis_fullview.support.control import Control
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gis_fullview.arrays import Array
-from gis_fullview.geometry.elements import Ring, compose
-from gis_fullview.geometry.scene import ANGLE_EPS, Cameras, turn
+from gis_fullview.geometry.composed_targets import Ring, compose
+from gis_fullview.geometry.points import ANGLE_EPS, Cameras, turn
 from gis_fullview.geometry.visibility import Sights
-from gis_fullview.planning.scene import Scene
-from gis_fullview.wording import amount, side
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.wording import amount, side
 
 INSIDE = "inside a building"
 PRIVATE = "the views that it needs would touch a privacy zone"

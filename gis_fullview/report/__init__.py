@@ -1,1 +1,1 @@
-"""What people read: sentences, figures, the schedule and the HTML report."""
+"""What people read: sentences, figures and the HTML report."""

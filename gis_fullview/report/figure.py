@@ -12,13 +12,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from gis_fullview import palette
-from gis_fullview.arrays import Array
-from gis_fullview.geometry.scene import heading
+from gis_fullview.geometry.points import heading
+from gis_fullview.outputs import palette
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.results import Curve, Plan
-from gis_fullview.wording import amount
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.wording import amount
 
 _DOT = {"uncoverable": 0.3, "unseen": 0.6, "partial": 0.85, "covered": 1.1}
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_fullview import palette
-from gis_fullview.arrays import Array, runs
-from gis_fullview.report import schedule
+from gis_fullview.outputs import palette, schedule
 from gis_fullview.report.plane import Plane
 from gis_fullview.results import Plan
+from gis_fullview.support.arrays import Array, runs
 
 # Past this many, targets that no camera sees are thinned on the map. The tables count them all.
 MOST_TARGETS = 60_000

@@ -9,11 +9,11 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
-from gis_fullview import palette
-from gis_fullview.declarations import INPUTS, SETTINGS
-from gis_fullview.report import mapdata, prose, schedule
+from gis_fullview.outputs import palette, schedule
+from gis_fullview.report import mapdata, prose
 from gis_fullview.results import Plan
-from gis_fullview.wording import amount
+from gis_fullview.settings.declarations import INPUTS, SETTINGS
+from gis_fullview.support.wording import amount
 
 _MOST_CRITICAL = 10
 _HEADINGS = {

@@ -4,9 +4,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from gis_fullview.arrays import Array
 from gis_fullview.geometry.projection import Ground, convert_shapes
 from gis_fullview.results import Plan
+from gis_fullview.support.arrays import Array
 
 _MARGIN = 0.04
 _CLOSE_UP = 130.0

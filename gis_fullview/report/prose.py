@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gis_fullview.wording import amount, counted
+from gis_fullview.support.wording import amount, counted
 
 Facts = Mapping[str, Any]
 

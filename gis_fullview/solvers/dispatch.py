@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from gis_fullview.arrays import Array
-from gis_fullview.control import Control
 from gis_fullview.errors import InputError
-from gis_fullview.settings import Settings
-from gis_fullview.solvers.bound import quick_bound
-from gis_fullview.solvers.exact import solve_exactly
+from gis_fullview.settings.parsing import Settings
+from gis_fullview.solvers.bounds.knapsack import quick_bound
 from gis_fullview.solvers.greedy import economise, greedy, prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection
+from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Method:
         """Read the solver's settings, and refuse a PuLP solver that cannot be used."""
         solver, named = settings["solver"], settings["pulp_solver"]
         if named:
-            from gis_fullview.solvers.external import find_solver
+            from gis_fullview.solvers.milp.pulp_bridge import find_solver
 
             if solver not in ("auto", "milp"):
                 raise InputError(f"`pulp_solver` goes with `solver` milp, not {solver}.")
@@ -46,11 +46,11 @@ def solve(
     if not len(instance):
         return Selection(NOTHING, instance.base, instance.base)
     if method.solver == "paper":
-        from gis_fullview.solvers.paper import solve_paper
+        from gis_fullview.solvers.paper.relax_and_round import solve_paper
 
         found = solve_paper(instance, control, method.seed, method.draws, method.epsilon)
     elif method.solver in ("auto", "search"):
-        from gis_fullview.solvers.anytime import solve_anytime
+        from gis_fullview.solvers.portfolio import solve_anytime
 
         exact = method.solver == "auto"
         found = solve_anytime(

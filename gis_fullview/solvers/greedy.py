@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gis_fullview.arrays import Array, offsets, runs, spread
-from gis_fullview.control import Control
 from gis_fullview.solvers.instance import COST_EPS, NOTHING, Instance
+from gis_fullview.support.arrays import Array, offsets, runs, spread
+from gis_fullview.support.control import Control
 
 
 def greedy(instance: Instance, control: Control) -> Array:

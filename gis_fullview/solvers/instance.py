@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gis_fullview.arcs import Arcs
-from gis_fullview.arrays import Array, overlap, runs, spread
+from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arrays import Array, overlap, runs, spread
 
 NOTHING = np.empty(0, np.int64)
 # Sums of costs may pass a cap by this share, so that 0.1 + 0.2 fits a budget of 0.3.

@@ -1,0 +1,174 @@
+"""Every camera that could take part: each model on each site, and the existing ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import cKDTree
+
+from gis_fullview.errors import InputError
+from gis_fullview.geometry.optics import fit_ranges
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.projection import Ground
+from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.inputs.attributes import stack
+from gis_fullview.inputs.catalogue import Catalogue
+from gis_fullview.inputs.cleaning import Parts
+from gis_fullview.inputs.crs import on_map
+from gis_fullview.inputs.existing_cameras import load_installed
+from gis_fullview.inputs.snapping import SAME_PLACE, drop_duplicates, stand_outside
+from gis_fullview.inputs.values import part_values
+from gis_fullview.settings import limits
+from gis_fullview.settings.parsing import Settings
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import amount, counted, listed
+
+# A view narrower than this, once the aim tolerance is taken off, is of no use.
+_NARROWEST = 0.05
+
+
+@dataclass(frozen=True)
+class Mounts:
+    """The sites, followed by the places of the existing cameras."""
+
+    ids: Array
+    capacity: Array
+    cost: Array
+    table: pd.DataFrame  # input attributes, one row for each
+
+
+def load_cameras(
+    layers: Mapping[str, list[Parts]],
+    catalogue: Catalogue | None,
+    visibility: Visibility,
+    ground: Ground,
+    settings: Settings,
+    control: Control,
+) -> tuple[Cameras, Mounts]:
+    """Give every camera that could take part, and what each stands on."""
+    groups, used, capacity, cost = [], [], [], []
+    for sites in layers.get("sites", []):
+        sites = drop_duplicates(sites, control)
+        height = part_values([sites], "height", settings, control)
+        lens = np.nan_to_num(height, nan=visibility.face_height)
+        sites, kept = stand_outside(sites, lens, visibility.obstacles, "site", control)
+        groups.append(_candidates(sites, height[kept], catalogue, ground, settings, control))
+        capacity.append(part_values([sites], "per_site", settings, control))
+        cost.append(part_values([sites], "site_cost", settings, control))
+        used.append(sites)
+    for existing in layers["existing"]:
+        existing, found = load_installed(existing, not used, visibility, ground, settings, control)
+        if used:
+            # A camera that is there already takes a place on its site, and has paid for it.
+            sites_xy = shapely.get_coordinates(used[0].shapes)
+            sharing = cKDTree(found.xy).query_ball_point(sites_xy, SAME_PLACE, return_length=True)
+            capacity[0] = np.maximum(capacity[0] - sharing, 0)
+            cost[0] = np.where(sharing, 0, cost[0])
+        groups.append(replace(found, row=found.row + sum(map(len, capacity))))
+        capacity.append(np.ones(len(found)))
+        cost.append(np.zeros(len(found)))
+        used.append(existing)
+
+    rows = [parts.layer.take(parts.row) for parts in used]
+    mounts = Mounts(
+        np.concatenate([layer.table.index.to_numpy() for layer in rows]),
+        np.concatenate(capacity).astype(np.int64),
+        np.concatenate(cost),
+        stack(rows),
+    )
+    cameras = Cameras.join(groups)
+    if "max_tilt" in settings and np.isnan(cameras.height).any():
+        raise InputError(
+            "`max_tilt` needs the height of every camera. Set `height`, or `existing_height` for "
+            'existing cameras, to a number or to "FIELD or NUMBER".'
+        )
+    cameras = fit_ranges(
+        cameras, visibility.targets, settings["max_tilt"], settings.constant("range")
+    )
+    if len(cameras) and cameras.max_range.max() > limits.RANGE:
+        raise InputError(
+            f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit "
+            f"is {amount(limits.RANGE)} m. Raise it, or cap `range`."
+        )
+    cameras = _drop_blind(cameras, settings, control)
+    return cameras.take(mounts.capacity[cameras.row] > 0), mounts
+
+
+def _candidates(
+    sites: Parts,
+    height: Array,
+    catalogue: Catalogue | None,
+    ground: Ground,
+    settings: Settings,
+    control: Control,
+) -> Cameras:
+    models = len(catalogue) if catalogue else 1
+    limits.check(
+        len(sites.shapes) * models,
+        limits.SAMPLES,
+        "pairs of site and model",
+        "Use fewer of either.",
+    )
+    row, model = np.divmod(np.arange(len(sites.shapes) * models), models)
+
+    def value(name: str, need: str = "") -> Array:
+        return part_values([sites], name, settings, control, need)[row]
+
+    unknown = np.full(len(row), np.nan)
+    reach = value("range") if "range" in settings else unknown
+    if catalogue:
+        kinds = catalogue.take(model)
+    else:
+        kinds = Catalogue(
+            np.full(len(row), None),
+            value("pixels", "`quality` needs it." if "quality" in settings else ""),
+            value("fov"),
+            np.nan_to_num(value("camera_cost", "Every camera needs a cost.")),
+            value("vertical_fov"),
+            unknown,
+        )
+    xy = shapely.get_coordinates(sites.shapes)
+    return Cameras(
+        xy=xy[row],
+        map_xy=on_map(sites, ground)[row],
+        north=ground.north(xy)[row],
+        row=row,
+        existing=np.zeros(len(row), bool),
+        model=kinds.model,
+        cost=kinds.cost,
+        azimuth=unknown,
+        fov=kinds.fov,
+        min_range=value("min_range"),
+        max_range=np.fmin(reach, kinds.range),
+        height=height[row],
+        tilt=unknown,
+        vertical_fov=kinds.vertical_fov,
+        pixels=kinds.pixels,
+    )
+
+
+def _drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Cameras:
+    """Leave out candidates that can see nothing anywhere. Existing cameras are only reported."""
+    faults = {
+        "`aim_tolerance` takes up the whole field of view": (
+            cameras.half_view(settings["aim_tolerance"]) < _NARROWEST
+        ),
+        "the nearest range, from `min_range`, `max_tilt` and `height`, is beyond the farthest, "
+        "from `range` and `quality`": (cameras.min_range > cameras.max_range)
+        | (cameras.max_range <= 0),
+    }
+    kept = np.ones(len(cameras), bool)
+    for why, blind in faults.items():
+        if len(blind) and blind.all():
+            raise InputError(f"No camera can see anything: {why}.")
+        if blind.any():
+            models = sorted({name for name in cameras.model[blind] if name})
+            which = f" ({listed(models)})" if models else ""
+            control.warn(
+                f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}."
+            )
+            kept &= ~blind | cameras.existing
+    return cameras.take(kept)

@@ -1,0 +1,188 @@
+"""CSV and xlsx files as spreadsheets and people write them."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Collection, Iterable
+
+import pandas as pd
+
+from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.inputs.formats.layer import Layer, distinct
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import listed
+
+HeaderTest = Callable[[list[str]], bool]
+Grid = list[list[str]]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HEADER_WITHIN = 50
+
+
+def header_key(header: str) -> str:
+    """Reduce a header to its letters and digits, without case, accents or a bracketed unit.
+
+    >>> header_key(" Coût (€) "), header_key("Field_of-View")
+    ('cout', 'fieldofview')
+    """
+    bare = re.sub(r"[(\[].*?[)\]]", "", header).casefold()
+    return "".join(c for c in unicodedata.normalize("NFKD", bare) if c.isalnum())
+
+
+def header_keys(names: str) -> set[str]:
+    """Give the keys of headers listed with spaces between them."""
+    return {header_key(name) for name in names.split()}
+
+
+def matching(headers: Iterable[str], keys: Collection[str]) -> list[str]:
+    """Pick the headers that have one of these keys."""
+    return [header for header in headers if header_key(header) in keys]
+
+
+def read(address: Address, is_header: HeaderTest, encoding: str | None, control: Control) -> Layer:
+    """Read a table as text, indexed by the row numbers that a spreadsheet would show."""
+    if address.where:
+        raise InputError(f"{address}: a filter needs a GIS format. Filter the table beforehand.")
+    try:
+        if address.path.suffix.lower().startswith(".xls"):
+            grid = _sheet(address, is_header)
+        elif address.layer:
+            raise InputError(f"{address}: a CSV file has no layers. Give the file alone.")
+        else:
+            grid = _split(_decode(address, encoding, control), is_header, str(address))
+    except OSError as error:
+        raise InputError(f"{address} cannot be read: {error.strerror}.") from None
+    return _layer(grid, is_header, str(address))
+
+
+def _decode(address: Address, encoding: str | None, control: Control) -> str:
+    data = address.path.read_bytes()
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and 8 * data[:200].count(0) > len(data[:200]):
+        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    # One setting serves every file of a run, so a file that is plainly Unicode is read as such.
+    for name in [marked] if marked else ["utf-8", encoding]:
+        try:
+            if name:
+                return data.decode(name).lstrip("\ufeff").replace("\0", "")
+        except UnicodeError:
+            continue
+        except LookupError:
+            raise InputError(f"`encoding` '{name}' is not known. Try cp1252 or cp1251.") from None
+    if not marked and not encoding and re.search(rb"[\xc2-\xc5][\x80-\xbf]", data):
+        line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{address} looks like UTF-8, but line {line} is not. Correct it, or set `encoding`."
+        )
+    # Western text has an accent here and there, where other scripts have whole words of them.
+    if (
+        not marked
+        and not encoding
+        and not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data)
+    ):
+        control.warn(
+            f"{address} is not Unicode, and was read as Western European (cp1252). "
+            "Set `encoding` if its names look wrong."
+        )
+        return data.decode("cp1252")
+    raise InputError(
+        f"{address} is not {marked or encoding or 'Unicode'} text. Set `encoding` to its code "
+        "page, such as cp1250, cp1251 or shift_jis, or save it as UTF-8."
+    )
+
+
+def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
+    csv.field_size_limit(2**31 - 1)  # a polygon as WKT is one long field
+    delimiters = ",;\t|"
+    if stated := re.match(r'"?sep=(.)"?\s*?(\r\n|\r|\n)', text, re.IGNORECASE):
+        delimiters, text = stated[1], text[stated.end() :]
+
+    def rows(delimiter: str, part: str, strict: bool = False) -> Grid:
+        lines = io.StringIO(part, newline="")
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        return [[cell.strip() for cell in row] for row in reader]
+
+    def merit(delimiter: str) -> tuple[bool, int]:
+        head = rows(delimiter, text[:100_000])[:_HEADER_WITHIN]
+        widths = [len(row) for row in head if len(row) > 1]
+        if any(len(row) == 1 and is_header(row) for row in head):
+            return True, -len(widths)
+        return any(map(is_header, head)), max(map(widths.count, widths), default=0)
+
+    delimiter = max(delimiters, key=merit)
+    try:
+        return rows(delimiter, text, strict=True)
+    except csv.Error as error:
+        # Text after a closing quote is harmless, but a quote left open swallows rows.
+        grid = rows(delimiter, text)
+        torn = [n for n, row in enumerate(grid, 1) if any("\n" in cell for cell in row)]
+        if torn:
+            raise InputError(f"{name}, row {torn[0]}: a quote is not closed ({error}).") from None
+        return grid
+
+
+def _sheet(address: Address, is_header: HeaderTest) -> Grid:
+    try:
+        with warnings.catch_warnings(), address.path.open("rb") as file:
+            warnings.simplefilter("ignore")
+            book = pd.read_excel(
+                file, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+            )
+    except (zipfile.BadZipFile, KeyError, ValueError):
+        raise InputError(f"{address} is not a whole xlsx workbook. Save it again.") from None
+    grids = {name: [list(map(_cell, row)) for row in s.to_numpy()] for name, s in book.items()}
+    if address.layer:
+        fit = [name for name in grids if name.casefold() == address.layer.casefold()]
+    else:
+        fit = [name for name, grid in grids.items() if any(map(is_header, grid[:_HEADER_WITHIN]))]
+        fit = fit or [name for name, grid in grids.items() if grid] or list(grids)
+    if len(fit) != 1:
+        raise InputError(
+            f"{address}: name the sheet as {address.path.name}:SHEET, one of {listed(grids, 40)}."
+        )
+    return grids[fit[0]]
+
+
+def _cell(value: object) -> str:
+    text = str(value).strip()
+    # A numeric cell is never ambiguous, though 1.234 as text would be.
+    return f"{text}0" if isinstance(value, float) and re.search(r"\.\d{3}$", text) else text
+
+
+def _layer(grid: Grid, is_header: HeaderTest, name: str) -> Layer:
+    rows = {number: row for number, row in enumerate(grid, 1) if any(row)}
+    if not rows:
+        raise InputError(f"{name} is empty.")
+    head = list(rows)[:_HEADER_WITHIN]
+    filled = {number: sum(map(bool, rows[number])) for number in head}
+    wide = next(number for number in head if 2 * filled[number] > max(filled.values()))
+    top = next((number for number in head if is_header(rows[number])), wide)
+    header = rows[top]
+    # Joined exports repeat their header.
+    body = {number: row for number, row in rows.items() if number > top and row != header}
+    if long := [number for number, row in body.items() if any(row[len(header) :])]:
+        raise InputError(
+            f"{name}, row {listed(long)}: there are more cells than headers. "
+            "Put quotes around values that contain the separator, such as decimal commas."
+        )
+    cells = [
+        [cell or None for cell in (row + [""] * len(header))[: len(header)]]
+        for row in body.values()
+    ]
+    names = distinct([title or f"column_{i}" for i, title in enumerate(header, 1)])
+    table = pd.DataFrame(cells, index=list(body), columns=names, dtype=object)
+    blank = [
+        n for n, title in zip(names, header, strict=True) if not title and table[n].isna().all()
+    ]
+    return Layer(name, table.drop(columns=blank), from_text=True)

@@ -1,0 +1,121 @@
+"""Numbers from fields, with each fault reported by its row."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gis_fullview.errors import InputError
+from gis_fullview.inputs.cleaning import Parts
+from gis_fullview.inputs.formats.layer import Layer
+from gis_fullview.settings import quantities
+from gis_fullview.settings.declarations import SETTINGS, Setting
+from gis_fullview.settings.parsing import Field, Settings, fault
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import amount, counted, listed
+
+# range_ft, "range (yd)", RangeFt and HEIGHTFT name a unit. left and SHAFT do not.
+_UNIT_IN_NAME = re.compile(
+    r"(?i:[\W_](ft|feet|yd|yards|cm|mm|km)\W*$|(?:height|range|hgt|ht)(ft|feet)$)|[a-z](Ft|Feet)$"
+)
+_IF_EMPTY = {
+    "obstacle_height": "Those obstacles are taken as infinitely tall",
+    "height": "Those cameras are taken as level with faces",
+    "vertical_fov": "Those cameras get no tilt",
+}
+
+
+def decimal_mark(*columns: pd.Series) -> str:
+    """Give the one decimal mark that some columns show beyond doubt, or ""."""
+    texts = {value for column in columns for value in column if isinstance(value, str)}
+    marks = set(map(quantities.decimal_mark, texts)) - {""}
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def numbers(
+    layer: Layer, column: str, kind: str, setting: Setting | None = None, mark: str = ""
+) -> Array:
+    """Read a column, with NaN where it is empty.
+
+    `setting` gives the values that are allowed. `mark` serves if the column shows no decimal mark.
+    """
+    codes, distinct = pd.factorize(layer.table[column].astype(object).map(_hashable))
+    texts = [value for value in distinct if isinstance(value, str)]
+    mark = decimal_mark(pd.Series(texts, dtype=object)) or mark
+    if kind == "money" and len(signs := set(map(quantities.currency, texts)) - {""}) > 1:
+        raise InputError(
+            f"{layer.name}: '{column}' mixes {listed(sorted(signs))}. Use one currency."
+        )
+    unit = _UNIT_IN_NAME.search(column) if kind == "length" else None
+    scale = quantities.parse(f"1 {unit[unit.lastindex or 0]}", kind) if unit else 1.0
+
+    parsed = np.full(len(distinct) + 1, np.nan)
+    faults: dict[int, str] = {}
+    for i, value in enumerate(distinct):
+        try:
+            if not isinstance(value, str):
+                parsed[i] = float(value) * scale
+            elif quantities.is_empty(value):
+                continue
+            else:
+                bare = value.strip()[-1].isdigit()
+                parsed[i] = quantities.parse(value, kind, mark) * (scale if bare else 1)
+            if setting and (reason := fault(parsed[i], setting)):
+                raise ValueError(reason)
+        except ValueError as error:
+            faults[i] = (
+                f"{layer.rows(codes == i)} has {value!r} ({error})" if len(faults) < 5 else ""
+            )
+    if faults:
+        more = f"; and {counted(len(faults) - 5, 'other value')}" if len(faults) > 5 else ""
+        raise InputError(
+            f"{layer.name}, field '{column}': {'; '.join(filter(None, faults.values()))}{more}. "
+            "Correct or empty these cells."
+        )
+    return parsed[codes] % 360 if kind == "direction" else parsed[codes]
+
+
+def _hashable(value: object) -> object:
+    plain = isinstance(value, str | int | float | np.number | np.bool_)
+    return value if plain or value is None or value is pd.NA else str(value)
+
+
+def part_values(
+    layers: Sequence[Parts], name: str, settings: Settings, control: Control, need: str = ""
+) -> Array:
+    """Give a setting's value for every part of some layers, be it a constant or a field.
+
+    Empty cells take the fallback, else the default with a warning, else NaN. If `need` says why
+    a value is needed, NaN is an error instead.
+    """
+    value, constant = settings[name], settings.constant(name)
+    if not isinstance(value, Field):
+        return np.full(sum(len(parts.shapes) for parts in layers), constant)
+    if layers and not any(parts.layer.find(value.name) for parts in layers):
+        what = "no field" if SETTINGS[name].kind == "field" else "neither a value nor a field"
+        raise InputError(
+            f"`{name}` is '{value.name}', which is {what}. "
+            + " ".join(f"{parts.layer.name}: {parts.layer.fields()}" for parts in layers)
+        )
+    setting, found = SETTINGS[name], [np.empty(0)]
+    for parts in layers:
+        layer, read = parts.layer, np.full(len(parts.layer), np.nan)
+        if column := layer.find(value.name):
+            read = numbers(layer, column, setting.kind, setting)
+        empty = np.isnan(read)
+        if empty.any() and value.fallback is None:
+            where = (
+                f"{layer.name}: '{value.name}' is empty {counted(empty.sum(), 'time')} "
+                f"({layer.rows(empty)})."
+            )
+            remedy = f'Fill them in, or set `{name}` to "{value.name} or NUMBER".'
+            if need and np.isnan(constant):
+                raise InputError(f"{where} {need} {remedy}")
+            if not np.isnan(constant):
+                control.warn(f"{where} They take {amount(constant)}. {remedy}")
+            elif name in _IF_EMPTY:
+                control.warn(f"{where} {_IF_EMPTY[name]}.")
+        found.append(np.where(empty, constant, read)[parts.row])
+    return np.concatenate(found)

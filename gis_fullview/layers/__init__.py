@@ -1,1 +1,0 @@
-"""Reading layers and their values, and writing plans with their styles."""

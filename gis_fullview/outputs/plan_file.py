@@ -1,0 +1,169 @@
+"""The plan's GeoPackage, and that of made sites."""
+
+import hashlib
+import json
+import os
+import sqlite3
+import warnings
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats.geopackage import check_replaceable, query
+from gis_fullview.inputs.sources import layer_names
+from gis_fullview.outputs import styles
+from gis_fullview.support import atomic, paths
+from gis_fullview.support.paths import PathLike
+from gis_fullview.version import FORMAT_VERSION
+
+# In drawing order, from the top. Those of the contract are written even when they are empty.
+LAYERS = {
+    "cameras": "Point",
+    "targets": "Point",
+    "blind_spots": "Polygon",
+    "sightlines": "LineString",
+    "views": "MultiPolygon",
+    "target_lines": "MultiLineString",
+    "target_areas": "MultiPolygon",
+    "privacy_zones": "Polygon",
+    "walls": "LineString",
+    "buildings": "Polygon",
+}
+ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
+_OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
+_FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
+_SETTING = "setting_"
+_AS_JSON = ("warnings", "notes", "inputs")
+_SITES_MARK = "candidate camera sites, made by gis-fullview"
+
+
+def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
+    """Refuse a path that a plan cannot, or must not, be written to."""
+    mark = "SELECT format_version FROM summary"
+    return _check_path(path, overwrite, inputs, (*LAYERS, "summary"), mark)
+
+
+def check_sites_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
+    """Refuse a path that made sites cannot, or must not, be written to."""
+    mark = f"SELECT 1 FROM gpkg_contents WHERE description = '{_SITES_MARK}'"
+    return _check_path(path, overwrite, inputs, ("sites",), mark)
+
+
+def _check_path(
+    path: PathLike,
+    overwrite: bool,
+    inputs: Collection[Path],
+    ours: Collection[str],
+    mark: str,
+) -> Path:
+    # `overwrite` is asked for last, so that it is never suggested where it would not help.
+    check_replaceable(atomic.check_target(path, (".gpkg",), True, inputs), ours, mark)
+    return atomic.check_target(path, (".gpkg",), overwrite)
+
+
+def write_plan(
+    target: Path,
+    layers: Mapping[str, gpd.GeoDataFrame],
+    summary: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> None:
+    """Write a plan's layers, its summary and its styles."""
+    row = {
+        key: json.dumps(v, ensure_ascii=False) if key in _AS_JSON else v
+        for key, v in summary.items()
+    }
+    row |= {_SETTING + name: value for name, value in settings.items()}
+    written = [name for name in LAYERS if name in ALWAYS or len(layers[name])]
+    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
+        for name in written:
+            _write(draft, name, layers[name], geometry_type=LAYERS[name])
+        _write(draft, "summary", pd.DataFrame([row]))
+        _write(draft, "layer_styles", styles.table(written))
+        _verify(draft, {name: len(layers[name]) for name in written})
+
+
+def write_sites(target: Path, sites: gpd.GeoDataFrame) -> None:
+    """Write made sites, with their style."""
+    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
+        _write(draft, "sites", sites, layer_options={"DESCRIPTION": _SITES_MARK})
+        _write(draft, "layer_styles", styles.table(["sites"]))
+        _verify(draft, {"sites": len(sites)})
+
+
+def camera_digest(cameras: gpd.GeoDataFrame) -> str:
+    """Sum up where cameras stand and what they see, so that later edits can be noticed."""
+    optics = cameras.reindex(columns=_OPTICS).to_numpy(float, na_value=np.nan)
+    places = cameras.geometry.bounds[["minx", "miny"]].to_numpy()
+    numbers = np.nan_to_num(np.hstack([places, optics]), nan=-1e300) + 0.0
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()[:16]
+
+
+def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Give a stored plan's summary and settings."""
+    if not os.path.isfile(path):
+        raise InputError(f"{path}: there is no such file.")
+    try:
+        columns = query(path, "SELECT name, type FROM pragma_table_info('summary')")
+        (values,) = query(path, "SELECT * FROM summary")
+        row: dict[str, Any] = {
+            name: bool(value) if kind == "BOOLEAN" else value
+            for (name, kind), value in zip(columns, values, strict=True)
+            if name != "fid"
+        }
+        version = row["format_version"]
+    except (sqlite3.Error, KeyError, ValueError):
+        raise InputError(
+            f"{path.name} is not a plan: it has no summary from gis-fullview."
+        ) from None
+    if not isinstance(version, int) or version > FORMAT_VERSION:
+        raise InputError(
+            f"{path.name} has format {version}, and this gis-fullview reads up to "
+            f"{FORMAT_VERSION}. Upgrade it."
+        )
+    settings = {
+        key.removeprefix(_SETTING): row.pop(key) for key in list(row) if key.startswith(_SETTING)
+    }
+    try:
+        return {k: json.loads(v) if k in _AS_JSON else v for k, v in row.items()}, settings
+    except (ValueError, TypeError):
+        raise InputError(f"{path.name}: its summary is damaged. Make the plan again.") from None
+
+
+def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
+    """Give a stored plan's layers, with empty ones for those that it had no need of."""
+    present = layer_names(path)
+    if missing := [name for name in ALWAYS if name not in present]:
+        raise InputError(f"{path.name} is not a whole plan: it lacks {', '.join(missing)}.")
+    try:
+        with paths.for_reading(path) as plain:
+            layers = {n: pyogrio.read_dataframe(plain, n) for n in LAYERS if n in present}
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"{path.name} is damaged: {error}") from None
+    empty = gpd.GeoDataFrame(geometry=[], crs=layers["cameras"].crs)
+    return {name: layers.get(name, empty) for name in LAYERS}
+
+
+def _write(path: Path, name: str, table: pd.DataFrame, **options: Any) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
+        # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.
+        pyogrio.write_dataframe(
+            table, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options
+        )
+
+
+def _verify(path: Path, counts: Mapping[str, int]) -> None:
+    """Read back the row counts, because GDAL does not report every failure to flush."""
+    for name, count in counts.items():
+        rows, styled = (
+            query(path, f"SELECT count(*) FROM {t}")[0][0] for t in (name, "layer_styles")
+        )
+        if rows != count or not styled:
+            raise OSError(0, f"the layer {name} came out incomplete")

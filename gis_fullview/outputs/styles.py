@@ -1,0 +1,189 @@
+"""Default QGIS styles, as rows of a GeoPackage's `layer_styles` table.
+
+They hold no text from the user's data, only the names of our own columns.
+"""
+
+from collections.abc import Iterable, Mapping
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+
+from gis_fullview.outputs import palette
+
+# A symbol is a stack of layers: a QGIS class, its properties, and any expressions that set them.
+SymbolLayer = tuple[str, Mapping[str, object], Mapping[str, str]]
+Rule = tuple[str, str, list[SymbolLayer]]  # a label, a filter and a symbol
+
+_SYMBOL_TYPES = {"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}
+_WHITE = "#FFFFFF"
+_DETAIL_SCALE = 1500
+
+
+def table(layers: Iterable[str]) -> pd.DataFrame:
+    """Give the default style of each layer."""
+    rows = [
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": name,
+            "f_geometry_column": "geom",
+            "styleName": name,
+            "styleQML": _qml(name),
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": "gis-fullview",
+            "owner": "",
+            "ui": "",
+        }
+        for name in layers
+    ]
+    return pd.DataFrame(rows).assign(update_time=pd.Timestamp.now("UTC").floor("s"))
+
+
+def _rgba(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(255 * opacity)]))
+
+
+def _marker(
+    colour: str, size: float, shape: str = "circle", rim: float = 0.15, **more: object
+) -> SymbolLayer:
+    outline = {
+        "outline_color": _rgba(_WHITE),
+        "outline_width": rim,
+        "outline_style": "solid" if rim else "no",
+    }
+    return (
+        "SimpleMarker",
+        {"name": shape, "color": _rgba(colour), "size": size, **outline, **more},
+        {},
+    )
+
+
+def _line(colour: str, width: float, opacity: float = 1) -> SymbolLayer:
+    return (
+        "SimpleLine",
+        {"line_color": _rgba(colour, opacity), "line_width": width, "capstyle": "round"},
+        {},
+    )
+
+
+def _fill(
+    colour: str, opacity: float, rim: str, rim_opacity: float, style: str = "solid"
+) -> SymbolLayer:
+    outline = {"outline_color": _rgba(rim, rim_opacity), "outline_width": 0.15}
+    return "SimpleFill", {"color": _rgba(colour, opacity), "style": style, **outline}, {}
+
+
+# Azimuths are from true north, and the map's north may differ, so the arrow follows the line to a
+# point a little way off along the azimuth, as the map draws it.
+_ARROW = """if(coalesce(@layer_crs, '') = '' OR coalesce(@map_crs, '') = '', "azimuth",
+coalesce(try(with_variable('p', transform($geometry, @layer_crs, 'EPSG:4326'),
+degrees(azimuth(transform(@p, 'EPSG:4326', @map_crs), transform(translate(@p,
+0.0001 * sin(radians("azimuth")) / cos(radians(y(@p))), 0.0001 * cos(radians("azimuth"))),
+'EPSG:4326', @map_crs))))), "azimuth"))"""
+
+
+def _camera_rules() -> list[Rule]:
+    rules: list[Rule] = []
+    for kind, (colour, label) in palette.KIND.items():
+        shaft = _marker(
+            colour, 3, "line", offset="0,-2", outline_color=_rgba(colour), outline_width=0.5
+        )
+        head = _marker(colour, 2.6, "equilateral_triangle", 0, offset="0,-3.8")
+        arrow = [(name, look, {"angle": _ARROW}) for name, look, _ in (shaft, head)]
+        aimed = f"kind = '{kind}' AND azimuth IS NOT NULL AND fov < 360"
+        rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
+    dark, grey = palette.KIND["new"][0], palette.KIND["existing"][0]
+    return [
+        *rules,
+        ("All-round camera", '"fov" >= 360', [_marker(dark, 3.6), _marker(dark, 1.8, rim=0.4)]),
+        ("Direction unknown", "ELSE", [_marker(grey, 2.4, "square")]),
+    ]
+
+
+def _share_rules(symbol: str) -> list[Rule]:
+    classes = [
+        ("Two thirds or more covered", '"covered_share" >= 2.0 / 3', "covered"),
+        ("Less than two thirds", '"covered_share" > 0 AND "covered_share" < 2.0 / 3', "partial"),
+        ("None", "ELSE", "uncoverable"),
+    ]
+    return [
+        (label, test, [_line(c, 0.5, 0.7) if symbol == "line" else _fill(c, 0.12, c, 0.8)])
+        for label, test, c in ((label, test, palette.STATUS[s][0]) for label, test, s in classes)
+    ]
+
+
+def _rules(layer: str) -> list[Rule]:
+    sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
+    alert, view = palette.ALERT, palette.VIEW
+    styles: dict[str, list[Rule]] = {
+        "cameras": _camera_rules(),
+        "targets": [
+            (
+                label,
+                f"\"status\" = '{status}'",
+                [_marker(colour, sizes[status], rim=0.15 * (sizes[status] > 1))],
+            )
+            for status, (colour, label) in palette.STATUS.items()
+        ],
+        "views": [
+            ("View", 'NOT "intrudes"', [_fill(view, 0.16, view, 0.6)]),
+            ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.25, alert, 1)]),
+        ],
+        "blind_spots": [
+            ("Facings that no camera sees", '"width" < 360', [_fill(alert, 0.5, alert, 0)])
+        ],
+        "sightlines": [
+            ("Sight line that a target needs", '"critical"', [_line(palette.SIGHT, 0.1, 0.3)])
+        ],
+        "target_lines": _share_rules("line"),
+        "target_areas": _share_rules("fill"),
+        "privacy_zones": [("Privacy zone", "", [_fill(alert, 0.7, alert, 1, "b_diagonal")])],
+        "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
+        "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
+        "sites": [
+            ("Pole", "\"kind\" = 'pole'", [_marker(palette.KIND["reaimed"][0], 1.8)]),
+            ("New site", "ELSE", [_marker(palette.KIND["existing"][0], 1.3)]),
+        ],
+    }
+    return styles[layer]
+
+
+def _options(parent: Element, values: Mapping[str, object], name: str = "") -> None:
+    group = SubElement(parent, "Option", {"type": "Map", **({"name": name} if name else {})})
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            _options(group, value, key)
+        else:
+            SubElement(group, "Option", name=key, type="QString", value=str(value))
+
+
+def _qml(layer: str) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering|MapTips")
+    if layer in ("sightlines", "blind_spots"):
+        # Detail that would only clutter a whole district appears on zooming in.
+        root.attrib |= {
+            "hasScaleBasedVisibilityFlag": "1",
+            "minScale": str(_DETAIL_SCALE),
+            "maxScale": "0",
+        }
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
+    rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    for number, (label, test, parts) in enumerate(_rules(layer)):
+        SubElement(
+            rules, "rule", key=f"{layer}{number}", symbol=str(number), label=label, filter=test
+        )
+        symbol = SubElement(
+            symbols, "symbol", name=str(number), type=_SYMBOL_TYPES[parts[0][0]], alpha="1"
+        )
+        for kind, properties, expressions in parts:
+            part = SubElement(symbol, "layer", {"class": kind, "enabled": "1"})
+            _options(part, properties)
+            driven = {
+                k: {"active": "true", "type": 3, "expression": e} for k, e in expressions.items()
+            }
+            _options(
+                SubElement(part, "data_defined_properties"),
+                {"type": "collection", "properties": driven},
+            )
+    return tostring(root, encoding="unicode")

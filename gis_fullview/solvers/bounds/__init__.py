@@ -1,0 +1,1 @@
+"""Upper bounds on the covered weight, from a fractional knapsack to Lagrangian relaxation."""

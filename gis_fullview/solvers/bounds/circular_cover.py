@@ -1,0 +1,99 @@
+"""The cheapest cover of each target, when arcs have prices, by dynamic programming."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.compiled import kernel
+
+
+class _Circles(NamedTuple):
+    """Each target's arcs, laid on a line that starts at the element with the fewest arcs."""
+
+    size: Array
+    weight: Array
+    first_opener: Array
+    opener: Array  # the arcs that hold that first element
+    opens_to: Array  # how far each of them covers
+    closes_from: Array  # and where its other end begins, at the far end of the line
+    first_piece: Array
+    piece: Array  # the other arcs, and the far ends of openers, by their start
+    low: Array
+    high: Array
+
+
+class Covers:
+    """Buys covers for the targets of one problem."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.circles = _circles(instance)
+        longest = int(instance.arcs.sizes.max()) + 1
+        self.scratch = np.zeros(longest), np.zeros((2, longest), np.int64)
+
+    @property
+    def work(self) -> int:
+        """The work of buying once, in the units of the search."""
+        return int(np.diff(self.circles.first_opener) @ np.diff(self.circles.first_piece)) // 2
+
+    def buy(self, prices: Array, excess: Array, profit: Array) -> None:
+        """Take the arcs that are bought from `excess`, and note each target's profit."""
+        _buy(self.circles, prices, excess, profit, *self.scratch)
+
+
+def _circles(instance: Instance) -> _Circles:
+    arcs = instance.arcs
+    order = np.lexsort((arcs.depth(), arcs.owner))
+    cut = order[arcs.offsets[:-1]] - arcs.offsets[:-1]
+    size = arcs.sizes[arcs.target]
+    low = np.where(arcs.span == size, 0, (arcs.first - cut[arcs.target]) % size)
+    high = low + arcs.span
+    opener = np.flatnonzero((low == 0) | (high > size))
+    opener = opener[np.argsort(arcs.target[opener], kind="stable")]
+    piece = np.flatnonzero(low > 0)
+    piece = piece[np.argsort(arcs.offsets[arcs.target[piece]] + low[piece], kind="stable")]
+    return _Circles(
+        arcs.sizes.astype(np.int64),
+        instance.weight.astype(float),
+        runs(arcs.target[opener], len(arcs.sizes)),
+        opener,
+        np.where(low == 0, high, high - size)[opener],
+        np.where(low == 0, size, low)[opener],
+        runs(arcs.target[piece], len(arcs.sizes)),
+        piece,
+        low[piece],
+        np.minimum(high, size)[piece],
+    )
+
+
+@kernel
+def _buy(
+    circles: _Circles, prices: Array, excess: Array, profit: Array, cost: Array, last: Array
+) -> None:
+    """Let each target buy its cheapest cover, if that costs less than its weight.
+
+    For each opener, `cost[j]` is the least that covers the first j elements, by the piece
+    `last[0, j]`. The pieces of the cheapest cover so far are kept in `last[1]`.
+    """
+    for target in range(len(circles.size)):
+        cheapest, bought = circles.weight[target], 0
+        for k in range(circles.first_opener[target], circles.first_opener[target + 1]):
+            opener, covered, goal = circles.opener[k], circles.opens_to[k], circles.closes_from[k]
+            if prices[opener] >= cheapest:
+                continue
+            for j in range(circles.size[target] + 1):
+                cost[j] = prices[opener] if j <= covered else cheapest
+            for p in range(circles.first_piece[target], circles.first_piece[target + 1]):
+                through, j = cost[circles.low[p]] + prices[circles.piece[p]], circles.high[p]
+                while through < cost[j]:
+                    cost[j], last[0, j] = through, p
+                    j -= 1
+            if cost[goal] < cheapest:
+                cheapest, last[1, 0], bought = cost[goal], opener, 1
+                while goal > covered:
+                    last[1, bought] = circles.piece[last[0, goal]]
+                    goal, bought = circles.low[last[0, goal]], bought + 1
+        for j in range(bought):
+            excess[last[1, j]] -= 1
+        profit[target] = circles.weight[target] - cheapest

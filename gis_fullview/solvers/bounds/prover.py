@@ -1,0 +1,55 @@
+"""The best bound that the work or the time allows: by MILP, by prices, and by regions."""
+
+import numpy as np
+
+from gis_fullview.solvers.bounds import regions
+from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.instance import NOTHING, Instance, reaches
+from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
+from gis_fullview.solvers.milp.model import entries
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+
+# Sizes of a model, in pairs of option and element, and the nodes that fixed work allows.
+TINY, SMALL, _REGIONAL = 3_000, 40_000, 5_000_000
+NODES = 500
+# With this many seconds in hand, larger models and regions are worth trying.
+_LEISURE = 15
+
+
+class Prover:
+    """Bounds one problem. Another thread may read `so_far` meanwhile."""
+
+    def __init__(self, instance: Instance, exact: bool, seed: int) -> None:
+        self.instance, self.exact, self.seed = instance, exact, seed
+        self.entries = entries(instance)
+        self._relaxation: Relaxation | None = None
+
+    @property
+    def so_far(self) -> float:
+        """The bound from the prices, as it stands."""
+        return self._relaxation.bound if self._relaxation else np.inf
+
+    def prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
+        """Give any choice that was found on the way, and a bound."""
+        instance, chosen, bound = self.instance, NOTHING, np.inf
+        if self.exact and self.entries <= SMALL * (3 if _at_leisure(control) else 1):
+            nodes, stage = (
+                None if control.timed else NODES,
+                control.part(0, 0, 0.9 * control.remaining),
+            )
+            chosen, bound = solve_exactly(instance, stage, start, self.seed, nodes)
+        if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
+            return chosen, bound
+        relaxation = self._relaxation = Relaxation(instance)
+        steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
+        if control.timed:
+            steps = 2500 if _at_leisure(control) else 1000
+        bound = min(bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2)))
+        if self.exact and _at_leisure(control) and self.entries < _REGIONAL:
+            bound = min(bound, regions.tighten(relaxation, control))
+        return chosen, bound
+
+
+def _at_leisure(control: Control) -> bool:
+    return control.timed and control.remaining > _LEISURE

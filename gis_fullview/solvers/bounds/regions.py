@@ -1,0 +1,102 @@
+"""Tightening the Lagrangian bound, by solving its busiest regions with whole cameras.
+
+A region is some targets and every group that reaches them. Inside it, prices give way to the real
+constraints; its options still sell their other arcs, and still pay for the caps. The region's
+profit can only fall, and the bound falls by as much.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.milp import highs
+from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+
+# An arc is busy if it was bought in this share of the recent steps.
+_BUSY = 0.003
+_LARGEST = 150_000
+_FIRST_SECONDS = 0.5
+
+
+def tighten(relaxation: Relaxation, control: Control) -> float:
+    """Solve regions until the deadline: briefly at first, then the hard ones for longer."""
+    instance = relaxation.instance
+    bound = relaxation.trade()[0]
+    regions = _regions(relaxation)
+    profit = [
+        relaxation.target_profit[t].sum() + relaxation.group_profit[g].sum() for t, g in regions
+    ]
+    waiting, seconds = sorted(range(len(regions)), key=lambda i: len(regions[i][0])), _FIRST_SECONDS
+    for last_round in (False, True):
+        unsolved = []
+        for position, i in enumerate(waiting):
+            if control.over():
+                break
+            if not (model := _model(relaxation, *regions[i])):
+                continue
+            if last_round:
+                seconds = max(control.remaining / (len(waiting) - position), 4 * _FIRST_SECONDS)
+            stage = control.part(0, 0, seconds)
+            outcome = highs.solve(model, stage, bound_only=True)
+            saved = max(profit[i] - max(outcome.bound, 0) - 1e-6 * instance.weight.max(), 0)
+            bound, profit[i] = bound - saved, profit[i] - saved
+            relaxation.bound = min(relaxation.bound, bound)
+            unsolved += [i] if stage.over() else []
+        waiting = unsolved
+    return instance.tighten(relaxation.bound)
+
+
+def _regions(relaxation: Relaxation) -> list[tuple[Array, Array]]:
+    """Find clusters of busy targets, as (targets, groups), so that no group is in two."""
+    instance, target = relaxation.instance, relaxation.instance.arcs.target
+    group = instance.group[np.searchsorted(instance.stop, np.arange(len(target)), "right")]
+    shape = len(instance.weight), len(instance.capacity)
+    reach = sparse.csr_array((np.ones(len(target), bool), (target, group)), shape)
+    busy = relaxation.demand > _BUSY
+    links = sparse.coo_array(
+        (np.ones(busy.sum()), (target[busy], shape[0] + group[busy])), (sum(shape),) * 2
+    )
+    label = connected_components(links, directed=False)[1]
+    members = np.unique(target[busy])
+    members = members[np.argsort(label[members], kind="stable")]
+    clusters = np.split(members, np.flatnonzero(np.diff(label[members])) + 1)
+
+    claimed, regions = np.zeros(shape[1], bool), []
+    for cluster in sorted(clusters, key=len, reverse=True):
+        if len(targets := cluster[~(reach[cluster] @ claimed)]):
+            regions.append((targets, np.unique(reach[targets].indices)))
+            claimed[regions[-1][1]] = True
+    return regions
+
+
+def _model(relaxation: Relaxation, targets: Array, groups: Array) -> Model | None:
+    """Write a region's model, unless it is too large to be worth trying."""
+    instance = relaxation.instance
+    inside = np.zeros(len(instance.weight), bool)
+    inside[targets] = True
+    ours = inside[instance.arcs.target]
+    options, rows = np.flatnonzero(np.isin(instance.group, groups)), np.flatnonzero(ours)
+    arcs = instance.arcs.take(rows)
+    region = Instance(
+        replace(arcs, sizes=arcs.sizes[inside], target=(np.cumsum(inside) - 1)[arcs.target]),
+        instance.weight[inside],
+        np.searchsorted(rows, instance.start[options]),
+        np.searchsorted(rows, instance.stop[options]),
+        np.searchsorted(groups, instance.group[options]),
+        instance.cost[options],
+        instance.counted[options],
+        instance.capacity[groups],
+        instance.group_cost[groups],
+    )
+    if entries(region) > _LARGEST:
+        return None
+    model, (charge, opening) = formulate(region), relaxation.charges()
+    elsewhere = np.r_[0, np.cumsum(np.where(ours, 0, relaxation.prices))]
+    net = (elsewhere[instance.stop] - elsewhere[instance.start] - charge)[options]
+    return replace(model, objective=np.r_[net, region.weight, -opening[groups][model.paid_groups]])

@@ -1,0 +1,1 @@
+"""The mixed-integer linear program, and the solvers that take it."""

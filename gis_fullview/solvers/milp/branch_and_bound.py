@@ -1,0 +1,57 @@
+"""The whole model, solved by HiGHS or by a solver that the user names."""
+
+import numpy as np
+
+from gis_fullview.solvers.instance import Instance, reaches
+from gis_fullview.solvers.milp import highs
+from gis_fullview.solvers.milp.model import Goal, formulate
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import amount
+
+
+def solve_exactly(
+    instance: Instance,
+    control: Control,
+    start: Array,
+    seed: int = 0,
+    nodes: int | None = None,
+    pulp_solver: str | None = None,
+    goal: Goal | None = None,
+) -> tuple[Array, float]:
+    """Give a choice no worse than `start`, and a bound on the model's objective."""
+    model = formulate(instance, goal)
+    valid = not goal or reaches(instance.value(start), goal.weight)
+    values = model.values(instance, start) if valid else None
+    allowed = control.remaining
+
+    def watch(outcome: highs.Outcome) -> None:
+        if outcome.values is not None and not goal:
+            value = float(model.objective @ outcome.values) + model.offset
+            bound = instance.tighten(outcome.bound)
+            closed = value / bound if bound > 0 else 1.0
+            done = 1 - control.remaining / allowed if control.timed else closed
+            control.report(done, standing(value, bound))
+
+    if pulp_solver:
+        from gis_fullview.solvers.milp import pulp_bridge
+
+        outcome = pulp_bridge.solve(model, pulp_solver, control)
+    else:
+        outcome = highs.solve(model, control, values, seed, nodes, watch=watch)
+    if outcome.values is None:
+        return start, outcome.bound
+    # A solver's tolerances may let a cap slip, so its answer is checked, and scored afresh.
+    chosen = model.chosen(outcome.values)
+    if not instance.allows(chosen) or (goal and not reaches(instance.value(chosen), goal.weight)):
+        return start, outcome.bound
+    worse = (
+        values is not None
+        and model.objective @ model.values(instance, chosen) < model.objective @ values
+    )
+    return (start if worse else chosen).astype(np.int64), outcome.bound
+
+
+def standing(value: float, bound: float) -> str:
+    """Say how a solver is doing."""
+    return f"Covered {amount(round(value, 1))}, at most {amount(round(bound, 1))}"

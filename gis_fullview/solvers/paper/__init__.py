@@ -1,0 +1,1 @@
+"""The relaxations and randomised roundings of Du, Zhang, Duan, Tian and Du."""

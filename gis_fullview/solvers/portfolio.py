@@ -1,0 +1,191 @@
+"""The solver `auto`: search, merging and proof, taking turns on two threads.
+
+With a deadline, results are taken as they come. Without one, each task has a fixed amount of work
+and results are taken in the order of the tasks, so the outcome depends on the seed alone.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import cache, partial
+from itertools import count
+from threading import Event
+
+import numpy as np
+
+from gis_fullview.solvers.bounds.knapsack import quick_bound
+from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
+from gis_fullview.solvers.greedy import prune
+from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
+from gis_fullview.solvers.milp.branch_and_bound import solve_exactly, standing
+from gis_fullview.solvers.search import recombination
+from gis_fullview.solvers.search.annealing import RECIPES, Recipe, Search
+from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.compiled import THREADS, announced
+from gis_fullview.support.control import Control
+
+Task = Callable[[], tuple[Array, float]]
+
+# A merge takes this many pairs of option and element. What it finds, it finds early.
+_MERGE_SIZE, _MERGE_SECONDS = 8_000, 3
+# Work is counted in sight lines looked at: about 60 million a second on one core.
+_WORK_PER_CAMERA = 250_000
+_RUN_WORK = (3e6, 4e9)
+_RUNS = (4, 7)
+_POOL = 5
+
+
+def solve_anytime(
+    instance: Instance,
+    control: Control,
+    seed: int,
+    start: Array,
+    exact: bool,
+    effort: float = 1,
+    prove: bool = True,
+) -> Selection:
+    """Search until the work or the time is spent, or the best choice is proved optimal.
+
+    `exact` allows MILP steps. `effort` scales the fixed work, and `prove` spends some on the bound.
+    """
+    team = _Team(instance, control, seed, start, exact)
+    if exact and team.tiny and not team.proved:
+        team.absorb(
+            *solve_exactly(instance, control.part(0, 0, control.remaining / 2), start, seed, NODES)
+        )
+    if not team.proved:
+        team.work(effort, prove)
+    return Selection(team.best, team.value, max(team.bound, team.value))
+
+
+class _Team:
+    def __init__(
+        self, instance: Instance, control: Control, seed: int, start: Array, exact: bool
+    ) -> None:
+        self.instance, self.control, self.seed, self.exact = instance, control, seed, exact
+        self.best, self.value, self.bound = start, instance.value(start), quick_bound(instance)
+        self.prover = Prover(instance, exact, seed)
+        self.tiny = self.prover.entries <= TINY
+        self.pool: deque[Array] = deque(maxlen=_POOL)
+        self.done = 0.0
+        # Workers report nothing, and stop when the team does.
+        self.quiet = replace(control, progress=None, cancel=Event())
+
+    @property
+    def proved(self) -> bool:
+        return reaches(self.value, self.bound)
+
+    def absorb(self, chosen: Array, bound: float) -> None:
+        """Take in a task's result."""
+        self.bound = min(self.bound, self.instance.tighten(bound))
+        if not len(chosen) or not self.instance.allows(chosen):
+            return
+        self.pool.append(chosen)
+        grace = replace(self.quiet, cancel=Event(), deadline=self.quiet.deadline + 0.3)
+        best = recombination.cross(self.instance, prune(self.instance, chosen), self.best, grace)
+        self.best, self.value = best, self.instance.value(best)
+
+    def work(self, effort: float, prove: bool) -> None:
+        """Keep the threads busy with tasks."""
+        control, allowed = self.control, self.control.remaining
+        search = Search(self.instance)
+        self._pilot(search)
+        tasks = self._tasks(search, effort, prove, allowed)
+        pending: list[Future[tuple[Array, float]]] = []
+        with ThreadPoolExecutor(THREADS) as threads:
+            try:
+                while not self.proved and not control.over():
+                    # In a fixed order, a task in hand saves waiting for a slow one.
+                    while len(pending) < THREADS + (not control.timed) and (
+                        task := next(tasks, None)
+                    ):
+                        pending.append(threads.submit(task))
+                    if not pending:
+                        break
+                    watched = pending if control.timed else pending[:1]
+                    for future in wait(watched, 0.1, FIRST_COMPLETED).done:
+                        pending.remove(future)
+                        self.absorb(*future.result())
+                    self._report(1 - control.remaining / allowed if control.timed else self.done)
+            finally:
+                self.quiet.cancel.set()
+            for future in pending if not self.proved else []:
+                self.absorb(*future.result())
+
+    def _report(self, done: float) -> None:
+        bound = min(self.bound, self.prover.so_far)
+        self.control.report(done, standing(self.value, self.instance.tighten(bound)))
+
+    def _pilot(self, search: Search) -> None:
+        """Run briefly, to have a plan early and to learn what one camera is worth."""
+        instance = self.instance
+        allowed = self.control.remaining
+        with announced(self.control, "the search"):
+            _compile()
+        if self.control.timed and allowed - self.control.remaining > max(allowed / 2, 1):
+            self.control.warn(
+                "Compiling took most of the `time_limit`. The next run will do better."
+            )
+        guess = (self.bound - instance.base) / self.instance.likely_count / 2
+        # However late it is, half a second buys a plan.
+        seconds = max(self.control.remaining / 12, 0.5)
+        brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
+        self.absorb(
+            search.run(RECIPES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),
+            np.inf,
+        )
+
+    def _run_work(self) -> float:
+        breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
+        return float(
+            np.clip(_WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_RUN_WORK)
+        )
+
+    def _tasks(self, search: Search, effort: float, prove: bool, allowed: float) -> Iterator[Task]:
+        """Deal out tasks, each made from what is known at that moment."""
+        work = self._run_work() * (1 if self.control.timed else effort)
+        work /= 10 if self.tiny else 1
+        runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
+        for number in count() if self.control.timed else range(runs):
+            self.done = number / (runs + 2)
+            recipe = RECIPES[number % len(RECIPES)]
+            yield self._run(search, recipe, work, number, self._slice(allowed / 4))
+            if number == 0 and prove:
+                yield partial(
+                    self.prover.prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
+                )
+            if self.exact and number % 3 == 0 and number:
+                yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
+
+    def _slice(self, seconds: float) -> Control:
+        """Give a task its time, stretching it where too little would be left for another."""
+        left = self.quiet.remaining
+        return self.quiet.part(0, 0, left if left < 1.4 * seconds else seconds)
+
+    def _run(
+        self, search: Search, recipe: Recipe, work: float, number: int, control: Control
+    ) -> Task:
+        gained = self.value - self.instance.base
+        scale = gained / len(self.best) if gained else float(self.instance.weight.mean())
+        start, seed = NOTHING if recipe.fresh else self.best, [self.seed, number]
+        return lambda: (search.run(recipe, scale, start, work, seed, control), np.inf)
+
+    def _merge(self, number: int, control: Control) -> Task:
+        best, pool, seed = self.best, np.concatenate([NOTHING, *self.pool]), [self.seed, number]
+        return lambda: (
+            recombination.merge(self.instance, best, pool, _MERGE_SIZE, seed, control),
+            np.inf,
+        )
+
+
+@cache
+def _compile() -> None:
+    """Run every kernel on a problem of one option, so that none is compiled in mid-search."""
+    one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
+    arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
+    least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
+    Search(least).run(RECIPES[0], 1.0, NOTHING, 0, [0], Control())
+    Relaxation(least).improve(1, Control())

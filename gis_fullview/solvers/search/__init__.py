@@ -1,0 +1,1 @@
+"""Local search: simulated annealing, and the recombination of its results."""

@@ -1,0 +1,96 @@
+"""A problem laid out for the search, with elements as bits.
+
+A target takes one 64-bit word, or several if it has more elements. An entry is the part of an
+arc that lies in one word.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arrays import Array, offsets, runs, spread
+
+_BITS = 64
+
+
+class Layout(NamedTuple):
+    """The arrays that the search reads and never changes."""
+
+    word: Array  # of each entry
+    mask: Array
+    entry_group: Array
+    start: Array  # of each option, among the entries
+    stop: Array
+    group: Array
+    cost: Array
+    counted: Array
+    first_option: Array  # of each group
+    capacity: Array
+    group_cost: Array
+    target: Array  # of each word
+    full: Array
+    first_element: Array
+    first_entry: Array
+    entries: Array  # sorted by word
+    reach: Array  # for each element, the mask that holds it and runs on furthest
+    weight: Array
+
+
+def _ones(count: Array) -> Array:
+    """Give masks with so many low bits set."""
+    low = (np.uint64(1) << count.astype(np.uint64)) - np.uint64(1)
+    return np.where(count >= _BITS, ~np.uint64(0), low)
+
+
+def _entries(arcs: Arcs) -> tuple[Array, Array, Array]:
+    """List the entries as (arc, word, mask)."""
+    first_word = offsets(-(-arcs.sizes // _BITS))
+    arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
+    skipped = (word - first_word[arcs.target[arc]]) * _BITS
+    size, span, first = arcs.sizes[arcs.target[arc]], arcs.span[arc], arcs.first[arc] - skipped
+    mask = np.zeros(len(arc), np.uint64)
+    for low in (first, first - size):
+        mask |= _ones(np.clip(low + span, 0, size - skipped)) & ~_ones(np.maximum(low, 0))
+    return arc[mask > 0], word[mask > 0], mask[mask > 0]
+
+
+def lay_out(instance: Instance) -> Layout:
+    """Turn arcs into bit masks."""
+    arcs = instance.arcs
+    target, nth = spread(np.zeros_like(arcs.sizes), -(-arcs.sizes // _BITS))
+    bits = np.minimum(arcs.sizes[target] - nth * _BITS, _BITS)
+    arc, word, mask = _entries(arcs)
+    first_entry = runs(arc, len(arcs))
+    start, stop = first_entry[instance.start], first_entry[instance.stop]
+    entries = np.sort(word << 32 | np.arange(len(word))) & 0xFFFFFFFF
+    return Layout(
+        word.astype(np.int32),
+        mask,
+        instance.group[np.searchsorted(stop, np.arange(len(word)), "right")].astype(np.int32),
+        start,
+        stop,
+        instance.group.astype(np.int64),
+        instance.cost.astype(float),
+        instance.counted.astype(np.int64),
+        instance.group_offsets,
+        instance.capacity.astype(np.int64),
+        instance.group_cost.astype(float),
+        target.astype(np.int32),
+        _ones(bits),
+        offsets(bits),
+        runs(word[entries], len(target)),
+        entries.astype(np.int32),
+        _reach(arcs, word, mask, first_entry),
+        instance.weight.astype(float),
+    )
+
+
+def _reach(arcs: Arcs, word: Array, mask: Array, first_entry: Array) -> Array:
+    nth = np.arange(len(arcs.owner)) - arcs.offsets[arcs.owner]
+    own_word = offsets(-(-arcs.sizes // _BITS))[arcs.owner] + nth // _BITS
+    entry = first_entry[arcs.furthest[0]]
+    while (early := word[entry] < own_word).any():
+        entry += early
+    return mask[entry]

@@ -1,0 +1,212 @@
+"""The compiled loop of the local search.
+
+Coverage is flat until a target's last camera arrives, so the search climbs a smoothed score: a
+target is worth its weight times λ to the power of the cameras that it still needs.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from gis_fullview.solvers.search.bitmasks import Layout
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.compiled import helper, kernel
+
+PLANES = 7
+MOST_NEEDED = 255
+NOISE = 4096
+SIZE, COUNT, BEST_SIZE = range(3)
+VALUE, SPEND, BEST_VALUE = range(3)
+# A step looks at this many sites: its own, then others. Of 256 others, _SCOUT are anywhere,
+# _ROAM are near some other camera, and the rest are near the camera that was lifted.
+_TRIES, _SCOUT, _ROAM = 6, 48, 48
+# Numba compiles a helper again for each plain constant that it is given, but not for these.
+_int: Any = np.int64
+_lowest_bit: Any = trailing_zeros
+_ZERO, _ONE = np.uint64(0), np.uint64(1)
+
+
+class State(NamedTuple):
+    """The arrays that one run changes."""
+
+    planes: Array  # for each word, how often each element is covered, one binary digit a plane
+    covered: Array
+    word_need: Array
+    need: Array  # for each target, the sum over its words
+    used: Array  # of each group
+    taken: Array  # of each option
+    chosen: Array
+    best: Array
+    sizes: Array  # SIZE, COUNT, BEST_SIZE
+    sums: Array  # VALUE, SPEND, BEST_VALUE
+    random: Array
+    gains: Array  # scratch space
+
+
+class Climate(NamedTuple):
+    """What holds for one stretch of a run."""
+
+    worth: Array  # by the number of cameras still needed
+    noise: Array  # Gumbel draws times the temperature
+    price: float  # of a unit of cost, in score
+    max_count: float
+    max_cost: float
+
+
+@helper
+def _below(state: State, limit: int) -> int:
+    """Draw an integer from a 64-bit linear congruential generator."""
+    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
+        1442695040888963407
+    )
+    return _int((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
+
+
+@helper
+def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
+    """Count the cameras that would finish a word, going round from its first covered element."""
+    rest = layout.full[word] & ~covered
+    onward = ~((covered & (~covered + _ONE)) - _ONE)
+    count, base = 0, layout.first_element[word]
+    while rest:
+        ahead = rest & onward
+        rest &= ~layout.reach[base + _int(_lowest_bit(ahead if ahead else rest))]
+        count += 1
+    return count
+
+
+@helper
+def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
+    """Add (+1) or remove (−1) an option, keeping every count and sum in `state` true."""
+    flip = _ZERO if sign > 0 else ~_ZERO
+    for entry in range(layout.start[option], layout.stop[option]):
+        word, carry, covered = layout.word[entry], layout.mask[entry], _ZERO
+        for plane in range(PLANES):
+            digits = state.planes[word, plane]
+            state.planes[word, plane] = digits ^ carry
+            covered |= digits ^ carry
+            carry &= digits ^ flip
+        if covered != state.covered[word]:
+            target, need = layout.target[word], _needed(layout, word, covered)
+            before = state.need[target]
+            state.need[target] += need - state.word_need[word]
+            state.covered[word], state.word_need[word] = covered, need
+            state.sums[VALUE] += layout.weight[target] * ((state.need[target] == 0) - (before == 0))
+    group = layout.group[option]
+    opened = state.used[group] == (0 if sign > 0 else 1)
+    state.used[group] += sign
+    state.taken[option] = sign > 0
+    state.sizes[COUNT] += sign * layout.counted[option]
+    state.sums[SPEND] += sign * (layout.cost[option] + opened * layout.group_cost[group])
+
+
+@helper
+def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tuple[int, float, int]:
+    """Score every option of a group at once. Returns the best that fits, its score, the work."""
+    first, last = layout.first_option[group], layout.first_option[group + 1]
+    low, high = layout.start[first], layout.stop[last - 1]
+    total = 0.0
+    for entry in range(low, high):
+        word = layout.word[entry]
+        covered = state.covered[word] | layout.mask[entry]
+        if covered != state.covered[word]:
+            target = layout.target[word]
+            before = state.need[target]
+            after = before + _needed(layout, word, covered) - state.word_need[word]
+            gain = climate.worth[min(after, MOST_NEEDED)] - climate.worth[min(before, MOST_NEEDED)]
+            total += layout.weight[target] * gain
+        state.gains[entry - low + 1] = total
+    opening = 0.0 if state.used[group] else layout.group_cost[group]
+    best, best_score, draw = -1, -np.inf, _below(state, NOISE)
+    for option in range(first, last):
+        cost = layout.cost[option] + opening
+        score = state.gains[layout.stop[option] - low] - state.gains[layout.start[option] - low]
+        score += climate.noise[(draw + option) % NOISE] - climate.price * cost
+        if (
+            score > best_score
+            and not state.taken[option]
+            and state.sizes[COUNT] + layout.counted[option] <= climate.max_count
+            and state.sums[SPEND] + cost <= climate.max_cost
+        ):
+            best, best_score = option, score
+    return best, best_score, high - low
+
+
+@helper
+def _near(layout: Layout, state: State, option: int) -> int:
+    """Draw a group that shares a target with an option."""
+    word = layout.word[
+        layout.start[option] + _below(state, layout.stop[option] - layout.start[option])
+    ]
+    first = layout.first_entry[word]
+    return layout.entry_group[
+        layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]
+    ]
+
+
+@kernel
+def begin(layout: Layout, state: State, chosen: Array) -> None:
+    """Fill a state of zeros with a choice.
+
+    It does not count as the best so far: a different choice, even a worse one, may be better in
+    places, and so is of more use for merging.
+    """
+    for word in range(len(layout.target)):
+        state.word_need[word] = _needed(layout, word, _ZERO)
+        state.need[layout.target[word]] += state.word_need[word]
+    for slot in range(len(chosen)):
+        _switch(layout, state, chosen[slot], _int(1))
+        state.chosen[slot] = state.best[slot] = chosen[slot]
+    state.sizes[SIZE] = state.sizes[BEST_SIZE] = len(chosen)
+    state.sums[BEST_VALUE] = -1.0
+
+
+@kernel
+def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
+    """Lift a camera and put it down at the best of a few sites, until the work is done.
+
+    The choice keeps every cap after each step, and `best` holds the best one that was noted.
+    """
+    groups, since_noted, growing = len(layout.capacity), 0, True
+    while work > 0:
+        size, lifted = state.sizes[SIZE], _int(-1)
+        # One step in eight tries to add a camera, and goes on while that succeeds.
+        if size and not growing and _below(state, _int(8)):
+            slot = _below(state, size)
+            lifted, size = state.chosen[slot], size - 1
+            state.chosen[slot] = state.chosen[size]
+            _switch(layout, state, lifted, _int(-1))
+            work -= 4 * (layout.stop[lifted] - layout.start[lifted])
+        best, best_score = -1, 0.0
+        for attempt in range(_TRIES):
+            dice = _below(state, _int(256))
+            if lifted >= 0 and attempt == 0:
+                group = layout.group[lifted]
+            elif lifted >= 0 and dice >= _ROAM + _SCOUT:
+                group = _near(layout, state, lifted)
+            elif size and dice >= _SCOUT:
+                group = _near(layout, state, state.chosen[_below(state, size)])
+            else:
+                group = _below(state, groups)
+            work -= 8
+            full = (
+                state.sizes[COUNT] + layout.counted[layout.first_option[group]] > climate.max_count
+            )
+            if state.used[group] < layout.capacity[group] and not full:
+                option, score, spent = _best_in(layout, state, climate, group)
+                work -= spent
+                if score > best_score:
+                    best, best_score = option, score
+        growing = lifted < 0 and best >= 0
+        if best >= 0:
+            _switch(layout, state, best, _int(1))
+            state.chosen[size] = best
+            size += 1
+        state.sizes[SIZE] = size
+        since_noted += 1
+        if state.sums[VALUE] > state.sums[BEST_VALUE] and (since_noted > size // 32 or work <= 0):
+            for slot in range(size):
+                state.best[slot] = state.chosen[slot]
+            state.sizes[BEST_SIZE], state.sums[BEST_VALUE] = size, state.sums[VALUE]
+            since_noted = 0

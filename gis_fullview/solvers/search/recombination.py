@@ -1,0 +1,116 @@
+"""Exact steps on small parts of a problem: crossing two choices, and merging many."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from gis_fullview.solvers.greedy import prune
+from gis_fullview.solvers.instance import COST_EPS, Instance
+from gis_fullview.solvers.milp import highs
+from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.support.arrays import Array, spread
+from gis_fullview.support.control import Control
+
+_CROSS_NODES = 200
+_MERGE_NODES = 10
+
+
+def cross(instance: Instance, one: Array, other: Array, control: Control) -> Array:
+    """Take, place by place, the better of two choices, within the caps.
+
+    Where two choices differ they fall into parts that share no covered target and no group. Only
+    the caps tie those parts together, which leaves a knapsack.
+    """
+    covers = instance.covered(one), instance.covered(other)
+    if instance.weight @ covers[1] > instance.weight @ covers[0]:
+        one, other, covers = other, one, covers[::-1]
+    differing = np.setxor1d(one, other)
+    if not len(differing):
+        return one
+    count, label = connected_components(_graph(instance, differing, covers[0] | covers[1]), False)
+    part, target_part, group_part = np.split(
+        label, np.cumsum([len(differing), len(instance.weight)])
+    )
+    sign = np.where(np.isin(differing, other), 1, -1)
+    opened = [np.bincount(instance.group[c], minlength=len(group_part)) > 0 for c in (one, other)]
+    gain = np.bincount(target_part, instance.weight * (covers[1].astype(int) - covers[0]), count)
+    extra = np.array(
+        [
+            np.bincount(part, sign * instance.counted[differing], count),
+            np.bincount(part, sign * instance.cost[differing], count)
+            + np.bincount(
+                group_part, instance.group_cost * (opened[1].astype(int) - opened[0]), count
+            ),
+        ]
+    )
+    room = np.array(
+        [
+            instance.max_count - instance.count(one),
+            instance.max_cost * (1 + COST_EPS) - instance.spend(one),
+        ]
+    )
+    if not (gain > 0).any():
+        return one
+    capped, parts = np.isfinite(room), np.unique(part)
+    knapsack = Model(
+        sparse.csr_array(extra[capped][:, parts]),
+        room[capped],
+        gain[parts],
+        0,
+        len(parts),
+        0,
+        parts[:0],
+    )
+    taken = highs.solve(knapsack, control, np.zeros(len(parts)), nodes=_CROSS_NODES).values
+    assert taken is not None
+    child = np.setxor1d(one, differing[np.isin(part, parts[knapsack.chosen(taken)])])
+    return prune(instance, child) if instance.allows(child) else one
+
+
+def merge(
+    instance: Instance, best: Array, pool: Array, size: int, seed: list[int], control: Control
+) -> Array:
+    """Solve exactly over a pool of good options, or a neighbourhood of about `size` entries."""
+    pool = np.union1d(pool, best)
+    free = _neighbourhood(instance, pool, size, np.random.default_rng(seed))
+    held = np.setdiff1d(best, free)
+    narrowed = instance.narrow(free, held)
+    part = narrowed.instance
+    if not len(part) or entries(part) > 4 * size:
+        return best
+    model = formulate(part)
+    start = model.values(part, narrowed.translate(best))
+    values = highs.solve(model, control, start, seed[-1], _MERGE_NODES).values
+    assert values is not None
+    merged = np.union1d(held, narrowed.origin[model.chosen(values)])
+    return prune(instance, merged) if instance.allows(merged) else best
+
+
+def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Generator) -> Array:
+    """Grow patches of the pool from random options, until they hold about `size` entries."""
+    spans = np.r_[0, np.cumsum(instance.arcs.span)]
+    load = spans[instance.stop[pool]] - spans[instance.start[pool]]
+    if load.sum() <= size:
+        return pool
+    graph = _graph(instance, pool, instance.covered(pool)).tocsr()
+    graph = graph + graph.T
+    free = np.zeros(len(pool), bool)
+    for origin in rng.permutation(len(pool)):
+        if not free[origin]:
+            order = breadth_first_order(graph, origin, return_predecessors=False)
+            order = order[order < len(pool)]
+            fits = np.cumsum(load[order]) <= size - load[free].sum()
+            free[order[fits]] = True
+            if not fits.all():
+                break
+    return pool[free]
+
+
+def _graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
+    """Link options to their groups and to the marked targets. Nodes: options, targets, groups."""
+    option, arc = spread(instance.start[options], instance.stop[options])
+    target = instance.arcs.target[arc]
+    rows = np.r_[option[targets[target]], np.arange(len(options))]
+    columns = len(options) + np.r_[target[targets[target]], len(targets) + instance.group[options]]
+    nodes = len(options) + len(targets) + len(instance.capacity)
+    return sparse.coo_array((np.ones(len(rows)), (rows, columns)), (nodes, nodes))

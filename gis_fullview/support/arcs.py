@@ -1,0 +1,116 @@
+"""Composed targets in compact form.
+
+A target's elements stand in a circle, and a sight line covers a run of neighbours: an arc. So a
+sight line takes three integers however many elements it covers.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gis_fullview.support.arrays import Array, offsets, overlap, spread
+
+Index = Array | slice
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Arc i covers `span[i]` elements of `target[i]`, from its element `first[i]` onward."""
+
+    sizes: Array  # elements in each target
+    target: Array
+    first: Array
+    span: Array
+
+    def __len__(self) -> int:
+        return len(self.target)
+
+    @cached_property
+    def offsets(self) -> Array:
+        """Where each target's elements start among all elements."""
+        return offsets(self.sizes)
+
+    @cached_property
+    def owner(self) -> Array:
+        """The target of each element."""
+        return np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+
+    def take(self, index: Index) -> Arcs:
+        """Pick arcs, keeping every target."""
+        return Arcs(self.sizes, self.target[index], self.first[index], self.span[index])
+
+    def pieces(self, index: Index = slice(None)) -> tuple[Array, Array, Array, Array]:
+        """Cut arcs where they wrap: start and stop of the main piece, then of the wrapped one."""
+        target, first = self.target[index], self.first[index]
+        base, size, end = self.offsets[target], self.sizes[target], first + self.span[index]
+        return base + first, base + np.minimum(end, size), base, base + np.maximum(end - size, 0)
+
+    def depth(self, index: Index = slice(None)) -> Array:
+        """Count the given arcs that cover each element."""
+        start, stop, wrap_start, wrap_stop = self.pieces(index)
+        total = int(self.offsets[-1])
+        return overlap(start, stop, total) + overlap(wrap_start, wrap_stop, total)
+
+    def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
+        """Count the flagged elements in each given arc."""
+        before = offsets(flagged)
+        start, stop, wrap_start, wrap_stop = self.pieces(index)
+        return before[stop] - before[start] + before[wrap_stop] - before[wrap_start]
+
+    def tally(self, flagged: Array) -> Array:
+        """Count the flagged elements of each target."""
+        return np.diff(offsets(flagged)[self.offsets])
+
+    def complete(self, depth: Array) -> Array:
+        """Mark the targets that have elements, all of them covered."""
+        return (self.tally(depth == 0) == 0) & (self.sizes > 0)
+
+    def elements(self, index: Index = slice(None)) -> tuple[Array, Array]:
+        """List the elements of the given arcs, as (position in `index`, element)."""
+        first = self.first[index]
+        which, step = spread(first, first + self.span[index])
+        target = self.target[index][which]
+        return which, self.offsets[target] + step % self.sizes[target]
+
+    def only(self, kept: Array) -> Arcs:
+        """Drop the elements that are not kept. Arcs stay arcs, though some become empty."""
+        before, sizes = offsets(kept), self.tally(kept)
+        base = self.offsets[self.target]
+        first = (before[base + self.first] - before[base]) % np.maximum(sizes, 1)[self.target]
+        return Arcs(sizes, self.target, first.astype(np.int32), self.holds(kept).astype(np.int32))
+
+    @cached_property
+    def furthest(self) -> tuple[Array, Array]:
+        """For each element, the arc that holds it and runs on furthest, and how far.
+
+        Every element must be in some arc.
+        """
+        count, base = max(len(self), 1), self.offsets[self.target]
+        end = (base + self.first).astype(np.int64) + self.span
+        best = np.full(self.offsets[-1], -1)
+        # An arc's end and number travel as one integer, so a running maximum carries both.
+        np.maximum.at(best, base + self.first, (end + base) * count + np.arange(len(self)))
+        wrapped = end - self.sizes[self.target]
+        over = wrapped > base
+        np.maximum.at(best, base[over], (wrapped + base)[over] * count + np.flatnonzero(over))
+        end, arc = np.divmod(np.maximum.accumulate(best), count)
+        return arc, end - self.offsets[self.owner] - np.arange(len(best))
+
+    @cached_property
+    def fewest(self) -> Array:
+        """The fewest arcs that cover each target, found by going round from every element."""
+        stride = self.furthest[1]
+        base, size = self.offsets[self.owner], self.sizes[self.owner]
+        fewest = np.zeros(len(self.sizes), np.int64)
+        start = np.arange(len(base))
+        gone, steps = np.zeros(len(base), np.int64), 0
+        while len(start):
+            gone += stride[base[start] + (start - base[start] + gone) % size[start]]
+            steps += 1
+            fewest[self.owner[start[gone >= size[start]]]] = steps
+            going = fewest[self.owner[start]] == 0
+            start, gone = start[going], gone[going]
+        return fewest

@@ -1,0 +1,110 @@
+"""Progress, warnings, the time limit and cancellation of one run."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+from gis_fullview.errors import Cancelled, InputWarning
+from gis_fullview.support.paths import printable
+
+Progress = Callable[[float, str], None]
+
+
+_STARTED: ContextVar[float | None] = ContextVar("started", default=None)
+
+
+@contextmanager
+def clock_started() -> Iterator[None]:
+    """Count the time of a run in this block from now, so that its limit covers the set-up too."""
+    token = _STARTED.set(time.monotonic())
+    try:
+        yield
+    finally:
+        _STARTED.reset(token)
+
+
+@dataclass(frozen=True)
+class Control:
+    """A stage's share of a run: its part of the progress bar and of the time."""
+
+    progress: Progress | None = None
+    cancel: Event = field(default_factory=Event)
+    started: float = field(default_factory=time.monotonic)
+    deadline: float = math.inf
+    share: tuple[float, float] = (0.0, 1.0)
+    warnings: list[str] = field(default_factory=list)
+    changes: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def start(cls, progress: Progress | None, cancel: Event | None, limit: float | None) -> Control:
+        """Start the clock."""
+        started = _STARTED.get() or time.monotonic()
+        return cls(progress, cancel or Event(), started, started + (limit or math.inf))
+
+    @property
+    def timed(self) -> bool:
+        """Whether the clock ends the work, rather than a fixed amount of it."""
+        return self.deadline < math.inf
+
+    @property
+    def remaining(self) -> float:
+        """Seconds to the deadline."""
+        return self.deadline - time.monotonic()
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the run began."""
+        return time.monotonic() - self.started
+
+    def over(self) -> bool:
+        """Tell whether work should stop now."""
+        return self.cancel.is_set() or self.remaining <= 0
+
+    def schedule(self, steps: int) -> Iterator[float]:
+        """Go from 0 toward 1 in so many steps, or in fewer if the deadline comes first."""
+        allowed = self.remaining
+        for step in range(steps):
+            if self.over():
+                return
+            yield max(step / steps, 1 - self.remaining / allowed if self.timed else 0)
+
+    def part(self, low: float, high: float, seconds: float = math.inf) -> Control:
+        """Give a stage a stretch of this bar, and at most so many seconds."""
+        deadline = min(self.deadline, time.monotonic() + seconds)
+        return replace(self, share=(self._overall(low), self._overall(high)), deadline=deadline)
+
+    def report(self, fraction: float, message: str) -> None:
+        """Show progress."""
+        if self.progress:
+            self.progress(self._overall(fraction), message)
+
+    def step(self, fraction: float, message: str) -> None:
+        """Show progress at a point where cancelling leaves nothing to return."""
+        self.report(fraction, message)
+        if self.cancel.is_set():
+            raise Cancelled("Cancelled before there was a result.")
+
+    def warn(self, message: str, **changes: int) -> None:
+        """Raise a warning, and keep it for the summary with any count of changed inputs."""
+        message = printable(message)
+        if message not in self.warnings:
+            self.changes.update({kind: int(count) for kind, count in changes.items()})
+            self.warnings.append(message)
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+    def tally(self) -> dict[str, object]:
+        """Give the warnings, and how many inputs were changed, for a summary."""
+        changes = {kind: self.changes[kind] for kind in ("repaired", "moved", "left_out")}
+        return {**changes, "warnings": list(self.warnings)}
+
+    def _overall(self, fraction: float) -> float:
+        low, high = self.share
+        return low + (high - low) * min(max(fraction, 0.0), 1.0)

@@ -1,0 +1,288 @@
+"""The built zip, in a fresh profile of the real QGIS."""
+
+import configparser
+import functools
+import http.server
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import zipfile
+from pathlib import Path
+
+import pyproj
+import pytest
+from scenes import ROOT, SAMPLE, around, on_earth, origin, run
+
+import gis_fullview as fv
+from gis_fullview.cli import main
+from gis_fullview.settings.declarations import SETTINGS
+
+pytestmark = pytest.mark.xdist_group("qgis")
+SCRIPTS = Path(__file__).parent / "in_qgis"
+PROFILE = """[PythonPlugins]
+fullview=true
+processing=true
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\disabled=true
+"""
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run(
+        [sys.executable, ROOT / "qgis_plugin" / "package.py", "--dist", folder], check=True
+    )
+    return next(folder.glob("*.zip"))
+
+
+class Qgis:
+    def __init__(self, archive, folder, process):
+        self.profile, self.program = folder / "profiles" / "default", process
+        with zipfile.ZipFile(archive) as plugin:
+            plugin.extractall(self.profile / "python" / "plugins")
+        (self.profile / "QGIS").mkdir()
+        (self.profile / "QGIS" / "QGIS3.ini").write_text(PROFILE)
+        self.environment = os.environ | {
+            "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+            "QT_QPA_PLATFORM": "offscreen",
+            "PATH": "/usr/bin:/bin",
+            "GIS_FULLVIEW_PYTHON": sys.executable,
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+
+    def call(self, *command, **environment):
+        return subprocess.run(
+            command, env=self.environment | environment, capture_output=True, text=True, timeout=400
+        )
+
+    def findings(self, *command, **environment):
+        done = self.call(*command, **environment)
+        assert "\nFINDINGS " in done.stdout, done.stdout + done.stderr
+        return json.loads(done.stdout.rpartition("\nFINDINGS ")[2].splitlines()[0])
+
+    def script(self, name, *arguments, **environment):
+        return self.findings("/usr/bin/python3", SCRIPTS / name, *arguments, **environment)
+
+    def plan(self, town, output, *more, **environment):
+        layers = [
+            f"{role.upper()}={town}|layername={role}" for role in ("sites", "targets", "obstacles")
+        ]
+        return self.call(
+            self.program,
+            "--json",
+            "run",
+            "fullview:plan",
+            "--",
+            *layers,
+            f"OUTPUT={output}",
+            *more,
+            **environment,
+        )
+
+
+@pytest.fixture
+def qgis(archive, tmp_path, program):
+    return Qgis(archive, tmp_path / "qgis", program("qgis_process.bin", "qgis_process"))
+
+
+def test_the_zip_meets_the_rules_of_the_repository(archive):
+    with zipfile.ZipFile(archive) as plugin:
+        names = plugin.namelist()
+        metadata = configparser.ConfigParser()
+        metadata.read_string(plugin.read("fullview/metadata.txt").decode())
+        inner = zipfile.ZipFile(
+            plugin.open(next(name for name in names if name.endswith(".whl")))
+        ).namelist()
+    assert archive.stat().st_size < 25e6
+    assert {name.split("/")[0] for name in names} == {"fullview"}
+    assert {"fullview/LICENSE", "fullview/__init__.py"} <= set(names)
+    assert not [
+        name
+        for name in names + inner
+        if "__pycache__" in name or name.endswith((".so", ".dll", ".exe"))
+    ]
+    general = metadata["general"]
+    assert (
+        general["version"],
+        general["qgisMaximumVersion"],
+        general["hasProcessingProvider"],
+    ) == (fv.__version__, "4.99", "yes")
+    assert "dependencies" in general["about"]
+
+
+def test_the_parameters_match_the_command_line(qgis):
+    algorithms = qgis.script("describe.py")
+    assert set(algorithms) == {*main.commands, "installengine"}
+    terminal_only = {"project", "quiet", "as_json", "events"}
+    read_by_qgis = {"x_column", "y_column", "wkt_column", "encoding"}
+    for name, command in main.commands.items():
+        parameters = {key.lower(): value for key, value in algorithms[name].items()}
+        shared = {key for key in parameters if not key.startswith("more_")} - {"load_layers"}
+        assert shared == {flag.name for flag in command.params} - terminal_only - read_by_qgis
+        assert all(parameter["help"] for parameter in parameters.values())
+        for key in shared & set(SETTINGS):
+            assert parameters[key]["default"] == SETTINGS[key].default, key
+    assert algorithms["plan"]["RANGE"]["dynamic"]
+
+
+def test_qgis_process_gives_the_plan_of_the_command_line(qgis, town, tmp_path):
+    done = qgis.plan(town, tmp_path / "a.gpkg", "CAMERAS=6", "SEED=3", "SOLVER=search", "FOV=75.5")
+    assert done.returncode == 0, done.stderr
+    run(
+        "plan",
+        town,
+        "--cameras=6",
+        "--seed=3",
+        "--solver=search",
+        "--fov=75.5",
+        "-o",
+        tmp_path / "b.gpkg",
+    )
+    one, other = fv.read_plan(tmp_path / "a.gpkg"), fv.read_plan(tmp_path / "b.gpkg")
+    assert json.loads(done.stdout)["results"]["COVERED"] == other.summary["covered"] > 0
+    assert one.cameras.equals(other.cameras)
+    assert one.settings == other.settings
+
+
+def test_live_layers_through_processing_run(qgis):
+    found = qgis.script("live_layers.py")
+    assert [found["results"][key] for key in ("N_TARGETS", "COVERED_WEIGHT", "COST", "STATUS")] == [
+        1,
+        2.5,
+        4.5,
+        "optimal",
+    ]
+    assert found["cameras"] == [
+        *([site, "A", "b", 7, 70, 20] for site in (1, 2, 3)),
+        [4, "unsaved", "c", 7, 70, 20],
+    ]
+    assert found["warnings"] == ["Houses: repaired 1 invalid polygon (feature 1)."]
+    assert found["audited"]["COVERED"] == 1
+    assert found["others"]["sites"]["N_SITES"] > 5
+    assert all(Path(outputs["OUTPUT"]).stat().st_size for outputs in found["others"].values())
+    for error, words in zip(
+        found["errors"],
+        ["“Steepest view of a face” needs", "Allow “Replace the output", "is an input"],
+        strict=True,
+    ):
+        assert words in error
+        assert "Traceback" not in error
+
+
+def test_a_worker_thread_twice_and_cancel(qgis, town, tmp_path):
+    folder = tmp_path / "cancelled"
+    folder.mkdir()
+    found = qgis.script("worker.py", town, SAMPLE, folder)
+    assert found["covered"] == [fv.plan(town, town, town, cameras=6).summary["covered"]] * 2
+    assert len(found["steps"]) > 3
+    assert found["steps"] == sorted(found["steps"])
+    assert found["cancelled"]["seconds"] < 2
+    assert not found["cancelled"]["results"]
+    assert not list(folder.iterdir())
+    assert not [p for p in Path("/proc").glob("[0-9]*") if str(folder) in command_line(p)]
+
+
+def command_line(process):
+    try:
+        return (process / "cmdline").read_text(errors="replace")
+    except OSError:
+        return ""
+
+
+def test_the_desktop_opens_the_sample_and_loads_a_styled_plan(qgis, program):
+    desktop = [
+        program("xvfb-run"),
+        "-a",
+        "-s",
+        "-screen 0 1400x900x24",
+        program("qgis"),
+        "--nologo",
+        "--noversioncheck",
+    ]
+    found = qgis.findings(*desktop, "--code", SCRIPTS / "desktop.py", QT_QPA_PLATFORM="xcb")
+    assert found.get("failure") is None
+    assert (found["group"], found["cameras"]) == ("Camera plan", 100)
+    assert found["layers"] == ["Cameras", "Targets", "Blind spots", "Sight lines", "Views"]
+    assert "New camera" in found["legends"][0]
+    assert "Covered" in found["legends"][1]
+
+
+def test_arrows_point_along_the_true_azimuth_on_any_map(qgis, tmp_path):
+    site, target = (on_earth(frame, 15, 60, 32633) for frame in (origin(), around([70])))
+    fv.plan(site, target, mode="point").to_file(tmp_path / "plan.gpkg")
+    angles = qgis.script("arrows.py", tmp_path / "plan.gpkg", "EPSG:32633", "EPSG:32635")
+    convergence = pyproj.Proj(32635).get_factors(15, 60).meridian_convergence
+    assert angles == pytest.approx({"EPSG:32633": 70, "EPSG:32635": 70 - convergence}, abs=1.5)
+
+
+def test_a_missing_or_mismatched_engine_says_what_to_click(qgis, town, tmp_path):
+    older = tmp_path / "python"
+    older.write_text("#!/bin/sh\necho gis-fullview, version 0.0.1\n")
+    older.chmod(0o755)
+    for python, words in [
+        ("", "not installed yet"),
+        (str(older), "has engine 0.0.1"),
+        ("/usr/bin/python3", "no working engine"),
+    ]:
+        done = qgis.plan(town, tmp_path / "plan.gpkg", GIS_FULLVIEW_PYTHON=python)
+        assert done.returncode != 0
+        assert words in done.stdout + done.stderr
+        assert "Full View > Install the engine" in done.stdout + done.stderr
+
+
+@pytest.fixture
+def index(tmp_path):
+    """A package index on this machine, which serves the files in its folder uv."""
+    (tmp_path / "index" / "uv").mkdir(parents=True)
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path / "index")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield tmp_path / "index" / "uv", f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_installing_the_engine(qgis, town, tmp_path, index):
+    home, (served, address) = qgis.profile / "fullview", index
+    bare = tmp_path / "bin"
+    bare.mkdir()
+    clean = {"GIS_FULLVIEW_PYTHON": "", "HOME": str(tmp_path), "UV_PYTHON": sys.executable}
+    clean |= dict.fromkeys(("UV_CONSTRAINT", "PIP_CONSTRAINT"), str(ROOT / "constraints.txt"))
+
+    # With neither Python nor uv on the PATH, uv is fetched, checked and used.
+    found = qgis.script("install.py", PATH=str(bare), **clean)
+    assert (found["before"][0], found["after"][0], found["errors"]) == (False, True, [])
+    assert found["texts"][0].startswith("Fetching uv")
+    engine = Path(found["results"]["PYTHON"]).parent.parent
+    assert engine.parent == home
+    assert qgis.plan(town, tmp_path / "plan.gpkg", GIS_FULLVIEW_PYTHON="").returncode == 0
+
+    def survives(found):
+        return (
+            not found["results"] and list(home.glob("engine-*")) == [engine] and found["after"][0]
+        )
+
+    # A download that fails its checksum, a failure under uv, and Cancel under pip.
+    sources = (
+        (qgis.profile / "python" / "plugins" / "fullview" / "fetch_uv.py").read_text().split('"')
+    )
+    version = sources[
+        sources.index(next(part for part in sources if part.endswith("VERSION = "))) + 1
+    ]
+    for tag in (part for part in sources if part.startswith("manylinux")):
+        (served / f"uv-{version}-py3-none-{tag}.whl").write_bytes(b"something else")
+    found = qgis.script("install.py", PATH=str(bare), UV_DEFAULT_INDEX=address, **clean)
+    assert "failed its checksum" in found["errors"][0]
+    assert survives(found)
+    shutil.copy(home / "uv", bare)
+    found = qgis.script("install.py", PATH=str(bare), UV_DEFAULT_INDEX=address, **clean)
+    assert "Any earlier engine is unchanged" in found["errors"][0]
+    assert survives(found)
+    found = qgis.script("install.py", "Downloading", **clean)
+    assert found["texts"][0].startswith("Making an environment")
+    assert survives(found)
