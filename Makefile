@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Everything that these targets install has the version in constraints.txt, build tools included.
 PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 
-.PHONY: sample test lint plugin benchmark constraints
+.PHONY: sample test lint plugin benchmark constraints keywords
 
 sample: .venv/engine
 	$(BIN)/gis-fullview plan sample_data/helsinki.gpkg --cameras 100 -o plan.gpkg --report plan.html --overwrite
@@ -16,12 +16,17 @@ lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 plugin: .venv/plugin
 	$(BIN)/python qgis_plugin/package.py $(ARGS)
 
 benchmark: .venv/benchmark
 	$(BIN)/python -m benchmarks.compare $(or $(ARGS),benchmarks/helsinki.gpkg --targets walk --obstacles buildings)
+
+# Writes the API's keyword types again, after a setting has been declared.
+keywords: .venv/engine
+	$(BIN)/python -m gis_fullview.settings.make_keywords
 
 # Renews the pinned versions, for every platform and for Python 3.11 and later.
 constraints: | $(BIN)/pip

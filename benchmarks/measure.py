@@ -55,4 +55,4 @@ def row(name: str, run: Run) -> str:
     return f"| {' | '.join(cells)} | {run.seconds:.1f} | {run.megabytes:,.0f} |"
 
 
-HEADER = "| Method | Covered | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"
+HEADER = "| SolverSettings | Covered | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"

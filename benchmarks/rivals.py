@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from gis_fullview.inputs.scene import load_scene
-from gis_fullview.planning.formulation import build_choices
-from gis_fullview.settings.declarations import COMMANDS, SETTINGS
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.planning.formulation import formulate_scene
+from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.declarations import SETTINGS
+from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers.instance import Instance
 from gis_fullview.solvers.milp.model import formulate, incidence
 from gis_fullview.support.arrays import Array
@@ -100,8 +101,8 @@ def main(name: str, request: dict[str, Any]) -> None:
     """Build the problem, solve it, and score the answer with the product's own count."""
     sources = {role: request.pop(role, None) for role in COMMANDS["plan"].inputs}
     seconds = request.pop("time_limit")
-    scene = load_scene(sources, Settings.check(request, SETTINGS), Control())
-    instance = build_choices(scene, Control()).instance
+    scene = load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
+    instance = formulate_scene(scene, Control()).instance
     chosen, bound = RIVALS[name](instance, seconds)
     assert instance.allows(chosen)
     summary = {

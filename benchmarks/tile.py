@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 
-from gis_fullview.geometry.projection import Ground
+from gis_fullview.geometry.projection import Projection
 
 # Copies stand this many metres clear of each other, beyond the range of any benchmark camera.
 _CLEAR = 300
@@ -22,7 +22,7 @@ def main(scene: str, copies: int, output: str) -> None:
         if kind
     }
     first = layers["sites"]
-    plane = Ground.around(first.get_coordinates().to_numpy(), first.crs, first.crs).crs
+    plane = Projection.around(first.get_coordinates().to_numpy(), first.crs, first.crs).crs
     layers = {name: shapes.to_crs(plane) for name, shapes in layers.items()}
     pitch = 2 * np.hypot(*layers["sites"].get_coordinates().to_numpy().T).max() + _CLEAR
     turns = np.random.default_rng(0).uniform(0, 360, copies)

@@ -10,14 +10,10 @@ from collections.abc import Mapping
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
-from gis_fullview.settings.declarations import (
-    COMMANDS,
-    AuditSettings,
-    CurveSettings,
-    PlanSettings,
-    SiteSettings,
-)
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.keywords import AuditSettings, CurveSettings, PlanSettings, SitesSettings
+from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.support.control import Control, Progress
 from gis_fullview.support.paths import expand
 
@@ -73,7 +69,7 @@ def plan(
     (1, [180.0, 300.0, 60.0])
     """
     checked, control = _start("plan", settings, progress, cancel)
-    from gis_fullview.planning.optimise import run_plan
+    from gis_fullview.pipeline import run_plan
 
     sources = _named("plan", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_plan(sources, checked, control)
@@ -95,7 +91,7 @@ def audit(
     ``existing_azimuth`` name others.
     """
     checked, control = _start("audit", settings, progress, cancel)
-    from gis_fullview.planning.optimise import run_audit
+    from gis_fullview.pipeline import run_audit
 
     return run_audit(_named("audit", existing, targets, obstacles, privacy_zones), checked, control)
 
@@ -117,7 +113,7 @@ def curve(
     With neither, the curve runs until more cameras add nothing. The arguments are those of `plan`.
     """
     checked, control = _start("curve", settings, progress, cancel)
-    from gis_fullview.planning.budget_curve import run_curve
+    from gis_fullview.pipeline import run_curve
 
     sources = _named("curve", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_curve(sources, checked, control)
@@ -130,7 +126,7 @@ def make_sites(
     poles: Sources = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
-    **settings: Unpack[SiteSettings],
+    **settings: Unpack[SitesSettings],
 ) -> GeoDataFrame:
     """Make candidate sites on buildings and along lines, and merge them with existing poles."""
     checked, control = _start("sites", settings, progress, cancel)
@@ -152,8 +148,8 @@ def read_plan(path: PathLike) -> Plan:
 def _start(
     command: str, settings: Mapping[str, Any], progress: Progress | None, cancel: Event | None
 ) -> tuple[Settings, Control]:
-    checked = Settings.check(settings, COMMANDS[command].settings)
-    control = Control.start(progress, cancel, checked["time_limit"])
+    checked = parse_settings(settings, COMMANDS[command].settings)
+    control = Control.start(progress, cancel, checked.time_limit)
     control.step(0, "Starting")
     return checked, control
 

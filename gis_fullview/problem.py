@@ -17,7 +17,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from os import PathLike
 from threading import Event
 from typing import Any, Literal, Unpack
@@ -26,10 +26,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gis_fullview.errors import InputError
+from gis_fullview.settings import keywords
 from gis_fullview.settings.declarations import Solving
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers import dispatch
-from gis_fullview.solvers.instance import Instance, Narrowed
+from gis_fullview.solvers.instance import Instance, Reduction
 from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, offsets
@@ -126,33 +127,31 @@ class Problem:
         *,
         progress: Progress | None = None,
         cancel: Event | None = None,
-        **settings: Unpack[Solving],
+        **settings: Unpack[keywords.Solving],
     ) -> Solution:
         """Solve Problem 1, 2 or 3.
 
         The settings are `solver`, `time_limit`, `seed`, `draws`, `epsilon` and `pulp_solver`, as
         for `gis_fullview.plan`.
         """
-        checked = Settings.check(settings, Solving.__annotations__)
-        control = Control.start(progress, cancel, checked["time_limit"])
-        return self._solve(self._whole, dispatch.Method.of(checked), control)
+        checked = parse_settings(settings, Solving.own())
+        control = Control.start(progress, cancel, checked.time_limit)
+        return self._solve(self._whole, dispatch.SolverSettings.of(checked), control)
 
     def find_cover(self, *, time_limit: float | None = None) -> Solution | None:
         """Decide Problem 4: give a choice that covers every target, or None if there is none.
 
         Raises TimeoutError if the time runs out with neither shown.
         """
-        checked = Settings.check(
-            {"solver": "milp", "time_limit": time_limit}, Solving.__annotations__
-        )
+        checked = parse_settings({"solver": "milp", "time_limit": time_limit}, Solving.own())
         count = len(self._whole.weight)
         unweighted = replace(self._whole, weight=np.ones(count))
-        if self._narrow(unweighted).instance.total < count:
+        if self._reduce(unweighted).instance.total < count:
             return None
         found = self._solve(
             unweighted,
-            dispatch.Method.of(checked),
-            Control.start(None, None, checked["time_limit"]),
+            dispatch.SolverSettings.of(checked),
+            Control.start(None, None, checked.time_limit),
         )
         if found.covered.all():
             return replace(found, value=self._whole.total, upper_bound=self._whole.total)
@@ -164,15 +163,17 @@ class Problem:
         """Write the model to an .lp or .mps file, replacing only an earlier model."""
         from gis_fullview.solvers.milp import pulp_bridge
 
-        pulp_bridge.write(formulate(self._narrow(self._whole).instance), path)
+        pulp_bridge.write(formulate(self._reduce(self._whole).instance), path)
 
-    def _narrow(self, whole: Instance) -> Narrowed:
-        return whole.narrow(np.arange(len(whole)), self._fixed)
+    def _reduce(self, whole: Instance) -> Reduction:
+        return whole.reduce(np.arange(len(whole)), self._fixed)
 
-    def _solve(self, whole: Instance, method: dispatch.Method, control: Control) -> Solution:
-        narrowed = self._narrow(whole)
-        found = dispatch.solve(narrowed.instance, method, control)
-        chosen = np.union1d(self._fixed, narrowed.origin[found.chosen])
+    def _solve(
+        self, whole: Instance, method: dispatch.SolverSettings, control: Control
+    ) -> Solution:
+        reduced = self._reduce(whole)
+        found = dispatch.solve(reduced.instance, method, control)
+        chosen = np.union1d(self._fixed, reduced.origin[found.chosen])
         group, value = whole.group[chosen], whole.value(chosen)
         return Solution(
             chosen=tuple(zip(group.tolist(), (chosen - self._first[group]).tolist(), strict=True)),
@@ -181,7 +182,7 @@ class Problem:
             cost=whole.spend(chosen),
             upper_bound=value if found.proved else float(found.bound),
             status="optimal" if found.proved else "feasible",
-            details=found.details,
+            details=asdict(found.rounding) if found.rounding else {},
         )
 
     def _option(self, group: int, subset: int) -> int:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import geopandas as gpd
 import pandas as pd
 
 from gis_fullview.errors import InputError
 from gis_fullview.outputs import plan_file, schedule
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
 from gis_fullview.support import atomic
 from gis_fullview.support.paths import PathLike
@@ -20,24 +20,12 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan:
+class Plan(PlanTables):
     """Cameras and what they cover, as layers in the CRS of the sites.
 
     Plans come from `plan`, `audit` and `read_plan`. docs/outputs.md lists the columns.
     """
 
-    cameras: gpd.GeoDataFrame
-    views: gpd.GeoDataFrame
-    targets: gpd.GeoDataFrame
-    blind_spots: gpd.GeoDataFrame
-    sightlines: gpd.GeoDataFrame
-    target_lines: gpd.GeoDataFrame
-    target_areas: gpd.GeoDataFrame
-    buildings: gpd.GeoDataFrame
-    walls: gpd.GeoDataFrame
-    privacy_zones: gpd.GeoDataFrame
-    summary: dict[str, Any]
-    settings: dict[str, Any]
     _inputs: tuple[Path, ...] = field(default=())
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
@@ -74,7 +62,7 @@ class Plan:
             )
 
     def __repr__(self) -> str:
-        return f"<Plan: {prose.headline(self.summary, self.settings)}>"
+        return f"<Plan: {prose.headline(*prose.facts(self))}>"
 
     def _repr_html_(self) -> str:
         from gis_fullview.report.page import render_card
@@ -97,15 +85,15 @@ class Curve:
             if target.suffix.lower() in CSV:
                 self.table.to_csv(draft, index=False)
             else:
-                from gis_fullview.report.figure import save_curve
+                from gis_fullview.report.chart import save_curve
 
-                save_curve(self, draft)
+                save_curve(self.table, self.summary, draft)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the coverage and its upper bound against the budget."""
-        from gis_fullview.report.figure import draw_curve
+        from gis_fullview.report.chart import draw_curve
 
-        return draw_curve(self, ax)
+        return draw_curve(self.table, self.summary, ax)
 
 
 HTML, CSV, CHARTS = (".html", ".htm"), (".csv",), (".png", ".svg", ".pdf")

@@ -13,7 +13,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from gis_fullview import __version__
-from gis_fullview.settings.declarations import COMMANDS, INPUTS, SETTINGS
+from gis_fullview.settings.commands import COMMANDS, INPUTS
+from gis_fullview.settings.declarations import SETTINGS
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -29,7 +30,7 @@ def contract() -> str:
         for name, s in SETTINGS.items()
     }
     commands = {
-        name: {"inputs": c.inputs, "required": c.required, "settings": c.settings}
+        name: {"inputs": c.inputs, "required": c.required, "settings": [s.name for s in c.settings]}
         for name, c in COMMANDS.items()
     }
     inputs = {name: asdict(layer) for name, layer in INPUTS.items()}

@@ -15,7 +15,7 @@ from gis_fullview.cli import options
 from gis_fullview.cli.console import Console
 from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.inputs.formats.addresses import Address
-from gis_fullview.settings.declarations import COMMANDS, INPUTS
+from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.support.control import clock_started
 from gis_fullview.support.paths import expand
 from gis_fullview.version import __version__
@@ -139,7 +139,7 @@ def report(
     _check_extras(output, schedule, overwrite, [plan])
     result = api.read_plan(plan)
     _write_extras(result, output, schedule, overwrite)
-    lines = [prose.headline(result.summary, result.settings), _wrote(output, schedule)]
+    lines = [prose.headline(*prose.facts(result)), _wrote(output, schedule)]
     console.finish(result.summary | {"interrupted": False}, lines)
 
 
@@ -153,7 +153,7 @@ def _plan_or_audit(
     overwrite: bool,
     **flags: Any,
 ) -> None:
-    from gis_fullview.inputs.sources import layer_names
+    from gis_fullview.inputs.formats.gdal import layer_names
     from gis_fullview.outputs import plan_file
     from gis_fullview.report import prose
     from gis_fullview.support import atomic
@@ -167,13 +167,13 @@ def _plan_or_audit(
     console.progress(1, "Writing")
     result.to_file(output, overwrite=overwrite)
     _write_extras(result, report, schedule, overwrite)
-    lines = [*prose.lines(result.summary, result.settings), _wrote(output, report, schedule, model)]
+    lines = [*prose.lines(*prose.facts(result)), _wrote(output, report, schedule, model)]
     console.finish(result.summary, lines, layer_names(output))
 
 
 def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
-    from gis_fullview.inputs.sources import layer_names
+    from gis_fullview.inputs.formats.gdal import layer_names
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):
@@ -200,9 +200,7 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
         )
     paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
     for role in declared.inputs:
-        if len(flags[role]) > 1 and not INPUTS[role].many:
-            raise InputError(f"`{role}` takes one layer. Merge the layers first.")
-        flags[role] = list(flags[role]) if INPUTS[role].many else next(iter(flags[role]), None)
+        flags[role] = list(flags[role]) or None
     return paths
 
 

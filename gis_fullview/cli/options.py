@@ -4,7 +4,8 @@ import re
 
 import click
 
-from gis_fullview.settings.declarations import COMMANDS, HEADINGS, INPUTS, SETTINGS
+from gis_fullview.settings.commands import COMMANDS, INPUTS
+from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.support.paths import expand
 
 _METAVARS = {
@@ -65,8 +66,8 @@ def declared(command: str) -> list[click.Parameter]:
         flags.append(
             _headed(Flag([flag(name)], multiple=True, metavar="SOURCE", help=text), "Inputs")
         )
-    for name in COMMANDS[command].settings:
-        setting = SETTINGS[name]
+    for setting in COMMANDS[command].settings:
+        name = setting.name
         if setting.kind == "flag":
             option = Flag([flag(name)], is_flag=True, help=setting.help)
         else:
@@ -74,7 +75,7 @@ def declared(command: str) -> list[click.Parameter]:
             metavar += "|FIELD" if setting.per and setting.kind != "field" else ""
             default = "" if setting.default is None else f"  [default: {setting.default}]"
             option = Flag([flag(name)], metavar=metavar, help=setting.help + default)
-        flags.append(_headed(option, HEADINGS[name]))
+        flags.append(_headed(option, setting.heading))
     return flags
 
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gis_fullview.geometry.points import ANGLE_EPS, STRIDE, Targets, signed, turn
-from gis_fullview.geometry.visibility import Sights
+from gis_fullview.geometry.angles import STRIDE, signed, turn
+from gis_fullview.geometry.points import Targets
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, runs
 
@@ -42,7 +44,7 @@ class Ring:
         return np.where(np.isnan(start), 360.0, width), start
 
 
-def compose(sights: Sights, targets: Targets, criterion: str) -> Arcs:
+def compose(sights: SightLines, targets: Targets, criterion: str) -> Arcs:
     """Give an arc for each sight line, under a mode or, in the mode `full`, a rule.
 
     A target that all these sight lines together cannot cover either has no elements, or has one
@@ -75,7 +77,7 @@ def sector_count(facing_angle: Array) -> Array:
     return np.ceil(720 / facing_angle - 1e-9).astype(np.int64)
 
 
-def _windows(sights: Sights, targets: Targets) -> Arcs:
+def _windows(sights: SightLines, targets: Targets) -> Arcs:
     """Apply the exact rule: after each bearing b, the window (b, b + α] must hold a camera."""
     count = len(targets)
     ring = Ring.of(sights.target, sights.inward, count)

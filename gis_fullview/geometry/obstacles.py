@@ -10,7 +10,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from gis_fullview.geometry.points import TOUCH
+from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs
 
 # A site this far inside a building is taken for a mapping error, and moved out to the wall.

@@ -3,8 +3,10 @@
 import numpy as np
 import shapely
 
+from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.points import LENGTH_EPS, TOUCH, Cameras, bearing, signed
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH
 from gis_fullview.support.arrays import Array, runs, spread
 from gis_fullview.support.compiled import kernel
 
@@ -18,21 +20,21 @@ def unblocked(
     """Mark the clear rays. Ray i goes from `camera[i]` by `step[i]`, to a face at `face[i]`."""
     reach = cameras.max_range[:, None] + TOUCH
     boxes = shapely.box(*(cameras.xy - reach).T, *(cameras.xy + reach).T)
-    shelf, edge = obstacles.edge_tree.query(boxes)
-    edges, top = obstacles.edges[edge] - np.tile(cameras.xy[shelf], 2), obstacles.edge_height[edge]
+    bucket, edge = obstacles.edge_tree.query(boxes)
+    edges, top = obstacles.edges[edge] - np.tile(cameras.xy[bucket], 2), obstacles.edge_height[edge]
     lens = np.where(np.isnan(cameras.height[camera]), face, cameras.height[camera])
-    ray_shelf, shelves = camera, len(cameras)
+    ray_bucket, buckets = camera, len(cameras)
     if len(camera) > _MANY_RAYS * len(cameras):
         row, sector = _sectors(edges)
-        shelf = shelf[row] * _SECTORS + sector
-        order = np.argsort(shelf)
-        shelf, edges, top = shelf[order], edges[row[order]], top[row[order]]
-        ray_shelf, shelves = (
+        bucket = bucket[row] * _SECTORS + sector
+        order = np.argsort(bucket)
+        bucket, edges, top = bucket[order], edges[row[order]], top[row[order]]
+        ray_bucket, buckets = (
             camera * _SECTORS + _sector(bearing(step)) % _SECTORS,
-            shelves * _SECTORS,
+            buckets * _SECTORS,
         )
     clear = np.ones(len(camera), bool)
-    _strike_blocked(clear, ray_shelf, step, lens, face, runs(shelf, shelves), edges, top)
+    _unmark_blocked(clear, ray_bucket, step, lens, face, runs(bucket, buckets), edges, top)
     return clear
 
 
@@ -50,9 +52,9 @@ def _sectors(edges: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _strike_blocked(
+def _unmark_blocked(
     clear: Array,
-    shelf: Array,
+    bucket: Array,
     step: Array,
     lens: Array,
     face: Array,
@@ -60,15 +62,15 @@ def _strike_blocked(
     edges: Array,
     top: Array,
 ) -> None:
-    """Unmark the rays that pass an edge of their shelf beneath its top.
+    """Unmark the rays that pass an edge of their bucket beneath its top.
 
     Edges are relative to their camera. Height is linear along a ray, so over a solid it is lowest
     where the ray meets an edge.
     """
-    for i in range(len(shelf)):
+    for i in range(len(bucket)):
         dx, dy, rise = step[i, 0], step[i, 1], face[i] - lens[i]
         margin = TOUCH / 2 / max(np.sqrt(dx * dx + dy * dy), TOUCH)
-        for e in range(first_edge[shelf[i]], first_edge[shelf[i] + 1]):
+        for e in range(first_edge[bucket[i]], first_edge[bucket[i] + 1]):
             side_a = dx * edges[e, 1] - dy * edges[e, 0]
             side_b = dx * edges[e, 3] - dy * edges[e, 2]
             if side_a * side_b > 0 or side_a == side_b:

@@ -1,18 +1,10 @@
-"""Targets and cameras in ground metres, and the tolerances that every stage shares."""
+"""Targets and cameras, as tables of arrays in ground metres."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from gis_fullview.support.arrays import Array, Rows
-
-# Limits are inclusive. These margins keep them so after a change of CRS.
-ANGLE_EPS = 1e-4  # degrees
-LENGTH_EPS = 1e-5  # metres
-# Things nearer than this are in the same place, and a sight line may graze a wall this deep.
-TOUCH = 1e-3
-# Multiplying an index by this leaves room to add two turns, so one sort orders both.
-STRIDE = 1024.0
 
 
 @dataclass(frozen=True)
@@ -53,25 +45,3 @@ class Cameras(Rows):
     def half_view(self, tolerance: float) -> Array:
         """Give the angle to each side of the azimuth that is seen even when the aim is off."""
         return np.where(self.fov >= 360, 180.0, self.fov / 2 - tolerance)
-
-
-def bearing(step: Array) -> Array:
-    """Give the grid bearings of vectors, clockwise from +y, between −180 and 180."""
-    return np.degrees(np.arctan2(step[..., 0], step[..., 1]))
-
-
-def heading(grid_bearing: Array) -> Array:
-    """Give unit vectors for grid bearings."""
-    angle = np.radians(grid_bearing)
-    return np.stack([np.sin(angle), np.cos(angle)], axis=-1)
-
-
-def turn(angle: Array) -> Array:
-    """Bring angles into [0, 360), even those that rounding would leave at 360."""
-    angle = angle - 360 * np.floor(angle / 360)
-    return np.where((angle >= 360) | (angle < 0), 0.0, angle)
-
-
-def signed(angle: Array) -> Array:
-    """Bring angles into [−180, 180)."""
-    return (angle + 180) % 360 - 180

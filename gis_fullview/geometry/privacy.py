@@ -3,17 +3,11 @@
 import numpy as np
 import shapely
 
+from gis_fullview.geometry.angles import STRIDE, bearing, signed, turn
 from gis_fullview.geometry.obstacles import Obstacles, segments
-from gis_fullview.geometry.points import (
-    ANGLE_EPS,
-    STRIDE,
-    TOUCH,
-    Cameras,
-    bearing,
-    signed,
-    turn,
-)
-from gis_fullview.geometry.sector_groups import Aims
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.sector_groups import AzimuthRanges
+from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.views import unshadowed, wedges
 from gis_fullview.support.arrays import Array, least
 
@@ -29,7 +23,7 @@ def allowed_aims(
     face_height: float,
     reach: Array,
     clearance: float,
-) -> Aims:
+) -> AzimuthRanges:
     """Give the stretches of azimuth that keep each view `clearance` degrees off the zones."""
     camera, start, width = _zone_bearings(cameras, zones, obstacles, face_height, reach)
     pad = cameras.fov[camera] / 2 + clearance
@@ -46,7 +40,7 @@ def allowed_aims(
     gap = np.flatnonzero((key[1:] >= banned_to[:-1]) & second_turn & (camera[1:] == camera[:-1]))
 
     free = np.setdiff1d(np.arange(len(cameras)), camera)
-    aims = Aims(
+    aims = AzimuthRanges(
         np.r_[camera[gap], free],
         np.r_[turn(banned_to[gap] - camera[gap] * 2 * STRIDE), np.zeros(len(free))],
         np.r_[key[gap + 1] - banned_to[gap], np.full(len(free), 360.0)],
@@ -54,7 +48,7 @@ def allowed_aims(
     return aims.take(np.argsort(aims.camera, kind="stable"))
 
 
-def room(aims: Aims, azimuth: Array) -> Array:
+def room(aims: AzimuthRanges, azimuth: Array) -> Array:
     """Give how far each camera may turn and stay allowed, or −1 if it is not allowed now."""
     past = turn(azimuth[aims.camera] - aims.low)
     inside = np.where(aims.width >= 360, 180, np.minimum(past, aims.width - past))
@@ -78,7 +72,8 @@ def _zone_bearings(
     owner: Array = camera[pair[real][part[ring]]]
     ends = edges.reshape(-1, 2, 2) - cameras.xy[owner, None]
     away: Array = np.linalg.norm(ends, axis=2).min(axis=1) > TOUCH / 10
-    one, other = (bearing(ends[away]) - cameras.north[owner[away], None]).T
+    bearings: Array = bearing(ends[away]) - cameras.north[owner[away], None]
+    one, other = bearings[:, 0], bearings[:, 1]
     swing = signed(other - one)
     # An edge through the camera has no side; the rest of its ring gives those bearings.
     sided: Array = np.abs(swing) < 180 - ANGLE_EPS

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from gis_fullview.geometry.points import bearing
+from gis_fullview.geometry.angles import bearing
 from gis_fullview.support.arrays import Array
 
 LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
@@ -46,14 +46,14 @@ def middle(lonlat: Array) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Ground:
-    """A conformal plane in ground metres, and the CRS in which results are written."""
+class Projection:
+    """A conformal projection to ground metres, and the CRS in which results are written."""
 
     crs: CRS
     output: CRS
 
     @classmethod
-    def around(cls, xy: Array, source: CRS, output: CRS) -> Ground:
+    def around(cls, xy: Array, source: CRS, output: CRS) -> Projection:
         """Centre a stereographic projection on some points."""
         if source.is_engineering:
             return cls(LOCAL, output)

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gis_fullview.geometry.angles import STRIDE, turn
 from gis_fullview.geometry.composed_targets import Ring
-from gis_fullview.geometry.points import ANGLE_EPS, STRIDE, turn
-from gis_fullview.geometry.visibility import Sights
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.support.arrays import Array, Rows, runs, spread
 
 
 @dataclass(frozen=True)
-class Aims(Rows):
+class AzimuthRanges(Rows):
     """Stretches of allowed azimuths, sorted by camera. Width 0 is one azimuth, and 360 is any."""
 
     camera: Array
@@ -29,7 +30,7 @@ class Options(Rows):
     stop: Array
 
 
-def attainable(aims: Aims, sights: Sights, half_view: Array) -> Array:
+def attainable(aims: AzimuthRanges, sights: SightLines, half_view: Array) -> Array:
     """Mark the sight lines that some allowed azimuth takes in."""
     reached = np.zeros(len(half_view), bool)
     reached[aims.camera[aims.width >= 360]] = True
@@ -42,10 +43,10 @@ def attainable(aims: Aims, sights: Sights, half_view: Array) -> Array:
     return reached
 
 
-def sweep(aims: Aims, sights: Sights, half_view: Array) -> tuple[Options, Array]:
+def sweep(aims: AzimuthRanges, sights: SightLines, half_view: Array) -> tuple[Options, Array]:
     """Give the options of each stretch of azimuths, and the listing that they are slices of.
 
-    Turning a camera clockwise loses nothing until its trailing edge reaches a target or the
+    Reaiming a camera clockwise loses nothing until its trailing edge reaches a target or the
     stretch ends, so those are the only azimuths worth trying.
     """
     aim, sight = _pairs(aims, sights, len(half_view))
@@ -82,7 +83,7 @@ def sweep(aims: Aims, sights: Sights, half_view: Array) -> tuple[Options, Array]
     return Options(aim, azimuth, start, stop), listing
 
 
-def _pairs(aims: Aims, sights: Sights, cameras: int) -> tuple[Array, Array]:
+def _pairs(aims: AzimuthRanges, sights: SightLines, cameras: int) -> tuple[Array, Array]:
     bounds = runs(sights.camera, cameras)
     return spread(bounds[aims.camera], bounds[aims.camera + 1])
 

@@ -3,8 +3,10 @@
 import numpy as np
 import shapely
 
+from gis_fullview.geometry.angles import heading
 from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.points import TOUCH, Cameras, heading
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs, spread
 
 _ARC_STEP = 3.0

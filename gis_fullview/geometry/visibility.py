@@ -6,18 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from gis_fullview.geometry.angles import bearing, turn
 from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.occlusion import unblocked
 from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.points import (
-    ANGLE_EPS,
-    LENGTH_EPS,
-    TOUCH,
-    Cameras,
-    Targets,
-    bearing,
-    turn,
-)
+from gis_fullview.geometry.points import Cameras, Targets
+from gis_fullview.geometry.tolerances import ANGLE_EPS, LENGTH_EPS, TOUCH
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, Rows
 from gis_fullview.support.compiled import THREADS, announced
@@ -29,7 +23,7 @@ _SAMPLE = 2_000
 
 
 @dataclass(frozen=True)
-class Sights(Rows):
+class SightLines(Rows):
     """Clear sight lines, by camera and then by target. A camera on its target has NaN bearings."""
 
     camera: Array
@@ -49,7 +43,7 @@ class Visibility:
         self.inside = obstacles.contain(targets.xy, targets.face_height)
         self.tree = cKDTree(targets.xy)
 
-    def sights(self, cameras: Cameras, control: Control) -> Sights:
+    def sights(self, cameras: Cameras, control: Control) -> SightLines:
         """Find every clear sight line within range, a batch of cameras at a time."""
         pairs = self._estimate_pairs(cameras)
         limits.check(
@@ -69,7 +63,7 @@ class Visibility:
                     control.step(len(found) / (len(starts) + 1), "Tracing sight lines")
             finally:
                 pool.shutdown(cancel_futures=True)
-        return Sights.join(found)
+        return SightLines.join(found)
 
     def measure(self, cameras: Cameras, camera: Array, target: Array) -> tuple[Array, Array, Array]:
         """Give the ground distance, the angle below the horizontal and the px/m of each pair."""
@@ -88,7 +82,7 @@ class Visibility:
         )
         return float(near.mean()) * len(cameras)
 
-    def _batch(self, every: Cameras, start: int, size: int) -> Sights:
+    def _batch(self, every: Cameras, start: int, size: int) -> SightLines:
         cameras, targets = every.take(slice(start, start + size)), self.targets
         camera, target = self._in_range(cameras)
         step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
@@ -99,7 +93,7 @@ class Visibility:
             kept = kept[self._suit_optics(cameras, camera[kept], target[kept])]
         camera, target, step = camera[kept], target[kept], step.take(kept, axis=0)
         grid = np.where(np.einsum("ij,ij->i", step, step) < TOUCH**2, np.nan, bearing(step))
-        return Sights(
+        return SightLines(
             (camera + start).astype(np.int32),
             target.astype(np.int32),
             turn(grid - cameras.north[camera]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,18 @@ from scipy.spatial import cKDTree
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.optics import fit_ranges
 from gis_fullview.geometry.points import Cameras
-from gis_fullview.geometry.projection import Ground
+from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.attributes import stack
 from gis_fullview.inputs.catalogue import Catalogue
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
-from gis_fullview.inputs.existing_cameras import load_installed
-from gis_fullview.inputs.snapping import SAME_PLACE, drop_duplicates, stand_outside
+from gis_fullview.inputs.existing_cameras import load_existing
+from gis_fullview.inputs.snapping import SAME_PLACE, drop_duplicates, snap_outside
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings import limits
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Setting
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted, listed
@@ -44,7 +46,7 @@ def load_cameras(
     layers: Mapping[str, list[Parts]],
     catalogue: Catalogue | None,
     visibility: Visibility,
-    ground: Ground,
+    projection: Projection,
     settings: Settings,
     control: Control,
 ) -> tuple[Cameras, Mounts]:
@@ -52,15 +54,17 @@ def load_cameras(
     groups, used, capacity, cost = [], [], [], []
     for sites in layers.get("sites", []):
         sites = drop_duplicates(sites, control)
-        height = part_values([sites], "height", settings, control)
+        height = part_values([sites], Settings.height, settings, control)
         lens = np.nan_to_num(height, nan=visibility.face_height)
-        sites, kept = stand_outside(sites, lens, visibility.obstacles, "site", control)
-        groups.append(_candidates(sites, height[kept], catalogue, ground, settings, control))
-        capacity.append(part_values([sites], "per_site", settings, control))
-        cost.append(part_values([sites], "site_cost", settings, control))
+        sites, kept = snap_outside(sites, lens, visibility.obstacles, "site", control)
+        groups.append(_candidates(sites, height[kept], catalogue, projection, settings, control))
+        capacity.append(part_values([sites], Settings.per_site, settings, control))
+        cost.append(part_values([sites], Settings.site_cost, settings, control))
         used.append(sites)
     for existing in layers["existing"]:
-        existing, found = load_installed(existing, not used, visibility, ground, settings, control)
+        existing, found = load_existing(
+            existing, not used, visibility, projection, settings, control
+        )
         if used:
             # A camera that is there already takes a place on its site, and has paid for it.
             sites_xy = shapely.get_coordinates(used[0].shapes)
@@ -80,13 +84,13 @@ def load_cameras(
         stack(rows),
     )
     cameras = Cameras.join(groups)
-    if "max_tilt" in settings and np.isnan(cameras.height).any():
+    if Settings.max_tilt in settings and np.isnan(cameras.height).any():
         raise InputError(
             "`max_tilt` needs the height of every camera. Set `height`, or `existing_height` for "
             'existing cameras, to a number or to "FIELD or NUMBER".'
         )
     cameras = fit_ranges(
-        cameras, visibility.targets, settings["max_tilt"], settings.constant("range")
+        cameras, visibility.targets, settings.max_tilt, settings.constant(Settings.range)
     )
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
@@ -101,7 +105,7 @@ def _candidates(
     sites: Parts,
     height: Array,
     catalogue: Catalogue | None,
-    ground: Ground,
+    projection: Projection,
     settings: Settings,
     control: Control,
 ) -> Cameras:
@@ -114,34 +118,34 @@ def _candidates(
     )
     row, model = np.divmod(np.arange(len(sites.shapes) * models), models)
 
-    def value(name: str, need: str = "") -> Array:
-        return part_values([sites], name, settings, control, need)[row]
+    def value(setting: Setting[Any], need: str = "") -> Array:
+        return part_values([sites], setting, settings, control, need)[row]
 
     unknown = np.full(len(row), np.nan)
-    reach = value("range") if "range" in settings else unknown
+    reach = value(Settings.range) if Settings.range in settings else unknown
     if catalogue:
         kinds = catalogue.take(model)
     else:
         kinds = Catalogue(
             np.full(len(row), None),
-            value("pixels", "`quality` needs it." if "quality" in settings else ""),
-            value("fov"),
-            np.nan_to_num(value("camera_cost", "Every camera needs a cost.")),
-            value("vertical_fov"),
+            value(Settings.pixels, "`quality` needs it." if Settings.quality in settings else ""),
+            value(Settings.fov),
+            np.nan_to_num(value(Settings.camera_cost, "Every camera needs a cost.")),
+            value(Settings.vertical_fov),
             unknown,
         )
     xy = shapely.get_coordinates(sites.shapes)
     return Cameras(
         xy=xy[row],
-        map_xy=on_map(sites, ground)[row],
-        north=ground.north(xy)[row],
+        map_xy=on_map(sites, projection)[row],
+        north=projection.north(xy)[row],
         row=row,
         existing=np.zeros(len(row), bool),
         model=kinds.model,
         cost=kinds.cost,
         azimuth=unknown,
         fov=kinds.fov,
-        min_range=value("min_range"),
+        min_range=value(Settings.min_range),
         max_range=np.fmin(reach, kinds.range),
         height=height[row],
         tilt=unknown,
@@ -154,7 +158,7 @@ def _drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Camer
     """Leave out candidates that can see nothing anywhere. Existing cameras are only reported."""
     faults = {
         "`aim_tolerance` takes up the whole field of view": (
-            cameras.half_view(settings["aim_tolerance"]) < _NARROWEST
+            cameras.half_view(settings.aim_tolerance) < _NARROWEST
         ),
         "the nearest range, from `min_range`, `max_tilt` and `height`, is beyond the farthest, "
         "from `range` and `quality`": (cameras.min_range > cameras.max_range)

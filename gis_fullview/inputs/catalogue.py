@@ -1,6 +1,7 @@
 """The camera catalogue: the models that the solver may choose from."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from gis_fullview.geometry.optics import vertical_view
 from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.inputs.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.inputs.values import numbers
-from gis_fullview.settings.declarations import SETTINGS, Setting
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Setting
 from gis_fullview.support.arrays import Array, Rows
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import listed
@@ -34,12 +36,12 @@ _HEADERS = {
         "range max_range range_m range_ft portée reichweite alcance portata kantama дальность"
     ),
 }
-_RULES = {
-    "pixels": SETTINGS["pixels"],
-    "fov": SETTINGS["fov"],
-    "cost": SETTINGS["camera_cost"],
-    "aspect": Setting("", "aspect", None, "", low=0.1, high=20),
-    "range": SETTINGS["range"],
+_RULES: dict[str, Setting[Any]] = {
+    "pixels": Settings.pixels,
+    "fov": Settings.fov,
+    "cost": Settings.camera_cost,
+    "aspect": Setting[float]("Aspect ratio", "aspect", None, "", low=0.1, high=20),
+    "range": Settings.range,
 }
 _TOTALS = header_keys("total totals grand_total sum summe gesamt totale totaal yhteensä итого")
 _NEEDED = ("model", "pixels", "fov", "cost")

@@ -9,7 +9,7 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.layer import Layer
-from gis_fullview.settings.declarations import INPUTS
+from gis_fullview.settings.commands import INPUTS
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import counted

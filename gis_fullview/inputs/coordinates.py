@@ -12,10 +12,10 @@ from gis_fullview.geometry.projection import WGS84
 from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.inputs.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.inputs.values import decimal_mark, numbers
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.wording import listed
 
-COLUMNS = ("x_column", "y_column", "wkt_column")
+COLUMNS = (Settings.x_column, Settings.y_column, Settings.wkt_column)
 
 _LONGITUDE = header_keys(
     "lon long lng longitude longitud longitudine länge laenge längengrad laengengrad lengtegraad "
@@ -40,7 +40,8 @@ def is_header(cells: list[str]) -> bool:
 
 def locate(layer: Layer, settings: Settings) -> Layer:
     """Give a table its shapes, and WGS 84 if its columns are longitude and latitude."""
-    x, y, wkt = (layer.find(settings[name]) if name in settings else None for name in COLUMNS)
+    named = [settings.value(setting) for setting in COLUMNS]
+    x, y, wkt = (layer.find(name) if name else None for name in named)
     if wkt:
         return _from_wkt(layer, wkt)
     if x and y:
@@ -49,7 +50,7 @@ def locate(layer: Layer, settings: Settings) -> Layer:
     if not (x or y):
         for across, up in ((_LONGITUDE, _LATITUDE), (_X, _Y)):
             xs, ys = matching(layer.table.columns, across), matching(layer.table.columns, up)
-            if len(xs) == len(ys) == 1 and not any(name in settings for name in COLUMNS[:2]):
+            if len(xs) == len(ys) == 1 and not any(named[:2]):
                 return _from_pair(layer, xs[0], ys[0])
             if xs and ys and len(xs + ys) > 2:
                 raise InputError(
@@ -58,7 +59,7 @@ def locate(layer: Layer, settings: Settings) -> Layer:
                 )
         if len(found := matching(layer.table.columns, _WKT)) == 1:
             return _from_wkt(layer, found[0])
-    missing = [f"'{settings[n]}'" for n in COLUMNS if n in settings and not layer.find(settings[n])]
+    missing = [f"'{name}'" for name in named if name and not layer.find(name)]
     problem = f"has no column {listed(missing)}" if missing else "has no geometry or coordinates"
     raise InputError(
         f"{layer.name} {problem}. Set `x_column` and `y_column`, or `wkt_column`. {layer.fields()}"

@@ -8,7 +8,7 @@ import shapely
 from pyproj import CRS
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.projection import WGS84, Ground, convert, convert_shapes
+from gis_fullview.geometry.projection import WGS84, Projection, convert, convert_shapes
 from gis_fullview.inputs.cleaning import Parts, repair
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array
@@ -57,7 +57,7 @@ def check_labels(layers: Sequence[Parts]) -> None:
         raise InputError(_degrees_as_metres(flat[0]))
 
 
-def find_ground(layers: Sequence[Parts], output: CRS) -> Ground:
+def choose_projection(layers: Sequence[Parts], output: CRS) -> Projection:
     """Centre the ground plane on the largest of some layers."""
     parts = max(layers, key=lambda parts: len(parts.shapes))
     xy = _off_zero(parts)
@@ -68,18 +68,18 @@ def find_ground(layers: Sequence[Parts], output: CRS) -> Ground:
         raise InputError(
             f"{parts.layer.name} lies outside its CRS, {crs_of(parts).name}. Assign its real CRS."
         )
-    return Ground.around(xy, crs_of(parts), output)
+    return Projection.around(xy, crs_of(parts), output)
 
 
-def place(parts: Parts, ground: Ground, control: Control, essential: bool = False) -> Parts:
+def place(parts: Parts, projection: Projection, control: Control, essential: bool = False) -> Parts:
     """Project a layer, leaving out what is far from the centre.
 
     An essential layer is one that the result is about, so it may lose a few strays at most.
     """
     if not len(parts.shapes):
         return parts
-    projected = replace(parts, shapes=convert_shapes(parts.shapes, crs_of(parts), ground.crs))
-    if ground.crs.is_engineering:
+    projected = replace(parts, shapes=convert_shapes(parts.shapes, crs_of(parts), projection.crs))
+    if projection.crs.is_engineering:
         return projected
     xy, part = shapely.get_coordinates(projected.shapes, return_index=True)
     distance = np.zeros(len(parts.shapes))
@@ -88,7 +88,7 @@ def place(parts: Parts, ground: Ground, control: Control, essential: bool = Fals
     at_zero = (distance > _APART) & ~parts.drawn.any(axis=1)
     if far.all() and not at_zero.all() and distance.min() > limits.RADIUS:
         if (np.hypot(*xy.T) > 2 * limits.RADIUS).all() and not _spans(xy):
-            raise InputError(_apart(parts, ground, float(distance.min())))
+            raise InputError(_apart(parts, projection, float(distance.min())))
         essential = True
     strays = far & ~at_zero
     if essential and (strays.sum() > max(1, _STRAY_SHARE * len(far)) or (far | at_zero).all()):
@@ -102,19 +102,19 @@ def place(parts: Parts, ground: Ground, control: Control, essential: bool = Fals
     return repair(projected)
 
 
-def check_overlap(raw: Parts, placed: Parts, area: Array, ground: Ground) -> None:
+def check_overlap(raw: Parts, placed: Parts, area: Array, projection: Projection) -> None:
     """Refuse a layer that is nowhere near the box `area`."""
     if len(placed.shapes):
         extent = shapely.box(*shapely.total_bounds(placed.shapes))
         if (distance := shapely.distance(extent, shapely.box(*area))) > _APART:
-            raise InputError(_apart(raw, ground, distance))
+            raise InputError(_apart(raw, projection, distance))
 
 
-def on_map(parts: Parts, ground: Ground) -> Array:
+def on_map(parts: Parts, projection: Projection) -> Array:
     """Give placed points in the output CRS. Those in it already keep every digit."""
-    xy = convert(parts.drawn, crs_of(parts), ground.output)
+    xy = convert(parts.drawn, crs_of(parts), projection.output)
     moved = np.isnan(parts.drawn[:, 0])
-    xy[moved] = ground.to_map(shapely.get_coordinates(parts.shapes[moved]))
+    xy[moved] = projection.to_map(shapely.get_coordinates(parts.shapes[moved]))
     return xy
 
 
@@ -141,12 +141,14 @@ def _name_outliers(parts: Parts, distance: Array, control: Control) -> None:
             )
 
 
-def _apart(parts: Parts, ground: Ground, distance: float) -> str:
+def _apart(parts: Parts, projection: Projection, distance: float) -> str:
     xy, crs = np.median(parts.drawn, axis=0, keepdims=True), crs_of(parts)
     away = f"{distance / 1000:,.0f} km" if np.isfinite(distance) else "far"
     problem = f"{parts.layer.name} does not overlap the other layers: it lies {away} away."
-    if not ground.crs.is_engineering:
-        if np.hypot(*convert(xy[:, ::-1], crs, ground.crs)[0]) < min(distance / 2, limits.RADIUS):
+    if not projection.crs.is_engineering:
+        if np.hypot(*convert(xy[:, ::-1], crs, projection.crs)[0]) < min(
+            distance / 2, limits.RADIUS
+        ):
             return f"{problem} Its x and y, or longitude and latitude, are swapped. Swap them back."
         if not crs.is_geographic and (np.abs(xy) <= [180, 90]).all():
             return f"{problem} {_degrees_as_metres(parts)}"

@@ -15,7 +15,7 @@ from gis_fullview.support.wording import amount, counted
 SAME_PLACE = 0.01  # metres
 
 
-def stand_outside(
+def snap_outside(
     parts: Parts, height: Array, obstacles: Obstacles, noun: str, control: Control
 ) -> tuple[Parts, Array]:
     """Move points just inside a building to its wall, drop deeper ones, and mark those kept."""
@@ -36,11 +36,11 @@ def stand_outside(
 
 def drop_duplicates(parts: Parts, control: Control) -> Parts:
     """Keep the first of the sites that are in one place."""
-    repeated = crowded(shapely.get_coordinates(parts.shapes), SAME_PLACE)
+    repeated = near_duplicates(shapely.get_coordinates(parts.shapes), SAME_PLACE)
     return parts.drop(repeated, "duplicate site", "in the same place as an earlier one", control)
 
 
-def crowded(xy: Array, distance: float) -> Array:
+def near_duplicates(xy: Array, distance: float) -> Array:
     """Mark the points that are within a distance of an earlier point that is not marked."""
     # Exact repeats go first, since n of them would make n² pairs.
     first = np.sort(np.unique(xy, axis=0, return_index=True)[1])

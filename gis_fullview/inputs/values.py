@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from gis_fullview.errors import InputError
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.settings import quantities
-from gis_fullview.settings.declarations import SETTINGS, Setting
-from gis_fullview.settings.parsing import Field, Settings, fault
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.parsing import fault
+from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted, listed
@@ -35,7 +37,7 @@ def decimal_mark(*columns: pd.Series) -> str:
 
 
 def numbers(
-    layer: Layer, column: str, kind: str, setting: Setting | None = None, mark: str = ""
+    layer: Layer, column: str, kind: str, setting: Setting[Any] | None = None, mark: str = ""
 ) -> Array:
     """Read a column, with NaN where it is empty.
 
@@ -83,23 +85,27 @@ def _hashable(value: object) -> object:
 
 
 def part_values(
-    layers: Sequence[Parts], name: str, settings: Settings, control: Control, need: str = ""
+    layers: Sequence[Parts],
+    setting: Setting[Any],
+    settings: Settings,
+    control: Control,
+    need: str = "",
 ) -> Array:
     """Give a setting's value for every part of some layers, be it a constant or a field.
 
     Empty cells take the fallback, else the default with a warning, else NaN. If `need` says why
     a value is needed, NaN is an error instead.
     """
-    value, constant = settings[name], settings.constant(name)
+    name, value, constant = setting.name, settings.value(setting), settings.constant(setting)
     if not isinstance(value, Field):
         return np.full(sum(len(parts.shapes) for parts in layers), constant)
     if layers and not any(parts.layer.find(value.name) for parts in layers):
-        what = "no field" if SETTINGS[name].kind == "field" else "neither a value nor a field"
+        what = "no field" if setting.kind == "field" else "neither a value nor a field"
         raise InputError(
             f"`{name}` is '{value.name}', which is {what}. "
             + " ".join(f"{parts.layer.name}: {parts.layer.fields()}" for parts in layers)
         )
-    setting, found = SETTINGS[name], [np.empty(0)]
+    found = [np.empty(0)]
     for parts in layers:
         layer, read = parts.layer, np.full(len(parts.layer), np.nan)
         if column := layer.find(value.name):

@@ -5,30 +5,31 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.composed_targets import Ring
-from gis_fullview.geometry.points import ANGLE_EPS, turn
+from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.views import views, wedges
 from gis_fullview.inputs.attributes import frame
 from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
+from gis_fullview.planning.outcome import Outcome
 from gis_fullview.support.arrays import Array
 
 _WEDGE_STEP = 30.0
 _WEDGE_RADIUS = (0.4, 3.0)
 
 
-def output_layers(
-    scene: Scene, verdict: Verdict, old_azimuth: Array, coverable: Array, reason: Array
-) -> dict[str, gpd.GeoDataFrame]:
+def output_layers(outcome: Outcome) -> dict[str, gpd.GeoDataFrame]:
     """Make every layer of a plan."""
+    scene, verdict, coverable = outcome.scene, outcome.verdict, outcome.coverable
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = _camera_ids(scene, verdict)
-    targets = _targets(scene, verdict, ring, coverable, reason)
+    targets = _targets(scene, verdict, ring, coverable, outcome.reason)
     height = np.where(np.isinf(scene.outline_height), np.nan, scene.outline_height)
     is_wall = shapely.get_dimensions(scene.outlines) == 1
     return {
-        "cameras": _cameras(scene, verdict, ids, old_azimuth),
+        "cameras": _cameras(scene, verdict, ids, outcome.old_azimuth),
         "views": _views(scene, verdict, ids),
         "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
@@ -44,7 +45,7 @@ def output_layers(
 def _drawn(
     scene: Scene, columns: dict[str, Array], shapes: Array, carried: pd.DataFrame | None = None
 ) -> gpd.GeoDataFrame:
-    return frame(columns, scene.ground.shapes_to_map(shapes), scene.ground.output, carried)
+    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output, carried)
 
 
 def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
@@ -91,7 +92,7 @@ def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> 
         "intrudes": verdict.intrudes,
     }
     carried = scene.mounts.table.iloc[cameras.row]
-    return frame(columns, shapely.points(cameras.map_xy), scene.ground.output, carried)
+    return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
 
 
 def _views(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
@@ -125,11 +126,11 @@ def _targets(
         "feature_id": features.ids[targets.feature],
     }
     carried = features.table.iloc[targets.feature]
-    return frame(columns, shapely.points(targets.map_xy), scene.ground.output, carried)
+    return frame(columns, shapely.points(targets.map_xy), scene.projection.output, carried)
 
 
 def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame:
-    targets, mode = scene.targets, scene.settings["mode"]
+    targets, mode = scene.targets, scene.settings.mode
     angle = targets.facing_angle[ring.target]
     wide = ring.gap > angle + ANGLE_EPS
     unseen = np.flatnonzero(np.bincount(verdict.sights.target, minlength=len(targets)) == 0)

@@ -16,8 +16,8 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats.gdal import layer_names
 from gis_fullview.inputs.formats.geopackage import check_replaceable, query
-from gis_fullview.inputs.sources import layer_names
 from gis_fullview.outputs import styles
 from gis_fullview.support import atomic, paths
 from gis_fullview.support.paths import PathLike

@@ -1,129 +1,114 @@
-"""The figures and notes that sum up a run."""
+"""The figures that sum up a run. docs/outputs.md gives the meaning of each."""
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import MISSING, asdict, dataclass, fields
+from typing import Any, Self
 
-import numpy as np
-
-from gis_fullview.inputs.scene import Scene
-from gis_fullview.planning.formulation import Choices
-from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
-from gis_fullview.solvers.instance import reaches
-from gis_fullview.solvers.milp.model import Goal
-from gis_fullview.solvers.minimum_cover import Cover
-from gis_fullview.support.arrays import Array
+from gis_fullview.planning.judge import is_directed, is_reaimed
+from gis_fullview.planning.outcome import Outcome
 from gis_fullview.support.control import Control
-from gis_fullview.support.wording import amount, counted
 from gis_fullview.version import FORMAT_VERSION, __version__
 
-Facts = dict[str, Any]
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The summary of a plan or an audit. Fields with a default apply to some runs only."""
+
+    cameras: int
+    targets: int
+    coverable: int
+    covered: int
+    covered_weight: float
+    coverable_weight: float
+    total_weight: float
+    upper_bound: float | None
+    gap: float | None
+    status: str
+    cost: float | None
+    new_cameras: int
+    existing_cameras: int
+    reaimed_cameras: int
+    undirected_cameras: int
+    intruding_cameras: int
+    sampled: bool
+    weighted: bool
+    interrupted: bool
+    minimised: str | None = None
+    lower_bound: float | None = None
+    relaxation: str | None = None
+    relaxation_value: float | None = None
+    relaxation_settled: bool | None = None
+    rounding: str | None = None
+    draws: int | None = None
+    mean_draw: float | None = None
+    solver: str | None = None
+    notes: list[str]
+    seconds: float
+    repaired: int
+    moved: int
+    left_out: int
+    warnings: list[str]
+    inputs: dict[str, list[str]]
+    command: str
+    engine_version: str
+    format_version: int
+    camera_digest: str
+
+    def as_dict(self) -> dict[str, Any]:
+        """Give the dict that users see, without the fields that do not apply."""
+        always = {field.name for field in fields(self) if field.default is MISSING}
+        return {k: v for k, v in asdict(self).items() if k in always or v is not None}
+
+    @classmethod
+    def from_dict(cls, summary: Mapping[str, Any]) -> Self:
+        """Read a plan's dict, passing over any keys that a user has added."""
+        return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
 
 
-def counts(scene: Scene, verdict: Verdict, old_azimuth: Array, coverable: Array) -> Facts:
-    """Count cameras and targets. The bound and the status are those of an audit."""
-    cameras, weight = verdict.cameras, scene.targets.weight
-    new = ~cameras.existing
-    cost = math.fsum(cameras.cost) + math.fsum(scene.mounts.cost[np.unique(cameras.row)])
-    return {
-        "cameras": len(cameras),
-        "targets": len(weight),
-        "coverable": int((coverable | verdict.covered).sum()),
-        "covered": int(verdict.covered.sum()),
-        "covered_weight": math.fsum(weight[verdict.covered]),
-        "coverable_weight": math.fsum(weight[coverable | verdict.covered]),
-        "total_weight": math.fsum(weight),
-        "upper_bound": None,
-        "gap": None,
-        "status": "feasible",
-        "cost": cost if scene.priced else None,
-        "new_cameras": int(new.sum()),
-        "existing_cameras": int(cameras.existing.sum()),
-        "reaimed_cameras": int(is_reaimed(cameras, old_azimuth).sum()),
-        "undirected_cameras": int((~is_directed(cameras)).sum()),
-        "intruding_cameras": int(verdict.intrudes.sum()),
-        "sampled": scene.features.sampled,
-        "weighted": bool((weight != 1).any()),
-        "interrupted": False,
-    }
-
-
-def standing(facts: Facts, bound: float) -> Facts:
-    """Set the judged coverage against the solver's bound."""
-    value = facts["covered_weight"]
-    if reaches(value, bound):
-        return {"upper_bound": value, "gap": 0.0, "status": "optimal"}
-    return {"upper_bound": float(bound), "gap": 1 - value / float(bound)}
-
-
-def cover_standing(facts: Facts, cover: Cover, goal: Goal) -> Facts:
-    """Set the outlay against its lower bound, which is what the gap means under `cover`."""
-    outlay = facts["cost" if goal.by_cost else "new_cameras"]
-    proved = reaches(cover.lower, outlay)
-    return {
-        "upper_bound": max(float(cover.upper), facts["covered_weight"]),
-        "gap": 0.0 if proved else 1 - float(cover.lower) / outlay,
-        "status": "optimal" if proved else "feasible",
-        "minimised": "cost" if goal.by_cost else "cameras",
-        "lower_bound": float(min(cover.lower, outlay)),
-    }
-
-
-def notes(scene: Scene, choices: Choices, facts: Facts) -> list[str]:
-    """Say what a reader of a plan's figures should know."""
-    said, cap = [], scene.settings["cameras"]
-    if facts["interrupted"]:
-        said.append("The search was interrupted. This is the best plan that it had found.")
-    if not facts["covered_weight"]:
-        said.append(f"Nothing is covered. {choices.prospects.advice or _too_little(choices)}")
-    elif cap is not None and facts["new_cameras"] < cap and "cover" not in scene.settings:
-        spare = counted(cap - facts["new_cameras"], "camera")
-        left = choices.instance.max_cost - (facts["cost"] or 0)
-        dearest = scene.cameras.cost.max(initial=0) + scene.mounts.cost.max(initial=0)
-        why = "they would add nothing"
-        if facts["status"] != "optimal":
-            why = "the solver found no use for them"
-        why = f"the budget is spent, or {why}" if left < dearest else why
-        said.append(f"Left out {spare} of the {cap:,} allowed: {why}.")
-    return said + camera_notes(facts)
-
-
-def camera_notes(facts: Facts) -> list[str]:
-    """Point out existing cameras that need attention."""
-    said = []
-    if count := facts["undirected_cameras"]:
-        said.append(
-            f"No direction is known for {counted(count, 'existing camera')}, counted as seeing "
-            "nothing."
-        )
-    if count := facts["intruding_cameras"]:
-        said.append(
-            f"A privacy zone is in view of {counted(count, 'existing camera')}; see the column "
-            "intrudes."
-        )
-    return said
-
-
-def record(command: str, scene: Scene, control: Control) -> Facts:
-    """Note what was read, what was changed, and by which engine."""
-    return {
-        "seconds": round(control.elapsed, 2),
-        **control.tally(),
-        "inputs": scene.inputs,
-        "command": command,
-        "engine_version": __version__,
-        "format_version": FORMAT_VERSION,
-    }
-
-
-def _too_little(choices: Choices) -> str:
-    instance = choices.instance
-    if not len(instance):
-        return "No camera could add anything."
-    fewest = int(instance.arcs.fewest.min())
-    needs = f"The easiest target needs at least {counted(fewest, 'camera')}."
-    if instance.counted.all() and instance.max_count < fewest:
-        return f"{needs} Raise `cameras`."
-    if np.isfinite(instance.max_cost):
-        least = fewest * instance.cost.min() + (instance.group_cost.min() * fewest)
-        return f"{needs} Those cost {amount(least)} or more. Raise `budget`."
-    return f"{needs} Raise `cameras` or `time_limit`, or use `solver` auto."
+def summarise(command: str, outcome: Outcome, control: Control, camera_digest: str = "") -> Summary:
+    """Count the cameras and the targets, and record how the run went."""
+    scene, verdict, optimality = outcome.scene, outcome.verdict, outcome.optimality
+    cameras, weight, paper = verdict.cameras, scene.targets.weight, outcome.rounding
+    coverable = outcome.coverable | verdict.covered
+    return Summary(
+        cameras=len(cameras),
+        targets=len(weight),
+        coverable=int(coverable.sum()),
+        covered=int(verdict.covered.sum()),
+        covered_weight=outcome.covered_weight,
+        coverable_weight=math.fsum(weight[coverable]),
+        total_weight=math.fsum(weight),
+        upper_bound=optimality.upper_bound,
+        gap=optimality.gap,
+        status=optimality.status,
+        cost=outcome.cost if scene.priced else None,
+        new_cameras=outcome.new_cameras,
+        existing_cameras=int(cameras.existing.sum()),
+        reaimed_cameras=int(is_reaimed(cameras, outcome.old_azimuth).sum()),
+        undirected_cameras=int((~is_directed(cameras)).sum()),
+        intruding_cameras=int(verdict.intrudes.sum()),
+        sampled=scene.features.sampled,
+        weighted=bool((weight != 1).any()),
+        interrupted=outcome.interrupted,
+        minimised=optimality.minimised,
+        lower_bound=optimality.lower_bound,
+        relaxation=paper.relaxation if paper else None,
+        relaxation_value=paper.relaxation_value if paper else None,
+        relaxation_settled=paper.relaxation_settled if paper else None,
+        rounding=paper.rounding if paper else None,
+        draws=paper.draws if paper else None,
+        mean_draw=paper.mean_draw if paper else None,
+        solver=outcome.solver,
+        notes=list(outcome.notes),
+        seconds=round(control.elapsed, 2),
+        repaired=control.changes["repaired"],
+        moved=control.changes["moved"],
+        left_out=control.changes["left_out"],
+        warnings=list(control.warnings),
+        inputs=scene.inputs,
+        command=command,
+        engine_version=__version__,
+        format_version=FORMAT_VERSION,
+        camera_digest=camera_digest,
+    )

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gis_fullview.geometry import privacy
+from gis_fullview.geometry.angles import signed, turn
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.points import ANGLE_EPS, Cameras, signed, turn
-from gis_fullview.geometry.sector_groups import Aims
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.sector_groups import AzimuthRanges
+from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.inputs.scene import Scene
-from gis_fullview.planning.formulation import Choices
+from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import facing_sights, in_view
 from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.control import Control
@@ -17,22 +19,24 @@ from gis_fullview.support.control import Control
 _MOST_PASSES = 20
 
 
-def final_cameras(scene: Scene, choices: Choices, chosen: Array) -> tuple[Cameras, Array]:
+def final_cameras(scene: Scene, formulation: Formulation, chosen: Array) -> tuple[Cameras, Array]:
     """Give the new and the existing cameras, and the azimuth that each had before."""
-    every, picked = scene.cameras, choices.camera[chosen]
+    every, picked = scene.cameras, formulation.camera[chosen]
     idle = np.setdiff1d(np.flatnonzero(every.existing), picked)
-    resting = _resting(every, choices)
+    resting = _resting(every, formulation)
     rows = np.r_[picked, idle]
     order = np.argsort(rows, kind="stable")
-    rows, azimuth = rows[order], np.r_[choices.azimuth[chosen], resting[idle]][order]
+    rows, azimuth = rows[order], np.r_[formulation.azimuth[chosen], resting[idle]][order]
     cameras = every.take(rows)
 
-    tally = _Tally(scene, cameras, azimuth)
-    bounds = runs(choices.aims.camera, len(every))
+    tally = _CoverCounts(scene, cameras, azimuth)
+    bounds = runs(formulation.aims.camera, len(every))
     kept = np.ones(len(rows), bool)
-    # Turning one camera changes which targets need another, so go round until none moves.
+    # Reaiming one camera changes which targets need another, so go round until none moves.
     # The dearest go first, so that they are the ones found to be spare.
-    turnable = [i for i in np.argsort(-cameras.cost, kind="stable") if choices.turnable[rows[i]]]
+    turnable = [
+        i for i in np.argsort(-cameras.cost, kind="stable") if formulation.turnable[rows[i]]
+    ]
     for _ in range(_MOST_PASSES):
         settled = True
         for i in (i for i in turnable if kept[i]):
@@ -44,7 +48,7 @@ def final_cameras(scene: Scene, choices: Choices, chosen: Array) -> tuple[Camera
             ):
                 wanted = resting[rows[i]]
             else:
-                aims = choices.aims.take(slice(bounds[rows[i]], bounds[rows[i] + 1]))
+                aims = formulation.aims.take(slice(bounds[rows[i]], bounds[rows[i] + 1]))
                 wanted = _centre(needed[~np.isnan(needed)], azimuth[i], tally.half[i], aims)
             if not kept[i] or not np.isclose(wanted, azimuth[i], 0, 1e-9, equal_nan=True):
                 settled, azimuth[i] = False, wanted
@@ -54,11 +58,11 @@ def final_cameras(scene: Scene, choices: Choices, chosen: Array) -> tuple[Camera
     return replace(cameras, azimuth=azimuth).take(kept), cameras.azimuth[kept]
 
 
-class _Tally:
+class _CoverCounts:
     """How many cameras cover each element, kept true while cameras turn one at a time."""
 
     def __init__(self, scene: Scene, cameras: Cameras, azimuth: Array) -> None:
-        tolerance = scene.settings["aim_tolerance"]
+        tolerance = scene.settings.aim_tolerance
         sights = facing_sights(scene, cameras, Control())
         arcs = compose(sights, scene.targets, scene.criterion)
         useful = (arcs.span > 0) & (scene.targets.weight[sights.target] > 0)
@@ -105,17 +109,17 @@ def _serves(resting: float, old: float, needed: Array, half: float) -> bool:
     return not len(needed) or (resting == old and bool(_within(needed, old, half).all()))
 
 
-def _resting(cameras: Cameras, choices: Choices) -> Array:
+def _resting(cameras: Cameras, formulation: Formulation) -> Array:
     """Give each camera's azimuth if the plan has no use for it: its own, unless that intrudes."""
-    aims = choices.aims
+    aims = formulation.aims
     middle = np.full(len(cameras), np.nan)
     by_width = np.argsort(aims.width, kind="stable")
     middle[aims.camera[by_width]] = turn(aims.low + aims.width / 2)[by_width]
     intrudes = ~np.isnan(cameras.azimuth) & (privacy.room(aims, cameras.azimuth) < 0)
-    return np.where(choices.turnable & intrudes, middle, cameras.azimuth)
+    return np.where(formulation.turnable & intrudes, middle, cameras.azimuth)
 
 
-def _centre(needed: Array, azimuth: float, half: float, aims: Aims) -> float:
+def _centre(needed: Array, azimuth: float, half: float, aims: AzimuthRanges) -> float:
     """Find the azimuth with the most room before a needed target or an allowed stretch ends."""
     if half >= 180:
         return 0.0

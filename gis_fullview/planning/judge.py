@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis_fullview.geometry import privacy
+from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.points import ANGLE_EPS, Cameras, signed
-from gis_fullview.geometry.sector_groups import Aims
-from gis_fullview.geometry.visibility import Sights
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.sector_groups import AzimuthRanges
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.inputs.scene import Scene
+from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, least
 from gis_fullview.support.control import Control
 
@@ -19,7 +22,7 @@ class Verdict:
     """What a set of cameras achieves."""
 
     cameras: Cameras
-    sights: Sights  # the sight lines that are in view
+    sights: SightLines  # the sight lines that are in view
     critical: Array  # for each of those, whether its target is lost without it
     covered: Array
     aim_slack: Array
@@ -28,7 +31,7 @@ class Verdict:
 
 def judge(scene: Scene, cameras: Cameras) -> Verdict:
     """Find what the cameras cover, from their positions and azimuths alone."""
-    tolerance = scene.settings["aim_tolerance"]
+    tolerance = scene.settings.aim_tolerance
     sights = facing_sights(scene, cameras, Control())
     sights = sights.take(in_view(cameras, sights, cameras.azimuth, tolerance))
     arcs = compose(sights, scene.targets, scene.criterion)
@@ -60,31 +63,31 @@ def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:
     return cameras.existing & ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)
 
 
-def facing_sights(scene: Scene, cameras: Cameras, control: Control) -> Sights:
+def facing_sights(scene: Scene, cameras: Cameras, control: Control) -> SightLines:
     """Find the clear sight lines. One with no bearing counts in the mode `point` alone."""
     sights = scene.visibility.sights(cameras, control)
     underfoot = np.isnan(sights.inward)
     return sights.take(~underfoot) if scene.criterion != "point" and underfoot.any() else sights
 
 
-def in_view(cameras: Cameras, sights: Sights, azimuth: Array, tolerance: float) -> Array:
+def in_view(cameras: Cameras, sights: SightLines, azimuth: Array, tolerance: float) -> Array:
     """Mark the sight lines that are in view at these azimuths, however far the aim is off."""
     half = cameras.half_view(tolerance)[sights.camera]
     return (half >= 180) | ((_off_axis(sights, azimuth) <= half + ANGLE_EPS) & (half > 0))
 
 
-def zone_aims(scene: Scene, cameras: Cameras, margin: float) -> Aims:
+def zone_aims(scene: Scene, cameras: Cameras, margin: float) -> AzimuthRanges:
     """Give the azimuths that keep the cameras off the privacy zones."""
     return privacy.allowed_aims(
         cameras,
         scene.zones,
         scene.visibility.obstacles,
         scene.visibility.face_height,
-        np.fmax(cameras.max_range, scene.settings.constant("privacy_range")),
-        scene.settings["aim_tolerance"] + margin,
+        np.fmax(cameras.max_range, scene.settings.constant(Settings.privacy_range)),
+        scene.settings.aim_tolerance + margin,
     )
 
 
-def _off_axis(sights: Sights, azimuth: Array) -> Array:
+def _off_axis(sights: SightLines, azimuth: Array) -> Array:
     axis = azimuth[sights.camera]
     return np.abs(signed(np.where(np.isnan(sights.outward), axis, sights.outward) - axis))

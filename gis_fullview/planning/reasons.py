@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.composed_targets import Ring, compose
-from gis_fullview.geometry.points import ANGLE_EPS, Cameras, turn
-from gis_fullview.geometry.visibility import Sights
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.inputs.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount, side
@@ -18,7 +20,7 @@ KEPT = "the cameras that could see it point elsewhere"
 
 
 @dataclass(frozen=True)
-class Prospects:
+class Coverability:
     """What all the sites together could do."""
 
     coverable: Array
@@ -26,7 +28,9 @@ class Prospects:
     advice: str  # what to change, if no target can be covered
 
 
-def prospects(scene: Scene, clear: Sights, usable: Sights, coverable: Array) -> Prospects:
+def coverability(
+    scene: Scene, clear: SightLines, usable: SightLines, coverable: Array
+) -> Coverability:
     """Explain the targets that no choice of cameras covers.
 
     `usable` holds those of the `clear` sight lines that an allowed azimuth takes in.
@@ -36,16 +40,18 @@ def prospects(scene: Scene, clear: Sights, usable: Sights, coverable: Array) -> 
         arcs = compose(clear, scene.targets, scene.criterion)
         barred = arcs.complete(arcs.depth()) & ~coverable
         reason[barred] = PRIVATE if len(scene.zones) else KEPT
-        if len(scene.zones) and scene.cameras.existing.any() and not scene.settings["reaim"]:
+        if len(scene.zones) and scene.cameras.existing.any() and not scene.settings.reaim:
             arcs = compose(
                 clear.take(~scene.cameras.existing[clear.camera]), scene.targets, scene.criterion
             )
             reason[barred & ~arcs.complete(arcs.depth())] = KEPT
     wanted = coverable & (scene.targets.weight > 0)
-    return Prospects(coverable, reason, "" if wanted.any() else _advice(scene, clear, reason))
+    return Coverability(coverable, reason, "" if wanted.any() else _advice(scene, clear, reason))
 
 
-def shortfall(scene: Scene, cameras: Cameras, sights: Sights, failed: Array, noun: str) -> Array:
+def shortfall(
+    scene: Scene, cameras: Cameras, sights: SightLines, failed: Array, noun: str
+) -> Array:
     """Say what the failed targets lack among these sight lines, which come from `noun`s."""
     targets = scene.targets
     reason = np.full(len(targets), None)
@@ -62,7 +68,7 @@ def shortfall(scene: Scene, cameras: Cameras, sights: Sights, failed: Array, nou
     return reason
 
 
-def _open_side(scene: Scene, sights: Sights) -> Array:
+def _open_side(scene: Scene, sights: SightLines) -> Array:
     """Give a bearing from each target in which it lacks a camera."""
     targets = scene.targets
     if scene.criterion == "exact":
@@ -77,7 +83,7 @@ def _open_side(scene: Scene, sights: Sights) -> Array:
     return turn(targets.facing + 180 * first)
 
 
-def _advice(scene: Scene, clear: Sights, reason: Array) -> str:
+def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
     targets, cameras = scene.targets, scene.cameras
     wanted = targets.weight > 0
     if (reason[wanted] == INSIDE).all():
@@ -99,7 +105,7 @@ def _advice(scene: Scene, clear: Sights, reason: Array) -> str:
             "No site has a clear view of a target. Add `sites`, raise `range`, or check "
             "`obstacles`, `min_range` and `max_tilt`."
         )
-    if scene.settings["mode"] != "full":
+    if scene.settings.mode != "full":
         return (
             "No target has sites in the direction that it faces. Add `sites`, raise `range` or "
             "`facing_angle`, or use `mode` point."

@@ -9,24 +9,24 @@ import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
+from gis_fullview.geometry.angles import heading, signed
 from gis_fullview.geometry.corners import corners
 from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.points import heading, signed
 from gis_fullview.geometry.sampling import sample
 from gis_fullview.inputs import unused_settings
 from gis_fullview.inputs.attributes import frame, stack
 from gis_fullview.inputs.crs import on_map
-from gis_fullview.inputs.scene import all_shapes, load_layers
-from gis_fullview.inputs.snapping import SAME_PLACE, crowded, stand_outside
+from gis_fullview.inputs.loading import all_shapes, load_layers
+from gis_fullview.inputs.snapping import SAME_PLACE, near_duplicates, snap_outside
 from gis_fullview.inputs.sources import Reader, Sources
-from gis_fullview.settings.parsing import Settings
+from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import counted
 
 _ROLES = ("buildings", "lines", "poles")
 # A made site gives way to one that is nearer than this share of the spacing.
-_ELBOW_ROOM = 0.2
+_LEAST_SEPARATION = 0.2
 
 
 def run_sites(
@@ -34,19 +34,19 @@ def run_sites(
 ) -> gpd.GeoDataFrame:
     """Make the sites, with the poles first."""
     reader = Reader(settings, control.part(0, 0.5))
-    layers, ground = load_layers(sources, reader, _ROLES, _ROLES)
-    unused_settings.warn_of_idle_placing(
+    layers, projection = load_layers(sources, reader, _ROLES, _ROLES)
+    unused_settings.warn_of_unused_placing(
         settings, {r for r in layers if layers[r]}, reader.used, control
     )
-    control.step(0.5, "Placing sites")
+    control.step(0.5, "SitePlacement sites")
     buildings = all_shapes(layers["buildings"])
     obstacles = Obstacles.build(buildings, np.full(len(buildings), np.inf))
     poles = [
-        stand_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control)[0]
+        snap_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control)[0]
         for parts in layers["poles"]
     ]
     pole_xy = shapely.get_coordinates(all_shapes(poles))
-    repeated = crowded(pole_xy, SAME_PLACE)
+    repeated = near_duplicates(pole_xy, SAME_PLACE)
     if repeated.any():
         control.warn(
             f"Left out {counted(repeated.sum(), 'pole')} in the same place as an earlier one.",
@@ -57,9 +57,9 @@ def run_sites(
     made["line"] = _on_lines(all_shapes(layers["lines"]), obstacles, settings, control)
     xy = np.concatenate(list(made.values()))
     kind = np.repeat(np.array(list(made), object), [len(points) for points in made.values()])
-    room = _ELBOW_ROOM * settings["site_spacing"]
+    room = _LEAST_SEPARATION * settings.site_spacing
     free = np.flatnonzero(cKDTree(pole_xy).query(xy)[0] > room)
-    free = free[~crowded(xy[free], room)]
+    free = free[~near_duplicates(xy[free], room)]
     if not len(free) and not len(pole_xy):
         raise InputError("No site could be made. Check `on_buildings`, or give `lines` or `poles`.")
 
@@ -68,13 +68,13 @@ def run_sites(
         [(layer.name, number) for layer in rows for number in layer.table.index],
         columns=["source", "feature_id"],
     ).astype({"source": "string", "feature_id": "Int64"})
-    map_xy = np.concatenate([np.empty((0, 2)), *(on_map(parts, ground) for parts in poles)])
-    map_xy = np.concatenate([map_xy[~repeated], ground.to_map(xy[free])])
+    map_xy = np.concatenate([np.empty((0, 2)), *(on_map(parts, projection) for parts in poles)])
+    map_xy = np.concatenate([map_xy[~repeated], projection.to_map(xy[free])])
     pole_row = np.r_[np.flatnonzero(~repeated), np.full(len(free), -1)]
     origin = origin.reindex(pole_row).reset_index(drop=True)
     carried = stack(rows).reindex(pole_row)
     columns = {"kind": np.r_[np.full((~repeated).sum(), "pole", object), kind[free]], **origin}
-    sites = frame(columns, shapely.points(map_xy), ground.output, carried)
+    sites = frame(columns, shapely.points(map_xy), projection.output, carried)
     control.report(1, "Done")
     sites.index += 1
     sites.attrs = control.tally()
@@ -85,21 +85,21 @@ def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:
     # With the outside to the right of every ring, courtyards need no case of their own.
     rings = shapely.get_rings(shapely.orient_polygons(obstacles.blocks))
     made = {}
-    if settings["on_buildings"] in ("both", "corners"):
+    if settings.on_buildings in ("both", "corners"):
         xy, outward = corners(rings)
-        made["corner"] = xy + settings["offset"] * heading(outward)
-    if settings["on_buildings"] in ("both", "facades"):
-        along = sample(rings, np.full(len(rings), settings["site_spacing"]), "site_spacing")
-        made["facade"] = along.xy + settings["offset"] * heading(signed(along.direction + 90))
+        made["corner"] = xy + settings.offset * heading(outward)
+    if settings.on_buildings in ("both", "facades"):
+        along = sample(rings, np.full(len(rings), settings.site_spacing), "site_spacing")
+        made["facade"] = along.xy + settings.offset * heading(signed(along.direction + 90))
     # Where the offset reaches the next building there is no room for a camera.
     for kind, xy in made.items():
-        cramped = obstacles.solid_tree.query(shapely.points(xy), "dwithin", settings["offset"] / 4)
+        cramped = obstacles.solid_tree.query(shapely.points(xy), "dwithin", settings.offset / 4)
         made[kind] = np.delete(xy, cramped[0], axis=0)
     return made
 
 
 def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, control: Control) -> Array:
-    xy = sample(lines, np.full(len(lines), settings["site_spacing"]), "site_spacing").xy
+    xy = sample(lines, np.full(len(lines), settings.site_spacing), "site_spacing").xy
     xy, moved, deep = obstacles.move_out(xy, np.zeros(len(xy)))
     if moved.any() or deep.any():
         control.warn(

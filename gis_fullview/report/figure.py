@@ -1,39 +1,36 @@
-"""Figures for print: the map of a plan, and the chart of a curve."""
-
-from pathlib import Path
+"""The map of a plan, as a matplotlib figure."""
 
 import geopandas as gpd
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from gis_fullview.geometry.points import heading
+from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
-from gis_fullview.results import Curve, Plan
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
 _DOT = {"uncoverable": 0.3, "unseen": 0.6, "partial": 0.85, "covered": 1.1}
 
 
-def _new_axes(width: float, height: float) -> Axes:
+def new_axes(width: float, height: float) -> Axes:
+    """Open a figure of so many inches."""
     from matplotlib import pyplot
 
     return pyplot.subplots(figsize=(width, height), dpi=150, layout="constrained")[1]
 
 
-def draw_plan(plan: Plan, ax: Axes | None, focus: bool) -> Axes:
+def draw_plan(plan: PlanTables, ax: Axes | None, focus: bool) -> Axes:
     """Draw the map, in metres with north up."""
     plane = Plane(plan)
     west, south, east, north = plane.extent(focus)
-    ax = ax or _new_axes(7.5, float(np.clip(7.2 * (north - south) / (east - west), 3, 8.5)) + 0.9)
+    ax = ax or new_axes(7.5, float(np.clip(7.2 * (north - south) / (east - west), 3, 8.5)) + 0.9)
     zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
 
     def draw(layer: gpd.GeoDataFrame, label: str, **style: object) -> list[Artist]:
@@ -77,7 +74,7 @@ def draw_plan(plan: Plan, ax: Axes | None, focus: bool) -> Axes:
         ylabel="",
     )
     ax.spines[:].set_color(palette.WALL)
-    ax.set_title(prose.headline(plan.summary, plan.settings), loc="left", fontsize=11)
+    ax.set_title(prose.headline(*prose.facts(plan)), loc="left", fontsize=11)
     ax.legend(
         handles=[*dots, *arrows, *areas],
         loc="upper center",
@@ -90,9 +87,9 @@ def draw_plan(plan: Plan, ax: Axes | None, focus: bool) -> Axes:
     return ax
 
 
-def _draw_cameras(ax: Axes, plan: Plan, plane: Plane, zoom: float) -> list[Artist]:
+def _draw_cameras(ax: Axes, plan: PlanTables, plane: Plane, zoom: float) -> list[Artist]:
     keys: list[Artist] = []
-    azimuth: Array = plan.cameras["azimuth"].to_numpy(float) + plane.ground.north(plane.cameras)
+    azimuth: Array = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(plane.cameras)
     for kind, (colour, label) in palette.KIND.items():
         rows = (plan.cameras["kind"] == kind).to_numpy(bool)
         aimed = rows & ~np.isnan(azimuth) & (plan.cameras["fov"] < 360).to_numpy()
@@ -166,36 +163,3 @@ def _draw_scale_and_north(ax: Axes, width: float) -> None:
         fontsize=9,
         zorder=6,
     )
-
-
-def draw_curve(curve: Curve, ax: Axes | None) -> Axes:
-    """Draw the share covered, and the bound on it, against the budget."""
-    ax, table = ax or _new_axes(7, 4.2), curve.table
-    cap, colour = table.iloc[:, 0], palette.STATUS["covered"][0]
-    bound = table["upper_bound"] / (curve.summary["coverable_weight"] or 1)
-    ax.fill_between(cap, table["share"], bound, color=colour, alpha=0.1, linewidth=0)
-    ax.plot(cap, bound, "--", color="0.45", linewidth=1, label="No plan does better than this")
-    ax.plot(cap, table["share"], "o-", color=colour, markersize=4.5, label="Best plan found")
-    ax.set(
-        xlim=(0, None),
-        ylim=(0, None),
-        xlabel="Budget" if cap.name == "budget" else "New cameras allowed",
-    )
-    ax.set_ylabel(f"Share of the coverable {'weight' if curve.summary['weighted'] else 'targets'}")
-    ax.set_title("Coverage against budget", loc="left", fontsize=11)
-    ax.xaxis.set(
-        major_locator=MaxNLocator(integer=True, steps=[1, 2, 5, 10]),
-        major_formatter=StrMethodFormatter("{x:,.0f}"),
-    )
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis="y", color="0.92")
-    ax.legend(loc="lower right", frameon=False)
-    return ax
-
-
-def save_curve(curve: Curve, path: Path) -> None:
-    """Write the chart without pyplot, which would want a screen or keep the figure alive."""
-    figure = Figure(figsize=(7, 4.2), dpi=150, layout="constrained")
-    draw_curve(curve, figure.subplots())
-    figure.savefig(path)

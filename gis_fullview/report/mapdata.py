@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette, schedule
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report.plane import Plane
-from gis_fullview.results import Plan
 from gis_fullview.support.arrays import Array, runs
 
 # Past this many, targets that no camera sees are thinned on the map. The tables count them all.
@@ -25,7 +25,7 @@ def causes(reasons: pd.Series) -> pd.Series:
     )
 
 
-def collect(plan: Plan) -> dict[str, Any]:
+def collect(plan: PlanTables) -> dict[str, Any]:
     """Gather the shapes and the facts that a click shows."""
     plane, cameras = Plane(plan), plan.cameras
     stride = -(-len(plan.targets) // MOST_TARGETS)
@@ -67,7 +67,7 @@ def collect(plan: Plan) -> dict[str, Any]:
         "cameras": {
             "at": _points(plane.cameras),
             "name": schedule.names(cameras).fillna("").tolist(),
-            "north": plane.ground.north(plane.cameras).round(2).tolist(),
+            "north": plane.projection.north(plane.cameras).round(2).tolist(),
             "view": [views.get(camera, []) for camera in cameras["camera_id"]],
             "attributes": [
                 [[key, str(value)] for key, value in row.dropna().items()]

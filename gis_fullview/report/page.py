@@ -10,9 +10,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import mapdata, prose
-from gis_fullview.results import Plan
-from gis_fullview.settings.declarations import INPUTS, SETTINGS
+from gis_fullview.settings.commands import INPUTS
+from gis_fullview.settings.declarations import SETTINGS, Settings
 from gis_fullview.support.wording import amount
 
 _MOST_CRITICAL = 10
@@ -46,7 +47,7 @@ _TEMPLATES.filters.update(amount=prose.figure, percent=prose.percent, labels=wit
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
-def render(plan: Plan) -> str:
+def render(plan: PlanTables) -> str:
     """Make the report."""
     listed = schedule.table(plan.cameras)
     cameras = plan.cameras.assign(name=schedule.names(plan.cameras).fillna(""))[
@@ -74,17 +75,18 @@ def render(plan: Plan) -> str:
     )
 
 
-def render_card(plan: Plan) -> str:
+def render_card(plan: PlanTables) -> str:
     """Make a short summary."""
     return _TEMPLATES.get_template("card.html").render(**_shared(plan))
 
 
-def _shared(plan: Plan) -> dict[str, Any]:
+def _shared(plan: PlanTables) -> dict[str, Any]:
     counts = plan.targets["status"].value_counts()
-    headline, *lines = prose.lines(plan.summary, plan.settings)
+    summary, settings = prose.facts(plan)
+    headline, *lines = prose.lines(summary, settings)
     return {
-        "summary": plan.summary,
-        "settings": plan.settings,
+        "summary": summary,
+        "settings": settings,
         "headline": headline,
         "lines": lines,
         "palette": palette,
@@ -130,19 +132,24 @@ def _schedule_cells(listed: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _settings(plan: Plan) -> list[tuple[str, str]]:
+def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     """List the settings that have a value, leaving out those that played no part."""
-    settings, summary, shown = plan.settings, plan.summary, []
-    catalogue, quality = "catalogue" in summary["inputs"], settings["quality"] is not None
-    idle = {
-        "fov": catalogue, "range": catalogue or quality, "rule": settings["mode"] != "full",
-        "facing_angle": settings["mode"] == "point", "spacing": not summary["sampled"],
-        "draws": "relaxation" not in summary, "epsilon": "relaxation" not in summary,
-        "site_cost": True, "reaim": True,
-    }  # fmt: skip
-    for name, value in settings.items():
+    (summary, settings), shown = prose.facts(plan), []
+    catalogue = "catalogue" in summary.inputs
+    unused: dict[object, bool] = {
+        Settings.fov: catalogue,
+        Settings.range: catalogue or settings.quality is not None,
+        Settings.rule: settings.mode != "full",
+        Settings.facing_angle: settings.mode == "point",
+        Settings.spacing: not summary.sampled,
+        Settings.draws: summary.relaxation is None,
+        Settings.epsilon: summary.relaxation is None,
+        Settings.site_cost: True,
+        Settings.reaim: True,
+    }
+    for name, value in plan.settings.items():
         setting = SETTINGS.get(name)
-        if not setting or value is None or (idle.get(name) and value == setting.default):
+        if not setting or value is None or (unused.get(setting) and value == setting.default):
             continue
         if isinstance(value, str):
             text = f"from the field {value}" if setting.per else value

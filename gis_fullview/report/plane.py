@@ -4,8 +4,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.projection import Ground, convert_shapes
-from gis_fullview.results import Plan
+from gis_fullview.geometry.projection import Projection, convert_shapes
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.support.arrays import Array
 
 _MARGIN = 0.04
@@ -15,16 +15,16 @@ _CLOSE_UP = 130.0
 class Plane:
     """Projects the layers of one plan."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: PlanTables) -> None:
         self.plan, crs = plan, plan.targets.crs
-        self.ground = Ground.around(plan.targets.get_coordinates().to_numpy(), crs, crs)
+        self.projection = Projection.around(plan.targets.get_coordinates().to_numpy(), crs, crs)
         self.targets = shapely.get_coordinates(self.shapes(plan.targets))
         self.cameras = shapely.get_coordinates(self.shapes(plan.cameras))
 
     def shapes(self, layer: gpd.GeoDataFrame) -> Array:
         """Give a layer's shapes in metres."""
         return convert_shapes(
-            np.asarray(layer.geometry.values), self.ground.output, self.ground.crs
+            np.asarray(layer.geometry.values), self.projection.output, self.projection.crs
         )
 
     def worked(self) -> Array:

@@ -1,69 +1,38 @@
-"""The settings of one run, checked against their declarations."""
-
-from __future__ import annotations
+"""Reading the values that a user gives, and checking them against their declarations."""
 
 import difflib
 import math
 import os
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
 from gis_fullview.errors import InputError
 from gis_fullview.settings import quantities
-from gis_fullview.settings.declarations import SETTINGS, Setting
+from gis_fullview.settings.declarations import SETTINGS, Settings
+from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.wording import amount
 
 
-@dataclass(frozen=True)
-class Field:
-    """A value read from each feature. `fallback` stands in where the field is empty."""
-
-    name: str
-    fallback: float | None = None
-
-    def __str__(self) -> str:
-        return self.name if self.fallback is None else f"{self.name} or {self.fallback:.12g}"
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The values that the user gave. Indexing falls back on the declared default."""
-
-    given: dict[str, Any]
-
-    @classmethod
-    def check(cls, values: Mapping[str, Any], allowed: Collection[str]) -> Settings:
-        """Read and check keyword arguments. None and False mean "not given"."""
-        for name in values:
-            if name not in allowed:
-                near = difflib.get_close_matches(name, allowed, 1)
-                hint = f" Did you mean `{near[0]}`?" if near else ""
-                raise InputError(f"There is no setting '{name}' here.{hint}")
-        stated = {n: v for n, v in values.items() if v is not None and v is not False}
-        return cls({name: _read(name, value) for name, value in stated.items()})
-
-    def __getitem__(self, name: str) -> Any:
-        return self.given.get(name, SETTINGS[name].default)
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.given
-
-    def constant(self, name: str) -> float:
-        """Give the value for features that have no field of their own, or NaN."""
-        value = self[name]
-        if isinstance(value, Field):
-            value = SETTINGS[name].default if value.fallback is None else value.fallback
-        return math.nan if value is None else float(value)
-
-    def stored(self, names: Collection[str]) -> dict[str, Any]:
-        """Give plain values, as a plan records them."""
-        values = {name: self[name] for name in names}
-        return {n: str(v) if isinstance(v, Field) else v for n, v in values.items()}
+def parse_settings(values: Mapping[str, Any], allowed: Iterable[Setting[Any]]) -> Settings:
+    """Read and check keyword arguments. None and False mean "not given"."""
+    names = [setting.name for setting in allowed]
+    for name in values:
+        if name not in names:
+            near = difflib.get_close_matches(name, names, 1)
+            hint = f" Did you mean `{near[0]}`?" if near else ""
+            raise InputError(f"There is no setting '{name}' here.{hint}")
+    stated = {n: v for n, v in values.items() if v is not None and v is not False}
+    return Settings({name: _read(name, value) for name, value in stated.items()})
 
 
-def fault(value: float, setting: Setting) -> str:
+def restore_settings(stored: Mapping[str, Any]) -> Settings:
+    """Read the settings that a plan records. Those at their default count as not given."""
+    changed = {n: v for n, v in stored.items() if n in SETTINGS and v != SETTINGS[n].default}
+    return parse_settings(changed, SETTINGS.values())
+
+
+def fault(value: float, setting: Setting[Any]) -> str:
     """Say what is wrong with a number, or return ""."""
     if not math.isfinite(value):
         return "not a finite number"
@@ -98,7 +67,7 @@ def _read(name: str, value: Any) -> Any:
     return _number(name, value)
 
 
-def _is_quantity(text: str, setting: Setting) -> bool:
+def _is_quantity(text: str, setting: Setting[Any]) -> bool:
     try:
         quantities.parse(text, setting.kind)
     except ValueError:
@@ -106,7 +75,7 @@ def _is_quantity(text: str, setting: Setting) -> bool:
     return True
 
 
-def _names_field(value: Any, setting: Setting) -> bool:
+def _names_field(value: Any, setting: Setting[Any]) -> bool:
     if not isinstance(value, str) or _is_quantity(value, setting):
         return False
     return value.strip()[:1] not in "0123456789+-.,$€£"

@@ -1,13 +1,13 @@
-"""One door to every solver."""
+"""Choosing a solver and running it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
 from gis_fullview.errors import InputError
-from gis_fullview.settings.parsing import Settings
-from gis_fullview.solvers.bounds.knapsack import quick_bound
-from gis_fullview.solvers.greedy import economise, greedy, prune
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.solvers.bounds.knapsack import knapsack_bound
+from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.support.arrays import Array
@@ -15,7 +15,7 @@ from gis_fullview.support.control import Control
 
 
 @dataclass(frozen=True)
-class Method:
+class SolverSettings:
     """A solver and its settings."""
 
     solver: str
@@ -27,22 +27,23 @@ class Method:
     prove: bool = True  # whether the search spends work on its bound
 
     @classmethod
-    def of(cls, settings: Settings) -> Method:
+    def of(cls, settings: Settings) -> SolverSettings:
         """Read the solver's settings, and refuse a PuLP solver that cannot be used."""
-        solver, named = settings["solver"], settings["pulp_solver"]
+        solver: str = settings.solver
+        named = settings.pulp_solver
         if named:
             from gis_fullview.solvers.milp.pulp_bridge import find_solver
 
             if solver not in ("auto", "milp"):
                 raise InputError(f"`pulp_solver` goes with `solver` milp, not {solver}.")
             solver, named = "milp", find_solver(named)
-        return cls(solver, settings["seed"], settings["draws"], settings["epsilon"], named)
+        return cls(solver, settings.seed, settings.draws, settings.epsilon, named)
 
 
 def solve(
-    instance: Instance, method: Method, control: Control, start: Array = NOTHING
+    instance: Instance, method: SolverSettings, control: Control, start: Array = NOTHING
 ) -> Selection:
-    """Solve a narrowed problem. `start` must keep the caps, and the result is no worse."""
+    """Solve a reduced problem. `start` must keep the caps, and the result is no worse."""
     if not len(instance):
         return Selection(NOTHING, instance.base, instance.base)
     if method.solver == "paper":
@@ -50,10 +51,10 @@ def solve(
 
         found = solve_paper(instance, control, method.seed, method.draws, method.epsilon)
     elif method.solver in ("auto", "search"):
-        from gis_fullview.solvers.portfolio import solve_anytime
+        from gis_fullview.solvers.portfolio import solve_portfolio
 
         exact = method.solver == "auto"
-        found = solve_anytime(
+        found = solve_portfolio(
             instance, control, method.seed, start, exact, method.effort, method.prove
         )
     else:
@@ -63,7 +64,7 @@ def solve(
             greedy(instance, control.part(0, 0, share * control.remaining)),
             key=instance.value,
         )
-        bound = quick_bound(instance)
+        bound = knapsack_bound(instance)
         if method.solver == "milp":
             chosen, proved = solve_exactly(
                 instance, control, chosen, method.seed, None, method.pulp_solver
@@ -72,6 +73,6 @@ def solve(
         found = Selection(chosen, instance.value(chosen), bound)
     chosen = prune(instance, max(found.chosen, start, key=instance.value))
     if method.solver != "paper":
-        chosen = economise(instance, chosen)
+        chosen = swap_for_cheaper(instance, chosen)
     value = instance.value(chosen)
     return replace(found, chosen=chosen, value=value, bound=max(found.bound, value))

@@ -1,4 +1,4 @@
-"""Quick, plain steps: a greedy baseline, and dropping options that add nothing."""
+"""The greedy algorithm for budgeted maximum coverage, and redundancy elimination."""
 
 import numpy as np
 
@@ -84,7 +84,7 @@ def prune(instance: Instance, chosen: Array) -> Array:
     return chosen[needed]
 
 
-def economise(instance: Instance, chosen: Array) -> Array:
+def swap_for_cheaper(instance: Instance, chosen: Array) -> Array:
     """Swap options for the cheapest of their group that cover all that they are needed for."""
     arcs, first = instance.arcs, instance.group_offsets
     cheapest = np.minimum.reduceat(instance.cost, first[:-1])

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -111,8 +110,8 @@ class Instance:
             bound = self.base + math.floor(bound - self.base + 1e-6 + 1e-9 * abs(bound))
         return min(bound, self.total)
 
-    def narrow(self, free: Array, held: Array = NOTHING) -> Narrowed:
-        """Give the smaller problem that is left with `held` chosen and only `free` to choose from.
+    def reduce(self, free: Array, held: Array = NOTHING) -> Reduction:
+        """Presolve the problem that is left with `held` chosen and only `free` to choose from.
 
         Every target of the result has weight, and can be covered by its options together.
         """
@@ -162,21 +161,33 @@ class Instance:
             max_cost,
             self.base + float(self.weight[finished].sum()),
         )
-        return Narrowed(smaller, free[kept], free, np.searchsorted(stop[kept], stop))
+        return Reduction(smaller, free[kept], free, np.searchsorted(stop[kept], stop))
 
 
 @dataclass(frozen=True)
-class Narrowed:
+class Reduction:
     """A smaller problem, and how its options answer to those of the larger one."""
 
     instance: Instance
     origin: Array  # each option's number in the larger problem
     useful: Array  # the larger problem's options that still cover something
-    stand_in: Array  # for each of those, an option here that is at least as good
+    dominating: Array  # for each of those, an option here that is at least as good
 
     def translate(self, chosen: Array) -> Array:
         """Give a choice here that covers at least as much as one in the larger problem."""
-        return np.unique(self.stand_in[np.isin(self.useful, chosen)])
+        return np.unique(self.dominating[np.isin(self.useful, chosen)])
+
+
+@dataclass(frozen=True)
+class RoundingReport:
+    """What the solver `paper` relaxed, and how it rounded."""
+
+    relaxation: str
+    relaxation_value: float
+    relaxation_settled: bool
+    rounding: str
+    draws: int
+    mean_draw: float
 
 
 @dataclass(frozen=True)
@@ -186,7 +197,7 @@ class Selection:
     chosen: Array
     value: float
     bound: float
-    details: dict[str, Any] = field(default_factory=dict)
+    rounding: RoundingReport | None = None
 
     @property
     def proved(self) -> bool:

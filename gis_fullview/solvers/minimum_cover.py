@@ -1,4 +1,7 @@
-"""The minimisation problem: the fewest options, or the least cost, that reach a weight."""
+"""Partial set cover: the fewest options, or the least cost, that cover a given weight.
+
+The method is bisection on the cap of the maximum coverage problem, then MILP where that is small.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gis_fullview.errors import Cancelled, InputError
-from gis_fullview.solvers.bounds.knapsack import quick_bound
-from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.bounds.knapsack import knapsack_bound
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, SMALL
-from gis_fullview.solvers.dispatch import Method, solve
-from gis_fullview.solvers.greedy import economise, prune
+from gis_fullview.solvers.dispatch import SolverSettings, solve
+from gis_fullview.solvers.greedy import prune, swap_for_cheaper
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import Goal, entries
@@ -18,54 +21,54 @@ from gis_fullview.support.arrays import Array, spread
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount
 
-_PROBES = 8
-_PROBE_EFFORT = 0.25
+_BISECTIONS = 8
+_BISECTION_EFFORT = 0.25
 
 
 @dataclass(frozen=True)
 class Cover:
-    """A choice that reaches the goal. None that does so has an outlay below `lower`."""
+    """A choice that reaches the goal. None that does so costs, or counts, less than `lower`."""
 
     chosen: Array
     lower: float
-    upper: float  # on the weight that its outlay could cover
+    upper: float  # on the weight that the same cost or count could cover
 
 
-def solve_cover(instance: Instance, goal: Goal, method: Method, control: Control) -> Cover:
+def solve_cover(instance: Instance, goal: Goal, method: SolverSettings, control: Control) -> Cover:
     """Reach a goal within the problem's caps, for as little as possible."""
     if method.solver == "paper":
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
     if reaches(instance.base, goal.weight):
-        return Cover(NOTHING, 0, quick_bound(instance.capped(0, goal.by_cost)))
-    best = _trim(instance, _first(instance, goal, method, control), goal)
+        return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
+    best = _drop_surplus(instance, _first(instance, goal, method, control), goal)
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     lower = 0.0
     if method.solver != "milp":
         share = 0.3 if exact else 0.8
-        best, lower = _probe(
+        best, lower = _bisect(
             instance, goal, best, method, control.part(0.15, 0.8, share * control.remaining)
         )
-    if exact and not reaches(lower, goal.outlay(instance, best)):
+    if exact and not reaches(lower, goal.objective(instance, best)):
         control.report(0.8, "Proving")
         nodes = None if method.solver == "milp" or control.timed else NODES
         stage = control.part(0.8, 1, 0.9 * control.remaining)
         best, bound = solve_exactly(
             instance, stage, best, method.seed, nodes, method.pulp_solver, goal
         )
-        best, lower = economise(instance, prune(instance, best)), max(lower, -bound)
+        best, lower = swap_for_cheaper(instance, prune(instance, best)), max(lower, -bound)
 
-    outlay = goal.outlay(instance, best)
-    capped = instance.capped(outlay, goal.by_cost)
-    upper = quick_bound(capped)
-    if not reaches(_whole(instance, goal, lower), outlay) and method.solver != "greedy":
+    objective = goal.objective(instance, best)
+    capped = instance.capped(objective, goal.by_cost)
+    upper = knapsack_bound(capped)
+    if not reaches(_whole(instance, goal, lower), objective) and method.solver != "greedy":
         control.report(0.9, "Bounding")
-        relaxation = Relaxation(capped)
+        relaxation = Lagrangian(capped)
         upper = min(upper, relaxation.improve(600, control))
-        lower = max(lower, _outlay_bound(instance, goal, relaxation.line))
-    return Cover(best, min(_whole(instance, goal, lower), outlay), upper)
+        lower = max(lower, _objective_bound(instance, goal, relaxation.line))
+    return Cover(best, min(_whole(instance, goal, lower), objective), upper)
 
 
-def _first(instance: Instance, goal: Goal, method: Method, control: Control) -> Array:
+def _first(instance: Instance, goal: Goal, method: SolverSettings, control: Control) -> Array:
     """Find some choice that reaches the goal, or say why there is none."""
     found = solve(
         instance, replace(method, solver="greedy"), control.part(0, 0, control.remaining / 8)
@@ -85,14 +88,14 @@ def _first(instance: Instance, goal: Goal, method: Method, control: Control) -> 
     )
 
 
-def _probe(
-    instance: Instance, goal: Goal, best: Array, method: Method, control: Control
+def _bisect(
+    instance: Instance, goal: Goal, best: Array, method: SolverSettings, control: Control
 ) -> tuple[Array, float]:
     """Try caps between the largest that has failed and the smallest that has served."""
-    method = replace(method, effort=_PROBE_EFFORT, prove=False)
+    method = replace(method, effort=_BISECTION_EFFORT, prove=False)
     short, short_cap, lower = NOTHING, 0.0, 0.0
-    for number in range(_PROBES):
-        high = goal.outlay(instance, best)
+    for number in range(_BISECTIONS):
+        high = goal.objective(instance, best)
         grain = high / max(instance.count(best), 1) / 4 if goal.by_cost else 1
         if high - short_cap <= grain or control.over():
             break
@@ -106,21 +109,23 @@ def _probe(
             cap = max(0.8 * high, (short_cap + high) / 2)
         cap = cap if goal.by_cost else np.clip(round(cap), short_cap + 1, high - 1)
         stage = control.part(
-            number / _PROBES, (number + 1) / _PROBES, control.remaining / (_PROBES - number)
+            number / _BISECTIONS,
+            (number + 1) / _BISECTIONS,
+            control.remaining / (_BISECTIONS - number),
         )
         found = solve(instance.capped(cap, goal.by_cost), method, stage, short)
         if reaches(found.value, goal.weight):
-            best = _trim(instance, found.chosen, goal)
+            best = _drop_surplus(instance, found.chosen, goal)
         else:
             short, short_cap = found.chosen, cap
             if not reaches(found.bound, goal.weight):
                 lower = cap + (not goal.by_cost)
-        if goal.outlay(instance, best) <= short_cap:
+        if goal.objective(instance, best) <= short_cap:
             short, short_cap = NOTHING, 0.0
     return best, lower
 
 
-def _trim(instance: Instance, chosen: Array, goal: Goal) -> Array:
+def _drop_surplus(instance: Instance, chosen: Array, goal: Goal) -> Array:
     """Drop the options that matter least, for as long as the goal is still reached."""
     arcs, batch = instance.arcs, len(chosen)
     while batch:
@@ -142,7 +147,7 @@ def _trim(instance: Instance, chosen: Array, goal: Goal) -> Array:
     return chosen
 
 
-def _outlay_bound(instance: Instance, goal: Goal, line: Array) -> float:
+def _objective_bound(instance: Instance, goal: Goal, line: Array) -> float:
     """Find where a line that bounds the covered weight first reaches the goal."""
     height, count_price, cost_price = line
     price, other_price, other_cap = (
@@ -155,7 +160,7 @@ def _outlay_bound(instance: Instance, goal: Goal, line: Array) -> float:
 
 
 def _whole(instance: Instance, goal: Goal, lower: float) -> float:
-    """Round a lower bound up to a multiple of what every outlay is a multiple of."""
+    """Round a lower bound up to a multiple of what every cost is a multiple of."""
     costs = np.unique(np.r_[instance.cost, instance.group_cost]) if goal.by_cost else np.ones(1)
     if (costs % 1).any() or not costs.any() or not math.isfinite(lower):
         return lower

@@ -1,4 +1,7 @@
-"""The solver `auto`: search, merging and proof, taking turns on two threads.
+"""The solvers `auto` and `search`: an algorithm portfolio.
+
+Simulated annealing, recombination of an elite pool, and bounding take turns on worker threads, and
+share one incumbent: the best solution so far.
 
 With a deadline, results are taken as they come. Without one, each task has a fixed amount of work
 and results are taken in the order of the tasks, so the outcome depends on the seed alone.
@@ -14,14 +17,14 @@ from threading import Event
 
 import numpy as np
 
-from gis_fullview.solvers.bounds.knapsack import quick_bound
-from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.bounds.knapsack import knapsack_bound
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
-from gis_fullview.solvers.milp.branch_and_bound import solve_exactly, standing
+from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
 from gis_fullview.solvers.search import recombination
-from gis_fullview.solvers.search.annealing import RECIPES, Recipe, Search
+from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import THREADS, announced
@@ -35,10 +38,10 @@ _MERGE_SIZE, _MERGE_SECONDS = 8_000, 3
 _WORK_PER_CAMERA = 250_000
 _RUN_WORK = (3e6, 4e9)
 _RUNS = (4, 7)
-_POOL = 5
+_ELITE_SIZE = 5
 
 
-def solve_anytime(
+def solve_portfolio(
     instance: Instance,
     control: Control,
     seed: int,
@@ -51,48 +54,54 @@ def solve_anytime(
 
     `exact` allows MILP steps. `effort` scales the fixed work, and `prove` spends some on the bound.
     """
-    team = _Team(instance, control, seed, start, exact)
-    if exact and team.tiny and not team.proved:
-        team.absorb(
+    portfolio = _Portfolio(instance, control, seed, start, exact)
+    if exact and portfolio.tiny and not portfolio.proved:
+        portfolio.update_incumbent(
             *solve_exactly(instance, control.part(0, 0, control.remaining / 2), start, seed, NODES)
         )
-    if not team.proved:
-        team.work(effort, prove)
-    return Selection(team.best, team.value, max(team.bound, team.value))
+    if not portfolio.proved:
+        portfolio.work(effort, prove)
+    return Selection(portfolio.incumbent, portfolio.value, max(portfolio.bound, portfolio.value))
 
 
-class _Team:
+class _Portfolio:
     def __init__(
         self, instance: Instance, control: Control, seed: int, start: Array, exact: bool
     ) -> None:
         self.instance, self.control, self.seed, self.exact = instance, control, seed, exact
-        self.best, self.value, self.bound = start, instance.value(start), quick_bound(instance)
+        self.incumbent, self.value, self.bound = (
+            start,
+            instance.value(start),
+            knapsack_bound(instance),
+        )
         self.prover = Prover(instance, exact, seed)
         self.tiny = self.prover.entries <= TINY
-        self.pool: deque[Array] = deque(maxlen=_POOL)
+        self.elite_pool: deque[Array] = deque(maxlen=_ELITE_SIZE)
         self.done = 0.0
-        # Workers report nothing, and stop when the team does.
-        self.quiet = replace(control, progress=None, cancel=Event())
+        # Workers report nothing, and stop when the portfolio does.
+        self.workers = replace(control, progress=None, cancel=Event())
 
     @property
     def proved(self) -> bool:
         return reaches(self.value, self.bound)
 
-    def absorb(self, chosen: Array, bound: float) -> None:
+    def update_incumbent(self, chosen: Array, bound: float) -> None:
         """Take in a task's result."""
         self.bound = min(self.bound, self.instance.tighten(bound))
         if not len(chosen) or not self.instance.allows(chosen):
             return
-        self.pool.append(chosen)
-        grace = replace(self.quiet, cancel=Event(), deadline=self.quiet.deadline + 0.3)
-        best = recombination.cross(self.instance, prune(self.instance, chosen), self.best, grace)
-        self.best, self.value = best, self.instance.value(best)
+        self.elite_pool.append(chosen)
+        grace = replace(self.workers, cancel=Event(), deadline=self.workers.deadline + 0.3)
+        best = recombination.cross(
+            self.instance, prune(self.instance, chosen), self.incumbent, grace
+        )
+        self.incumbent, self.value = best, self.instance.value(best)
 
     def work(self, effort: float, prove: bool) -> None:
         """Keep the threads busy with tasks."""
         control, allowed = self.control, self.control.remaining
         search = Search(self.instance)
-        self._pilot(search)
+        self._first_run(search)
         tasks = self._tasks(search, effort, prove, allowed)
         pending: list[Future[tuple[Array, float]]] = []
         with ThreadPoolExecutor(THREADS) as threads:
@@ -108,18 +117,18 @@ class _Team:
                     watched = pending if control.timed else pending[:1]
                     for future in wait(watched, 0.1, FIRST_COMPLETED).done:
                         pending.remove(future)
-                        self.absorb(*future.result())
+                        self.update_incumbent(*future.result())
                     self._report(1 - control.remaining / allowed if control.timed else self.done)
             finally:
-                self.quiet.cancel.set()
+                self.workers.cancel.set()
             for future in pending if not self.proved else []:
-                self.absorb(*future.result())
+                self.update_incumbent(*future.result())
 
     def _report(self, done: float) -> None:
         bound = min(self.bound, self.prover.so_far)
-        self.control.report(done, standing(self.value, self.instance.tighten(bound)))
+        self.control.report(done, progress_message(self.value, self.instance.tighten(bound)))
 
-    def _pilot(self, search: Search) -> None:
+    def _first_run(self, search: Search) -> None:
         """Run briefly, to have a plan early and to learn what one camera is worth."""
         instance = self.instance
         allowed = self.control.remaining
@@ -133,8 +142,8 @@ class _Team:
         # However late it is, half a second buys a plan.
         seconds = max(self.control.remaining / 12, 0.5)
         brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
-        self.absorb(
-            search.run(RECIPES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),
+        self.update_incumbent(
+            search.run(SCHEDULES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),
             np.inf,
         )
 
@@ -151,30 +160,37 @@ class _Team:
         runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
         for number in count() if self.control.timed else range(runs):
             self.done = number / (runs + 2)
-            recipe = RECIPES[number % len(RECIPES)]
-            yield self._run(search, recipe, work, number, self._slice(allowed / 4))
+            schedule = SCHEDULES[number % len(SCHEDULES)]
+            yield self._run(search, schedule, work, number, self._slice(allowed / 4))
             if number == 0 and prove:
                 yield partial(
-                    self.prover.prove, self.best, work * runs, self.quiet.part(0, 0, 0.9 * allowed)
+                    self.prover.prove,
+                    self.incumbent,
+                    work * runs,
+                    self.workers.part(0, 0, 0.9 * allowed),
                 )
             if self.exact and number % 3 == 0 and number:
                 yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""
-        left = self.quiet.remaining
-        return self.quiet.part(0, 0, left if left < 1.4 * seconds else seconds)
+        left = self.workers.remaining
+        return self.workers.part(0, 0, left if left < 1.4 * seconds else seconds)
 
     def _run(
-        self, search: Search, recipe: Recipe, work: float, number: int, control: Control
+        self, search: Search, schedule: CoolingSchedule, work: float, number: int, control: Control
     ) -> Task:
         gained = self.value - self.instance.base
-        scale = gained / len(self.best) if gained else float(self.instance.weight.mean())
-        start, seed = NOTHING if recipe.fresh else self.best, [self.seed, number]
-        return lambda: (search.run(recipe, scale, start, work, seed, control), np.inf)
+        scale = gained / len(self.incumbent) if gained else float(self.instance.weight.mean())
+        start, seed = NOTHING if schedule.restart else self.incumbent, [self.seed, number]
+        return lambda: (search.run(schedule, scale, start, work, seed, control), np.inf)
 
     def _merge(self, number: int, control: Control) -> Task:
-        best, pool, seed = self.best, np.concatenate([NOTHING, *self.pool]), [self.seed, number]
+        best, pool, seed = (
+            self.incumbent,
+            np.concatenate([NOTHING, *self.elite_pool]),
+            [self.seed, number],
+        )
         return lambda: (
             recombination.merge(self.instance, best, pool, _MERGE_SIZE, seed, control),
             np.inf,
@@ -187,5 +203,5 @@ def _compile() -> None:
     one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
     arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
     least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
-    Search(least).run(RECIPES[0], 1.0, NOTHING, 0, [0], Control())
-    Relaxation(least).improve(1, Control())
+    Search(least).run(SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
+    Lagrangian(least).improve(1, Control())

@@ -4,6 +4,8 @@ import itertools
 
 import numpy as np
 
+from gis_fullview.problem import Problem
+
 
 def random_problem(seed, general=True):
     """Give the arguments of a Problem. A general one has costs, capacities and fixed subsets."""
@@ -68,3 +70,8 @@ def optimum(arguments):
     ]
     scores = (score(arguments, sum(pick, ())) for pick in itertools.product(*loads))
     return max(value for value in scores if value is not None)
+
+
+def reduced(arguments):
+    problem = Problem(**arguments)
+    return problem._reduce(problem._whole).instance

@@ -1,4 +1,4 @@
-"""Ground metres and true north, in any CRS and anywhere on Earth."""
+"""Projection metres and true north, in any CRS and anywhere on Earth."""
 
 import numpy as np
 import pyproj

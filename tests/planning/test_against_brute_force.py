@@ -9,21 +9,16 @@ import shapely
 from scenes import (
     apart,
     around,
-    audit,
     bearing,
     covered,
     every_facing_is_seen,
     layer,
     origin,
     plan,
-    points,
     random_scene,
     sees,
     slow_coverage,
 )
-
-from gis_fullview.geometry.sector_groups import Aims, sweep
-from gis_fullview.geometry.visibility import Sights
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -81,29 +76,6 @@ def test_a_lemma1_cover_is_an_exact_cover(seed):
     by_lemma = np.array(covered(result))
     assert by_lemma.any()
     assert np.array(slow_coverage(result.cameras, targets, obstacles))[by_lemma].all()
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_the_sweep_finds_every_set_that_fine_rotation_does(seed):
-    rng = np.random.default_rng(seed)
-    count, half = rng.integers(1, 14), rng.choice([5.25, 20.25, 45.25, 100.25, 170.25])
-    outward = rng.integers(0, 360, count).astype(float)
-    low, width = (0.0, 360.0) if seed % 2 else rng.integers(0, 350, 2).astype(float)
-    sights = Sights(np.zeros(count, int), np.arange(count), outward, outward)
-    options, listing = sweep(
-        Aims(np.array([0]), np.array([low]), np.array([width])), sights, np.array([half])
-    )
-
-    def seen(azimuth):
-        return frozenset(np.flatnonzero(apart(outward, azimuth) <= half + 1e-3))
-
-    found = [frozenset(listing[a:b]) for a, b in zip(options.start, options.stop, strict=True)]
-    assert found == [seen(azimuth) for azimuth in options.azimuth]
-    assert ((options.azimuth - low + 1e-3) % 360 <= width + 2e-3).all()
-    for wanted in {seen(azimuth) for azimuth in low + np.arange(0, width + 0.01, 0.125)} - {
-        frozenset()
-    }:
-        assert any(wanted <= option for option in found)
 
 
 def outcomes(place, fov, far, targets, solid, tolerance=0, zone=None):
@@ -225,27 +197,6 @@ def test_money_models_privacy_tolerance_and_existing_cameras_match_enumeration(s
     assert cheapest["cost"] == min(
         cost for cost, value in table if value >= cheapest["coverable_weight"] / 2
     )
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_views_hold_exactly_the_targets_that_are_seen(seed):
-    sites, _, obstacles = random_scene(seed, 6, buildings=10)
-    rng = np.random.default_rng(seed)
-    cameras = sites.assign(
-        azimuth=rng.uniform(0, 360, 6),
-        fov=[70, 200, 360] * 2,
-        height=[1, 1, 4, 4, 9, 9],
-        min_range=3,
-    )
-    obstacles["height"] = rng.choice([0.5, 1.3, 2, 3, 6, np.nan], 10)
-    targets = points(rng.uniform(0, 60, (1500, 2)))
-    result = audit(cameras, targets, obstacles, obstacle_height="height")
-    for view in result.views.itertuples():
-        seen = result.targets["target_id"].isin(
-            result.sightlines.query(f"camera_id == {view.camera_id}")["target_id"]
-        )
-        clear_cut = ~targets.dwithin(view.geometry.boundary, 0.02)
-        assert (targets.within(view.geometry) == seen)[clear_cut].all()
 
 
 def test_a_target_with_more_than_64_windows():

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pyproj
 import pytest
+from released import RELEASED, missing
 from scenes import ROOT, SAMPLE, around, on_earth, origin, run
 
 import gis_fullview as fv
@@ -117,7 +118,7 @@ def test_the_zip_meets_the_rules_of_the_repository(archive):
 
 
 def test_the_parameters_match_the_command_line(qgis):
-    algorithms = qgis.script("describe.py")
+    algorithms = qgis.script("describe.py")["parameters"]
     assert set(algorithms) == {*main.commands, "installengine"}
     terminal_only = {"project", "quiet", "as_json", "events"}
     read_by_qgis = {"x_column", "y_column", "wkt_column", "encoding"}
@@ -129,6 +130,14 @@ def test_the_parameters_match_the_command_line(qgis):
         for key in shared & set(SETTINGS):
             assert parameters[key]["default"] == SETTINGS[key].default, key
     assert algorithms["plan"]["RANGE"]["dynamic"]
+
+
+def test_released_parameters_and_outputs_remain(qgis):
+    now = qgis.script("describe.py")
+    assert missing(RELEASED["qgis"], now) == []
+    for name, released in RELEASED["qgis"]["parameters"].items():
+        added = {k: v for k, v in now["parameters"][name].items() if k not in released}
+        assert [k for k, v in added.items() if not v["optional"] and v["default"] is None] == []
 
 
 def test_qgis_process_gives_the_plan_of_the_command_line(qgis, town, tmp_path):

@@ -9,7 +9,8 @@ from problems import optimum
 from gis_fullview.problem import Problem
 from gis_fullview.solvers.milp.model import incidence
 from gis_fullview.solvers.paper import rounding
-from gis_fullview.solvers.paper.relax_and_round import Rounding, _gradient, relax
+from gis_fullview.solvers.paper.frank_wolfe import _gradient, relax
+from gis_fullview.solvers.paper.relax_and_round import Rounding
 from gis_fullview.support.control import Control
 
 RATIO = 1 - 1 / math.e

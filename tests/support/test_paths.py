@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import zipfile
 from pathlib import Path
 
@@ -49,6 +50,8 @@ def inputs(tmp_path_factory):
 def test_odd_names_reach_their_own_file_and_no_other(seed, inputs, tmp_path, monkeypatch):
     folder, stem = odd_names(seed)
     monkeypatch.chdir(tmp_path)
+    # The command would end this process if another test had left a solver running.
+    monkeypatch.setattr(os, "_exit", sys.exit)
     shutil.copy(inputs / "city.gpkg", tmp_path)
     Path(folder).mkdir()
     for file in inputs.iterdir():

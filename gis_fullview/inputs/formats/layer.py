@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
@@ -92,3 +93,19 @@ def usable_ids(index: pd.Index) -> Array:
     """Keep an index of distinct integers as ids, and otherwise number the rows from 0."""
     fit = pd.api.types.is_integer_dtype(index) and index.is_unique and not index.hasnans
     return index.to_numpy(np.int64) if fit else np.arange(len(index))
+
+
+def from_frame(frame: pd.DataFrame | gpd.GeoSeries, name: str) -> Layer:
+    """Make a layer from a frame, with or without shapes."""
+    if isinstance(frame, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=frame)
+    shapes = crs = None
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
+        shapes, crs = np.array(frame.geometry.values, object), frame.crs
+        frame = frame.drop(columns=frame.active_geometry_name)
+    table, ids = pd.DataFrame(frame), usable_ids(frame.index)
+    if not pd.api.types.is_integer_dtype(table.index) and len(table):
+        table = table.reset_index(allow_duplicates=True)
+    names = [str(column) for column in table.columns]
+    names = names if len(set(names)) == len(names) else distinct(names)
+    return Layer(name, table.set_axis(names, axis=1).set_axis(ids), shapes, crs)

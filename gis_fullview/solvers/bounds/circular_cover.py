@@ -1,4 +1,4 @@
-"""The cheapest cover of each target, when arcs have prices, by dynamic programming."""
+"""Minimum-weight circular-arc cover by dynamic programming: each target's Lagrangian subproblem."""
 
 from typing import NamedTuple
 
@@ -24,8 +24,8 @@ class _Circles(NamedTuple):
     high: Array
 
 
-class Covers:
-    """Buys covers for the targets of one problem."""
+class CircularCovers:
+    """Finds the cheapest cover of each target of one problem."""
 
     def __init__(self, instance: Instance) -> None:
         self.circles = _circles(instance)
@@ -34,12 +34,12 @@ class Covers:
 
     @property
     def work(self) -> int:
-        """The work of buying once, in the units of the search."""
+        """The work of solving once, in the units of the search."""
         return int(np.diff(self.circles.first_opener) @ np.diff(self.circles.first_piece)) // 2
 
-    def buy(self, prices: Array, excess: Array, profit: Array) -> None:
-        """Take the arcs that are bought from `excess`, and note each target's profit."""
-        _buy(self.circles, prices, excess, profit, *self.scratch)
+    def solve(self, prices: Array, subgradient: Array, profit: Array) -> None:
+        """Subtract the arcs that are used from `subgradient`, and note each target's profit."""
+        _cheapest_covers(self.circles, prices, subgradient, profit, *self.scratch)
 
 
 def _circles(instance: Instance) -> _Circles:
@@ -68,16 +68,16 @@ def _circles(instance: Instance) -> _Circles:
 
 
 @kernel
-def _buy(
-    circles: _Circles, prices: Array, excess: Array, profit: Array, cost: Array, last: Array
+def _cheapest_covers(
+    circles: _Circles, prices: Array, subgradient: Array, profit: Array, cost: Array, last: Array
 ) -> None:
-    """Let each target buy its cheapest cover, if that costs less than its weight.
+    """Take each target's cheapest cover, if that costs less than its weight.
 
     For each opener, `cost[j]` is the least that covers the first j elements, by the piece
     `last[0, j]`. The pieces of the cheapest cover so far are kept in `last[1]`.
     """
     for target in range(len(circles.size)):
-        cheapest, bought = circles.weight[target], 0
+        cheapest, used = circles.weight[target], 0
         for k in range(circles.first_opener[target], circles.first_opener[target + 1]):
             opener, covered, goal = circles.opener[k], circles.opens_to[k], circles.closes_from[k]
             if prices[opener] >= cheapest:
@@ -90,10 +90,10 @@ def _buy(
                     cost[j], last[0, j] = through, p
                     j -= 1
             if cost[goal] < cheapest:
-                cheapest, last[1, 0], bought = cost[goal], opener, 1
+                cheapest, last[1, 0], used = cost[goal], opener, 1
                 while goal > covered:
-                    last[1, bought] = circles.piece[last[0, goal]]
-                    goal, bought = circles.low[last[0, goal]], bought + 1
-        for j in range(bought):
-            excess[last[1, j]] -= 1
+                    last[1, used] = circles.piece[last[0, goal]]
+                    goal, used = circles.low[last[0, goal]], used + 1
+        for j in range(used):
+            subgradient[last[1, j]] -= 1
         profit[target] = circles.weight[target] - cheapest

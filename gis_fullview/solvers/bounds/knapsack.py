@@ -1,4 +1,4 @@
-"""A bound on the covered weight that takes no iteration and no compiled code."""
+"""The fractional knapsack bound, which takes no iteration and no compiled code."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from gis_fullview.solvers.instance import Instance
 from gis_fullview.support.arrays import Array, least
 
 
-def quick_bound(instance: Instance) -> float:
+def knapsack_bound(instance: Instance) -> float:
     """Bound the covered weight without compiled code or iteration.
 
     A target that needs n arcs gives each arc 1/n of its weight, and the caps are filled with the
@@ -14,7 +14,7 @@ def quick_bound(instance: Instance) -> float:
     """
     if not len(instance):
         return instance.base
-    earned = earnings(instance, even_prices(instance))
+    earned = option_scores(instance, uniform_multipliers(instance))
     best = -least(-earned, instance.group, len(instance.capacity))
     slots = np.minimum(instance.capacity, np.diff(instance.group_offsets))
     counted = least(instance.counted, instance.group, len(slots))
@@ -36,12 +36,12 @@ def _fill(gain: Array, size: Array, room: float) -> float:
     )
 
 
-def even_prices(instance: Instance) -> Array:
+def uniform_multipliers(instance: Instance) -> Array:
     """Give each arc 1/n of the weight of a target that needs n."""
     return (instance.weight / instance.arcs.fewest)[instance.arcs.target]
 
 
-def earnings(instance: Instance, prices: Array) -> Array:
+def option_scores(instance: Instance, prices: Array) -> Array:
     """Give the sum of each option's prices, which rounding never takes down to zero."""
     running = np.r_[0, np.cumsum(prices)]
     return np.maximum(running[instance.stop] - running[instance.start], prices[instance.start])

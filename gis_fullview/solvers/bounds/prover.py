@@ -1,9 +1,9 @@
-"""The best bound that the work or the time allows: by MILP, by prices, and by regions."""
+"""The best bound that the time allows, from branch and bound and from Lagrangian relaxation."""
 
 import numpy as np
 
 from gis_fullview.solvers.bounds import regions
-from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import entries
@@ -14,7 +14,7 @@ from gis_fullview.support.control import Control
 TINY, SMALL, _REGIONAL = 3_000, 40_000, 5_000_000
 NODES = 500
 # With this many seconds in hand, larger models and regions are worth trying.
-_LEISURE = 15
+_SPARE_SECONDS = 15
 
 
 class Prover:
@@ -23,7 +23,7 @@ class Prover:
     def __init__(self, instance: Instance, exact: bool, seed: int) -> None:
         self.instance, self.exact, self.seed = instance, exact, seed
         self.entries = entries(instance)
-        self._relaxation: Relaxation | None = None
+        self._relaxation: Lagrangian | None = None
 
     @property
     def so_far(self) -> float:
@@ -33,7 +33,7 @@ class Prover:
     def prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
         """Give any choice that was found on the way, and a bound."""
         instance, chosen, bound = self.instance, NOTHING, np.inf
-        if self.exact and self.entries <= SMALL * (3 if _at_leisure(control) else 1):
+        if self.exact and self.entries <= SMALL * (3 if _has_spare_time(control) else 1):
             nodes, stage = (
                 None if control.timed else NODES,
                 control.part(0, 0, 0.9 * control.remaining),
@@ -41,15 +41,15 @@ class Prover:
             chosen, bound = solve_exactly(instance, stage, start, self.seed, nodes)
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound
-        relaxation = self._relaxation = Relaxation(instance)
+        relaxation = self._relaxation = Lagrangian(instance)
         steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
         if control.timed:
-            steps = 2500 if _at_leisure(control) else 1000
+            steps = 2500 if _has_spare_time(control) else 1000
         bound = min(bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2)))
-        if self.exact and _at_leisure(control) and self.entries < _REGIONAL:
+        if self.exact and _has_spare_time(control) and self.entries < _REGIONAL:
             bound = min(bound, regions.tighten(relaxation, control))
         return chosen, bound
 
 
-def _at_leisure(control: Control) -> bool:
-    return control.timed and control.remaining > _LEISURE
+def _has_spare_time(control: Control) -> bool:
+    return control.timed and control.remaining > _SPARE_SECONDS

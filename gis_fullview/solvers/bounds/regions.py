@@ -1,4 +1,4 @@
-"""Tightening the Lagrangian bound, by solving its busiest regions with whole cameras.
+"""Partial Lagrangian relaxation: the most contested regions are solved as integer programs.
 
 A region is some targets and every group that reaches them. Inside it, prices give way to the real
 constraints; its options still sell their other arcs, and still pay for the caps. The region's
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from gis_fullview.solvers.bounds.lagrangian import Relaxation
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import Instance
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
@@ -24,10 +24,10 @@ _LARGEST = 150_000
 _FIRST_SECONDS = 0.5
 
 
-def tighten(relaxation: Relaxation, control: Control) -> float:
+def tighten(relaxation: Lagrangian, control: Control) -> float:
     """Solve regions until the deadline: briefly at first, then the hard ones for longer."""
     instance = relaxation.instance
-    bound = relaxation.trade()[0]
+    bound = relaxation.evaluate()[0]
     regions = _regions(relaxation)
     profit = [
         relaxation.target_profit[t].sum() + relaxation.group_profit[g].sum() for t, g in regions
@@ -52,7 +52,7 @@ def tighten(relaxation: Relaxation, control: Control) -> float:
     return instance.tighten(relaxation.bound)
 
 
-def _regions(relaxation: Relaxation) -> list[tuple[Array, Array]]:
+def _regions(relaxation: Lagrangian) -> list[tuple[Array, Array]]:
     """Find clusters of busy targets, as (targets, groups), so that no group is in two."""
     instance, target = relaxation.instance, relaxation.instance.arcs.target
     group = instance.group[np.searchsorted(instance.stop, np.arange(len(target)), "right")]
@@ -75,7 +75,7 @@ def _regions(relaxation: Relaxation) -> list[tuple[Array, Array]]:
     return regions
 
 
-def _model(relaxation: Relaxation, targets: Array, groups: Array) -> Model | None:
+def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | None:
     """Write a region's model, unless it is too large to be worth trying."""
     instance = relaxation.instance
     inside = np.zeros(len(instance.weight), bool)

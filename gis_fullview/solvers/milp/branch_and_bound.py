@@ -1,4 +1,4 @@
-"""The whole model, solved by HiGHS or by a solver that the user names."""
+"""Branch and bound on the whole model, by HiGHS or by a solver that the user names."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def solve_exactly(
             bound = instance.tighten(outcome.bound)
             closed = value / bound if bound > 0 else 1.0
             done = 1 - control.remaining / allowed if control.timed else closed
-            control.report(done, standing(value, bound))
+            control.report(done, progress_message(value, bound))
 
     if pulp_solver:
         from gis_fullview.solvers.milp import pulp_bridge
@@ -52,6 +52,6 @@ def solve_exactly(
     return (start if worse else chosen).astype(np.int64), outcome.bound
 
 
-def standing(value: float, bound: float) -> str:
+def progress_message(value: float, bound: float) -> str:
     """Say how a solver is doing."""
     return f"Covered {amount(round(value, 1))}, at most {amount(round(bound, 1))}"

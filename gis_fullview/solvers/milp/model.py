@@ -27,7 +27,7 @@ class Goal:
     weight: float
     by_cost: bool
 
-    def outlay(self, instance: Instance, chosen: Array) -> float:
+    def objective(self, instance: Instance, chosen: Array) -> float:
         """Give the quantity that is minimised."""
         return instance.spend(chosen) if self.by_cost else instance.count(chosen)
 
@@ -85,7 +85,7 @@ def membership(key: Array, count: int) -> sparse.csr_array:
 
 
 def formulate(instance: Instance, goal: Goal | None = None) -> Model:
-    """Write the model of a narrowed problem."""
+    """Write the model of a reduced problem."""
     arcs, targets, groups = instance.arcs, len(instance.weight), len(instance.capacity)
     paid = np.flatnonzero(instance.group_cost > 0)
     opened = membership(paid, groups)

@@ -1,4 +1,4 @@
-"""Runs of the local search, from nothing or from an earlier choice."""
+"""Simulated annealing with geometric cooling, from nothing or from an earlier solution."""
 
 from dataclasses import dataclass
 
@@ -11,27 +11,27 @@ from gis_fullview.solvers.search.bitmasks import lay_out
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
-# A stretch takes some tens of milliseconds, so the clock and Cancel are seen often.
-_STRETCH = 2_000_000
-_SLACK, _NUDGE = 1.5, 1.06
-_SETTLED, _QUENCH = 0.2, 0.96
+# A stage takes some tens of milliseconds, so the clock and Cancel are seen often.
+_WORK_PER_STAGE = 2_000_000
+_SLACK, _PENALTY_FACTOR = 1.5, 1.06
+_BURN_IN, _QUENCH = 0.2, 0.96
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CoolingSchedule:
     """How a run cools. Temperatures are shares of the weight that one camera covers."""
 
-    heat: tuple[float, float]
+    temperature: tuple[float, float]
     smoothing: tuple[float, float]  # λ
-    fresh: bool
+    restart: bool
 
 
 # Scenes freeze at different temperatures, so runs take turns and their results are merged.
-RECIPES = (
-    Recipe((0.2, 0.045), (0.65, 0.0), fresh=True),
-    Recipe((0.16, 0.03), (0.7, 0.05), fresh=True),
-    Recipe((0.14, 0.055), (0.42, 0.05), fresh=False),
-    Recipe((0.06, 0.025), (0.2, 0.0), fresh=False),
+SCHEDULES = (
+    CoolingSchedule((0.2, 0.045), (0.65, 0.0), restart=True),
+    CoolingSchedule((0.16, 0.03), (0.7, 0.05), restart=True),
+    CoolingSchedule((0.14, 0.055), (0.42, 0.05), restart=False),
+    CoolingSchedule((0.06, 0.025), (0.2, 0.0), restart=False),
 )
 
 
@@ -43,7 +43,7 @@ class Search:
 
     def run(
         self,
-        recipe: Recipe,
+        schedule: CoolingSchedule,
         scale: float,
         start: Array,
         work: float,
@@ -54,41 +54,45 @@ class Search:
         instance, rng = self.instance, np.random.default_rng(seed)
         state = self._state(rng)
         moves.begin(self.layout, state, start.astype(np.int64))
-        noise, price = rng.gumbel(size=moves.NOISE), 0.0
-        stretches = max(100, int(work / _STRETCH))
-        for at in control.schedule(stretches):
+        noise, penalty = rng.gumbel(size=moves.NOISE), 0.0
+        stages = max(100, int(work / _WORK_PER_STAGE))
+        for at in control.schedule(stages):
             cooled, last = min(at / _QUENCH, 1), at >= _QUENCH
-            heat = scale * recipe.heat[0] * (recipe.heat[1] / recipe.heat[0]) ** cooled
-            smoothing = max(float(np.interp(cooled, (0, 1), recipe.smoothing)), 0.01)
-            price = self._price(state, price, scale)
-            climate = moves.Climate(
+            temperature = (
+                scale
+                * schedule.temperature[0]
+                * (schedule.temperature[1] / schedule.temperature[0]) ** cooled
+            )
+            smoothing = max(float(np.interp(cooled, (0, 1), schedule.smoothing)), 0.01)
+            penalty = self._cost_penalty(state, penalty, scale)
+            parameters = moves.StepParameters(
                 smoothing ** np.arange(moves.MOST_NEEDED + 1.0),
-                noise * heat * (0.1 if last else 1),
-                0.0 if last else price,
+                noise * temperature * (0.1 if last else 1),
+                0.0 if last else penalty,
                 float(instance.max_count),
                 float(instance.max_cost * (1 + COST_EPS / 2)),
             )
-            if at < _SETTLED:
+            if at < _BURN_IN:
                 state.sums[moves.BEST_VALUE] = -1.0
-            moves.anneal(self.layout, state, climate, int(work / stretches) + 1)
+            moves.anneal(self.layout, state, parameters, int(work / stages) + 1)
             # Adding and subtracting costs drifts, and the cap must hold exactly.
             if np.isfinite(instance.max_cost):
                 state.sums[moves.SPEND] = instance.spend(state.chosen[: state.sizes[moves.SIZE]])
         return prune(instance, state.best[: state.sizes[moves.BEST_SIZE]])
 
-    def _price(self, state: moves.State, price: float, scale: float) -> float:
-        """Steer the price of money so that a little of the budget stays free.
+    def _cost_penalty(self, state: moves.State, penalty: float, scale: float) -> float:
+        """Adapt the penalty on cost so that a little of the budget stays free.
 
-        With no price nothing would reward a cheaper camera, and with no slack no dearer one fits.
+        With no penalty nothing would reward a cheaper camera, and with no slack no dearer one fits.
         """
         spend, budget = state.sums[moves.SPEND], self.instance.max_cost
         if not spend or not np.isfinite(budget):
-            return price / 2
+            return penalty / 2
         each = spend / state.sizes[moves.SIZE]
         tight = budget - spend < min(_SLACK * each, budget / 10)
-        if not price:
+        if not penalty:
             return float(0.5 * scale / each) if tight else 0.0
-        return price * _NUDGE if tight else price / _NUDGE
+        return penalty * _PENALTY_FACTOR if tight else penalty / _PENALTY_FACTOR
 
     def _state(self, rng: np.random.Generator) -> moves.State:
         layout, options = self.layout, len(self.instance)

@@ -1,4 +1,4 @@
-"""A problem laid out for the search, with elements as bits.
+"""A problem as bitsets, which simulated annealing evaluates incrementally.
 
 A target takes one 64-bit word, or several if it has more elements. An entry is the part of an
 arc that lies in one word.

@@ -1,4 +1,4 @@
-"""The compiled loop of the local search.
+"""The compiled moves of simulated annealing, with heat-bath (Gibbs) sampling of each move.
 
 Coverage is flat until a target's last camera arrives, so the search climbs a smoothed score: a
 target is worth its weight times λ to the power of the cameras that it still needs.
@@ -18,9 +18,9 @@ MOST_NEEDED = 255
 NOISE = 4096
 SIZE, COUNT, BEST_SIZE = range(3)
 VALUE, SPEND, BEST_VALUE = range(3)
-# A step looks at this many sites: its own, then others. Of 256 others, _SCOUT are anywhere,
-# _ROAM are near some other camera, and the rest are near the camera that was lifted.
-_TRIES, _SCOUT, _ROAM = 6, 48, 48
+# A step looks at this many sites: its own, then others. Of 256 others, _ANYWHERE are anywhere,
+# _NEAR_OTHERS are near some other camera, and the rest are near the camera that was removed.
+_TRIES, _ANYWHERE, _NEAR_OTHERS = 6, 48, 48
 # Numba compiles a helper again for each plain constant that it is given, but not for these.
 _int: Any = np.int64
 _lowest_bit: Any = trailing_zeros
@@ -44,12 +44,12 @@ class State(NamedTuple):
     gains: Array  # scratch space
 
 
-class Climate(NamedTuple):
-    """What holds for one stretch of a run."""
+class StepParameters(NamedTuple):
+    """The temperature, the smoothing and the caps during one stage of a run."""
 
     worth: Array  # by the number of cameras still needed
     noise: Array  # Gumbel draws times the temperature
-    price: float  # of a unit of cost, in score
+    penalty: float  # of a unit of cost, in score
     max_count: float
     max_cost: float
 
@@ -102,7 +102,9 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
 
 
 @helper
-def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tuple[int, float, int]:
+def _best_in(
+    layout: Layout, state: State, parameters: StepParameters, group: int
+) -> tuple[int, float, int]:
     """Score every option of a group at once. Returns the best that fits, its score, the work."""
     first, last = layout.first_option[group], layout.first_option[group + 1]
     low, high = layout.start[first], layout.stop[last - 1]
@@ -114,7 +116,10 @@ def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tupl
             target = layout.target[word]
             before = state.need[target]
             after = before + _needed(layout, word, covered) - state.word_need[word]
-            gain = climate.worth[min(after, MOST_NEEDED)] - climate.worth[min(before, MOST_NEEDED)]
+            gain = (
+                parameters.worth[min(after, MOST_NEEDED)]
+                - parameters.worth[min(before, MOST_NEEDED)]
+            )
             total += layout.weight[target] * gain
         state.gains[entry - low + 1] = total
     opening = 0.0 if state.used[group] else layout.group_cost[group]
@@ -122,12 +127,12 @@ def _best_in(layout: Layout, state: State, climate: Climate, group: int) -> tupl
     for option in range(first, last):
         cost = layout.cost[option] + opening
         score = state.gains[layout.stop[option] - low] - state.gains[layout.start[option] - low]
-        score += climate.noise[(draw + option) % NOISE] - climate.price * cost
+        score += parameters.noise[(draw + option) % NOISE] - parameters.penalty * cost
         if (
             score > best_score
             and not state.taken[option]
-            and state.sizes[COUNT] + layout.counted[option] <= climate.max_count
-            and state.sums[SPEND] + cost <= climate.max_cost
+            and state.sizes[COUNT] + layout.counted[option] <= parameters.max_count
+            and state.sums[SPEND] + cost <= parameters.max_cost
         ):
             best, best_score = option, score
     return best, best_score, high - low
@@ -163,42 +168,43 @@ def begin(layout: Layout, state: State, chosen: Array) -> None:
 
 
 @kernel
-def anneal(layout: Layout, state: State, climate: Climate, work: int) -> None:
-    """Lift a camera and put it down at the best of a few sites, until the work is done.
+def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) -> None:
+    """Remove a camera and insert one at the best of a few sites, until the work is done.
 
     The choice keeps every cap after each step, and `best` holds the best one that was noted.
     """
     groups, since_noted, growing = len(layout.capacity), 0, True
     while work > 0:
-        size, lifted = state.sizes[SIZE], _int(-1)
+        size, removed = state.sizes[SIZE], _int(-1)
         # One step in eight tries to add a camera, and goes on while that succeeds.
         if size and not growing and _below(state, _int(8)):
             slot = _below(state, size)
-            lifted, size = state.chosen[slot], size - 1
+            removed, size = state.chosen[slot], size - 1
             state.chosen[slot] = state.chosen[size]
-            _switch(layout, state, lifted, _int(-1))
-            work -= 4 * (layout.stop[lifted] - layout.start[lifted])
+            _switch(layout, state, removed, _int(-1))
+            work -= 4 * (layout.stop[removed] - layout.start[removed])
         best, best_score = -1, 0.0
         for attempt in range(_TRIES):
             dice = _below(state, _int(256))
-            if lifted >= 0 and attempt == 0:
-                group = layout.group[lifted]
-            elif lifted >= 0 and dice >= _ROAM + _SCOUT:
-                group = _near(layout, state, lifted)
-            elif size and dice >= _SCOUT:
+            if removed >= 0 and attempt == 0:
+                group = layout.group[removed]
+            elif removed >= 0 and dice >= _NEAR_OTHERS + _ANYWHERE:
+                group = _near(layout, state, removed)
+            elif size and dice >= _ANYWHERE:
                 group = _near(layout, state, state.chosen[_below(state, size)])
             else:
                 group = _below(state, groups)
             work -= 8
             full = (
-                state.sizes[COUNT] + layout.counted[layout.first_option[group]] > climate.max_count
+                state.sizes[COUNT] + layout.counted[layout.first_option[group]]
+                > parameters.max_count
             )
             if state.used[group] < layout.capacity[group] and not full:
-                option, score, spent = _best_in(layout, state, climate, group)
+                option, score, spent = _best_in(layout, state, parameters, group)
                 work -= spent
                 if score > best_score:
                     best, best_score = option, score
-        growing = lifted < 0 and best >= 0
+        growing = removed < 0 and best >= 0
         if best >= 0:
             _switch(layout, state, best, _int(1))
             state.chosen[size] = best

@@ -1,4 +1,4 @@
-"""Exact steps on small parts of a problem: crossing two choices, and merging many."""
+"""Recombining solutions by MILP: partition crossover, and large neighbourhood search."""
 
 import numpy as np
 from scipy import sparse
@@ -74,15 +74,15 @@ def merge(
     pool = np.union1d(pool, best)
     free = _neighbourhood(instance, pool, size, np.random.default_rng(seed))
     held = np.setdiff1d(best, free)
-    narrowed = instance.narrow(free, held)
-    part = narrowed.instance
+    reduced = instance.reduce(free, held)
+    part = reduced.instance
     if not len(part) or entries(part) > 4 * size:
         return best
     model = formulate(part)
-    start = model.values(part, narrowed.translate(best))
+    start = model.values(part, reduced.translate(best))
     values = highs.solve(model, control, start, seed[-1], _MERGE_NODES).values
     assert values is not None
-    merged = np.union1d(held, narrowed.origin[model.chosen(values)])
+    merged = np.union1d(held, reduced.origin[model.chosen(values)])
     return prune(instance, merged) if instance.allows(merged) else best
 
 

@@ -1,0 +1,76 @@
+"""What planning hands to the outputs: judged cameras, and how far from optimal they can be."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning.judge import Verdict
+from gis_fullview.solvers.instance import RoundingReport, reaches
+from gis_fullview.solvers.minimum_cover import Cover
+from gis_fullview.support.arrays import Array
+
+
+@dataclass(frozen=True)
+class Optimality:
+    """The bounds and the optimality gap. An audit has none."""
+
+    upper_bound: float | None = None
+    gap: float | None = None
+    status: Literal["optimal", "feasible"] = "feasible"
+    minimised: Literal["cameras", "cost"] | None = None
+    lower_bound: float | None = None
+
+    @classmethod
+    def of_maximum(cls, value: float, bound: float) -> "Optimality":
+        """Compare the judged coverage with the solver's upper bound."""
+        if reaches(value, bound):
+            return cls(value, 0.0, "optimal")
+        return cls(float(bound), 1 - value / float(bound))
+
+    @classmethod
+    def of_minimum(cls, outcome: "Outcome", cover: Cover, by_cost: bool) -> "Optimality":
+        """Compare the cost, or the number of new cameras, with the solver's lower bound."""
+        spent = outcome.cost if by_cost else outcome.new_cameras
+        proved = reaches(cover.lower, spent)
+        return cls(
+            max(float(cover.upper), outcome.covered_weight),
+            0.0 if proved else 1 - float(cover.lower) / spent,
+            "optimal" if proved else "feasible",
+            "cost" if by_cost else "cameras",
+            float(min(cover.lower, spent)),
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The result of a plan or an audit, before it is turned into layers."""
+
+    scene: Scene
+    verdict: Verdict
+    old_azimuth: Array
+    coverable: Array
+    reason: Array  # why each target that is not covered is not
+    optimality: Optimality = field(default_factory=Optimality)
+    notes: tuple[str, ...] = ()
+    solver: str | None = None
+    interrupted: bool = False
+    rounding: RoundingReport | None = None
+
+    @property
+    def covered_weight(self) -> float:
+        """The weight of the covered targets."""
+        return math.fsum(self.scene.targets.weight[self.verdict.covered])
+
+    @property
+    def new_cameras(self) -> int:
+        """The number of cameras to buy."""
+        return int((~self.verdict.cameras.existing).sum())
+
+    @property
+    def cost(self) -> float:
+        """The cost of the cameras and of their sites."""
+        cameras = self.verdict.cameras
+        return math.fsum(cameras.cost) + math.fsum(self.scene.mounts.cost[np.unique(cameras.row)])

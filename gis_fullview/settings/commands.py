@@ -1,0 +1,68 @@
+"""The input layers, and which inputs and settings each command takes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gis_fullview.settings import declarations as groups
+from gis_fullview.settings.declarations import SETTINGS
+from gis_fullview.settings.setting import Group, Setting
+
+
+@dataclass(frozen=True)
+class Input:
+    """An input layer of a command."""
+
+    label: str
+    shapes: tuple[str, ...]  # none for a table
+    help: str
+    many: bool = False
+
+
+@dataclass(frozen=True)
+class Command:
+    """What a command takes."""
+
+    inputs: tuple[str, ...]
+    required: tuple[str, ...]
+    groups: tuple[type[Group], ...]
+
+    @property
+    def settings(self) -> list[Setting[Any]]:
+        """Its settings, in the order in which they are shown."""
+        own = [setting for group in self.groups for setting in group.own()]
+        return [setting for setting in SETTINGS.values() if setting in own]
+
+
+# fmt: off
+INPUTS = {
+    "sites": Input("Candidate sites", ("point",), "Points where a camera may go."),
+    "targets": Input(
+        "Targets", ("point", "line", "polygon"), "The places to watch.", many=True),
+    "obstacles": Input(
+        "Obstacles", ("line", "polygon"), "Buildings and walls that block the view.", many=True),
+    "existing": Input("Existing cameras", ("point",), "Cameras that are already installed."),
+    "privacy_zones": Input(
+        "Privacy zones", ("polygon",), "Areas that no new or re-aimed camera may see.", many=True),
+    "catalogue": Input(
+        "Camera catalogue", (),
+        "A table of models to choose from: model, pixels, fov, cost, and optionally aspect and "
+        "range."),
+    "buildings": Input(
+        "Buildings", ("polygon",), "Buildings to put sites on, and to keep sites out of.",
+        many=True),
+    "lines": Input("Lines", ("line",), "Kerbs, fences or streets to put sites along.", many=True),
+    "poles": Input("Poles", ("point",), "Lamp posts and other poles that exist.", many=True),
+}
+# fmt: on
+
+_SCENE = ("sites", "targets", "obstacles", "existing", "privacy_zones", "catalogue")
+_JUDGING = (groups.Optics, groups.Coverage, groups.Existing, groups.Reading)
+_CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
+COMMANDS = {
+    "plan": Command(_SCENE, ("targets",), (*_CHOOSING, groups.Goal, groups.Export)),
+    "audit": Command(
+        ("existing", "targets", "obstacles", "privacy_zones"), ("existing", "targets"), _JUDGING
+    ),
+    "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
+    "sites": Command(("buildings", "lines", "poles"), (), (groups.SitePlacement, groups.Reading)),
+}

@@ -1,0 +1,130 @@
+"""The API's keyword arguments. `make keywords` generates this file."""
+
+from os import PathLike
+from typing import Literal, TypedDict
+
+
+class Budget(TypedDict, total=False):
+    cameras: int | str | None
+    budget: float | str | None
+    camera_cost: float | str | None
+    site_cost: float | str | None
+    per_site: int | str | None
+
+
+class Goal(TypedDict, total=False):
+    cover: float | str | None
+
+
+class Steps(TypedDict, total=False):
+    steps: int | str | None
+
+
+class Optics(TypedDict, total=False):
+    range: float | str | None
+    min_range: float | str | None
+    fov: float | str | None
+    vertical_fov: float | str | None
+    pixels: int | str | None
+    height: float | str | None
+    max_tilt: float | str | None
+    aim_tolerance: float | str | None
+
+
+class Coverage(TypedDict, total=False):
+    mode: Literal["full", "facing", "along", "point"] | None
+    rule: Literal["exact", "lemma1"] | None
+    facing_angle: float | str | None
+    facing: float | str | None
+    weight_field: str | None
+    spacing: float | str | None
+    quality: float | str | None
+    face_height: float | str | None
+    obstacle_height: float | str | None
+    privacy_range: float | str | None
+
+
+class Existing(TypedDict, total=False):
+    existing_azimuth: float | str | None
+    existing_fov: float | str | None
+    existing_range: float | str | None
+    existing_height: float | str | None
+    existing_pixels: int | str | None
+
+
+class Reaiming(TypedDict, total=False):
+    reaim: bool | None
+
+
+class SitePlacement(TypedDict, total=False):
+    site_spacing: float | str | None
+    offset: float | str | None
+    on_buildings: Literal["both", "facades", "corners", "none"] | None
+
+
+class Solving(TypedDict, total=False):
+    solver: Literal["auto", "search", "milp", "paper", "greedy"] | None
+    time_limit: float | str | None
+    seed: int | str | None
+    draws: int | str | None
+    epsilon: float | str | None
+    pulp_solver: str | None
+
+
+class Export(TypedDict, total=False):
+    write_model: str | PathLike[str] | None
+
+
+class Reading(TypedDict, total=False):
+    crs: str | None
+    x_column: str | None
+    y_column: str | None
+    wkt_column: str | None
+    encoding: str | None
+
+
+class PlanSettings(
+    Optics,
+    Coverage,
+    Existing,
+    Reading,
+    Budget,
+    Reaiming,
+    Solving,
+    Goal,
+    Export,
+    total=False,
+):
+    pass
+
+
+class AuditSettings(
+    Optics,
+    Coverage,
+    Existing,
+    Reading,
+    total=False,
+):
+    pass
+
+
+class CurveSettings(
+    Optics,
+    Coverage,
+    Existing,
+    Reading,
+    Budget,
+    Reaiming,
+    Solving,
+    Steps,
+    total=False,
+):
+    pass
+
+
+class SitesSettings(
+    SitePlacement,
+    Reading,
+    total=False,
+):
+    pass

@@ -1,0 +1,96 @@
+"""The public surface, as it is now and as it was released.
+
+tests/data/released_surface.json records release 0.1.0. At a release, add what `surface` and
+in_qgis/describe.py give to that file, and remove nothing.
+"""
+
+import dataclasses
+import inspect
+import json
+import sqlite3
+from contextlib import closing
+
+import shapely
+from scenes import ROOT, around, layer, origin
+
+import gis_fullview as fv
+from gis_fullview import problem
+from gis_fullview.cli import main
+
+RELEASED = json.loads((ROOT / "tests" / "data" / "released_surface.json").read_text("utf-8"))
+
+
+def missing(released, now, path=""):
+    """List what a record has that the present lacks, or has in another form."""
+    if isinstance(released, dict):
+        return [
+            fault
+            for key, value in released.items()
+            for fault in (
+                missing(value, now[key], f"{path}/{key}") if key in now else [f"{path}/{key}"]
+            )
+        ]
+    if isinstance(released, list):
+        return [f"{path}/{item}" for item in released if item not in now]
+    return [] if released == now else [f"{path} was {released}, and is {now}"]
+
+
+def arguments(function):
+    parameters = inspect.signature(function).parameters.values()
+    return {
+        p.name: position if p.kind == p.POSITIONAL_OR_KEYWORD else p.kind.name
+        for position, p in enumerate(parameters)
+    }
+
+
+def members(thing):
+    if not inspect.isclass(thing):
+        return arguments(thing) if callable(thing) else {}
+    if issubclass(thing, Exception):
+        return {"bases": [base.__name__ for base in thing.__mro__]}
+    methods = inspect.getmembers(thing, inspect.isfunction)
+    found = {name: arguments(method) for name, method in methods if name[0] != "_"}
+    if not dataclasses.is_dataclass(thing):
+        return found | {"__init__": arguments(thing.__init__)}
+    return found | {"fields": [f.name for f in dataclasses.fields(thing) if f.name[0] != "_"]}
+
+
+def surface(folder):
+    """Run every command on a scene that fills every layer, and list the names that come out."""
+    shapes = [shapely.Point(0, 0), shapely.LineString([(1, 1), (3, 1)]), shapely.box(-3, 0, -1, 2)]
+    solids = layer([shapely.box(20, 20, 25, 25), shapely.LineString([(30, 0), (30, 9)])])
+    scene = around([0, 90, 180, 270]), layer(shapes), solids
+    terms = {"crs": "local", "privacy_zones": layer([shapely.box(90, 90, 99, 99)])}
+    plans = {
+        "plan": fv.plan(*scene, **terms),
+        "cover": fv.plan(*scene, cover=0.5, **terms),
+        "paper": fv.plan(*scene, solver="paper", **terms),
+        "audit": fv.audit(origin(azimuth=[0]), *scene[1:], **terms),
+    }
+    plans["plan"].to_file(folder / "plan.gpkg")
+    plans["plan"].to_csv(folder / "schedule.csv")
+    with closing(sqlite3.connect(folder / "plan.gpkg")) as database:
+        names = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
+        sql = "SELECT name FROM pragma_table_info(?)"
+        columns = {name[0]: [c for (c,) in database.execute(sql, name)] for name in names}
+    curve = fv.curve(*scene, steps=1, camera_cost=1, **terms)
+    sites = fv.make_sites(solids[:1], poles=origin(), crs="local")
+    return {
+        "python": {
+            module.__name__: {name: members(getattr(module, name)) for name in module.__all__}
+            for module in (fv, problem)
+        },
+        "flags": {
+            name: [flag for parameter in command.params for flag in parameter.opts]
+            for name, command in main.commands.items()
+        },
+        "columns": columns
+        | {
+            "schedule": (folder / "schedule.csv").read_text("utf-8-sig").split()[0].split(","),
+            "curve": list(curve.table),
+            "sites": list(sites),
+        },
+        "summary": {name: list(plan.summary) for name, plan in plans.items()}
+        | {"curve": list(curve.summary), "sites": list(sites.attrs)},
+        "settings": {name: list(plan.settings) for name, plan in plans.items()},
+    }

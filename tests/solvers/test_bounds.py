@@ -1,0 +1,37 @@
+"""The bounds, against enumeration."""
+
+import numpy as np
+from problems import optimum, random_problem, reduced
+
+from gis_fullview.solvers.bounds import regions
+from gis_fullview.solvers.bounds.knapsack import knapsack_bound
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
+from gis_fullview.support.control import Control
+
+
+def test_the_lagrangian_bound_is_valid_and_improves():
+    gains = np.zeros(2)
+    for seed in range(150):
+        arguments = random_problem(seed)
+        if len(instance := reduced(arguments)):
+            relaxation = Lagrangian(instance)
+            priced = relaxation.improve(120, Control())
+            regional = regions.tighten(relaxation, Control().part(0, 1, 60))
+            assert optimum(arguments) - 1e-9 <= regional <= priced, seed
+            gains += knapsack_bound(instance) - priced, priced - regional
+    assert (gains > 0).all()
+
+
+def test_the_bound_of_an_unfinished_milp_is_valid():
+    rng, unfinished = np.random.default_rng(0), 0
+    for _ in range(2):
+        groups = [[set(rng.choice(120, 7).tolist()) for _ in range(3)] for _ in range(20)]
+        instance = reduced(
+            {"groups": groups, "targets": np.arange(120).reshape(-1, 2), "max_count": 5}
+        )
+        _, early = solve_exactly(instance, Control(), np.empty(0, int), nodes=1)
+        best = instance.value(solve_exactly(instance, Control(), np.empty(0, int))[0])
+        assert early >= best - 1e-6
+        unfinished += early > best + 1
+    assert unfinished
