@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gis_fullview.inputs.scene import load_scene
-from gis_fullview.planning.formulation import formulate_scene
+from gis_fullview.planning.formulation import find_exposure, formulate_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings
@@ -102,7 +102,7 @@ def main(name: str, request: dict[str, Any]) -> None:
     sources = {role: request.pop(role, None) for role in COMMANDS["plan"].inputs}
     seconds = request.pop("time_limit")
     scene = load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
-    instance = formulate_scene(scene, Control()).instance
+    instance = formulate_scene(scene, find_exposure(scene, Control()), Control()).instance
     chosen, bound = RIVALS[name](instance, seconds)
     assert instance.allows(chosen)
     summary = {

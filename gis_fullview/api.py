@@ -33,6 +33,10 @@ def plan(
     existing: Source | None = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
+    trees: Sources = None,
+    terrain: PathLike | None = None,
+    canopy: PathLike | None = None,
+    surface: PathLike | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[PlanSettings],
@@ -41,9 +45,11 @@ def plan(
 
     Parameters
     ----------
-    sites, targets, obstacles, existing, privacy_zones, catalogue
-        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. Targets, obstacles and privacy
-        zones may be lists of these. `sites` may be None when only re-aiming.
+    sites, targets, obstacles, existing, privacy_zones, catalogue, trees
+        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. Targets, obstacles, trees and
+        privacy zones may be lists of these. `sites` may be None when only re-aiming.
+    terrain, canopy, surface
+        The path of a raster of the bare ground, of tree heights, or of a lidar surface.
     progress
         Called with the share done, from 0 to 1, and a message.
     cancel
@@ -68,10 +74,9 @@ def plan(
     >>> result.summary["covered"], result.cameras["azimuth"].round().tolist()
     (1, [180.0, 300.0, 60.0])
     """
-    checked, control = _start("plan", settings, progress, cancel)
+    sources, checked, control = _start("plan", locals())
     from gis_fullview.pipeline import run_plan
 
-    sources = _named("plan", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_plan(sources, checked, control)
 
 
@@ -81,6 +86,10 @@ def audit(
     obstacles: Sources = None,
     *,
     privacy_zones: Sources = None,
+    trees: Sources = None,
+    terrain: PathLike | None = None,
+    canopy: PathLike | None = None,
+    surface: PathLike | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[AuditSettings],
@@ -90,10 +99,10 @@ def audit(
     `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
     ``existing_azimuth`` name others.
     """
-    checked, control = _start("audit", settings, progress, cancel)
+    sources, checked, control = _start("audit", locals())
     from gis_fullview.pipeline import run_audit
 
-    return run_audit(_named("audit", existing, targets, obstacles, privacy_zones), checked, control)
+    return run_audit(sources, checked, control)
 
 
 def curve(
@@ -104,6 +113,10 @@ def curve(
     existing: Source | None = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
+    trees: Sources = None,
+    terrain: PathLike | None = None,
+    canopy: PathLike | None = None,
+    surface: PathLike | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[CurveSettings],
@@ -112,10 +125,9 @@ def curve(
 
     With neither, the curve runs until more cameras add nothing. The arguments are those of `plan`.
     """
-    checked, control = _start("curve", settings, progress, cancel)
+    sources, checked, control = _start("curve", locals())
     from gis_fullview.pipeline import run_curve
 
-    sources = _named("curve", sites, targets, obstacles, existing, privacy_zones, catalogue)
     return run_curve(sources, checked, control)
 
 
@@ -129,10 +141,10 @@ def make_sites(
     **settings: Unpack[SitesSettings],
 ) -> GeoDataFrame:
     """Make candidate sites on buildings and along lines, and merge them with existing poles."""
-    checked, control = _start("sites", settings, progress, cancel)
+    sources, checked, control = _start("sites", locals())
     from gis_fullview.planning.site_generation import run_sites
 
-    return run_sites(_named("sites", buildings, lines, poles), checked, control)
+    return run_sites(sources, checked, control)
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -145,14 +157,10 @@ def read_plan(path: PathLike) -> Plan:
     return Plan(**plan_file.read_layers(file), summary=summary, settings=settings)
 
 
-def _start(
-    command: str, settings: Mapping[str, Any], progress: Progress | None, cancel: Event | None
-) -> tuple[Settings, Control]:
-    checked = parse_settings(settings, COMMANDS[command].settings)
-    control = Control.start(progress, cancel, checked.time_limit)
+def _start(name: str, arguments: Mapping[str, Any]) -> tuple[dict[str, Sources], Settings, Control]:
+    """Check the arguments of one of the functions above, and start the clock."""
+    command = COMMANDS[name]
+    checked = parse_settings(arguments["settings"], command.settings)
+    control = Control.start(arguments["progress"], arguments["cancel"], checked.time_limit)
     control.step(0, "Starting")
-    return checked, control
-
-
-def _named(command: str, *sources: Sources) -> dict[str, Sources]:
-    return dict(zip(COMMANDS[command].inputs, sources, strict=True))
+    return {role: arguments[role] for role in command.inputs}, checked, control

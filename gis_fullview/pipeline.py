@@ -19,7 +19,7 @@ from gis_fullview.planning.outcome import Outcome
 from gis_fullview.results import Curve, Plan
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.solvers.dispatch import SolverSettings
+from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.support.control import Control
 
 
@@ -49,7 +49,7 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
 
 
 def _as_plan(command: str, outcome: Outcome, control: Control) -> Plan:
-    layers = output_layers(outcome)
+    layers = output_layers(outcome, control.silent())
     control.report(1, "Done")
     recorded = [s for s in COMMANDS[command].settings if s is not Settings.write_model]
     return Plan(

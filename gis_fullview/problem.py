@@ -30,6 +30,7 @@ from gis_fullview.settings import keywords
 from gis_fullview.settings.declarations import Solving
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers import dispatch
+from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.instance import Instance, Reduction
 from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.support.arcs import Arcs
@@ -94,7 +95,7 @@ class Problem:
         subsets = [list(dict.fromkeys(subset)) for group in groups for subset in group]
         if targets is None:
             targets = [[element] for element in dict.fromkeys(e for s in subsets for e in s)]
-        arcs, ends = _arcs(subsets, targets)
+        arcs, subset = _arcs(subsets, targets)
         flat_costs: Any = costs
         if not isinstance(costs, int | float | np.number):
             if [len(row) for row in costs] != sizes.tolist():
@@ -106,8 +107,8 @@ class Problem:
         self._whole = Instance(
             arcs,
             _numbers("weights", weights, len(targets)),
-            ends[:-1],
-            ends[1:],
+            subset,
+            subset + 1,
             np.repeat(np.arange(len(sizes)), sizes),
             _numbers("costs", flat_costs, len(subsets)),
             np.ones(len(subsets), bool),
@@ -136,7 +137,7 @@ class Problem:
         """
         checked = parse_settings(settings, Solving.own())
         control = Control.start(progress, cancel, checked.time_limit)
-        return self._solve(self._whole, dispatch.SolverSettings.of(checked), control)
+        return self._solve(self._whole, SolverSettings.of(checked), control)
 
     def find_cover(self, *, time_limit: float | None = None) -> Solution | None:
         """Decide Problem 4: give a choice that covers every target, or None if there is none.
@@ -150,7 +151,7 @@ class Problem:
             return None
         found = self._solve(
             unweighted,
-            dispatch.SolverSettings.of(checked),
+            SolverSettings.of(checked),
             Control.start(None, None, checked.time_limit),
         )
         if found.covered.all():
@@ -168,9 +169,7 @@ class Problem:
     def _reduce(self, whole: Instance) -> Reduction:
         return whole.reduce(np.arange(len(whole)), self._fixed)
 
-    def _solve(
-        self, whole: Instance, method: dispatch.SolverSettings, control: Control
-    ) -> Solution:
+    def _solve(self, whole: Instance, method: SolverSettings, control: Control) -> Solution:
         reduced = self._reduce(whole)
         found = dispatch.solve(reduced.instance, method, control)
         chosen = np.union1d(self._fixed, reduced.origin[found.chosen])
@@ -199,7 +198,7 @@ class Problem:
 def _arcs(
     subsets: list[list[Hashable]], targets: Sequence[Collection[Hashable]]
 ) -> tuple[Arcs, Array]:
-    """Turn each subset's runs of neighbouring elements into arcs, and give where subsets end."""
+    """Turn each subset's runs of neighbouring elements into arcs, and give the subset of each."""
     place: dict[Hashable, tuple[int, int]] = {}
     for number, elements in enumerate(targets):
         if not len(elements):
@@ -218,7 +217,7 @@ def _arcs(
     arcs = Arcs(
         sizes, target[begins], nth[begins], np.diff(begins, append=len(rows)).astype(np.int32)
     )
-    return arcs, offsets(np.bincount(subset[begins], minlength=len(subsets)))
+    return arcs, subset[begins]
 
 
 def _numbers(name: str, values: Any, count: int, whole: bool = False) -> Array:

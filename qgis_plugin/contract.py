@@ -20,6 +20,11 @@ OVERWRITE_LABEL = "Replace the output of an earlier run"
 EXPORT_FILE = "QGIS.gpkg"
 
 
+def is_raster(role: str) -> bool:
+    """Tell whether an input is a raster."""
+    return bool(INPUTS[role]["shapes"] == ["raster"])
+
+
 def in_qgis_words(message: str) -> str:
     """Name settings by their labels, and layers by their names in QGIS."""
     labels = {name: entry["label"] for name, entry in {**SETTINGS, **INPUTS}.items()}

@@ -15,12 +15,13 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsPropertyDefinition,
     QgsUnitTypes,
 )
 
-from .contract import COMMANDS, INPUTS, SETTINGS
+from .contract import COMMANDS, INPUTS, SETTINGS, is_raster
 
 # QGIS has read the files already, by the settings of each layer.
 READ_BY_QGIS = ("x_column", "y_column", "wkt_column", "encoding")
@@ -73,6 +74,9 @@ def destination(
 
 def _source(name: str, required: bool) -> Any:
     entry = INPUTS[name]
+    if is_raster(name):
+        parameter = QgsProcessingParameterRasterLayer(name.upper(), entry["label"], None, True)
+        return described(parameter, entry["help"], True)
     types = [_SHAPES[shape] for shape in entry["shapes"]] or [_TYPES.TypeVector]
     parameter = QgsProcessingParameterFeatureSource(
         name.upper(), entry["label"], types, None, not required

@@ -18,7 +18,7 @@ import gis_fullview
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
 CRS = "EPSG:3067"
-_TAGS = ("height", "layer", "tunnel", "indoor", "highway")
+_TAGS = ("height", "layer", "tunnel", "indoor", "highway", "natural")
 
 
 def read(extract: Path, layer: str) -> gpd.GeoDataFrame:
@@ -65,6 +65,7 @@ def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:
             | (areas["leisure"] == "playground"),
             "name",
         ),
+        "trees": pick(points, points["natural"] == "tree"),
     }
 
 

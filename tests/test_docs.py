@@ -43,9 +43,16 @@ def test_the_walk_through(tmp_path):
     assert 0 < streets.summary["cost"] <= 150_000
     assert streets.cameras["model"].nunique() == 2
     assert not streets.views.intersects(streets.privacy_zones.union_all()).any()
-    assert checked.targets["covered"].equals(streets.targets["covered"])
+    assert checked.summary["covered_area"] == pytest.approx(
+        streets.summary["covered_area"], rel=1e-3
+    )
     assert reaimed.summary["reaimed_cameras"] > 0
     assert most.summary["covered"] >= 0.8 * most.summary["coverable"]
+
+
+def test_the_terrain_example(tmp_path):
+    run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
+    assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -55,7 +62,7 @@ def test_the_python_examples(page, tmp_path):
 
 
 def test_every_setting_is_in_the_manual():
-    text = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    text = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in SETTINGS if f"`{flag(name)}`" not in text] == []
 
 

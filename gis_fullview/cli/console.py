@@ -27,7 +27,7 @@ class Console:
     def __init__(self, quiet: bool, as_json: bool, events: bool) -> None:
         self.quiet, self.as_json, self.events = quiet, as_json, events
         self.cancel, self.status = threading.Event(), DONE
-        self.shown = (0.0, "")
+        self.shown, self.compiling = (0.0, ""), False
         self.bar = tqdm(
             total=1,
             bar_format=_BAR,
@@ -46,7 +46,8 @@ class Console:
         elif not self.bar.disable:
             self.bar.n = max(self.bar.n, fraction)
             self.bar.set_description_str(message)
-        elif message.startswith("Compiling") and not self.quiet:
+        elif message.startswith("Compiling") and not self.quiet and not self.compiling:
+            self.compiling = True
             print(message, file=sys.stderr)
 
     def finish(

@@ -64,7 +64,15 @@ def declared(command: str) -> list[click.Parameter]:
         text = layer.help + (" May be repeated." if layer.many else "")
         # Every source may repeat here, so that a second one is refused rather than overruled.
         flags.append(
-            _headed(Flag([flag(name)], multiple=True, metavar="SOURCE", help=text), "Inputs")
+            _headed(
+                Flag(
+                    [flag(name)],
+                    multiple=True,
+                    metavar="RASTER" if layer.is_raster else "SOURCE",
+                    help=text,
+                ),
+                "Inputs",
+            )
         )
     for setting in COMMANDS[command].settings:
         name = setting.name

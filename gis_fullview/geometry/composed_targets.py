@@ -1,70 +1,43 @@
 """Composed targets: the elements that each target needs, and the sight lines that give them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from gis_fullview.geometry.angles import STRIDE, signed, turn
-from gis_fullview.geometry.points import Targets
+from gis_fullview.geometry.angles import STRIDE, Ring, signed, turn
+from gis_fullview.geometry.points import ALONG, EXACT, FACING, LEMMA1, SightLines, Targets
 from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, runs
 
 
-@dataclass(frozen=True)
-class Ring:
-    """Sight lines in clockwise order around each target."""
-
-    order: Array  # positions among the sight lines
-    target: Array
-    bearing: Array
-    following: Array  # the next one clockwise, as a position in this order
-    gap: Array  # degrees to that one
-
-    @classmethod
-    def of(cls, target: Array, bearing: Array, count: int) -> "Ring":
-        """Sort bearings around `count` centres."""
-        order = np.argsort(target * STRIDE + bearing)
-        target, bearing, following = target[order], bearing[order], np.arange(1, len(order) + 1)
-        bounds = runs(target, count)
-        filled = np.diff(bounds) > 0
-        last = bounds[1:][filled] - 1
-        following[last] = bounds[:-1][filled]
-        gap = bearing[following] - bearing
-        gap[last] += 360
-        return cls(order, target, bearing, following, gap)
-
-    def widest(self, count: int) -> tuple[Array, Array]:
-        """Give each centre's widest gap, and the bearing at which that gap begins."""
-        width, start = np.zeros(count), np.full(count, np.nan)
-        np.maximum.at(width, self.target, self.gap)
-        rows = np.flatnonzero(self.gap == width[self.target])
-        start[self.target[rows]] = self.bearing[rows]
-        return np.where(np.isnan(start), 360.0, width), start
-
-
-def compose(sights: SightLines, targets: Targets, criterion: str) -> Arcs:
-    """Give an arc for each sight line, under a mode or, in the mode `full`, a rule.
+def compose(sights: SightLines, targets: Targets) -> Arcs:
+    """Give an arc for each sight line, under its target's criterion.
 
     A target that all these sight lines together cannot cover either has no elements, or has one
     that no arc holds.
     """
-    if criterion == "exact":
+    exact = targets.criterion == EXACT
+    if exact.all():
         return _windows(sights, targets)
-    target = sights.target
+    target, criterion = sights.target, targets.criterion[sights.target]
     first, span = np.zeros(len(target), np.int32), np.ones(len(target), np.int32)
-    sizes = np.ones(len(targets), np.int64)
-    if criterion == "lemma1":
-        sizes = sector_count(targets.facing_angle)
-        first = (turn(sights.inward + ANGLE_EPS) * sizes[target] / 360).astype(np.int32)
-    elif criterion != "point":
-        off = np.abs(signed(sights.inward - targets.facing[target]))
-        half = targets.facing_angle[target] / 2 + ANGLE_EPS
-        span = (off <= half).astype(np.int32)
-        if criterion == "along":
-            sizes, first = 2 * sizes, 1 - span
-            span = span + (180 - off <= half)
+    sizes = np.select(
+        [targets.criterion == LEMMA1, targets.criterion == ALONG],
+        [sector_count(targets.facing_angle), 2],
+        1,
+    )
+    rows = np.flatnonzero(criterion == LEMMA1)
+    first[rows] = turn(sights.inward[rows] + ANGLE_EPS) * sizes[target[rows]] / 360
+
+    rows = np.flatnonzero((criterion == FACING) | (criterion == ALONG))
+    off = np.abs(signed(sights.inward[rows] - targets.facing[target[rows]]))
+    half = targets.facing_angle[target[rows]] / 2 + ANGLE_EPS
+    behind = (criterion[rows] == ALONG) & (180 - off <= half)
+    first[rows], span[rows] = behind & (off > half), (off <= half).astype(np.int32) + behind
+
+    if exact.any():
+        rows = np.flatnonzero(criterion == EXACT)
+        windows = _windows(sights.take(rows), targets)
+        first[rows], span[rows], sizes[exact] = windows.first, windows.span, windows.sizes[exact]
     return Arcs(sizes, target, first, span)
 
 

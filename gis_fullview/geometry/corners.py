@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.obstacles import segments
+from gis_fullview.geometry.prisms import segments
 from gis_fullview.support.arrays import Array, runs
 
 # A wall that bends by less is a curve, and a jog shallower than this many metres is trim.

@@ -1,98 +1,122 @@
-"""Obstacles as solids and edges, with a spatial index over each."""
+"""Buildings and walls as prisms, with no gap where they touch."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from gis_fullview.geometry.angles import Ring, bearing, heading
+from gis_fullview.geometry.indexes import BASE, SOLID, TOP
+from gis_fullview.geometry.prisms import Prisms, segments
 from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs
 
 # A site this far inside a building is taken for a mapping error, and moved out to the wall.
 SNAP = 1.0
+# No view passes through a gap narrower than this.
+_SEAM = 0.03
+# A camera this near to a fence is mounted on it, and is set this far off to one side.
+_ON_FENCE, _BRACKET = 5 * TOUCH, 0.02
 
 
 @dataclass(frozen=True)
 class Obstacles:
-    """What blocks a view.
+    """The buildings and walls that block a view.
 
     Solids lie `TOUCH` inside the buildings. So a sight line that meets one of their edges has
     entered a building, and one that runs along a wall or starts on it has not.
     """
 
-    blocks: Array  # buildings merged where they touch, at their true outline
-    solids: Array
-    solid_height: Array
-    edges: Array  # x, y of one end, then of the other
-    edge_height: Array
+    merged: Array  # buildings united where they touch, and grown by TOUCH
+    prisms: Prisms
 
     @classmethod
-    def build(cls, shapes: Array, height: Array) -> Obstacles:
-        """Index single polygons and lines. An infinite height blocks everything."""
-        is_polygon = shapely.get_dimensions(shapes) == 2
+    def build(cls, shapes: Array, base: Array, top: Array) -> Obstacles:
+        """Make prisms of single polygons and lines."""
+        is_polygon, levels = shapely.get_dimensions(shapes) == 2, np.column_stack([base, top])
         grown = _grow(shapes[is_polygon], TOUCH)
         merged, block = _merge(grown)
-        cores = _grow(merged, -2 * TOUCH)
-        solids, solid_height = _by_height(grown, height[is_polygon], block, cores)
-        rings, solid = shapely.get_rings(solids, return_index=True)
-        walls, ring = segments(rings)
-        fences, line = segments(shapes[~is_polygon])
-        return cls(
-            shapely.get_parts(_grow(merged, -TOUCH)),
-            solids,
-            solid_height,
-            np.concatenate([walls, _trim_free_ends(fences)]),
-            np.concatenate([solid_height[solid[ring]], height[~is_polygon][line]]),
+        solids, own = _by_level(grown, levels[is_polygon], block, _grow(merged, -2 * TOUCH))
+        ends, line = segments(shapes[~is_polygon])
+        fences = np.column_stack(
+            [_trim_free_ends(ends), levels[~is_polygon][line], np.full(len(line), -1)]
         )
+        prisms = Prisms(solids, own[:, 0], own[:, 1], fences)
+        return cls(merged, replace(prisms, fences=np.concatenate([fences, _seams(prisms.edges)])))
 
-    @cached_property
-    def edge_tree(self) -> shapely.STRtree:
-        """An index of the edges."""
-        return shapely.STRtree(shapely.linestrings(self.edges.reshape(-1, 2, 2)))
+    @property
+    def blocks(self) -> Array:
+        """The buildings, united where they touch, at their true outline."""
+        return shapely.get_parts(_grow(self.merged, -TOUCH))
 
-    @cached_property
-    def solid_tree(self) -> shapely.STRtree:
-        """An index of the solids."""
-        return shapely.STRtree(self.solids)
-
-    def contain(self, xy: Array, height: Array) -> Array:
-        """Mark the points that are inside a solid and beneath its top."""
-        point, solid = self.solid_tree.query(shapely.points(xy))
-        shapely.prepare(self.solids)
-        within = shapely.contains_xy(self.solids[solid], *xy[point].T)
-        inside = np.zeros(len(xy), bool)
-        inside[point[within & (self.solid_height[solid] > height[point])]] = True
-        return inside
-
-    def move_out(self, xy: Array, height: Array) -> tuple[Array, Array, Array]:
+    def move_out(self, xy: Array, z: Array) -> tuple[Array, Array, Array]:
         """Move points just inside a building to its wall. Returns (xy, moved, too deep)."""
-        xy, inside = xy.copy(), self.contain(xy, height)
+        prisms = self.prisms
+        xy, inside = xy.copy(), prisms.contain(xy, z)
         moved = np.zeros(len(xy), bool)
-        for level in np.unique(height[inside]):
-            rows = np.flatnonzero(inside & (height == level))
-            points = shapely.points(xy[rows])
-            near = np.unique(self.solid_tree.query(points, "dwithin", 2 * SNAP)[1])
-            tall = self.solids[near[self.solid_height[near] > level]]
-            walls = shapely.boundary(_merge(_grow(tall, 2 * TOUCH))[0])
-            point, wall = shapely.STRtree(walls).query_nearest(
-                points, SNAP + 3 * TOUCH, all_matches=False
-            )
-            steps = shapely.shortest_line(points[point], walls[wall])
-            xy[rows[point]] = shapely.get_coordinates(steps)[1::2]
-            moved[rows[point]] = True
+        rows = np.flatnonzero(inside)
+        point, solid = prisms.tree.query(shapely.points(xy[rows]), "dwithin", 2 * SNAP)
+        level = z[rows[point]]
+        around = (prisms.base[solid] < level) & (level < prisms.top[solid])
+        bounds, solid = runs(point[around], len(rows)), solid[around]
+        walls: dict[bytes, shapely.Geometry] = {}
+        for i, row in enumerate(rows):
+            near = np.sort(solid[bounds[i] : bounds[i + 1]])
+            if near.tobytes() not in walls:
+                walls[near.tobytes()] = shapely.union_all(
+                    _grow(prisms.solids[near], 2 * TOUCH)
+                ).boundary
+            step = shapely.shortest_line(shapely.Point(xy[row]), walls[near.tobytes()])
+            if step.length <= SNAP + 3 * TOUCH:
+                xy[row], moved[row] = step.coords[1], True
         return xy, moved, inside & ~moved
 
+    def fence_sides(self, xy: Array, z: Array) -> tuple[Array, Array]:
+        """Give a place on each side for the points that are on a fence, as (point, place)."""
+        prisms = self.prisms
+        rows = np.unique(_edges_near(prisms.fences, xy, z)[0])
+        point, edge = _edges_near(prisms.edges, xy[rows], z[rows])
+        arms = prisms.edges[edge, :4].reshape(-1, 2, 2) - xy[rows[point], None]
+        long = np.linalg.norm(arms, axis=2) > 2 * _ON_FENCE
+        ring = Ring.of(np.repeat(point, 2)[long.ravel()], bearing(arms[long]) % 360, len(rows))
+        wide = ring.gap > 20
+        point, gap = rows[ring.target[wide]], ring.gap[wide]
+        reach = _BRACKET / np.sin(np.radians(np.clip(gap / 2, 30, 90)))
+        places = xy[point] + reach[:, None] * heading(ring.bearing[wide] + gap / 2)
+        free = ~prisms.contain(places, z[point])
+        return point[free], places[free]
 
-def segments(lines: Array) -> tuple[Array, Array]:
-    """Cut lines into straight edges of some length, and give the line of each."""
-    xy, line = shapely.get_coordinates(lines, return_index=True)
-    real = (line[:-1] == line[1:]) & (xy[:-1] != xy[1:]).any(axis=1)
-    return np.hstack([xy[:-1], xy[1:]])[real], line[:-1][real]
+
+def _edges_near(edges: Array, xy: Array, z: Array) -> tuple[Array, Array]:
+    """List the edges that points lie on, beneath their top, as (point, edge)."""
+    if not len(edges) or not len(xy):
+        return np.empty(0, np.int64), np.empty(0, np.int64)
+    tree = shapely.STRtree(shapely.linestrings(edges[:, :4].reshape(-1, 2, 2)))
+    point, edge = tree.query(shapely.points(xy), "dwithin", _ON_FENCE)
+    level = (edges[edge, BASE] < z[point]) & (z[point] < edges[edge, TOP])
+    return point[level], edge[level]
+
+
+def _seams(edges: Array) -> Array:
+    """Join each corner to any edge that it nearly touches, with a tiny piece of fence."""
+    loose = edges[:, SOLID] < 0
+    corners = np.concatenate([edges[:, :2], edges[loose, 2:4]])
+    owner = np.r_[np.arange(len(edges)), np.flatnonzero(loose)]
+    tree = shapely.STRtree(shapely.linestrings(edges[:, :4].reshape(-1, 2, 2)))
+    corner, edge = tree.query(shapely.points(corners), "dwithin", _SEAM)
+    start, along = edges[edge, :2], edges[edge, 2:4] - edges[edge, :2]
+    share = ((corners[corner] - start) * along).sum(axis=1) / (along**2).sum(axis=1)
+    nearest = np.where(
+        share[:, None] >= 1, edges[edge, 2:4], start + share.clip(0)[:, None] * along
+    )
+    base = np.maximum(edges[owner[corner], BASE], edges[edge, BASE])
+    top = np.minimum(edges[owner[corner], TOP], edges[edge, TOP])
+    seams = np.column_stack([corners[corner], nearest, base, top, np.full(len(top), -1)])
+    return seams[(corners[corner] != nearest).any(axis=1) & (base < top)]
 
 
 def _grow(polygons: Array, distance: float) -> Array:
@@ -111,19 +135,19 @@ def _merge(polygons: Array) -> tuple[Array, Array]:
     return np.array([m[0] if len(m) == 1 else shapely.union_all(m) for m in members]), block
 
 
-def _by_height(grown: Array, height: Array, block: Array, cores: Array) -> tuple[Array, Array]:
-    """Split the blocks whose buildings differ in height. The pieces overlap at shared walls."""
-    block_height = np.zeros(len(cores))
-    block_height[block] = height
+def _by_level(grown: Array, levels: Array, block: Array, cores: Array) -> tuple[Array, Array]:
+    """Split the blocks whose buildings differ in base or top. Pieces overlap at shared walls."""
+    block_levels = np.zeros((len(cores), 2))
+    block_levels[block] = levels
     mixed = np.zeros(len(cores), bool)
-    mixed[block[height != block_height[block]]] = True
+    mixed[block[(levels != block_levels[block]).any(axis=1)]] = True
     apart = mixed[block]
     pieces = np.concatenate(
         [cores[~mixed], shapely.intersection(grown[apart], cores[block[apart]])]
     )
     parts, piece = shapely.get_parts(pieces, return_index=True)
     real = shapely.area(parts) > 0
-    return parts[real], np.concatenate([block_height[~mixed], height[apart]])[piece[real]]
+    return parts[real], np.concatenate([block_levels[~mixed], levels[apart]])[piece[real]]
 
 
 def _trim_free_ends(edges: Array) -> Array:

@@ -1,81 +1,158 @@
-"""Which rays from some cameras pass the obstacles."""
+"""The compiled line-of-sight test between cameras and the targets in their range."""
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.indexes import (
+    DISTANCE,
+    ENTERING,
+    SOLID,
+    TOP,
+    EdgeGrid,
+    PointIndex,
+    Ray,
+    cast,
+    points_within,
+)
+from gis_fullview.geometry.terrain import canopy_hides, ground_hides
 from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH
-from gis_fullview.support.arrays import Array, runs, spread
-from gis_fullview.support.compiled import kernel
+from gis_fullview.geometry.world import Occluders
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.compiled import helper, kernel
 
-# With this many rays a camera, it pays to sort its edges into sectors.
-_MANY_RAYS, _SECTORS = 200, 32
-
-
-def unblocked(
-    obstacles: Obstacles, cameras: Cameras, camera: Array, step: Array, face: Array
-) -> Array:
-    """Mark the clear rays. Ray i goes from `camera[i]` by `step[i]`, to a face at `face[i]`."""
-    reach = cameras.max_range[:, None] + TOUCH
-    boxes = shapely.box(*(cameras.xy - reach).T, *(cameras.xy + reach).T)
-    bucket, edge = obstacles.edge_tree.query(boxes)
-    edges, top = obstacles.edges[edge] - np.tile(cameras.xy[bucket], 2), obstacles.edge_height[edge]
-    lens = np.where(np.isnan(cameras.height[camera]), face, cameras.height[camera])
-    ray_bucket, buckets = camera, len(cameras)
-    if len(camera) > _MANY_RAYS * len(cameras):
-        row, sector = _sectors(edges)
-        bucket = bucket[row] * _SECTORS + sector
-        order = np.argsort(bucket)
-        bucket, edges, top = bucket[order], edges[row[order]], top[row[order]]
-        ray_bucket, buckets = (
-            camera * _SECTORS + _sector(bearing(step)) % _SECTORS,
-            buckets * _SECTORS,
-        )
-    clear = np.ones(len(camera), bool)
-    _unmark_blocked(clear, ray_bucket, step, lens, face, runs(bucket, buckets), edges, top)
-    return clear
+# What hides a target. A line that a building blocks is not listed at all.
+CLEAR, TREE, GROUND, BUILDING = range(4)
+_int: Any = np.int64
 
 
-def _sector(grid_bearing: Array) -> Array:
-    return np.floor(grid_bearing * (_SECTORS / 360)).astype(np.int64)
+class Lenses(NamedTuple):
+    """Cameras as the kernel takes them. Neighbours at one position share their line tests."""
+
+    first: Array  # of each position, among the cameras
+    xy: Array
+    ground: Array
+    height: Array
+    north: Array
+    tiers: Array  # from `Prisms.tiers`, for buildings and then for crowns
+    axis: Array  # east and north, and the least cosine of the angle to a target that is wanted
+    min_range: Array
+    max_range: Array
+    density: Array  # px/m at one metre
 
 
-def _sectors(edges: Array) -> tuple[Array, Array]:
-    """List the sectors that each edge reaches into, as (edge, sector)."""
-    one, other = bearing(edges.reshape(-1, 2, 2)).T
-    swing = signed(other - one)
-    low = np.where(swing < 0, other, one)
-    row, sector = spread(_sector(low - 1e-6), _sector(low + np.abs(swing) + 1e-6) + 1)
-    return row, sector % _SECTORS
+class Faces(NamedTuple):
+    """Targets as the kernel takes them, in the order of their index."""
+
+    points: PointIndex
+    ground: Array
+    height: Array
+    north: Array
+    tiers: Array
+    quality: Array
+    underfoot: Array  # whether a camera right above it counts
+
+
+class Traced(NamedTuple):
+    """The kernel's output, and its scratch space."""
+
+    camera: Array
+    target: Array
+    outward: Array
+    inward: Array
+    hidden_by: Array
+    near: Array
+    lines: Array
+    crossings: Array
+
+
+@helper
+def _passes(grid: EdgeGrid, ray: Ray, length: float, balance: float, crossings: Array) -> bool:
+    """Tell whether a ray misses every prism.
+
+    A ray that crosses no wall can still go in through a roof or an underside. It has then entered
+    the footprint on one side of the solid and left on the other, so the signed count of entries and
+    exits does not cancel. `balance` counts the two ends, and is NaN if one is inside a solid.
+    """
+    count, stop = cast(grid, ray, length, crossings, _int(0))
+    if stop < length:
+        return False
+    for i in range(count):
+        if crossings[i, SOLID] >= 0:
+            over = ray.z + crossings[i, DISTANCE] * ray.slope >= crossings[i, TOP]
+            balance += crossings[i, ENTERING] * (1 if over else -1)
+    return balance == 0
+
+
+@helper
+def _turn(angle: float) -> float:
+    angle -= 360 * np.floor(angle / 360)
+    return 0.0 if angle >= 360 else angle
 
 
 @kernel
-def _unmark_blocked(
-    clear: Array,
-    bucket: Array,
-    step: Array,
-    lens: Array,
-    face: Array,
-    first_edge: Array,
-    edges: Array,
-    top: Array,
-) -> None:
-    """Unmark the rays that pass an edge of their bucket beneath its top.
+def trace(
+    world: Occluders,
+    lenses: Lenses,
+    faces: Faces,
+    steepest: float,
+    low: int,
+    high: int,
+    out: Traced,
+) -> tuple[int, int]:
+    """List the sight lines from the positions `low` to `high`, until the output is full.
 
-    Edges are relative to their camera. Height is linear along a ray, so over a solid it is lowest
-    where the ray meets an edge.
+    Returns the first position that was not done, and the number of lines.
     """
-    for i in range(len(bucket)):
-        dx, dy, rise = step[i, 0], step[i, 1], face[i] - lens[i]
-        margin = TOUCH / 2 / max(np.sqrt(dx * dx + dy * dy), TOUCH)
-        for e in range(first_edge[bucket[i]], first_edge[bucket[i] + 1]):
-            side_a = dx * edges[e, 1] - dy * edges[e, 0]
-            side_b = dx * edges[e, 3] - dy * edges[e, 2]
-            if side_a * side_b > 0 or side_a == side_b:
+    count, lines = 0, out.lines
+    for position in range(low, high):
+        first, last, reach = lenses.first[position], lenses.first[position + 1], 0.0
+        for camera in range(first, last):
+            reach = max(reach, lenses.max_range[camera] + LENGTH_EPS)
+        x, y, seen = lenses.xy[first, 0], lenses.xy[first, 1], 0
+        for k in range(points_within(faces.points, x, y, reach, out.near)):
+            i = out.near[k]
+            face = faces.points.xy[i, 0], faces.points.xy[i, 1], faces.ground[i] + faces.height[i]
+            mount = faces.height[i] if np.isnan(lenses.height[first]) else lenses.height[first]
+            eye = x, y, lenses.ground[first] + mount
+            east, north, rise = face[0] - x, face[1] - y, face[2] - eye[2]
+            distance = math.sqrt(east * east + north * north)
+            if abs(rise) > steepest * distance or (distance < TOUCH and not faces.underfoot[i]):
                 continue
-            along = (edges[e, 0] * edges[e, 3] - edges[e, 1] * edges[e, 2]) / (side_b - side_a)
-            if margin < along < 1 - margin and lens[i] + along * rise < top[e] - LENGTH_EPS:
-                clear[i] = False
-                break
+            ahead = east * lenses.axis[first, 0] + north * lenses.axis[first, 1]
+            if ahead < lenses.axis[first, 2] * distance - TOUCH:
+                continue
+            length = max(distance, 1e-9)
+            ray = Ray(x, y, eye[2], east / length, north / length, rise / length)
+            balance = lenses.tiers[first, 0] - faces.tiers[i, 0]
+            if not _passes(world.walls, ray, distance, balance, out.crossings):
+                continue
+            hidden_by, balance = CLEAR, lenses.tiers[first, 1] - faces.tiers[i, 1]
+            if world.ground.values.size and ground_hides(world.ground, eye, face):
+                hidden_by = GROUND
+            elif not _passes(world.crowns, ray, distance, balance, out.crossings) or (
+                world.canopy.values.size
+                and canopy_hides(world.canopy, world.ground, world.crown_base, eye, face)
+            ):
+                hidden_by = TREE
+            lines[seen, 0], lines[seen, 1], lines[seen, 2] = i, distance, hidden_by
+            lines[seen, 3] = max(math.sqrt(distance * distance + rise * rise), TOUCH)
+            lines[seen, 4] = math.degrees(math.atan2(east, north)) if distance >= TOUCH else np.nan
+            seen += 1
+
+        if count + seen * (last - first) > len(out.camera):
+            return position, count
+        for camera in range(first, last):
+            near, far = lenses.min_range[camera] - LENGTH_EPS, lenses.max_range[camera] + LENGTH_EPS
+            for k in range(seen):
+                i = int(lines[k, 0])
+                # Comparisons with NaN are false, so an unknown density or quality refuses nothing.
+                blurred = lenses.density[camera] * (1 + 1e-7) < faces.quality[i] * lines[k, 3]
+                if near <= lines[k, 1] <= far and not blurred:
+                    out.camera[count], out.target[count] = camera, faces.points.number[i]
+                    out.outward[count] = _turn(lines[k, 4] - lenses.north[camera])
+                    out.inward[count] = _turn(lines[k, 4] + 180 - faces.north[i])
+                    out.hidden_by[count] = lines[k, 2]
+                    count += 1
+    return high, count

@@ -1,4 +1,4 @@
-"""Targets and cameras, as tables of arrays in ground metres."""
+"""Targets, cameras and the sight lines between them, as tables of arrays in ground metres."""
 
 from dataclasses import dataclass
 
@@ -6,28 +6,40 @@ import numpy as np
 
 from gis_fullview.support.arrays import Array, Rows
 
+# What it takes to cover a target: a mode or, in the mode `full`, a rule.
+CRITERIA = ("exact", "lemma1", "facing", "along", "point")
+EXACT, LEMMA1, FACING, ALONG, POINT = range(5)
+
 
 @dataclass(frozen=True)
 class Targets(Rows):
     """Points to watch. NaN means "not set"."""
 
     xy: Array
-    map_xy: Array  # in the CRS of the output
+    ground: Array  # its height above the terrain's datum
     north: Array  # the grid bearing of true north
+    size: Array  # 1 for a point, and the metres or m² that a sample stands for
     weight: Array
     facing: Array
     facing_angle: Array
     face_height: Array
     quality: Array
-    feature: Array  # the row of the input feature
+    criterion: Array  # one of those above
+    shape: Array  # the point, line or polygon that it stands for
+
+    @property
+    def z(self) -> Array:
+        """The height of each face above the datum."""
+        return self.ground + self.face_height
 
 
 @dataclass(frozen=True)
 class Cameras(Rows):
-    """Existing cameras, and one row for each model and tilt on each site. NaN means "not known"."""
+    """Existing cameras, and a row for each model on each site. NaN means "not known"."""
 
     xy: Array
-    map_xy: Array
+    map_xy: Array  # in the CRS of the output
+    ground: Array
     north: Array
     row: Array  # among the sites, followed by the existing cameras
     existing: Array
@@ -41,7 +53,18 @@ class Cameras(Rows):
     tilt: Array  # of the axis, below the horizontal
     vertical_fov: Array
     pixels: Array
+    privacy_range: Array
 
-    def half_view(self, tolerance: float) -> Array:
-        """Give the angle to each side of the azimuth that is seen even when the aim is off."""
-        return np.where(self.fov >= 360, 180.0, self.fov / 2 - tolerance)
+    def z(self, face_height: float) -> Array:
+        """Give each lens's height above the datum. One of unknown height is level with faces."""
+        return self.ground + np.nan_to_num(self.height, nan=face_height)
+
+
+@dataclass(frozen=True)
+class SightLines(Rows):
+    """Sight lines, sorted by camera. A camera right above its target has NaN bearings."""
+
+    camera: Array
+    target: Array
+    outward: Array  # the true bearing from the camera to the target
+    inward: Array  # the true bearing from the target to the camera

@@ -1,81 +1,266 @@
-"""The azimuths at which a camera's view stays off every privacy zone."""
+"""The azimuths at which a camera's image stays off every privacy zone.
+
+An angular sweep, once for each position, lists the bearings and slopes at which a zone shows. Each
+model and tilt there then bans the azimuths that would bring one of those into its image.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.angles import STRIDE, bearing, signed, turn
-from gis_fullview.geometry.obstacles import Obstacles, segments
+from gis_fullview.geometry import profiles
+from gis_fullview.geometry.angles import bearing
+from gis_fullview.geometry.azimuths import AzimuthRanges, gaps_between
+from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray, index_points
+from gis_fullview.geometry.pinhole import MOST_WINDOWS, image, offsets_in_image
 from gis_fullview.geometry.points import Cameras
-from gis_fullview.geometry.sector_groups import AzimuthRanges
-from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
-from gis_fullview.geometry.views import unshadowed, wedges
-from gis_fullview.support.arrays import Array, least
+from gis_fullview.geometry.prisms import Prisms
+from gis_fullview.geometry.profiles import BESIDE, Query, Scratch
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.visibility import positions
+from gis_fullview.geometry.world import Occluders, World
+from gis_fullview.support.arrays import Array, runs, spread
+from gis_fullview.support.compiled import helper, kernel, sort_rows
+from gis_fullview.support.control import Control
+from gis_fullview.support.threads import in_batches
 
 # A view that ends exactly on a zone touches it, so views are kept this much further off.
 MARGIN = 10 * ANGLE_EPS
-_RIM_STEP = 1.0
+# Rays are this many degrees apart. What one shows is taken to reach to the next on each side.
+_RAY_STEP = 0.25
+# Neighbouring rays share a row while their slopes are this alike.
+_ALIKE = 0.001
+_ROWS_AT_ONCE = 500_000
+_POSITION, _START, _END, _LOW, _HIGH, _WITHIN, _FIRST_LOW, _FIRST_HIGH = range(8)
+_int: Any = np.int64
 
 
-def allowed_aims(
-    cameras: Cameras,
-    zones: Array,
-    obstacles: Obstacles,
-    face_height: float,
-    reach: Array,
-    clearance: float,
-) -> AzimuthRanges:
-    """Give the stretches of azimuth that keep each view `clearance` degrees off the zones."""
-    camera, start, width = _zone_bearings(cameras, zones, obstacles, face_height, reach)
-    pad = cameras.fov[camera] / 2 + clearance
-    start, width = turn(start - pad), width + 2 * pad
+@dataclass(frozen=True)
+class Exposure:
+    """Where zones show from the positions of some cameras."""
 
-    # Lay the banned stretches out over two turns. Gaps that end in the second turn are the
-    # allowed ones, each found once, because by then every stretch that wraps has been passed.
-    key = camera * 2 * STRIDE + start
-    key, width, camera = np.r_[key, key + 360], np.tile(width, 2), np.tile(camera, 2)
-    order = np.argsort(key)
-    key, camera = key[order], camera[order]
-    banned_to = np.maximum.accumulate(key + np.minimum(width[order], 361))
-    second_turn = key[1:] - camera[1:] * 2 * STRIDE >= 360
-    gap = np.flatnonzero((key[1:] >= banned_to[:-1]) & second_turn & (camera[1:] == camera[:-1]))
+    position: Array  # of each camera
+    first: Array  # of each position, among the rows
+    rows: Array  # grid bearings, slopes and a distance, in the columns above
 
-    free = np.setdiff1d(np.arange(len(cameras)), camera)
-    aims = AzimuthRanges(
-        np.r_[camera[gap], free],
-        np.r_[turn(banned_to[gap] - camera[gap] * 2 * STRIDE), np.zeros(len(free))],
-        np.r_[key[gap + 1] - banned_to[gap], np.full(len(free), 360.0)],
+    def take(self, cameras: Array) -> "Exposure":
+        """Pick or repeat cameras."""
+        return Exposure(self.position[cameras], self.first, self.rows)
+
+    @property
+    def any(self) -> Array:
+        """Whether some zone shows from each camera's position."""
+        return np.diff(self.first)[self.position] > 0
+
+
+class _Sweep(NamedTuple):
+    world: Occluders
+    zones: EdgeGrid
+    corners: PointIndex
+    zone_corners: PointIndex
+    eyes: Array  # x, y, z and reach
+    toward_zone: Array  # for each eye and whole degree, whether a zone may lie that way
+    first_start: Array
+    starts: Array
+
+
+def zone_prisms(zones: Array, height: Array) -> Prisms:
+    """Make prisms of the zones. Their tops count from the ground at each place within them."""
+    return Prisms.of(zones, np.zeros(len(zones)), height)
+
+
+def find_exposure(
+    world: World, zones: Prisms, cameras: Cameras, face_height: float, control: Control
+) -> Exposure:
+    """Sweep around each position that has a zone within the privacy range of one of its cameras."""
+    bounds = positions(cameras)
+    position = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    if not len(zones) or not len(cameras):
+        return Exposure(position, np.zeros(len(bounds), np.int64), np.empty((0, 8)))
+    reach = np.maximum.reduceat(cameras.privacy_range, bounds[:-1])
+    eyes = np.column_stack([cameras.xy, cameras.z(face_height)])[bounds[:-1]]
+    pauses = np.unique(np.stack([position, cameras.privacy_range]), axis=1)
+    first_start, starts = profiles.starting_crossings(
+        world, zones, eyes[:, :2], (pauses[0].astype(np.int64), pauses[1])
     )
-    return aims.take(np.argsort(aims.camera, kind="stable"))
+    zone_corners, shared = (
+        index_points(zones.edges[:, :2]),
+        (world.occluders, zones.grid, world.corners),
+    )
+    circles = shapely.minimum_bounding_circle(zones.solids)
+    centres = shapely.get_coordinates(shapely.centroid(circles))
+    radii = shapely.minimum_bounding_radius(zones.solids)
+
+    def batch(low: int, high: int) -> Array:
+        xy, far = eyes[low:high, :2], reach[low:high, None]
+        eye, zone = zones.tree.query(shapely.box(*(xy - far).T, *(xy + far).T))
+        sweep = _Sweep(
+            *shared,
+            zone_corners,
+            np.column_stack([eyes[low:high], reach[low:high]]),
+            _toward(centres[zone] - xy[eye], radii[zone], eye, len(xy)),
+            first_start[low : high + 1],
+            starts,
+        )
+        work = profiles.scratch(world, zones, float(reach.max()), int(np.diff(first_start).max()))
+        found, done, room = [np.empty((0, 8))], 0, _ROWS_AT_ONCE
+        while len(found) == 1 or done < len(xy):
+            before, out = done, np.empty((room, 8))
+            done, count = _sweep(sweep, done, work, out)
+            found.append(out[:count] + np.eye(8)[_POSITION] * low)
+            room *= 1 if done > before else 4
+        return np.concatenate(found)
+
+    rows = np.concatenate(in_batches(batch, len(eyes), control, "Checking privacy"))
+    return Exposure(position, runs(rows[:, _POSITION].astype(np.int64), len(eyes)), rows)
 
 
-def room(aims: AzimuthRanges, azimuth: Array) -> Array:
-    """Give how far each camera may turn and stay allowed, or −1 if it is not allowed now."""
-    past = turn(azimuth[aims.camera] - aims.low)
-    inside = np.where(aims.width >= 360, 180, np.minimum(past, aims.width - past))
-    return -least(-np.where(inside >= 0, inside, -1), aims.camera, len(azimuth), empty=1)
+def _toward(step: Array, radius: Array, eye: Array, count: int) -> Array:
+    """Mark the whole degrees in which each eye has some circle."""
+    distance = np.hypot(*step.T)
+    half = np.degrees(np.arcsin(np.minimum(radius / np.maximum(distance, 1e-9), 1)))
+    half = np.where(distance <= radius, 180, half)
+    low, high = (np.floor(bearing(step) + sign * (half + 1)).astype(np.int64) for sign in (-1, 1))
+    circle, degree = spread(low, high + 1)
+    marked = np.zeros((count, 360), np.bool_)
+    marked[eye[circle], degree % 360] = True
+    return marked
 
 
-def _zone_bearings(
-    cameras: Cameras, zones: Array, obstacles: Obstacles, face_height: float, reach: Array
-) -> tuple[Array, Array, Array]:
-    """List the stretches of true bearing in which cameras see a zone: (camera, start, width)."""
-    camera, zone = shapely.STRtree(zones).query(shapely.points(cameras.xy), "dwithin", reach)
-    near = cameras.take(camera)
-    # The polygon goes around the circle, so that no part of the range is missed.
-    radius = reach[camera] / np.cos(np.radians(_RIM_STEP / 2)) + TOUCH
-    discs = wedges(near.xy, np.zeros(len(near)), np.full(len(near), 360.0), radius, _RIM_STEP)
-    seen = unshadowed(shapely.intersection(discs, zones[zone]), near, obstacles, face_height)
-    parts, pair = shapely.get_parts(seen, return_index=True)
-    real = shapely.area(parts) > (TOUCH / 10) ** 2
-    rings, part = shapely.get_rings(parts[real], return_index=True)
-    edges, ring = segments(rings)
-    owner: Array = camera[pair[real][part[ring]]]
-    ends = edges.reshape(-1, 2, 2) - cameras.xy[owner, None]
-    away: Array = np.linalg.norm(ends, axis=2).min(axis=1) > TOUCH / 10
-    bearings: Array = bearing(ends[away]) - cameras.north[owner[away], None]
-    one, other = bearings[:, 0], bearings[:, 1]
-    swing = signed(other - one)
-    # An edge through the camera has no side; the rest of its ring gives those bearings.
-    sided: Array = np.abs(swing) < 180 - ANGLE_EPS
-    start: Array = np.where(swing < 0, other, one)
-    return owner[away][sided], start[sided], np.abs(swing)[sided]
+@helper
+def _record(
+    work: Scratch, count: int, start: float, end: float, out: Array, rows: int, latest: int
+) -> int:
+    """Note one ray's findings, by widening the last `latest` rows if they are alike."""
+    found, alike = work.found, count == latest
+    for k in range(count if alike else 0):
+        row = out[rows - count + k]
+        alike &= found[k, 2] == row[_WITHIN]
+        alike &= abs(found[k, 0] - row[_FIRST_LOW]) <= _ALIKE * (1 + found[k, 0] ** 2)
+        alike &= abs(found[k, 1] - row[_FIRST_HIGH]) <= _ALIKE * (1 + found[k, 1] ** 2)
+    rows += 0 if alike else count
+    for k in range(count):
+        row = out[rows - count + k]
+        if not alike:
+            row[_START], row[_WITHIN] = start, found[k, 2]
+            row[_LOW] = row[_FIRST_LOW] = found[k, 0]
+            row[_HIGH] = row[_FIRST_HIGH] = found[k, 1]
+        row[_LOW], row[_HIGH] = min(row[_LOW], found[k, 0]), max(row[_HIGH], found[k, 1])
+        row[_END] = end
+    return rows
+
+
+@kernel
+def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int]:
+    """List where zones show from the eyes, from `low` on, until `out` is full.
+
+    Returns the first eye that was not done, and the number of rows.
+    """
+    rows = _int(0)
+    for eye in range(low, len(sweep.eyes)):
+        wanted, first_row, toward = False, rows, sweep.toward_zone[eye]
+        for degree in range(360):
+            wanted |= toward[degree]
+        if not wanted:
+            continue
+        x, y, z, reach = (
+            sweep.eyes[eye, 0],
+            sweep.eyes[eye, 1],
+            sweep.eyes[eye, 2],
+            sweep.eyes[eye, 3],
+        )
+        start = sweep.starts[sweep.first_start[eye] : sweep.first_start[eye + 1]]
+        query, corners = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf), _int(0)
+        for index in (sweep.corners, sweep.zone_corners):
+            corners = profiles.corner_bearings(
+                sweep.world.walls, index, Ray(x, y, z, 0.0, 0.0, np.nan), reach, 0.0, work, corners
+            )
+        work.bearings[corners, 0] = 360.0
+        sort_rows(work.bearings, corners + 1)
+        at, latest = 0.0, _int(0)
+        for corner in range(corners + 1):
+            goal = work.bearings[corner, 0]
+            steps = math.ceil((goal - at) / _RAY_STEP) if goal - at > 2 * BESIDE else -1
+            for k in range(steps + 1):
+                width, count = (goal - at) / steps, _int(0)
+                angle = min(max(at + k * width, at + BESIDE), goal - BESIDE)
+                if toward[min(int(angle), 359)]:
+                    ray = Ray(
+                        x,
+                        y,
+                        z,
+                        math.sin(math.radians(angle)),
+                        math.cos(math.radians(angle)),
+                        np.nan,
+                    )
+                    count = _int(profiles.walk(sweep.world, sweep.zones, ray, query, start, work))
+                if rows + count > len(out):
+                    return eye, first_row
+                left, right = max(at + (k - 1) * width, at), min(at + (k + 1) * width, goal)
+                rows, latest = _record(work, count, left, right, out, rows, latest), count
+            at = goal
+        for row in range(first_row, rows):
+            out[row, _POSITION] = eye
+    return len(sweep.eyes), rows
+
+
+def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> AzimuthRanges:
+    """Give the azimuths that keep each image `clearance` degrees off every zone."""
+    exposed = np.flatnonzero(exposure.any)
+    free = np.flatnonzero(~exposure.any)
+    parts = [AzimuthRanges(free, np.zeros(len(free)), np.full(len(free), 360.0))]
+    if len(exposed):
+        optics = np.column_stack(
+            [cameras.fov, cameras.vertical_fov, cameras.tilt, cameras.north, cameras.privacy_range]
+        )
+        most = MOST_WINDOWS * int(np.diff(exposure.first).max()) + 1
+        banned, gaps, windows = (
+            np.empty((most, 2)),
+            np.empty((most, 2)),
+            np.empty((MOST_WINDOWS, 2)),
+        )
+        while len(exposed):
+            out = np.empty((most + _ROWS_AT_ONCE, 3))
+            scratch = banned, gaps, windows
+            ends = exposure.first[exposure.position[exposed, None] + [0, 1]]
+            done, count = _allow(optics[exposed], ends, exposure.rows, clearance, scratch, out)
+            parts.append(AzimuthRanges(exposed[out[:count, 0].astype(int)], *out[:count, 1:].T))
+            exposed = exposed[done:]
+    allowed = AzimuthRanges.join(parts)
+    return allowed.take(np.argsort(allowed.camera, kind="stable"))
+
+
+@kernel
+def _allow(
+    optics: Array,
+    ends: Array,
+    rows: Array,
+    clearance: float,
+    scratch: tuple[Array, Array, Array],
+    out: Array,
+) -> tuple[int, int]:
+    """List allowed azimuths as (camera, low, width), until `out` is full."""
+    (banned, gaps, windows), count = scratch, 0
+    for camera in range(len(optics)):
+        frame = image(optics[camera, 0], optics[camera, 1], optics[camera, 2])
+        north, bans = optics[camera, 3], _int(0)
+        for row in rows[ends[camera, 0] : ends[camera, 1]]:
+            if row[_WITHIN] > optics[camera, 4]:
+                continue
+            for k in range(offsets_in_image(frame, -row[_HIGH], -row[_LOW], windows)):
+                start = row[_START] - north - windows[k, 0] - windows[k, 1] - clearance
+                end = row[_END] - north - windows[k, 0] + windows[k, 1] + clearance
+                if not (bans and start <= banned[bans - 1, 1] and end >= banned[bans - 1, 0]):
+                    banned[bans, 0], banned[bans, 1], bans = start, end, bans + 1
+                banned[bans - 1, 0] = min(banned[bans - 1, 0], start)
+                banned[bans - 1, 1] = max(banned[bans - 1, 1], end)
+        found = gaps_between(banned, bans, gaps)
+        if count + found > len(out):
+            return camera, count
+        for k in range(found):
+            out[count, 0], out[count, 1], out[count, 2] = camera, gaps[k, 0], gaps[k, 1]
+            count += 1
+    return len(optics), count

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry.angles import bearing
-from gis_fullview.geometry.obstacles import segments
+from gis_fullview.geometry.prisms import segments
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, Rows, runs, spread
 

@@ -1,100 +1,90 @@
-"""Sector groups by angular sweep: every largest set of targets that one azimuth takes in."""
+"""Sector groups by angular sweep: every largest set of targets that one azimuth takes in.
+
+Each sight line is in the image over a window of azimuths. As a camera turns, windows open and
+close, and the only azimuths worth trying are those between an opening and the next closing. They
+are the maximal cliques of an interval graph.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from gis_fullview.geometry.angles import STRIDE, turn
-from gis_fullview.geometry.composed_targets import Ring
-from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.visibility import SightLines
+from gis_fullview.geometry.azimuths import AzimuthRanges
+from gis_fullview.geometry.pinhole import Windows
 from gis_fullview.support.arrays import Array, Rows, runs, spread
 
 
 @dataclass(frozen=True)
-class AzimuthRanges(Rows):
-    """Stretches of allowed azimuths, sorted by camera. Width 0 is one azimuth, and 360 is any."""
+class Options(Rows):
+    """Aimed cameras to choose from."""
 
     camera: Array
-    low: Array
-    width: Array
+    azimuth: Array
 
 
 @dataclass(frozen=True)
-class Options(Rows):
-    """Option i sees the sight lines `listing[start[i]:stop[i]]`. Both ends only ever rise."""
+class Membership(Rows):
+    """The options from `low` up to `high` see the sight line `sight`. Rows are sorted by `low`."""
 
-    aim: Array
-    azimuth: Array
-    start: Array
-    stop: Array
+    sight: Array
+    low: Array
+    high: Array
 
 
-def attainable(aims: AzimuthRanges, sights: SightLines, half_view: Array) -> Array:
-    """Mark the sight lines that some allowed azimuth takes in."""
-    reached = np.zeros(len(half_view), bool)
-    reached[aims.camera[aims.width >= 360]] = True
-    reached = reached[sights.camera]
-    aims = aims.take(aims.width < 360)
-    aim, sight = _pairs(aims, sights, len(half_view))
-    half = half_view[aims.camera][aim] + ANGLE_EPS
-    beyond = turn(sights.outward[sight] - aims.low[aim] + half) > aims.width[aim] + 2 * half
-    reached[sight[~beyond]] = True
+def attainable(allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int) -> Array:
+    """Mark the windows that hold some allowed azimuth. `camera` is that of each window."""
+    free = np.zeros(cameras, bool)
+    free[allowed.camera[allowed.width >= 360]] = True
+    reached = free[camera]
+    allowed = allowed.take(allowed.width < 360)
+    aim, window = _pairs(allowed, camera, cameras)
+    half = windows.half[window]
+    past = turn(windows.centre[window] - allowed.low[aim] + half)
+    reached[window[past <= allowed.width[aim] + 2 * half]] = True
     return reached
 
 
-def sweep(aims: AzimuthRanges, sights: SightLines, half_view: Array) -> tuple[Options, Array]:
-    """Give the options of each stretch of azimuths, and the listing that they are slices of.
+def sweep(
+    allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int
+) -> tuple[Options, Membership]:
+    """Give the options within each range of azimuths, and which of them see each sight line."""
+    aim, window = _pairs(allowed, camera, cameras)
+    centre, half, free = windows.centre[window], windows.half[window], allowed.width >= 360
+    # A free camera's circle is cut opposite the mean of its windows, so that few are cut in two.
+    angle = np.radians(centre, dtype=np.float32)
+    mean = np.arctan2(*(np.bincount(aim, f(angle), len(allowed)) for f in (np.sin, np.cos)))
+    low = np.where(free, np.degrees(mean) + 180, allowed.low)
 
-    Reaiming a camera clockwise loses nothing until its trailing edge reaches a target or the
-    stretch ends, so those are the only azimuths worth trying.
-    """
-    aim, sight = _pairs(aims, sights, len(half_view))
-    half = np.minimum(half_view[aims.camera] + ANGLE_EPS, 180 - ANGLE_EPS / 100)
-    aim, sight, outward = _repeat_underfoot(aim, sight, sights.outward[sight], half)
+    opens = np.where(half >= 180, 0, turn(centre - half - low[aim]))
+    closes, width = opens + 2 * half, allowed.width[aim]
+    once, wraps = opens <= width, (closes >= 360) & (half < 180)
+    opens = np.r_[opens[once], np.zeros(wraps.sum())]
+    closes = np.r_[np.minimum(closes, width)[once], np.minimum(closes - 360, width)[wraps]]
+    aim, window = np.r_[aim[once], aim[wraps]], np.r_[window[once], window[wraps]]
+    opens, closes = opens + aim * STRIDE, closes + aim * STRIDE
 
-    # A free camera starts after its widest gap, so few sight lines are passed twice.
-    ring = Ring.of(aim, outward, len(aims))
-    gap, gap_start = ring.widest(len(aims))
-    free = aims.width >= 360
-    edge = np.where(free, gap_start + gap - ANGLE_EPS / 200, aims.low - half)
-    width = np.where(free, np.where(360 - gap < 2 * half, 0, 360 - gap + ANGLE_EPS), aims.width)
+    all_opens, latest = np.sort(opens), np.sort(closes)
+    opened = np.searchsorted(all_opens, latest, "right")
+    gains = np.diff(opened, prepend=0) > 0
+    earliest, latest = all_opens[opened[gains] - 1], latest[gains]
+    aim = (latest // STRIDE).astype(np.int64)
+    # An option at the cut sees only the windows that were cut, and so does one at the other end.
+    first, last = np.diff(aim, prepend=-1) > 0, np.diff(aim, append=len(allowed)) > 0
+    cut_first = first & ~last & free[aim] & (earliest == aim * STRIDE)
+    cut_last = last & ~first & free[aim] & (latest == aim * STRIDE + 360)
+    kept = ~cut_first & ~(cut_last & ~np.isin(aim, aim[cut_first]))
+    aim, earliest, latest = aim[kept], earliest[kept], latest[kept]
 
-    past_edge = turn(outward - edge[aim])
-    last = (width + 2 * half)[aim]
-    once, again = past_edge <= last, past_edge + 360 <= last
-    key = aim * STRIDE + past_edge
-    key = np.concatenate([key[once], key[again] + 360])
-    order = np.argsort(key, kind="stable")
-    key, listing = key[order], np.concatenate([sight[once], sight[again]])[order]
-
-    aim = (key // STRIDE).astype(np.int64)
-    trailing = np.minimum(key, aim * STRIDE + width[aim])
-    stop = np.searchsorted(key, trailing + 2 * half[aim], "right")
-    start = np.searchsorted(key, trailing)
-    gains = (np.diff(stop, prepend=0) > 0) & (stop > start)
-    aim, start, stop = aim[gains], start[gains], stop[gains]
-
-    # Of the azimuths that keep the whole slice in view, take the middle one.
-    earliest = np.maximum(key[stop - 1] - aim * STRIDE - 2 * half[aim], 0)
-    latest = trailing[gains] - aim * STRIDE
-    azimuth = turn(edge[aim] + half[aim] + (earliest + latest) / 2)
-    azimuth = np.where(aims.width[aim] == 0, aims.low[aim], azimuth)
-    return Options(aim, azimuth, start, stop), listing
-
-
-def _pairs(aims: AzimuthRanges, sights: SightLines, cameras: int) -> tuple[Array, Array]:
-    bounds = runs(sights.camera, cameras)
-    return spread(bounds[aims.camera], bounds[aims.camera + 1])
+    middle = (earliest - aim * STRIDE + (latest - aim * STRIDE)) / 2
+    azimuth = np.where(allowed.width[aim] == 0, low[aim], turn(low[aim] + middle))
+    start, stop = np.searchsorted(latest, opens), np.searchsorted(latest, closes, "right")
+    rows = np.flatnonzero(stop > start)
+    rows = np.sort(start[rows] << 32 | rows) & 0xFFFFFFFF
+    ends = (end[rows].astype(np.int32) for end in (start, stop))
+    return Options(allowed.camera[aim], azimuth), Membership(windows.sight[window[rows]], *ends)
 
 
-def _repeat_underfoot(
-    aim: Array, sight: Array, outward: Array, half: Array
-) -> tuple[Array, Array, Array]:
-    """List a target under the camera at enough bearings for every azimuth to take it in."""
-    underfoot = np.isnan(outward)
-    if not underfoot.any():
-        return aim, sight, outward
-    copies = np.where(underfoot, np.ceil(180 / half[aim]), 1).astype(np.int64)
-    row, step = spread(np.zeros_like(copies), copies)
-    return aim[row], sight[row], np.where(underfoot[row], step * 360 / copies[row], outward[row])
+def _pairs(allowed: AzimuthRanges, camera: Array, cameras: int) -> tuple[Array, Array]:
+    bounds = runs(camera, cameras)
+    return spread(bounds[allowed.camera], bounds[allowed.camera + 1])

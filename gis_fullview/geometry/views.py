@@ -1,108 +1,180 @@
-"""What a camera sees at face height, as a polygon."""
+"""The ground on which a camera sees faces, as a polygon, by an angular sweep.
+
+The sweep stops at the bearing of every corner, and between those wherever the outline bends. Each
+wedge between two stops gives trapezoids, whose free sides are then linked into rings.
+"""
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.angles import heading
-from gis_fullview.geometry.obstacles import Obstacles
+from gis_fullview.geometry import profiles
+from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray
+from gis_fullview.geometry.optics import density_at_one_metre
+from gis_fullview.geometry.pinhole import Image, falls_in_image, image
 from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.prisms import Prisms
+from gis_fullview.geometry.profiles import BESIDE, Query, Scratch
+from gis_fullview.geometry.rings import outline
 from gis_fullview.geometry.tolerances import TOUCH
-from gis_fullview.support.arrays import Array, runs, spread
+from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.geometry.world import Occluders
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.compiled import helper, kernel, sort_rows
+from gis_fullview.support.control import Control
+from gis_fullview.support.threads import in_batches
 
-_ARC_STEP = 3.0
-
-
-def wedges(
-    xy: Array, start: Array, width: Array, radius: Array, step: Array | float = _ARC_STEP
-) -> Array:
-    """Draw sectors clockwise from the grid bearing `start`, with a vertex every `step` degrees."""
-    pieces = np.maximum(np.ceil(width / step), 1).astype(np.int64)
-    # Vertex −1 is the apex, which a whole disc does without.
-    wedge, vertex = spread(-(width < 360).astype(np.int64), pieces + (width < 360))
-    rim = heading(start[wedge] + (width / pieces)[wedge] * vertex) * radius[wedge, None]
-    corners = xy[wedge] + np.where(vertex[:, None] < 0, 0, rim)
-    if not len(corners):
-        return np.empty(0, object)
-    return shapely.polygons(shapely.linearrings(corners, indices=wedge))
+_WIDEST_WEDGE = 3.0  # degrees
+# How many metres an outline may stray, among walls alone and over rasters.
+_SHARP, _ROUGH = 0.015, 0.2
+_ROWS_AT_ONCE = 500_000
+_NO_ZONES = Prisms.of(np.empty(0, object), np.empty(0), np.empty(0))
+_X, _Y, _Z, _AZIMUTH, _FOV, _VERTICAL_FOV, _TILT, _NEAR, _FAR, _LONGEST = range(10)
+_int: Any = np.int64
 
 
-def views(cameras: Cameras, obstacles: Obstacles, face_height: float) -> Array:
-    """Draw each aimed camera's sector, cut by obstacles, as a multipolygon."""
-    start = np.nan_to_num(cameras.azimuth) + cameras.north - cameras.fov / 2
-    sectors = wedges(cameras.xy, start, cameras.fov, np.maximum(cameras.max_range, TOUCH))
-    hollow = cameras.min_range > 0
-    near = shapely.buffer(
-        shapely.points(cameras.xy[hollow]), cameras.min_range[hollow], quad_segs=24
+class _Sweep(NamedTuple):
+    world: Occluders
+    zones: EdgeGrid
+    corners: PointIndex
+    cameras: Array  # a row for each, with the columns above
+    first_start: Array
+    starts: Array
+    face_height: float
+    steepest: float
+    accuracy: float
+
+
+def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
+    """Draw each aimed camera's footprint at face height, as a multipolygon."""
+    world, quality = visibility.world, visibility.targets.quality.min()
+    longest = np.nan_to_num(density_at_one_metre(cameras.pixels, cameras.fov) / quality, nan=np.inf)
+    table = np.column_stack(
+        [
+            cameras.xy,
+            cameras.z(visibility.face_height),
+            np.nan_to_num(cameras.azimuth) + cameras.north,
+            cameras.fov,
+            cameras.vertical_fov,
+            cameras.tilt,
+            cameras.min_range,
+            cameras.max_range,
+            longest,
+        ]
     )
-    sectors[hollow] = shapely.difference(sectors[hollow], near)
-    parts, camera = shapely.get_parts(
-        unshadowed(sectors, cameras, obstacles, face_height), return_index=True
+    reach = float(cameras.max_range.max(initial=0))
+    rough = np.isfinite(profiles.scratch(world, _NO_ZONES, 0).step)
+    sweep = _Sweep(
+        world.occluders,
+        _NO_ZONES.grid,
+        world.corners,
+        table,
+        *profiles.starting_crossings(world, _NO_ZONES, cameras.xy),
+        visibility.face_height,
+        visibility.steepest,
+        _ROUGH if rough else _SHARP,
     )
-    real = shapely.area(parts) > TOUCH**2
-    drawn = np.full(len(cameras), shapely.MultiPolygon())
-    if real.any():
-        shapely.multipolygons(parts[real], indices=camera[real], out=drawn)
-    return drawn
+
+    def batch(low: int, high: int) -> Array:
+        work, room = profiles.scratch(world, _NO_ZONES, reach), _ROWS_AT_ONCE
+        rays, drawn = np.empty((3, *work.found.shape)), [np.empty(0, object)]
+        while len(drawn) == 1 or low < high:
+            trapezoids = np.empty((room, 9))
+            done, count = _sweep(sweep, low, high, work, rays, trapezoids)
+            drawn.append(outline(trapezoids[:count], cameras.xy, low, done))
+            low, room = done, room * (1 if done > low else 4)
+        return np.concatenate(drawn)
+
+    drawn = np.concatenate(in_batches(batch, len(cameras), control, "Drawing the views"))
+    return np.where(shapely.is_missing(drawn), shapely.MultiPolygon(), drawn)
 
 
-def unshadowed(regions: Array, cameras: Cameras, obstacles: Obstacles, face_height: float) -> Array:
-    """Keep the part of each region in which its camera has a clear line to a face."""
-    hulls = shapely.convex_hull(
-        shapely.geometrycollections(np.column_stack([regions, shapely.points(cameras.xy)]))
-    )
-    camera, edge = obstacles.edge_tree.query(hulls, "intersects")
-    west, south, east, north = shapely.bounds(hulls).T
-    shadows, cast = _shadows(
-        obstacles.edges[edge].reshape(-1, 2, 2),
-        obstacles.edge_height[edge],
-        cameras.xy[camera],
-        np.where(np.isnan(cameras.height), face_height, cameras.height)[camera],
-        face_height,
-        np.hypot(east - west, north - south)[camera],
-    )
-    # A solid lower than the lens shades only part of its own roof, yet no face is there.
-    over, solid = obstacles.solid_tree.query(regions, "intersects")
-    height = obstacles.solid_height[solid]
-    roof = (height > face_height) & (height < cameras.height[over])
-    owner = np.concatenate([camera[cast], over[roof]])
-    order = np.argsort(owner, kind="stable")
-    hidden = np.concatenate([shadows, obstacles.solids[solid[roof]]])[order]
-    bounds = runs(owner[order], len(regions))
-    visible = regions.copy()
-    for i in np.flatnonzero(np.diff(bounds)):
-        shade = shapely.union_all(hidden[bounds[i] : bounds[i + 1]])
-        visible[i] = shapely.difference(regions[i], shade)
-    return visible
+@helper
+def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, out: Array) -> int:
+    """List the distances at which faces are seen, `off` degrees from a camera's azimuth."""
+    row = sweep.cameras[camera]
+    least, most = falls_in_image(frame, off, sweep.steepest)
+    if least > most:
+        return 0
+    angle = math.radians(row[_AZIMUTH] + off)
+    ray = Ray(row[_X], row[_Y], row[_Z], math.sin(angle), math.cos(angle), np.nan)
+    query = Query(sweep.face_height, row[_NEAR], row[_FAR], -most, -least, row[_LONGEST])
+    start = sweep.starts[sweep.first_start[camera] : sweep.first_start[camera + 1]]
+    count = 0
+    for k in range(profiles.walk(sweep.world, sweep.zones, ray, query, start, work)):
+        if work.found[k, 1] - work.found[k, 0] > max(3 * TOUCH, sweep.accuracy / 10):
+            out[count, 0], out[count, 1] = work.found[k, 0], work.found[k, 1]
+            count += 1
+    return count
 
 
-def _shadows(
-    ends: Array, top: Array, xy: Array, lens: Array, face: float, reach: Array
-) -> tuple[Array, Array]:
-    """Draw the shadows of edges, and mark the edges that cast one.
+@helper
+def _is_straight(rays: Array, count: int, width: float, accuracy: float) -> bool:
+    """Tell whether the middle ray's intervals end on the chords between the outer rays' ends."""
+    cosine, sine = math.cos(math.radians(width / 2)), math.sin(math.radians(width / 2))
+    for k in range(count):
+        for end in range(2):
+            left, middle, right = rays[0, k, end], rays[1, k, end], rays[2, k, end]
+            chord = math.hypot((left - right) * cosine, (left + right) * sine)
+            twice_area = abs(middle * (left + right) * sine - 2 * left * right * sine * cosine)
+            between = min(left, right) * cosine - accuracy <= middle <= max(left, right) + accuracy
+            if twice_area > accuracy * chord or not between:
+                return False
+    return True
 
-    A face k times as far as the edge is hidden while lens + (face − lens) / k < top.
+
+@kernel
+def _sweep(
+    sweep: _Sweep, low: int, high: int, work: Scratch, rays: Array, out: Array
+) -> tuple[int, int]:
+    """List the trapezoids of some cameras, in the form that `outline` takes, until `out` is full.
+
+    Returns the first camera that was not done, and the number of rows.
     """
-    ends = ends - xy[:, None]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = (lens - face) / (lens - top)
-    begin = np.where((lens < top) & (top < face), ratio, 1.0)
-    end = np.where((face < top) & (top < lens), ratio, np.inf)
-    area = np.abs(ends[:, 0, 0] * ends[:, 1, 1] - ends[:, 0, 1] * ends[:, 1, 0])
-    clearance = area / np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
-    cast = (top > np.minimum(lens, face)) & (clearance > TOUCH / 2)
-    ends, begin, end = ends[cast] * begin[cast, None, None], begin[cast], end[cast]
-
-    length = np.linalg.norm(ends, axis=2, keepdims=True)
-    rays = ends / length
-    between = rays.sum(axis=1, keepdims=True)
-    between /= np.linalg.norm(between, axis=2, keepdims=True)
-    # Each far corner depends on its own vertex alone, so neighbouring shadows meet exactly.
-    horizon = 2 * np.maximum(reach[cast, None, None], length)
-    endless = np.concatenate([rays * horizon, between * horizon.max(axis=1, keepdims=True)], axis=1)
-    bounded = ends * np.where(np.isinf(end), 1, end)[:, None, None]
-    bounded = np.concatenate([bounded, bounded.mean(axis=1, keepdims=True)], axis=1)
-    far = np.where(np.isinf(end)[:, None, None], endless, bounded)[:, [1, 2, 0]]
-    shadows = shapely.polygons(np.concatenate([ends, far], axis=1) + xy[cast, None])
-    broken = ~shapely.is_valid(shadows)
-    shadows[broken] = shapely.make_valid(shadows[broken], method="structure", keep_collapsed=False)
-    return shadows, cast
+    rows, border = 0, 0
+    for camera in range(low, high):
+        row, first_row, first_border = sweep.cameras[camera], rows, border
+        frame = image(row[_FOV], row[_VERTICAL_FOV], row[_TILT])
+        half, eye = frame.half_span, Ray(row[_X], row[_Y], row[_Z], 0.0, 0.0, np.nan)
+        corners = profiles.corner_bearings(
+            sweep.world.walls, sweep.corners, eye, row[_FAR], row[_AZIMUTH] - half, work, _int(0)
+        )
+        work.bearings[corners, 0] = 2 * half
+        sort_rows(work.bearings, corners + 1)
+        widest = min(_WIDEST_WEDGE, row[_FOV] / 8, row[_VERTICAL_FOV] / 2)
+        narrowest = min(math.degrees(sweep.accuracy / max(row[_FAR], 1.0)), widest)
+        at, width = -half, widest
+        for corner in range(corners + 1):
+            goal = min(work.bearings[corner, 0] - half, half)
+            if goal - at < 4 * BESIDE:
+                continue
+            count = _look(sweep, camera, frame, at + BESIDE, work, rays[0])
+            while at < goal:
+                end = goal if goal - at < 1.1 * width else at + width
+                after = _look(sweep, camera, frame, end - BESIDE, work, rays[2])
+                if end - at > 1.2 * narrowest and not (
+                    after == count
+                    and _look(sweep, camera, frame, (at + end) / 2, work, rays[1]) == count
+                    and _is_straight(rays, count, end - at, sweep.accuracy)
+                ):
+                    width = (end - at) / 2
+                    continue
+                if rows + count > len(out):
+                    return camera, first_row
+                closing = half >= 180 and end > half - 4 * BESIDE
+                right = 2 if after == count else 0
+                for k in range(count):
+                    out[rows, 0], out[rows, 1] = camera, border
+                    out[rows, 2] = first_border if closing else border + 1
+                    out[rows, 3] = row[_AZIMUTH] + at
+                    out[rows, 4] = row[_AZIMUTH] + (-half if closing else end)
+                    out[rows, 5], out[rows, 6] = rays[0, k, 0], rays[0, k, 1]
+                    out[rows, 7], out[rows, 8] = rays[right, k, 0], rays[right, k, 1]
+                    rows += 1
+                for k in range(after):
+                    rays[0, k, 0], rays[0, k, 1] = rays[2, k, 0], rays[2, k, 1]
+                at, count, border, width = end, after, border + 1, min(2 * width, widest)
+        border += 1
+    return high, rows

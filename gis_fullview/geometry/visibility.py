@@ -1,127 +1,161 @@
-"""Which targets each camera can see, whichever way it is turned."""
+"""Which targets each camera can see, whichever way it is turned and tilted."""
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+import math
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from gis_fullview.geometry.angles import bearing, turn
-from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.occlusion import unblocked
-from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.points import Cameras, Targets
-from gis_fullview.geometry.tolerances import ANGLE_EPS, LENGTH_EPS, TOUCH
+from gis_fullview.geometry import occlusion
+from gis_fullview.geometry.angles import heading
+from gis_fullview.geometry.indexes import index_points
+from gis_fullview.geometry.optics import density_at_one_metre, half_span
+from gis_fullview.geometry.points import POINT, Cameras, SightLines, Targets
+from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
+from gis_fullview.geometry.world import World
 from gis_fullview.settings import limits
-from gis_fullview.support.arrays import Array, Rows
-from gis_fullview.support.compiled import THREADS, announced
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.threads import in_batches
 
-_PAIRS_AT_ONCE = 500_000
-_CAMERAS_AT_ONCE = 5_000
-_SAMPLE = 2_000
-
-
-@dataclass(frozen=True)
-class SightLines(Rows):
-    """Clear sight lines, by camera and then by target. A camera on its target has NaN bearings."""
-
-    camera: Array
-    target: Array
-    outward: Array  # the true bearing from the camera to the target
-    inward: Array  # the true bearing from the target to the camera
+_LINES_AT_ONCE = 1_000_000
+_SAMPLE = 500
 
 
 class Visibility:
-    """Finds sight lines to one set of targets among one set of obstacles."""
+    """Finds the sight lines to one set of targets.
 
-    def __init__(self, targets: Targets, obstacles: Obstacles, max_tilt: float | None) -> None:
-        self.targets, self.obstacles = targets, obstacles
+    Views are drawn at `face_height`, and a camera of unknown height stands at it.
+    """
+
+    def __init__(
+        self, targets: Targets, world: World, max_tilt: float | None, face_height: float
+    ) -> None:
+        self.targets, self.world, self.face_height = targets, world, face_height
         self.max_tilt = 90.0 if max_tilt is None else max_tilt
-        # Views are drawn at this height, and a camera of unknown height stands at it.
-        self.face_height = float(np.median(targets.face_height))
-        self.inside = obstacles.contain(targets.xy, targets.face_height)
-        self.tree = cKDTree(targets.xy)
 
-    def sights(self, cameras: Cameras, control: Control) -> SightLines:
-        """Find every clear sight line within range, a batch of cameras at a time."""
-        pairs = self._estimate_pairs(cameras)
-        limits.check(
-            pairs,
-            limits.SIGHT_LINES,
-            "sight lines",
-            "Lower `range`, raise `spacing` or `quality`, or use fewer sites or models.",
-        )
-        size = int(np.clip(_PAIRS_AT_ONCE * len(cameras) / max(pairs, 1), 1, _CAMERAS_AT_ONCE))
-        with announced(control, "the sight test"):
-            found = [self._batch(cameras, 0, 0)]
-        starts = range(0, len(cameras), size)
-        with ThreadPoolExecutor(THREADS) as pool:
-            try:
-                for batch in pool.map(lambda start: self._batch(cameras, start, size), starts):
-                    found.append(batch)
-                    control.step(len(found) / (len(starts) + 1), "Tracing sight lines")
-            finally:
-                pool.shutdown(cancel_futures=True)
-        return SightLines.join(found)
+    def of(self, targets: Targets) -> "Visibility":
+        """Give the same for other targets."""
+        return Visibility(targets, self.world, self.max_tilt, self.face_height)
 
-    def measure(self, cameras: Cameras, camera: Array, target: Array) -> tuple[Array, Array, Array]:
-        """Give the ground distance, the angle below the horizontal and the px/m of each pair."""
-        distance = np.hypot(*(self.targets.xy[target] - cameras.xy[camera]).T)
-        drop = np.nan_to_num(cameras.height[camera] - self.targets.face_height[target])
-        density = density_at_one_metre(cameras.pixels, cameras.fov)[camera]
-        slant = np.maximum(np.hypot(distance, drop), TOUCH)
-        return distance, np.degrees(np.arctan2(drop, distance)), density / slant
+    @property
+    def steepest(self) -> float:
+        """The steepest slope at which a face may be seen."""
+        limit = self.max_tilt + ANGLE_EPS
+        return math.inf if limit >= 90 else math.tan(math.radians(limit))
 
-    def _estimate_pairs(self, cameras: Cameras) -> float:
+    @cached_property
+    def inside(self) -> Array:
+        """Whether each target is inside a building."""
+        return self.world.obstacles.prisms.contain(self.targets.xy, self.targets.z)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        """An index of the targets."""
+        return cKDTree(self.targets.xy, balanced_tree=False)
+
+    def sights(self, cameras: Cameras, control: Control, aimed: bool = False) -> SightLines:
+        """Find every clear sight line within range.
+
+        For `aimed` cameras, those that are well outside the image may be left out.
+        """
+        lines, hidden_by = self.trace(cameras, control, aimed)
+        return lines.take(hidden_by == occlusion.CLEAR) if hidden_by.any() else lines
+
+    def trace(
+        self, cameras: Cameras, control: Control, aimed: bool = False
+    ) -> tuple[SightLines, Array]:
+        """Find the lines that no building blocks, and whether the ground or a tree hides each."""
+        if len(cameras) * len(self.targets) > limits.SIGHT_LINES:
+            limits.check(
+                self.estimate_pairs(cameras),
+                limits.SIGHT_LINES,
+                "sight lines",
+                "Lower `range`, raise `spacing` or `quality`, or use fewer sites or models.",
+            )
+        lenses, faces = self._lenses(cameras, aimed), self._faces
+        world, steepest = self.world.occluders, self.steepest
+
+        def batch(low: int, high: int) -> list[list[Array]]:
+            found: list[list[Array]] = []
+            room = _LINES_AT_ONCE
+            while not found or low < high:
+                out = self._buffers(room)
+                done, count = occlusion.trace(world, lenses, faces, steepest, low, high, out)
+                found.append([column[:count].copy() for column in out[:5]])
+                low, room = done, room * (1 if done > low else 4)
+            return found
+
+        batches = in_batches(batch, len(lenses.first) - 1, control, "Tracing sight lines")
+        found = [part for parts in batches for part in parts]
+        *columns, hidden_by = (np.concatenate(column) for column in zip(*found, strict=True))
+        return SightLines(*columns), hidden_by
+
+    def measure(self, cameras: Cameras, camera: Array, target: Array) -> tuple[Array, Array]:
+        """Give the ground distance of each pair, and how far the lens is above the face."""
+        targets = self.targets
+        step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
+        drop = np.nan_to_num(cameras.height[camera] - targets.face_height[target])
+        return np.hypot(*step.T), drop + cameras.ground[camera] - targets.ground[target]
+
+    def slopes(self, cameras: Cameras, sights: SightLines) -> Array:
+        """Give how far each sight line falls in a metre."""
+        distance, drop = self.measure(cameras, sights.camera, sights.target)
+        return drop / np.maximum(distance, TOUCH / 1000)
+
+    def estimate_pairs(self, cameras: Cameras) -> float:
+        """Estimate how many pairs of camera and target are in range."""
         if not len(cameras):
             return 0.0
-        sample = np.random.default_rng(0).permutation(len(cameras))[:_SAMPLE]
+        sample = np.random.default_rng(0).integers(len(cameras), size=_SAMPLE)
         near = self.tree.query_ball_point(
             cameras.xy[sample], cameras.max_range[sample], return_length=True
         )
         return float(near.mean()) * len(cameras)
 
-    def _batch(self, every: Cameras, start: int, size: int) -> SightLines:
-        cameras, targets = every.take(slice(start, start + size)), self.targets
-        camera, target = self._in_range(cameras)
-        step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
-        kept = np.flatnonzero(
-            unblocked(self.obstacles, cameras, camera, step, targets.face_height[target])
-        )
-        if not (np.isnan(cameras.height).all() and np.isnan(cameras.pixels).all()):
-            kept = kept[self._suit_optics(cameras, camera[kept], target[kept])]
-        camera, target, step = camera[kept], target[kept], step.take(kept, axis=0)
-        grid = np.where(np.einsum("ij,ij->i", step, step) < TOUCH**2, np.nan, bearing(step))
-        return SightLines(
-            (camera + start).astype(np.int32),
-            target.astype(np.int32),
-            turn(grid - cameras.north[camera]),
-            turn(grid + 180 - targets.north[target]),
-        )
+    def _tiers(self, xy: Array, z: Array) -> Array:
+        # A point inside an endless building needs no test, because its walls block every line.
+        solids = self.world.obstacles.prisms.finite, self.world.crowns
+        return np.column_stack([prisms.tiers(xy, z) for prisms in solids])
 
-    def _in_range(self, cameras: Cameras) -> tuple[Array, Array]:
-        """List the pairs within range, by camera and then by target."""
-        keys = [np.empty(0, np.int64)]
-        # Searching like ranges together keeps one long lens from widening every search.
-        scale = np.ceil(2 * np.log2(np.maximum(cameras.max_range, 1)))
-        for rows in (np.flatnonzero(scale == value) for value in np.unique(scale)):
-            found = cKDTree(cameras.xy[rows]).sparse_distance_matrix(
-                self.tree, cameras.max_range[rows].max() + TOUCH, output_type="ndarray"
-            )
-            camera, distance = rows[found["i"]], found["v"]
-            fits = (distance <= cameras.max_range[camera] + LENGTH_EPS) & ~self.inside[found["j"]]
-            fits &= distance >= cameras.min_range[camera] - LENGTH_EPS
-            keys.append((camera << 32 | found["j"])[fits])
-        key = np.sort(np.concatenate(keys))
-        return key >> 32, key & 0xFFFFFFFF
-
-    def _suit_optics(self, cameras: Cameras, camera: Array, target: Array) -> Array:
-        """Mark the pairs that are flat enough, within the tilted view, and sharp enough."""
-        _, dip, density = self.measure(cameras, camera, target)
-        return (
-            (np.abs(dip) <= self.max_tilt + ANGLE_EPS)
-            # Comparisons with NaN are false, so an unknown tilt or density refuses nothing.
-            & ~(np.abs(dip - cameras.tilt[camera]) > cameras.vertical_fov[camera] / 2 + ANGLE_EPS)
-            & ~(density * (1 + 1e-7) < self.targets.quality[target])
+    def _lenses(self, cameras: Cameras, aimed: bool) -> occlusion.Lenses:
+        first = np.arange(len(cameras) + 1) if aimed else positions(cameras)
+        axis = np.nan_to_num(heading(cameras.azimuth + cameras.north))
+        span = half_span(cameras) + 1 if aimed else np.full(len(cameras), 180)
+        tiers = self._tiers(cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]])
+        columns = (
+            cameras.xy,
+            cameras.ground,
+            cameras.height,
+            cameras.north,
+            np.repeat(tiers, np.diff(first), axis=0),
+            np.column_stack([axis, np.where(span < 180, np.cos(np.radians(span)), -2)]),
+            cameras.min_range,
+            cameras.max_range,
+            density_at_one_metre(cameras.pixels, cameras.fov),
         )
+        return occlusion.Lenses(first, *(np.array(c, float, order="C") for c in columns))
+
+    @cached_property
+    def _faces(self) -> occlusion.Faces:
+        targets, index = self.targets, index_points(self.targets.xy)
+        tiers = self._tiers(targets.xy, targets.z)
+        columns = (targets.ground, targets.face_height, targets.north, tiers, targets.quality)
+        underfoot = targets.criterion == POINT
+        return occlusion.Faces(index, *(column[index.number] for column in (*columns, underfoot)))
+
+    def _buffers(self, room: int) -> occlusion.Traced:
+        # Memory that is never written costs nothing, so these allow for the worst case.
+        types, world = (np.int32, np.int32, float, float, np.int8), self.world.occluders
+        edges = len(world.walls.edges) + len(world.crowns.edges)
+        camera, target, outward, inward, hidden_by = (np.empty(room, kind) for kind in types)
+        near, lines = np.empty(len(self.targets), np.int64), np.empty((len(self.targets), 5))
+        crossings = np.empty((edges, 7))
+        return occlusion.Traced(camera, target, outward, inward, hidden_by, near, lines, crossings)
+
+
+def positions(cameras: Cameras) -> Array:
+    """Give the offsets of the runs of cameras whose lenses are in one place."""
+    place = np.column_stack([cameras.xy, np.nan_to_num(cameras.height, nan=-1.0)])
+    moved = np.r_[True, (place[1:] != place[:-1]).any(axis=1)][: len(cameras)]
+    return np.r_[np.flatnonzero(moved), len(cameras)]

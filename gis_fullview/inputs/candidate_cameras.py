@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.optics import fit_ranges
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.optics import fit_ranges, privacy_ranges
+from gis_fullview.geometry.points import Cameras, Targets
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.attributes import stack
 from gis_fullview.inputs.catalogue import Catalogue
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
 from gis_fullview.inputs.existing_cameras import load_existing
-from gis_fullview.inputs.snapping import SAME_PLACE, drop_duplicates, snap_outside
+from gis_fullview.inputs.snapping import drop_duplicates
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings import limits
 from gis_fullview.settings.declarations import Settings
@@ -42,63 +40,55 @@ class Mounts:
     table: pd.DataFrame  # input attributes, one row for each
 
 
-def load_cameras(
+def read_cameras(
     layers: Mapping[str, list[Parts]],
     catalogue: Catalogue | None,
-    visibility: Visibility,
     projection: Projection,
     settings: Settings,
     control: Control,
-) -> tuple[Cameras, Mounts]:
-    """Give every camera that could take part, and what each stands on."""
-    groups, used, capacity, cost = [], [], [], []
+) -> tuple[list[tuple[Parts, Cameras]], Mounts]:
+    """Give each layer with the cameras that it offers, as drawn, and what they stand on."""
+    found, capacity, cost = [], [], []
     for sites in layers.get("sites", []):
         sites = drop_duplicates(sites, control)
         height = part_values([sites], Settings.height, settings, control)
-        lens = np.nan_to_num(height, nan=visibility.face_height)
-        sites, kept = snap_outside(sites, lens, visibility.obstacles, "site", control)
-        groups.append(_candidates(sites, height[kept], catalogue, projection, settings, control))
+        found.append((sites, _candidates(sites, height, catalogue, projection, settings, control)))
         capacity.append(part_values([sites], Settings.per_site, settings, control))
         cost.append(part_values([sites], Settings.site_cost, settings, control))
-        used.append(sites)
     for existing in layers["existing"]:
-        existing, found = load_existing(
-            existing, not used, visibility, projection, settings, control
-        )
-        if used:
-            # A camera that is there already takes a place on its site, and has paid for it.
-            sites_xy = shapely.get_coordinates(used[0].shapes)
-            sharing = cKDTree(found.xy).query_ball_point(sites_xy, SAME_PLACE, return_length=True)
-            capacity[0] = np.maximum(capacity[0] - sharing, 0)
-            cost[0] = np.where(sharing, 0, cost[0])
-        groups.append(replace(found, row=found.row + sum(map(len, capacity))))
-        capacity.append(np.ones(len(found)))
-        cost.append(np.zeros(len(found)))
-        used.append(existing)
+        found.append((existing, load_existing(existing, not found, projection, settings, control)))
+        capacity.append(np.ones(len(existing.shapes)))
+        cost.append(np.zeros(len(existing.shapes)))
 
-    rows = [parts.layer.take(parts.row) for parts in used]
+    rows = [parts.layer.take(parts.row) for parts, _ in found]
     mounts = Mounts(
         np.concatenate([layer.table.index.to_numpy() for layer in rows]),
         np.concatenate(capacity).astype(np.int64),
         np.concatenate(cost),
         stack(rows),
     )
-    cameras = Cameras.join(groups)
-    if Settings.max_tilt in settings and np.isnan(cameras.height).any():
+    if Settings.max_tilt in settings and any(np.isnan(c.height).any() for _, c in found):
         raise InputError(
             "`max_tilt` needs the height of every camera. Set `height`, or `existing_height` for "
             'existing cameras, to a number or to "FIELD or NUMBER".'
         )
-    cameras = fit_ranges(
-        cameras, visibility.targets, settings.max_tilt, settings.constant(Settings.range)
-    )
+    default = settings.constant(Settings.range)
+    return [
+        (parts, replace(c, privacy_range=privacy_ranges(c, settings.privacy_range, default)))
+        for parts, c in found
+    ], mounts
+
+
+def with_ranges(cameras: Cameras, terms: Targets, settings: Settings, flat: bool) -> Cameras:
+    """Work out each camera's nearest and farthest range, and refuse one past the limit."""
+    cameras = fit_ranges(cameras, terms, settings.max_tilt, settings.constant(Settings.range), flat)
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
             f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit "
             f"is {amount(limits.RANGE)} m. Raise it, or cap `range`."
         )
-    cameras = _drop_blind(cameras, settings, control)
-    return cameras.take(mounts.capacity[cameras.row] > 0), mounts
+    protected = np.fmax(cameras.privacy_range, cameras.max_range)
+    return replace(cameras, privacy_range=np.minimum(protected, limits.RANGE))
 
 
 def _candidates(
@@ -138,6 +128,7 @@ def _candidates(
     return Cameras(
         xy=xy[row],
         map_xy=on_map(sites, projection)[row],
+        ground=np.zeros(len(row)),
         north=projection.north(xy)[row],
         row=row,
         existing=np.zeros(len(row), bool),
@@ -151,14 +142,15 @@ def _candidates(
         tilt=unknown,
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,
+        privacy_range=unknown,
     )
 
 
-def _drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Cameras:
+def drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Cameras:
     """Leave out candidates that can see nothing anywhere. Existing cameras are only reported."""
     faults = {
         "`aim_tolerance` takes up the whole field of view": (
-            cameras.half_view(settings.aim_tolerance) < _NARROWEST
+            (cameras.fov < 360) & (cameras.fov / 2 - settings.aim_tolerance < _NARROWEST)
         ),
         "the nearest range, from `min_range`, `max_tilt` and `height`, is beyond the farthest, "
         "from `range` and `quality`": (cameras.min_range > cameras.max_range)

@@ -17,7 +17,7 @@ from gis_fullview.support.wording import counted
 _KINDS = ("point", "line", "polygon")
 _REMEDIES = {
     "sites": "Make points along them with the sites command.",
-    "obstacles": "Buffer points, such as trees, into polygons first.",
+    "obstacles": "Give trees as `trees`, and buffer other points into polygons.",
     "privacy_zones": "Buffer them into polygons first.",
 }
 
@@ -59,7 +59,7 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
     if (raised := shapely.has_z(parts.shapes)).any():
         control.warn(
             f"{layer.name}: the Z values of {counted(raised.sum(), 'feature')} are not used. "
-            "The ground is taken as flat."
+            "Heights count from the `terrain`, or else from flat ground."
         )
     parts = repair(_explode(replace(parts, shapes=shapely.force_2d(parts.shapes))), control)
 

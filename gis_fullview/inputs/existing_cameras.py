@@ -9,10 +9,8 @@ import shapely
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
-from gis_fullview.inputs.snapping import snap_outside
 from gis_fullview.inputs.values import numbers, part_values
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
@@ -35,19 +33,11 @@ _TILT = Setting[float]("Tilt", "angle", None, "", low=-90, high=90)
 
 
 def load_existing(
-    existing: Parts,
-    alone: bool,
-    visibility: Visibility,
-    projection: Projection,
-    settings: Settings,
-    control: Control,
-) -> tuple[Parts, Cameras]:
-    """Read the cameras that are not deep inside a building. `alone`: there are no sites."""
+    existing: Parts, alone: bool, projection: Projection, settings: Settings, control: Control
+) -> Cameras:
+    """Read a camera for each point. `alone` says that there are no sites."""
     read = _read(existing, alone, settings, control)
-    lens = np.nan_to_num(read["height"], nan=visibility.face_height)
-    existing, kept = snap_outside(existing, lens, visibility.obstacles, "camera", control)
-    read = {column: values[kept] for column, values in read.items()}
-    return existing, _cameras(existing, read, projection, settings, control)
+    return _cameras(existing, read, projection, settings, control)
 
 
 def _read(existing: Parts, alone: bool, settings: Settings, control: Control) -> dict[str, Array]:
@@ -129,6 +119,8 @@ def _cameras(
     return Cameras(
         xy=xy,
         map_xy=on_map(existing, projection),
+        ground=np.zeros(count),
+        privacy_range=np.full(count, np.nan),
         north=projection.north(xy),
         row=np.arange(count),
         existing=np.ones(count, bool),

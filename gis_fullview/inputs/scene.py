@@ -1,28 +1,38 @@
 """Loading every input of a run into one scene."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.points import Cameras, Targets
+from gis_fullview.geometry.prisms import Prisms
+from gis_fullview.geometry.privacy import zone_prisms
 from gis_fullview.geometry.projection import Projection
+from gis_fullview.geometry.sampling import Samples, sample
+from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs import unused_settings
-from gis_fullview.inputs.candidate_cameras import Mounts, load_cameras
+from gis_fullview.inputs.candidate_cameras import Mounts, drop_blind, read_cameras, with_ranges
 from gis_fullview.inputs.catalogue import is_catalogue_header, read_catalogue
 from gis_fullview.inputs.loading import all_shapes, load_layers
+from gis_fullview.inputs.mounting import mount, share_sites
 from gis_fullview.inputs.sources import Reader, Sources, as_list
-from gis_fullview.inputs.targets import Features, load_targets
+from gis_fullview.inputs.surroundings import Outlines, build_world, read_obstacles, read_trees
+from gis_fullview.inputs.targets import Features, load_features
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings import conflicts
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+
+# With no `spacing`, the first samples are this share of a camera's range apart, within limits.
+_COARSE, _COARSE_LIMITS = 1 / 4, (2.5, 5.0)
 
 
 @dataclass(frozen=True)
@@ -35,60 +45,84 @@ class Scene:
     cameras: Cameras
     mounts: Mounts
     visibility: Visibility
-    outlines: Array  # the obstacles as they were drawn
-    outline_height: Array
-    zones: Array
+    obstacles: Outlines
+    trees: Outlines
+    canopy: Array  # its outline, for the map
+    zones: Prisms
+    coarse_spacing: float
     inputs: dict[str, list[str]]  # the names of the layers, by role
     files: tuple[Path, ...]
     priced: bool  # whether any cost was given
 
     @property
     def targets(self) -> Targets:
-        """The points to watch."""
+        """The point targets, and the samples of lines and polygons."""
         return self.visibility.targets
 
-    @property
-    def criterion(self) -> str:
-        """The mode or, in the mode `full`, the rule."""
-        return self.settings.rule if self.settings.mode == "full" else self.settings.mode
+    def resampled(self, samples: Samples) -> Scene:
+        """Give the same scene with other samples."""
+        terrain, north = self.visibility.world.terrain, self.projection.north(samples.xy)
+        targets = self.features.targets_at(samples, terrain, north)
+        return replace(self, visibility=self.visibility.of(targets))
 
 
 def load_scene(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Scene:
     """Read the layers of a plan, an audit or a curve, and apply the settings to them."""
-    given = {role for role, source in sources.items() if as_list(source)}
+    given = {role: as_list(source) for role, source in sources.items() if as_list(source)}
     conflicts.refuse_conflicts(settings, given)
     for role in given:
-        if len(as_list(sources[role])) > 1 and not INPUTS[role].many:
+        if len(given[role]) > 1 and not INPUTS[role].many:
             raise InputError(f"`{role}` takes one layer. Merge the layers first.")
     reader = Reader(settings, control.part(0, 0.6))
-    spatial = {role: source for role, source in sources.items() if role != "catalogue"}
+    spatial = {r: s for r, s in sources.items() if INPUTS[r].shapes and not INPUTS[r].is_raster}
     layers, projection = load_layers(spatial, reader, ("targets",), ("sites", "existing"))
     names = {role: [parts.layer.name for parts in layers[role]] for role in layers if layers[role]}
     catalogue = None
-    for source in as_list(sources.get("catalogue")):
+    for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
         catalogue, names["catalogue"] = read_catalogue(table, control), [table.name]
 
     control.step(0.6, "Preparing targets and obstacles")
-    targets, features = load_targets(layers["targets"], projection, settings, control)
-    outlines = all_shapes(layers["obstacles"])
-    height = part_values(layers["obstacles"], Settings.obstacle_height, settings, control)
-    height = np.nan_to_num(height, nan=np.inf)
-    obstacles = Obstacles.build(outlines, height)
-    visibility = Visibility(targets, obstacles, settings.max_tilt)
-    cameras, mounts = load_cameras(layers, catalogue, visibility, projection, settings, control)
+    features = load_features(layers["targets"], projection, settings, control)
+    offered, mounts = read_cameras(layers, catalogue, projection, settings, control)
+    obstacles = read_obstacles(layers["obstacles"], settings, control)
+    trees = read_trees(layers["trees"], settings, control)
+    terrain, canopy = Terrain(), np.empty(0, object)
+    if rasters := {role: given[role][0] for role in given if INPUTS[role].is_raster}:
+        from gis_fullview.inputs.elevation import load_elevation
+
+        reaching = [(p, with_ranges(c, features.terms, settings, False)) for p, c in offered]
+        elevation = load_elevation(rasters, reader, layers, reaching, obstacles, projection)
+        terrain, canopy, obstacles = elevation.terrain, elevation.canopy, elevation.obstacles
+        offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=True)]
+        names |= elevation.names
+
+    world = build_world(terrain, obstacles, trees)
+    face_height = float(np.median(features.terms.face_height))
+    cameras = mount(offered, world, face_height, projection, control)
+    cameras = with_ranges(cameras, features.terms, settings, terrain.flat)
+    cameras, mounts = drop_blind(cameras, settings, control), share_sites(cameras, mounts)
+    cameras = cameras.take(mounts.capacity[cameras.row] > 0)
     unused_settings.warn_of_unused(settings, given, reader.used, features, cameras, control)
-    return Scene(
+
+    zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, control)
+    zone_height = np.nan_to_num(zone_height, nan=features.terms.face_height.max())
+    reach = np.median(cameras.max_range) if len(cameras) else np.inf
+    coarse = float(np.clip(_COARSE * reach, *_COARSE_LIMITS))
+    scene = Scene(
         settings,
         projection,
         features,
         cameras,
         mounts,
-        visibility,
-        outlines,
-        height,
-        all_shapes(layers["privacy_zones"]),
+        Visibility(features.terms, world, settings.max_tilt, face_height),
+        obstacles,
+        trees,
+        canopy,
+        zone_prisms(all_shapes(layers["privacy_zones"]), zone_height),
+        coarse,
         names,
         tuple(reader.files),
         conflicts.priced(settings, given),
     )
+    return scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))

@@ -16,10 +16,10 @@ SAME_PLACE = 0.01  # metres
 
 
 def snap_outside(
-    parts: Parts, height: Array, obstacles: Obstacles, noun: str, control: Control
+    parts: Parts, z: Array, obstacles: Obstacles, noun: str, control: Control
 ) -> tuple[Parts, Array]:
     """Move points just inside a building to its wall, drop deeper ones, and mark those kept."""
-    xy, moved, deep = obstacles.move_out(shapely.get_coordinates(parts.shapes), height)
+    xy, moved, deep = obstacles.move_out(shapely.get_coordinates(parts.shapes), z)
     if moved.any():
         control.warn(
             f"{parts.layer.name}: moved {counted(moved.sum(), noun)} from just inside a building "

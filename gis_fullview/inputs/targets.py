@@ -1,6 +1,7 @@
-"""Targets from point, line and polygon layers."""
+"""The points, lines and polygons to watch, each with its weight and its needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import turn
-from gis_fullview.geometry.points import Targets
+from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, Targets
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.sampling import sample
+from gis_fullview.geometry.sampling import Samples
+from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.inputs.attributes import stack
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
@@ -24,74 +26,95 @@ from gis_fullview.support.control import Control
 
 @dataclass(frozen=True)
 class Features:
-    """The input features that the targets stand for."""
+    """The input features to watch, as single shapes on the ground plane."""
 
     ids: Array
     source: Array
     table: pd.DataFrame
-    shapes: Array  # single shapes on the ground plane
-    shape_feature: Array
-    target_shape: Array
+    shapes: Array
+    feature: Array  # of each shape
+    map_xy: Array  # of each shape that is a point, in the CRS of the output
+    spacing: Array  # NaN where the engine picks it
+    terms: Targets  # a row for each shape, whose weight is that of a point, a metre or a m²
+
+    @cached_property
+    def dimension(self) -> Array:
+        """0 for each point, 1 for each line and 2 for each polygon."""
+        return np.asarray(shapely.get_dimensions(self.shapes))
 
     @property
     def sampled(self) -> bool:
         """Whether any feature is a line or a polygon."""
-        return bool(shapely.get_dimensions(self.shapes).any())
+        return bool(self.dimension.any())
+
+    def targets_at(self, samples: Samples, terrain: Terrain, north: Array | None = None) -> Targets:
+        """Give each sample the weight and the needs of its shape."""
+        terms = self.terms.take(samples.shape)
+        north = terms.north if north is None else north
+        follows_line = (terms.criterion == ALONG) & np.isnan(terms.facing)
+        return replace(
+            terms,
+            xy=samples.xy,
+            ground=terrain.height(samples.xy),
+            north=north,
+            size=samples.size,
+            weight=terms.weight * samples.size,
+            facing=np.where(follows_line, turn(samples.direction - north), terms.facing),
+        )
 
 
-def load_targets(
+def load_features(
     layers: list[Parts], projection: Projection, settings: Settings, control: Control
-) -> tuple[Targets, Features]:
-    """Sample the layers, and give each sample its weight and its needs."""
+) -> Features:
+    """Give each shape of the target layers its weight and its needs."""
     shapes = np.concatenate([parts.shapes for parts in layers])
     first_row = offsets(np.array([len(parts.layer) for parts in layers]))
-    shape_feature = np.concatenate([p.row + first_row[i] for i, p in enumerate(layers)])
-    samples = sample(shapes, part_values(layers, Settings.spacing, settings, control))
+    count, dimension = len(shapes), shapely.get_dimensions(shapes)
 
     def value(setting: Setting[Any], need: str = "") -> Array:
-        return part_values(layers, setting, settings, control, need)[samples.shape]
+        return part_values(layers, setting, settings, control, need)
 
-    north = projection.north(samples.xy)
-    is_point = shapely.get_dimensions(shapes) == 0
-    map_xy = np.empty_like(samples.xy)
-    drawn = is_point[samples.shape]
-    map_xy[drawn] = np.concatenate([on_map(parts, projection) for parts in layers])[is_point]
-    map_xy[~drawn] = projection.to_map(samples.xy[~drawn])
-
-    weight = samples.size
+    weight = np.ones(count)
     if Settings.weight_field in settings:
-        weight = weight * value(Settings.weight_field, "Every target needs a weight.")
+        weight = value(Settings.weight_field, "Every target needs a weight.")
     if not weight.any():
         raise InputError(
             "Every target weighs 0, so there is nothing to gain. Check `weight_field`."
         )
-    facing = np.full(len(samples), np.nan)
-    if settings.mode in ("facing", "along"):
-        facing = value(Settings.facing)
-        if settings.mode == "along":
-            facing = np.where(np.isnan(facing), turn(samples.direction - north), facing)
-        _require_facing(layers, samples.shape[np.isnan(facing)], settings.mode)
-
-    targets = Targets(
-        samples.xy,
-        map_xy,
-        north,
-        weight,
-        facing,
-        value(Settings.facing_angle),
-        value(Settings.face_height),
-        value(Settings.quality, "Every target needs a quality."),
-        shape_feature[samples.shape],
+    criterion = np.full(
+        count, CRITERIA.index(settings.rule if settings.mode == "full" else settings.mode)
     )
-    features = Features(
+    facing = np.full(count, np.nan)
+    if (directed := np.isin(criterion, (FACING, ALONG))).any():
+        facing = np.where(directed, value(Settings.facing), np.nan)
+        lacking = directed & np.isnan(facing) & ~((criterion == ALONG) & (dimension == 1))
+        _require_facing(layers, np.flatnonzero(lacking), settings.mode)
+
+    xy, shape = shapely.get_coordinates(shapes, return_index=True)
+    xy = xy[np.diff(shape, prepend=-1) > 0]
+    terms = Targets(
+        xy=xy,
+        ground=np.zeros(count),
+        north=projection.north(xy),
+        size=np.ones(count),
+        weight=weight,
+        facing=facing,
+        facing_angle=value(Settings.facing_angle),
+        face_height=value(Settings.face_height),
+        quality=value(Settings.quality, "Every target needs a quality."),
+        criterion=criterion.astype(np.int8),
+        shape=np.arange(count),
+    )
+    return Features(
         np.concatenate([parts.layer.table.index.to_numpy() for parts in layers]),
         np.repeat(np.array([parts.layer.name for parts in layers], object), np.diff(first_row)),
         stack([parts.layer for parts in layers]),
         shapes,
-        shape_feature,
-        samples.shape,
+        np.concatenate([p.row + first_row[i] for i, p in enumerate(layers)]),
+        np.concatenate([on_map(parts, projection) for parts in layers]),
+        value(Settings.spacing),
+        terms,
     )
-    return targets, features
 
 
 def _require_facing(layers: list[Parts], lacking: Array, mode: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.inputs.targets import Features
-from gis_fullview.settings.declarations import Budget, Existing, Reading, Settings
+from gis_fullview.settings.declarations import Budget, Existing, Privacy, Reading, Settings
 from gis_fullview.settings.setting import Setting
 from gis_fullview.support.control import Control
 
@@ -26,6 +26,10 @@ def warn_of_unused(
     """Warn of each setting that was given but changes nothing."""
     mode, solver = settings.mode, settings.solver
     level = bool(np.isnan(cameras.height).all())
+    rasters = {"terrain", "canopy", "surface"} & set(given)
+    heights_matter = bool(rasters or {"trees", "privacy_zones"} & set(given)) or any(
+        setting in settings for setting in (Settings.obstacle_height, Settings.obstacle_base)
+    )
     shortest = cameras.max_range.min(initial=np.inf)
     rules: list[Rule] = [
         (mode != "full", f"`mode` is {mode}", [Settings.rule]),
@@ -34,18 +38,35 @@ def warn_of_unused(
         (not features.sampled, "all targets are points", [Settings.spacing]),
         (level, "no camera has a `height`", [Settings.vertical_fov]),
         (
-            level and Settings.obstacle_height not in settings,
+            level and not heights_matter,
             "no camera has a `height`",
             [Settings.face_height],
         ),
-        ("obstacles" not in given, "there are no `obstacles`", [Settings.obstacle_height]),
-        ("privacy_zones" not in given, "there are no `privacy_zones`", [Settings.privacy_range]),
+        (
+            "obstacles" not in given,
+            "there are no `obstacles`",
+            [Settings.obstacle_height, Settings.obstacle_base],
+        ),
+        (not rasters, "there is no `terrain` or `canopy`", [Settings.terrain_unit]),
+        (
+            "trees" not in given,
+            "there are no `trees`",
+            [Settings.tree_height, Settings.crown_radius],
+        ),
+        (
+            not {"trees", "canopy", "surface"} & set(given),
+            "there are no `trees`",
+            [Settings.crown_base],
+        ),
+        ("privacy_zones" not in given, "there are no `privacy_zones`", Privacy.own()),
         ("existing" not in given, "there are no `existing` cameras", Existing.own()),
         ("sites" not in given, "there are no `sites`", Budget.own()),
         (solver != "paper", f"`solver` is {solver}", [Settings.draws, Settings.epsilon]),
         (solver == "greedy", f"`solver` is {solver}", [Settings.seed]),
         (
-            "privacy_zones" in given and shortest > settings.constant(Settings.privacy_range),
+            "privacy_zones" in given
+            and shortest > settings.constant(Settings.privacy_range)
+            and bool(np.isnan(cameras.pixels).all()),
             "no camera's range is shorter",
             [Settings.privacy_range],
         ),

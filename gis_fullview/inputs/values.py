@@ -24,6 +24,8 @@ _UNIT_IN_NAME = re.compile(
 )
 _IF_EMPTY = {
     "obstacle_height": "Those obstacles are taken as infinitely tall",
+    "spacing": "The engine picks the spacing of those",
+    "privacy_height": "Those zones are protected up to the face height",
     "height": "Those cameras are taken as level with faces",
     "vertical_fov": "Those cameras get no tilt",
 }

@@ -20,7 +20,9 @@ _COLUMNS = (
 )
 # The keys of a plan's summary that hold for the whole curve.
 _SHARED = (
-    "targets", "coverable", "coverable_weight", "total_weight", "sampled", "weighted",
+    "targets", "coverable", "coverable_weight", "total_weight", "total_area",
+    "coverable_area", "total_length", "coverable_length", "total_points", "finite_tilts",
+    "sampled", "weighted",
     "interrupted", "notes", "seconds", "repaired", "moved", "left_out", "warnings", "inputs",
     "command", "engine_version", "format_version",
 )  # fmt: skip
@@ -32,5 +34,10 @@ def tabulate(curve: CurveOutcome, control: Control) -> tuple[pd.DataFrame, dict[
     table = pd.DataFrame(rows)
     table["share"] = (table["covered_weight"] / table["coverable_weight"]).fillna(0)
     table = table[[name for name in _COLUMNS if table[name].notna().any()]]
+    for measure in ("area", "length"):
+        if rows[-1][f"total_{measure}"]:
+            table = table.assign(
+                **{f"covered_{measure}": [row[f"covered_{measure}"] for row in rows]}
+            )
     table.insert(0, "budget" if curve.by_cost else "cameras", curve.caps)
     return table, {key: rows[-1][key] for key in _SHARED if key in rows[-1]}

@@ -5,47 +5,55 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_fullview.geometry.angles import turn
-from gis_fullview.geometry.composed_targets import Ring
-from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.views import views, wedges
+from gis_fullview.geometry.angles import Ring, turn
+from gis_fullview.geometry.optics import density_at_one_metre
+from gis_fullview.geometry.points import ALONG, FACING
+from gis_fullview.geometry.rings import sectors
+from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
+from gis_fullview.geometry.views import views
 from gis_fullview.inputs.attributes import frame
 from gis_fullview.inputs.scene import Scene
+from gis_fullview.inputs.surroundings import Outlines
+from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 
 _WEDGE_STEP = 30.0
 _WEDGE_RADIUS = (0.4, 3.0)
 
 
-def output_layers(outcome: Outcome) -> dict[str, gpd.GeoDataFrame]:
+def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFrame]:
     """Make every layer of a plan."""
     scene, verdict, coverable = outcome.scene, outcome.verdict, outcome.coverable
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = _camera_ids(scene, verdict)
     targets = _targets(scene, verdict, ring, coverable, outcome.reason)
-    height = np.where(np.isinf(scene.outline_height), np.nan, scene.outline_height)
-    is_wall = shapely.get_dimensions(scene.outlines) == 1
+    is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
+    unknown = np.full(len(scene.canopy), np.nan)
+    trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
     return {
         "cameras": _cameras(scene, verdict, ids, outcome.old_azimuth),
-        "views": _views(scene, verdict, ids),
+        "views": _views(scene, verdict, ids, control),
         "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
         "sightlines": _sightlines(scene, verdict, ids),
-        "target_lines": _features(scene, verdict, coverable, 1),
-        "target_areas": _features(scene, verdict, coverable, 2),
-        "buildings": _drawn(scene, {"height": height[~is_wall]}, scene.outlines[~is_wall]),
-        "walls": _drawn(scene, {"height": height[is_wall]}, scene.outlines[is_wall]),
-        "privacy_zones": _drawn(scene, {}, scene.zones),
+        **feature_layers(outcome),
+        "buildings": _outlines(scene, scene.obstacles.take(~is_wall)),
+        "walls": _outlines(scene, scene.obstacles.take(is_wall)),
+        "trees": _outlines(scene, trees),
+        "privacy_zones": _drawn(scene, {"height": scene.zones.top}, scene.zones.solids),
     }
 
 
-def _drawn(
-    scene: Scene, columns: dict[str, Array], shapes: Array, carried: pd.DataFrame | None = None
-) -> gpd.GeoDataFrame:
-    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output, carried)
+def _outlines(scene: Scene, outlines: Outlines) -> gpd.GeoDataFrame:
+    return _drawn(scene, {"height": outlines.height, "base": outlines.base}, outlines.shapes)
+
+
+def _drawn(scene: Scene, columns: dict[str, Array], shapes: Array) -> gpd.GeoDataFrame:
+    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)
 
 
 def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
@@ -89,17 +97,17 @@ def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> 
         "aim_slack": verdict.aim_slack,
         "n_targets": np.bincount(sights.camera, minlength=count),
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
+        "ground": cameras.ground + scene.visibility.world.terrain.datum,
+        "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
         "intrudes": verdict.intrudes,
     }
     carried = scene.mounts.table.iloc[cameras.row]
     return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
 
 
-def _views(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
+def _views(scene: Scene, verdict: Verdict, ids: Array, control: Control) -> gpd.GeoDataFrame:
     directed = is_directed(verdict.cameras)
-    shapes = views(
-        verdict.cameras.take(directed), scene.visibility.obstacles, scene.visibility.face_height
-    )
+    shapes = views(scene.visibility, verdict.cameras.take(directed), control)
     columns = {"camera_id": ids[directed], "intrudes": verdict.intrudes[directed]}
     return _drawn(scene, columns, shapes)
 
@@ -108,6 +116,7 @@ def _targets(
     scene: Scene, verdict: Verdict, ring: Ring, coverable: Array, reason: Array
 ) -> gpd.GeoDataFrame:
     targets, features = scene.targets, scene.features
+    feature, is_sample = features.feature[targets.shape], features.dimension[targets.shape] > 0
     seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
     status = np.array(["covered", "uncoverable", "partial", "unseen"], object)[
         np.select([verdict.covered, ~coverable, seen_by > 0], [0, 1, 2], 3)
@@ -122,26 +131,32 @@ def _targets(
         "max_gap": ring.widest(len(targets))[0],
         "facing": targets.facing,
         "facing_angle": targets.facing_angle,
-        "source": features.source[targets.feature],
-        "feature_id": features.ids[targets.feature],
+        "ground": targets.ground + scene.visibility.world.terrain.datum,
+        "is_sample": is_sample,
+        "source": features.source[feature],
+        "feature_id": features.ids[feature],
     }
-    carried = features.table.iloc[targets.feature]
-    return frame(columns, shapely.points(targets.map_xy), scene.projection.output, carried)
+    xy, carried = features.map_xy[targets.shape], features.table.iloc[feature]
+    xy[is_sample] = scene.projection.to_map(targets.xy[is_sample])
+    return frame(columns, shapely.points(xy), scene.projection.output, carried)
 
 
 def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame:
-    targets, mode = scene.targets, scene.settings.mode
+    targets = scene.targets
     angle = targets.facing_angle[ring.target]
     wide = ring.gap > angle + ANGLE_EPS
-    unseen = np.flatnonzero(np.bincount(verdict.sights.target, minlength=len(targets)) == 0)
+    # The engine's own samples are many, and a disc on each that no camera sees would say nothing.
+    stated = (scene.features.dimension == 0) | ~np.isnan(scene.features.spacing)
+    seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
+    unseen = np.flatnonzero((seen_by == 0) & stated[targets.shape])
     target = np.r_[ring.target[wide], unseen]
     start = np.r_[turn(ring.bearing + angle / 2)[wide], np.zeros(len(unseen))]
     width = np.r_[(ring.gap - angle)[wide], np.full(len(unseen), 360.0)]
 
     # Outside the mode `full`, only a range that holds a wanted facing is a fault.
-    matters = ~verdict.covered[target]
-    if mode in ("facing", "along"):
-        matters &= (targets.facing[target] - start) % (360 if mode == "facing" else 180) <= width
+    criterion = targets.criterion[target]
+    wanted = (targets.facing[target] - start) % np.where(criterion == FACING, 360, 180) <= width
+    matters = ~verdict.covered[target] & (wanted | ~np.isin(criterion, (FACING, ALONG)))
     rows = np.flatnonzero(matters)
     rows = rows[np.argsort(target[rows], kind="stable")]
     target, start, width = target[rows], start[rows], width[rows]
@@ -151,7 +166,7 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     radius = np.full(len(target), np.clip(0.45 * apart, *_WEDGE_RADIUS))
     # Most targets may be blind all round, and those discs are drawn coarsely to keep files small.
     step = np.where(width >= 360, 2 * _WEDGE_STEP, _WEDGE_STEP)
-    shapes = wedges(targets.xy[target], start + targets.north[target], width, radius, step)
+    shapes = sectors(targets.xy[target], start + targets.north[target], width, radius, step)
     end = np.where(width >= 360, 360, turn(start + width))
     return _drawn(
         scene, {"target_id": target + 1, "start": start, "end": end, "width": width}, shapes
@@ -159,40 +174,17 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
 
 
 def _sightlines(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
-    sights, cameras = verdict.sights, verdict.cameras
-    distance, _, density = scene.visibility.measure(cameras, sights.camera, sights.target)
+    order, cameras = np.lexsort((verdict.sights.target, verdict.sights.camera)), verdict.cameras
+    sights, critical = verdict.sights.take(order), verdict.critical[order]
+    distance, drop = scene.visibility.measure(cameras, sights.camera, sights.target)
+    density = density_at_one_metre(cameras.pixels, cameras.fov)[sights.camera]
     ends = np.stack([cameras.xy[sights.camera], scene.targets.xy[sights.target]], axis=1)
     columns = {
         "camera_id": ids[sights.camera],
         "target_id": sights.target.astype(np.int64) + 1,
         "distance": distance,
         "bearing": sights.inward,
-        "px_per_m": density,
-        "critical": verdict.critical,
+        "px_per_m": density / np.maximum(np.hypot(distance, drop), TOUCH),
+        "critical": critical,
     }
     return _drawn(scene, columns, shapely.linestrings(ends))
-
-
-def _features(scene: Scene, verdict: Verdict, coverable: Array, dimension: int) -> gpd.GeoDataFrame:
-    """Sum the samples of each input line, or of each input polygon."""
-    features, targets = scene.features, scene.targets
-    of_kind = shapely.get_dimensions(features.shapes) == dimension
-    rows, owner = np.unique(features.shape_feature[of_kind], return_inverse=True)
-    gather = shapely.multilinestrings if dimension == 1 else shapely.multipolygons
-    shapes = gather(features.shapes[of_kind], indices=owner) if len(rows) else np.empty(0, object)
-
-    def total(values: Array) -> Array:
-        counted = values * of_kind[features.target_shape]
-        return np.bincount(targets.feature, counted, len(features.ids))[rows]
-
-    weight, covered = total(targets.weight), total(targets.weight * verdict.covered)
-    columns = {
-        "source": pd.array(features.source[rows], "string"),
-        "feature_id": features.ids[rows],
-        "n_samples": total(np.ones(len(targets))).astype(np.int64),
-        "weight": weight,
-        "coverable_weight": total(targets.weight * coverable),
-        "covered_weight": covered,
-        "covered_share": covered / np.where(weight > 0, weight, np.nan),
-    }
-    return _drawn(scene, columns, shapes, features.table.iloc[rows])

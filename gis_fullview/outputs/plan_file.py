@@ -29,10 +29,13 @@ LAYERS = {
     "targets": "Point",
     "blind_spots": "Polygon",
     "sightlines": "LineString",
+    "covered_lines": "MultiLineString",
+    "covered_areas": "MultiPolygon",
     "views": "MultiPolygon",
     "target_lines": "MultiLineString",
     "target_areas": "MultiPolygon",
     "privacy_zones": "Polygon",
+    "trees": "Polygon",
     "walls": "LineString",
     "buildings": "Polygon",
 }

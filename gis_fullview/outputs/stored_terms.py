@@ -7,10 +7,16 @@ from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.addresses import Address
 from gis_fullview.inputs.sources import Sources, as_list
 from gis_fullview.outputs.plan_file import read_summary
-from gis_fullview.settings.declarations import Coverage, Settings
+from gis_fullview.settings.declarations import Coverage, Landscape, Privacy, Settings
 from gis_fullview.support.control import Control
 
-_TERMS = (*Coverage.own(), Settings.max_tilt, Settings.aim_tolerance)
+_TERMS = (
+    *Coverage.own(),
+    *Landscape.own(),
+    *Privacy.own(),
+    Settings.max_tilt,
+    Settings.aim_tolerance,
+)
 
 
 def warn_of_other_terms(
@@ -30,7 +36,7 @@ def warn_of_other_terms(
         for n in now
         if stored.get(n, now[n]) != now[n]
     ]
-    for role in ("obstacles", "privacy_zones"):
+    for role in ("obstacles", "privacy_zones", "trees", "terrain", "canopy", "surface"):
         if len(names := summary["inputs"].get(role, [])) != len(as_list(sources[role])):
             changed.append(f"`{role}` {' and '.join(names)}" if names else f"no `{role}`")
     if changed:

@@ -3,7 +3,7 @@
 They hold no text from the user's data, only the names of our own columns.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
@@ -17,9 +17,12 @@ Rule = tuple[str, str, list[SymbolLayer]]  # a label, a filter and a symbol
 _SYMBOL_TYPES = {"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}
 _WHITE = "#FFFFFF"
 _DETAIL_SCALE = 1500
+# Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
+_CLOSE = "coalesce(@map_scale, 0) < 200"
+_POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
-def table(layers: Iterable[str]) -> pd.DataFrame:
+def table(layers: Collection[str]) -> pd.DataFrame:
     """Give the default style of each layer."""
     rows = [
         {
@@ -28,7 +31,7 @@ def table(layers: Iterable[str]) -> pd.DataFrame:
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(name),
+            "styleQML": _qml(name, layers),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -113,31 +116,45 @@ def _share_rules(symbol: str) -> list[Rule]:
     ]
 
 
-def _rules(layer: str) -> list[Rule]:
+def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
     alert, view = palette.ALERT, palette.VIEW
+    covered, open_ground = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+    traced = "covered_lines" in written or "covered_areas" in written
+    close = f" AND {_CLOSE}" if traced else ""
     styles: dict[str, list[Rule]] = {
         "cameras": _camera_rules(),
         "targets": [
             (
                 label,
-                f"\"status\" = '{status}'",
+                f"\"status\" = '{status}'" + (f" AND {_POINT_OR_CLOSE}" if traced else ""),
                 [_marker(colour, sizes[status], rim=0.15 * (sizes[status] > 1))],
             )
             for status, (colour, label) in palette.STATUS.items()
         ],
         "views": [
-            ("View", 'NOT "intrudes"', [_fill(view, 0.16, view, 0.6)]),
+            ("View", 'NOT "intrudes"', [_fill(view, 0.05 if traced else 0.16, view, 0.6)]),
             ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.25, alert, 1)]),
         ],
         "blind_spots": [
-            ("Facings that no camera sees", '"width" < 360', [_fill(alert, 0.5, alert, 0)])
+            ("Facings that no camera sees", '"width" < 360' + close, [_fill(alert, 0.5, alert, 0)])
         ],
         "sightlines": [
-            ("Sight line that a target needs", '"critical"', [_line(palette.SIGHT, 0.1, 0.3)])
+            (
+                "Sight line that a target needs",
+                '"critical"' + close,
+                [_line(palette.SIGHT, 0.1, 0.3)],
+            )
         ],
-        "target_lines": _share_rules("line"),
-        "target_areas": _share_rules("fill"),
+        "covered_lines": [("Covered", "", [_line(covered, 1.1)])],
+        "covered_areas": [("Covered", "", [_fill(covered, 0.62, covered, 1)])],
+        "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])]
+        if traced
+        else _share_rules("line"),
+        "target_areas": [("Area to watch", "", [_fill(open_ground, 0.16, open_ground, 1)])]
+        if traced
+        else _share_rules("fill"),
+        "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
         "privacy_zones": [("Privacy zone", "", [_fill(alert, 0.7, alert, 1, "b_diagonal")])],
         "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
         "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
@@ -158,7 +175,7 @@ def _options(parent: Element, values: Mapping[str, object], name: str = "") -> N
             SubElement(group, "Option", name=key, type="QString", value=str(value))
 
 
-def _qml(layer: str) -> str:
+def _qml(layer: str, written: Collection[str]) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering|MapTips")
     if layer in ("sightlines", "blind_spots"):
         # Detail that would only clutter a whole district appears on zooming in.
@@ -169,7 +186,7 @@ def _qml(layer: str) -> str:
         }
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
     rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
-    for number, (label, test, parts) in enumerate(_rules(layer)):
+    for number, (label, test, parts) in enumerate(_rules(layer, written)):
         SubElement(
             rules, "rule", key=f"{layer}{number}", symbol=str(number), label=label, filter=test
         )

@@ -5,15 +5,19 @@ from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
 from typing import Any, Self
 
+import numpy as np
+
+from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.judge import is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.version import FORMAT_VERSION, __version__
 
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """The summary of a plan or an audit. Fields with a default apply to some runs only."""
+    """The summary of a plan or an audit. Fields with a default are not in every plan."""
 
     cameras: int
     targets: int
@@ -34,6 +38,17 @@ class Summary:
     sampled: bool
     weighted: bool
     interrupted: bool
+    total_area: float | None = None
+    coverable_area: float | None = None
+    covered_area: float | None = None
+    total_length: float | None = None
+    coverable_length: float | None = None
+    covered_length: float | None = None
+    total_points: int | None = None
+    coverable_points: int | None = None
+    covered_points: int | None = None
+    finite_tilts: bool | None = None
+    advice: str | None = None
     minimised: str | None = None
     lower_bound: float | None = None
     relaxation: str | None = None
@@ -71,6 +86,9 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
     scene, verdict, optimality = outcome.scene, outcome.verdict, outcome.optimality
     cameras, weight, paper = verdict.cameras, scene.targets.weight, outcome.rounding
     coverable = outcome.coverable | verdict.covered
+    whole, region = Region(scene.features, scene.features.shapes), outcome.region
+    is_point = scene.features.dimension[scene.targets.shape] == 0
+    possible = _coverable_sizes(outcome, coverable, whole)
     return Summary(
         cameras=len(cameras),
         targets=len(weight),
@@ -91,6 +109,17 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         sampled=scene.features.sampled,
         weighted=bool((weight != 1).any()),
         interrupted=outcome.interrupted,
+        total_area=whole.area,
+        coverable_area=float(np.clip(possible[2], region.area, max(whole.area, region.area))),
+        covered_area=region.area,
+        total_length=whole.length,
+        coverable_length=max(possible[1], region.length),
+        covered_length=region.length,
+        total_points=int(is_point.sum()),
+        coverable_points=int((is_point & coverable).sum()),
+        covered_points=int((is_point & verdict.covered).sum()),
+        finite_tilts=outcome.finite_tilts,
+        advice=outcome.advice,
         minimised=optimality.minimised,
         lower_bound=optimality.lower_bound,
         relaxation=paper.relaxation if paper else None,
@@ -112,3 +141,13 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         format_version=FORMAT_VERSION,
         camera_digest=camera_digest,
     )
+
+
+def _coverable_sizes(outcome: Outcome, coverable: Array, whole: Region) -> dict[int, float]:
+    """Give the coverable length and area by dimension, as traced or as the samples suggest."""
+    if traced := outcome.coverable_region:
+        return {1: traced.length, 2: traced.area}
+    targets, dimension = outcome.scene.targets, whole.features.dimension
+    sizes = np.bincount(dimension[targets.shape], targets.size * coverable, 3)
+    overlap = whole.area / (whole.sizes[dimension == 2].sum() or 1)
+    return {1: float(sizes[1]), 2: float(sizes[2] * overlap)}

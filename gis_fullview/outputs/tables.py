@@ -1,9 +1,13 @@
 """A plan as its layers, its summary and its settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
+
+
+def _empty() -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(geometry=[])
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,5 +24,8 @@ class PlanTables:
     buildings: gpd.GeoDataFrame
     walls: gpd.GeoDataFrame
     privacy_zones: gpd.GeoDataFrame
+    covered_lines: gpd.GeoDataFrame = field(default_factory=_empty)
+    covered_areas: gpd.GeoDataFrame = field(default_factory=_empty)
+    trees: gpd.GeoDataFrame = field(default_factory=_empty)
     summary: dict[str, Any]
     settings: dict[str, Any]

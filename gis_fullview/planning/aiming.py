@@ -1,141 +1,185 @@
 """From chosen options to final cameras, each centred on the targets that need it."""
 
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gis_fullview.geometry import privacy
-from gis_fullview.geometry.angles import signed, turn
+from gis_fullview.geometry.angles import turn
+from gis_fullview.geometry.azimuths import gaps_between
 from gis_fullview.geometry.composed_targets import compose
+from gis_fullview.geometry.pinhole import aim_windows
 from gis_fullview.geometry.points import Cameras
-from gis_fullview.geometry.sector_groups import AzimuthRanges
-from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.formulation import Formulation
-from gis_fullview.planning.judge import facing_sights, in_view
 from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.compiled import announced, helper, kernel
 from gis_fullview.support.control import Control
 
 _MOST_PASSES = 20
+_int: Any = np.int64
 
 
-def final_cameras(scene: Scene, formulation: Formulation, chosen: Array) -> tuple[Cameras, Array]:
+class _State(NamedTuple):
+    """How many cameras cover each element, kept true while the cameras turn one at a time."""
+
+    first_window: Array  # of each camera
+    centre: Array  # of each window
+    half: Array
+    seen: Array
+    target: Array
+    first: Array
+    span: Array
+    first_element: Array  # of each target
+    missing: Array
+    depth: Array  # of each element
+
+
+class _Freedom(NamedTuple):
+    """Where the cameras may point."""
+
+    order: Array  # the cameras that may turn
+    first_range: Array  # of each camera
+    low: Array
+    width: Array
+    resting: Array  # where an existing camera points if it is of no use
+    unmoved: Array  # whether that is where it pointed before
+    existing: Array
+
+
+def final_cameras(
+    formulation: Formulation, chosen: Array, control: Control
+) -> tuple[Cameras, Array]:
     """Give the new and the existing cameras, and the azimuth that each had before."""
-    every, picked = scene.cameras, formulation.camera[chosen]
+    every, picked, scene = formulation.cameras, formulation.camera[chosen], formulation.scene
     idle = np.setdiff1d(np.flatnonzero(every.existing), picked)
-    resting = _resting(every, formulation)
+    resting = _resting(formulation)
     rows = np.r_[picked, idle]
     order = np.argsort(rows, kind="stable")
     rows, azimuth = rows[order], np.r_[formulation.azimuth[chosen], resting[idle]][order]
-    cameras = every.take(rows)
+    cameras, allowed = every.take(rows), formulation.allowed
+    azimuth[~cameras.existing & (cameras.fov >= 360)] = 0
 
-    tally = _CoverCounts(scene, cameras, azimuth)
-    bounds = runs(formulation.aims.camera, len(every))
-    kept = np.ones(len(rows), bool)
-    # Reaiming one camera changes which targets need another, so go round until none moves.
+    sights = scene.visibility.sights(cameras, control)
+    arcs = compose(sights, scene.targets)
+    windows = aim_windows(scene.visibility, cameras, sights, scene.settings.aim_tolerance)
+    windows = windows.take(
+        ((arcs.span > 0) & (scene.targets.weight[arcs.target] > 0))[windows.sight]
+    )
+    arcs, camera = arcs.take(windows.sight), sights.camera[windows.sight]
+    aim = np.where(cameras.fov >= 360, 0, azimuth)[camera]
+    seen = ~np.isnan(aim) & (windows.room(aim) >= 0)
+    depth = arcs.depth(seen)
+    state = _State(
+        runs(camera, len(cameras)), windows.centre, windows.half, seen,
+        arcs.target, arcs.first, arcs.span, arcs.offsets, arcs.tally(depth == 0), depth,
+    )  # fmt: skip
     # The dearest go first, so that they are the ones found to be spare.
-    turnable = [
-        i for i in np.argsort(-cameras.cost, kind="stable") if formulation.turnable[rows[i]]
-    ]
-    for _ in range(_MOST_PASSES):
-        settled = True
-        for i in (i for i in turnable if kept[i]):
-            needed = tally.needed_bearings(i)
-            if not len(needed) and not cameras.existing[i]:
-                kept[i], wanted = False, np.nan
-            elif cameras.existing[i] and _serves(
-                resting[rows[i]], every.azimuth[rows[i]], needed, tally.half[i]
-            ):
-                wanted = resting[rows[i]]
-            else:
-                aims = formulation.aims.take(slice(bounds[rows[i]], bounds[rows[i] + 1]))
-                wanted = _centre(needed[~np.isnan(needed)], azimuth[i], tally.half[i], aims)
-            if not kept[i] or not np.isclose(wanted, azimuth[i], 0, 1e-9, equal_nan=True):
-                settled, azimuth[i] = False, wanted
-                tally.turn(i, wanted)
-        if settled:
-            break
+    order = np.argsort(-cameras.cost, kind="stable")
+    bounds = runs(allowed.camera, len(every))
+    freedom = _Freedom(
+        order[formulation.turnable[rows[order]]],
+        np.column_stack([bounds[rows], bounds[rows + 1]]),
+        allowed.low,
+        allowed.width,
+        resting[rows],
+        resting[rows] == cameras.azimuth,
+        cameras.existing,
+    )
+    most = np.diff(state.first_window).max(initial=0) + np.diff(bounds).max(initial=0) + 1
+    with announced(control):
+        _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
+    kept = cameras.existing | ~np.isnan(azimuth)
     return replace(cameras, azimuth=azimuth).take(kept), cameras.azimuth[kept]
 
 
-class _CoverCounts:
-    """How many cameras cover each element, kept true while cameras turn one at a time."""
-
-    def __init__(self, scene: Scene, cameras: Cameras, azimuth: Array) -> None:
-        tolerance = scene.settings.aim_tolerance
-        sights = facing_sights(scene, cameras, Control())
-        arcs = compose(sights, scene.targets, scene.criterion)
-        useful = (arcs.span > 0) & (scene.targets.weight[sights.target] > 0)
-        sights, arcs = sights.take(useful), arcs.take(useful)
-        self.half, self.outward = cameras.half_view(tolerance), sights.outward
-        self.seen = in_view(cameras, sights, azimuth, tolerance)
-        self.depth, self.owner = arcs.depth(self.seen), arcs.owner
-        self.missing = arcs.tally(self.depth == 0)
-        self.sight, self.element = arcs.elements()
-        self.sights_of = runs(sights.camera, len(cameras))
-        self.entries_of = np.searchsorted(self.sight, self.sights_of)
-
-    def needed_bearings(self, camera: int) -> Array:
-        """Give the bearings to the covered targets that would be lost without a camera."""
-        sight, element = self._entries(camera)
-        sole = (
-            self.seen[sight] & (self.depth[element] == 1) & (self.missing[self.owner[element]] == 0)
-        )
-        return self.outward[np.unique(sight[sole])]
-
-    def turn(self, camera: int, azimuth: float) -> None:
-        """Turn a camera, or switch it off with NaN."""
-        sight, element = self._entries(camera)
-        seen = _within(self.outward[sight], azimuth, self.half[camera])
-        was_empty = self.depth[element] == 0
-        self.depth[element] += seen.astype(int) - self.seen[sight]
-        np.add.at(
-            self.missing, self.owner[element], (self.depth[element] == 0).astype(int) - was_empty
-        )
-        self.seen[sight] = seen
-
-    def _entries(self, camera: int) -> tuple[Array, Array]:
-        entries = slice(self.entries_of[camera], self.entries_of[camera + 1])
-        return self.sight[entries], self.element[entries]
-
-
-def _within(bearings: Array, azimuth: float, half: float) -> Array:
-    bearings = np.where(np.isnan(bearings), azimuth, bearings)
-    return np.abs(signed(bearings - azimuth)) <= half + ANGLE_EPS
-
-
-def _serves(resting: float, old: float, needed: Array, half: float) -> bool:
-    """Tell whether an existing camera can be spared the visit that turning it would take."""
-    return not len(needed) or (resting == old and bool(_within(needed, old, half).all()))
-
-
-def _resting(cameras: Cameras, formulation: Formulation) -> Array:
+def _resting(formulation: Formulation) -> Array:
     """Give each camera's azimuth if the plan has no use for it: its own, unless that intrudes."""
-    aims = formulation.aims
+    cameras, allowed = formulation.cameras, formulation.allowed
     middle = np.full(len(cameras), np.nan)
-    by_width = np.argsort(aims.width, kind="stable")
-    middle[aims.camera[by_width]] = turn(aims.low + aims.width / 2)[by_width]
-    intrudes = ~np.isnan(cameras.azimuth) & (privacy.room(aims, cameras.azimuth) < 0)
+    by_width = np.argsort(allowed.width, kind="stable")
+    middle[allowed.camera[by_width]] = turn(allowed.low + allowed.width / 2)[by_width]
+    intrudes = ~np.isnan(cameras.azimuth) & (allowed.room(cameras.azimuth) < 0)
     return np.where(formulation.turnable & intrudes, middle, cameras.azimuth)
 
 
-def _centre(needed: Array, azimuth: float, half: float, aims: AzimuthRanges) -> float:
-    """Find the azimuth with the most room before a needed target or an allowed stretch ends."""
-    if half >= 180:
-        return 0.0
-    # The view can lose nothing only while its blind side lies in a gap between needed targets.
-    if len(needed):
-        ring = np.sort(needed)
-        low, width = ring - half, np.diff(ring, append=ring[0] + 360) - 360 + 2 * half
-    else:
-        low, width = np.array([azimuth - 180]), np.array([360.0])
-    if aims.width[0] >= 360:
-        best = np.argmax(width)
-        return float(turn(low[best] + width[best] / 2))
-    start = turn(aims.low[:, None] - low)[..., None] - [0, 360]
-    stop = np.minimum(start + aims.width[:, None, None], width[:, None])
-    start = np.maximum(start, 0)
-    at = np.unravel_index(np.argmax(stop - start), start.shape)
-    if stop[at] < start[at]:
-        return azimuth
-    return float(turn(low[at[1]] + (start[at] + stop[at]) / 2))
+@helper
+def _holds(state: _State, window: int, azimuth: float) -> bool:
+    return bool(abs((azimuth - state.centre[window] + 180) % 360 - 180) <= state.half[window])
+
+
+@helper
+def _element(state: _State, window: int, step: int) -> int:
+    low, high = (
+        state.first_element[state.target[window]],
+        state.first_element[state.target[window] + 1],
+    )
+    return int(low + (state.first[window] + step) % (high - low))
+
+
+@helper
+def _is_needed(state: _State, window: int) -> bool:
+    """Tell whether a covered target would be lost without a sight line."""
+    if state.seen[window] and not state.missing[state.target[window]]:
+        for step in range(state.span[window]):
+            if state.depth[_element(state, window, step)] == 1:
+                return True
+    return False
+
+
+@helper
+def _turn(state: _State, camera: int, azimuth: float) -> None:
+    """Turn a camera, or switch it off with NaN."""
+    for window in range(state.first_window[camera], state.first_window[camera + 1]):
+        change = int(_holds(state, window, azimuth)) - int(state.seen[window])
+        state.seen[window] ^= change != 0
+        for step in range(state.span[window] if change else 0):
+            element = _element(state, window, step)
+            state.missing[state.target[window]] -= state.depth[element] == 0
+            state.depth[element] += change
+            state.missing[state.target[window]] += state.depth[element] == 0
+
+
+@kernel
+def _centre_all(
+    state: _State, freedom: _Freedom, azimuth: Array, banned: Array, gaps: Array
+) -> None:
+    """Point each camera where it has most room, and give a spare new one the azimuth NaN.
+
+    Turning one camera changes which targets need another, so this goes round until none moves.
+    """
+    for _ in range(_MOST_PASSES):
+        settled = True
+        for camera in freedom.order:
+            needed, bans, stays = False, _int(0), freedom.unmoved[camera]
+            for window in range(state.first_window[camera], state.first_window[camera + 1]):
+                if _is_needed(state, window):
+                    needed, stays = True, stays and _holds(state, window, freedom.resting[camera])
+                    if state.half[window] < 180:
+                        banned[bans, 0] = state.centre[window] + state.half[window]
+                        banned[bans, 1] = state.centre[window] - state.half[window] + 360
+                        bans += 1
+            wanted = azimuth[camera]
+            if stays or not needed:
+                wanted = freedom.resting[camera] if freedom.existing[camera] else np.nan
+            else:
+                low, high = freedom.first_range[camera, 0], freedom.first_range[camera, 1]
+                for k in range(low, high if freedom.width[low] < 360 else low):
+                    end, following = (
+                        freedom.low[k] + freedom.width[k],
+                        k + 1 if k + 1 < high else low,
+                    )
+                    banned[bans, 0] = end
+                    banned[bans, 1] = end + (freedom.low[following] - end) % 360
+                    bans += 1
+                widest = -1.0
+                for k in range(gaps_between(banned, bans, gaps) if bans else 0):
+                    if gaps[k, 1] > widest:
+                        widest, wanted = gaps[k, 1], (gaps[k, 0] + gaps[k, 1] / 2) % 360
+            if not abs(wanted - azimuth[camera]) <= 1e-9 and not np.isnan(
+                np.fmax(wanted, azimuth[camera])
+            ):
+                settled = False
+                _turn(state, camera, wanted)
+            azimuth[camera] = wanted
+        if settled:
+            break

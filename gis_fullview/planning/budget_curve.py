@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gis_fullview.inputs.scene import Scene
-from gis_fullview.planning.aiming import final_cameras
-from gis_fullview.planning.formulation import formulate_scene
-from gis_fullview.planning.judge import judge
-from gis_fullview.planning.optimise import solver_seconds
-from gis_fullview.planning.outcome import Optimality, Outcome
-from gis_fullview.solvers.dispatch import SolverSettings, solve
+from gis_fullview.planning.formulation import find_exposure
+from gis_fullview.planning.optimise import prepare
+from gis_fullview.planning.outcome import Optimality, Outcome, realise
+from gis_fullview.planning.timing import LEAST_SECONDS
+from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.dispatch import solve
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -30,9 +30,12 @@ class CurveOutcome:
 def trace_curve(scene: Scene, method: SolverSettings, control: Control) -> CurveOutcome:
     """Solve for rising caps, each from the plan before it."""
     method, settings = replace(method, effort=_EFFORT), scene.settings
-    formulation = formulate_scene(scene, control.part(0.05, 0.1))
+    exposure = find_exposure(scene, control.part(0.05, 0.07))
+    formulation, _ = prepare(
+        scene, exposure, method, control.part(0.07, 0.1, control.remaining / 2)
+    )
     instance, steps, coverability = formulation.instance, settings.steps, formulation.coverability
-    solving = control.part(0.1, 1, solver_seconds(scene, formulation, control))
+    solving = control.part(0.1, 1, max(control.remaining - 1, LEAST_SECONDS))
     by_cost = settings.budget is not None
     top = instance.max_cost if by_cost else instance.max_count
     if not np.isfinite(top):
@@ -52,13 +55,14 @@ def trace_curve(scene: Scene, method: SolverSettings, control: Control) -> Curve
         )
         selection = solve(instance.capped(cap, by_cost), method, stage, chosen)
         chosen, solved_at = selection.chosen, control.elapsed
-        cameras, old_azimuth = final_cameras(scene, formulation, chosen)
-        outcome = Outcome(
-            scene, judge(scene, cameras), old_azimuth, coverability.coverable, coverability.reason
-        )
+        outcome = realise(formulation, chosen, control.silent())
         judging = control.elapsed - solved_at
-        # Centring may cover a little more by luck, and a larger budget can keep that plan.
-        outcomes.append(max([outcome, *outcomes[-1:]], key=lambda o: o.covered_weight))
+        # A plan may cover a little more by luck, and a larger budget can keep that plan.
+        worse = outcomes and (
+            outcome.covered_weight < outcomes[-1].covered_weight
+            or outcome.region.weight < outcomes[-1].region.weight
+        )
+        outcomes.append(outcomes[-1] if worse else outcome)
         bounds.append(selection.bound)
 
     # What bounds a larger budget bounds every smaller one.

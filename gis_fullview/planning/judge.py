@@ -5,52 +5,69 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis_fullview.geometry import privacy
-from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.points import Cameras
-from gis_fullview.geometry.sector_groups import AzimuthRanges
+from gis_fullview.geometry.pinhole import aim_windows
+from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.visibility import SightLines
+from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.scene import Scene
-from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, least
 from gis_fullview.support.control import Control
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """What a set of cameras achieves."""
+class Coverage:
+    """What some aimed cameras see of some targets."""
 
-    cameras: Cameras
-    sights: SightLines  # the sight lines that are in view
+    sights: SightLines  # the sight lines that are in the image
+    room: Array  # for each of those, the degrees that its camera could turn and keep it
     critical: Array  # for each of those, whether its target is lost without it
     covered: Array
+
+
+@dataclass(frozen=True)
+class Verdict(Coverage):
+    """What a set of cameras achieves in a scene."""
+
+    cameras: Cameras
     aim_slack: Array
     intrudes: Array
 
 
-def judge(scene: Scene, cameras: Cameras) -> Verdict:
-    """Find what the cameras cover, from their positions and azimuths alone."""
-    tolerance = scene.settings.aim_tolerance
-    sights = facing_sights(scene, cameras, Control())
-    sights = sights.take(in_view(cameras, sights, cameras.azimuth, tolerance))
-    arcs = compose(sights, scene.targets, scene.criterion)
+def coverage(
+    visibility: Visibility, cameras: Cameras, sights: SightLines, tolerance: float
+) -> Coverage:
+    """Find what is covered through these clear sight lines, however far each aim is off."""
+    windows = aim_windows(visibility, cameras, sights, tolerance)
+    azimuth = np.where(cameras.fov >= 360, 0, cameras.azimuth)[sights.camera[windows.sight]]
+    room = np.where(np.isnan(azimuth), -1, windows.room(azimuth))
+    sights, room = sights.take(windows.sight[room >= 0]), room[room >= 0]
+    arcs = compose(sights, visibility.targets)
     depth = arcs.depth()
     covered = arcs.complete(depth)
     critical = covered[sights.target] & (arcs.holds(depth == 1) > 0)
+    return Coverage(
+        sights, np.where(room >= 180, 180, room + tolerance - ANGLE_EPS), critical, covered
+    )
 
-    needed = sights.take(critical & (scene.targets.weight[sights.target] > 0))
-    margin = cameras.fov[needed.camera] / 2 - _off_axis(needed, cameras.azimuth)
-    turns = (cameras.fov[needed.camera] < 360) & ~np.isnan(needed.outward)
-    slack = least(margin[turns], needed.camera[turns], len(cameras), empty=180)
-    room = privacy.room(
-        zone_aims(scene, cameras, privacy.MARGIN / 2), np.nan_to_num(cameras.azimuth)
+
+def judge(scene: Scene, cameras: Cameras, control: Control) -> Verdict:
+    """Find what the cameras cover and which intrude, from their positions and aims alone."""
+    visibility, tolerance = scene.visibility, scene.settings.aim_tolerance
+    found = coverage(
+        visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
     )
-    directed = is_directed(cameras)
+    slack = least(
+        found.room[found.critical], found.sights.camera[found.critical], len(cameras), 180
+    )
+    exposure = privacy.find_exposure(
+        visibility.world, scene.zones, cameras, visibility.face_height, control
+    )
+    allowed = privacy.allowed_azimuths(cameras, exposure, tolerance + privacy.MARGIN / 2)
+    room, directed = allowed.room(np.nan_to_num(cameras.azimuth)), is_directed(cameras)
     slack = np.where(room < 0, slack, np.minimum(slack, room + tolerance)).clip(0)
-    return Verdict(
-        cameras, sights, critical, covered, np.where(directed, slack, np.nan), directed & (room < 0)
-    )
+    slack = np.where(directed, slack, np.nan)
+    return Verdict(**vars(found), cameras=cameras, aim_slack=slack, intrudes=directed & (room < 0))
 
 
 def is_directed(cameras: Cameras) -> Array:
@@ -61,33 +78,3 @@ def is_directed(cameras: Cameras) -> Array:
 def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:
     """Mark the existing cameras that were given another azimuth."""
     return cameras.existing & ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)
-
-
-def facing_sights(scene: Scene, cameras: Cameras, control: Control) -> SightLines:
-    """Find the clear sight lines. One with no bearing counts in the mode `point` alone."""
-    sights = scene.visibility.sights(cameras, control)
-    underfoot = np.isnan(sights.inward)
-    return sights.take(~underfoot) if scene.criterion != "point" and underfoot.any() else sights
-
-
-def in_view(cameras: Cameras, sights: SightLines, azimuth: Array, tolerance: float) -> Array:
-    """Mark the sight lines that are in view at these azimuths, however far the aim is off."""
-    half = cameras.half_view(tolerance)[sights.camera]
-    return (half >= 180) | ((_off_axis(sights, azimuth) <= half + ANGLE_EPS) & (half > 0))
-
-
-def zone_aims(scene: Scene, cameras: Cameras, margin: float) -> AzimuthRanges:
-    """Give the azimuths that keep the cameras off the privacy zones."""
-    return privacy.allowed_aims(
-        cameras,
-        scene.zones,
-        scene.visibility.obstacles,
-        scene.visibility.face_height,
-        np.fmax(cameras.max_range, scene.settings.constant(Settings.privacy_range)),
-        scene.settings.aim_tolerance + margin,
-    )
-
-
-def _off_axis(sights: SightLines, azimuth: Array) -> Array:
-    axis = azimuth[sights.camera]
-    return np.abs(signed(np.where(np.isnan(sights.outward), axis, sights.outward) - axis))

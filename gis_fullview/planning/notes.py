@@ -1,11 +1,24 @@
 """Remarks that a reader of a plan's figures needs."""
 
 import numpy as np
+import pandas as pd
 
+from gis_fullview.planning import reasons
 from gis_fullview.planning.formulation import Formulation
-from gis_fullview.planning.judge import Verdict, is_directed
+from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.planning.reasons import causes
 from gis_fullview.support.wording import amount, counted
+
+# A cause is worth advice if it costs more than this share of the weight.
+_NOTABLE = 0.02
+_CURES = {
+    reasons.INSIDE: "Check `targets` against `obstacles`",
+    reasons.PRIVATE: "Add `sites`, or use narrower lenses",
+    reasons.KEPT: "Allow `reaim`, or add `sites`",
+    reasons.GROUND_HIDES: "Raise `height`, or add `sites`",
+    reasons.TREE_HIDES: "Mount the cameras beneath `crown_base`, or add `sites`",
+}
 
 
 def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
@@ -27,12 +40,20 @@ def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
             why = "the solver found no use for them"
         why = f"the budget is spent, or {why}" if left < dearest else why
         said.append(f"Left out {spare} of the {cap:,} allowed: {why}.")
-    return (*said, *camera_notes(outcome.verdict))
+    return (*said, *camera_notes(outcome))
 
 
-def camera_notes(verdict: Verdict) -> tuple[str, ...]:
-    """Point out existing cameras that need attention."""
-    said = []
+def camera_notes(outcome: Outcome) -> tuple[str, ...]:
+    """Point out the cameras and sites that need attention."""
+    said, verdict, scene = [], outcome.verdict, outcome.scene
+    cameras = scene.cameras
+    buried = scene.visibility.world.in_tree(cameras.xy, cameras.z(scene.visibility.face_height))
+    for noun, rows in (("site", ~cameras.existing), ("existing camera", cameras.existing)):
+        if count := len(np.unique(cameras.row[buried & rows])):
+            said.append(
+                "A lens inside a tree's crown sees nothing, which rules out "
+                f"{counted(count, noun)}."
+            )
     if count := (~is_directed(verdict.cameras)).sum():
         said.append(
             f"No direction is known for {counted(count, 'existing camera')}, counted as seeing "
@@ -44,6 +65,30 @@ def camera_notes(verdict: Verdict) -> tuple[str, ...]:
             "intrudes."
         )
     return tuple(said)
+
+
+def advice(outcome: Outcome) -> str | None:
+    """Say what would raise the coverage: more cameras, or a cure for what is out of reach."""
+    scene, weight = outcome.scene, outcome.scene.targets.weight
+    settings, said = scene.settings, []
+    if not outcome.covered_weight:
+        return None
+    if weight @ (outcome.coverable & ~outcome.verdict.covered) > _NOTABLE * weight.sum():
+        caps = {"cover": settings.cover, "budget": settings.budget, "cameras": settings.cameras}
+        cap = next((name for name, value in caps.items() if value is not None), "per_site")
+        said.append(f"To cover more, raise `{cap}`.")
+    lost = (
+        pd.Series(weight[~outcome.coverable])
+        .groupby(causes(pd.Series(outcome.reason[~outcome.coverable])))
+        .sum()
+    )
+    if lost.sum() > _NOTABLE * weight.sum():
+        cause = str(lost.idxmax())
+        cure = _CURES.get(cause, "Add `sites`, or raise `range`")
+        if "side" in cause and settings.mode == "full":
+            cure = "Add `sites` on open ground, raise `range`, or use `mode` along or point"
+        said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
+    return " ".join(said) or None
 
 
 def _too_little(formulation: Formulation) -> str:

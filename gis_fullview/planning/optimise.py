@@ -1,106 +1,104 @@
 """Choosing and aiming cameras for a scene, and auditing the cameras that it has."""
 
-import time
 from dataclasses import replace
 
-import numpy as np
-
+from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning import refinement
 from gis_fullview.planning.aiming import final_cameras
-from gis_fullview.planning.formulation import Formulation, formulate_scene
+from gis_fullview.planning.covered_ground import covered_ground
+from gis_fullview.planning.formulation import Formulation, find_exposure, formulate_scene
 from gis_fullview.planning.judge import judge
-from gis_fullview.planning.notes import camera_notes, plan_notes
-from gis_fullview.planning.outcome import Optimality, Outcome
-from gis_fullview.planning.reasons import shortfall
-from gis_fullview.solvers.dispatch import SolverSettings, solve
-from gis_fullview.solvers.milp.model import Goal, formulate
+from gis_fullview.planning.notes import advice, camera_notes, plan_notes
+from gis_fullview.planning.outcome import Optimality, Outcome, realise
+from gis_fullview.planning.reasons import explain_audit
+from gis_fullview.planning.share import cover_goal, reach_true_share
+from gis_fullview.planning.timing import LEAST_SECONDS, solving_stage
+from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.dispatch import solve
+from gis_fullview.solvers.instance import NOTHING
+from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.solvers.minimum_cover import solve_cover
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
-# However late it is, the solver gets this long.
-_LEAST_SECONDS = 0.3
+# The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
+_COARSE_SHARE, _GAPS_SHARE = 0.3, 0.6
 
 
 def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
     """Choose and aim cameras."""
-    settings, formulation = scene.settings, formulate_scene(scene, control.part(0.08, 0.2))
-    instance, coverable = formulation.instance, formulation.coverability.coverable
-    goal = None
-    if settings.cover is not None:
-        by_cost = bool(instance.cost.any() or instance.group_cost.any())
-        goal = Goal(settings.cover * float(scene.targets.weight @ coverable), by_cost)
+    exposure = find_exposure(scene, control.part(0.08, 0.12))
+    formulation, start = prepare(scene, exposure, method, control.part(0.12, 0.4))
+    scene, instance, settings = formulation.scene, formulation.instance, scene.settings
+    method, goal = replace(method, restarts=not len(start)), cover_goal(formulation)
     if settings.write_model is not None:
         from gis_fullview.solvers.milp import pulp_bridge
 
         pulp_bridge.write(formulate(instance, goal), settings.write_model)
 
-    control.step(0.2, "Solving")
-    prepared, seconds = control.elapsed, solver_seconds(scene, formulation, control)
-    solving = replace(control.part(0.2, 0.9), deadline=time.monotonic() + seconds)
+    (control.report if len(start) else control.step)(0.4, "Solving")
+    closes_gaps = goal is not None and refinement.is_refinable(scene)
+    solving = solving_stage(formulation, control.part(0.4, 0.85), 1 - _GAPS_SHARE * closes_gaps)
+    prepared, brief = control.elapsed, solving.remaining <= LEAST_SECONDS
     if goal:
-        cover = solve_cover(instance, goal, method, solving)
-        chosen = cover.chosen
-    else:
-        selection = solve(instance, method, solving)
-        chosen = selection.chosen
-    interrupted = control.cancel.is_set()
-
-    control.report(0.9, "Aiming and checking the cameras")
-    capped = settings.cameras is not None or settings.budget is not None
-    spared = "outside the budget" if capped else "the cameras that it needs serve other targets"
-    reason = np.where(
-        coverable,
-        "not needed for the share to cover" if goal else spared,
-        formulation.coverability.reason,
-    )
-    reason[coverable & (scene.targets.weight == 0)] = "it weighs nothing"
-    cameras, old_azimuth = final_cameras(scene, formulation, chosen)
-    outcome = Outcome(scene, judge(scene, cameras), old_azimuth, coverable, reason)
-    if goal:
+        cover = solve_cover(instance, goal, method, solving, start)
+        outcome = realise(formulation, cover.chosen, control.part(0.85, 0.9))
+        if closes_gaps:
+            closing = solving_stage(formulation, control.part(0.9, 0.95))
+            outcome = reach_true_share(outcome, exposure, method, closing)
         optimality = Optimality.of_minimum(outcome, cover, goal.by_cost)
     else:
+        selection = solve(instance, method, solving, start)
+        outcome = realise(formulation, selection.chosen, control.part(0.85, 0.95))
+        outcome = replace(outcome, rounding=selection.rounding)
         optimality = Optimality.of_maximum(outcome.covered_weight, selection.bound)
-    if seconds == _LEAST_SECONDS and optimality.status != "optimal":
+    if brief and optimality.status != "optimal":
         control.warn(
             f"`time_limit` is too short for this scene, which took {prepared:.0f} s to prepare. "
             "The plan comes from a very brief search."
         )
-    outcome = replace(
-        outcome,
-        optimality=optimality,
-        solver=method.solver,
-        interrupted=interrupted,
-        rounding=None if goal else selection.rounding,
-    )
-    return replace(outcome, notes=plan_notes(outcome, formulation))
+    outcome = replace(outcome, optimality=optimality, solver=method.solver)
+    notes = (*outcome.notes, *plan_notes(outcome, formulation))
+    return replace(outcome, notes=notes, advice=advice(outcome))
+
+
+def prepare(
+    scene: Scene, exposure: Exposure, method: SolverSettings, control: Control
+) -> tuple[Formulation, Array]:
+    """Formulate the scene on its final samples, and give any solution that was found on the way."""
+    if not refinement.is_refinable(scene):
+        return formulate_scene(scene, exposure, control), NOTHING
+    if fine := refinement.refine_everywhere(scene, method.solver, control):
+        return formulate_scene(fine, exposure, control), NOTHING
+    coarse = formulate_scene(scene, exposure, control.part(0, 0.2))
+    stage = solving_stage(coarse, control.part(0.2, 0.8), _COARSE_SHARE)
+    quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
+    quick = replace(quick, solver="search") if method.solver == "milp" else quick
+    if goal := cover_goal(coarse):
+        chosen = solve_cover(coarse.instance, goal, quick, stage).chosen
+    else:
+        chosen = solve(coarse.instance, quick, stage).chosen
+    cameras, _ = final_cameras(coarse, chosen, control.silent())
+    if control.cancel.is_set() or not (
+        fine := refinement.refine_around(scene, cameras, method.solver, control)
+    ):
+        return coarse, chosen
+    control.report(0.8, "Refining the samples")
+    formulation = formulate_scene(fine, exposure, control.silent())
+    start = refinement.nearest_options(formulation, cameras)
+    # The paper's rounding takes no start, and must not be credited with one.
+    return formulation, start if method.solver != "paper" else NOTHING
 
 
 def audit(scene: Scene, control: Control) -> Outcome:
     """Judge the scene's cameras as they are."""
     control.step(0.5, "Checking the cameras")
-    verdict = judge(scene, scene.cameras)
-    reason = shortfall(scene, verdict.cameras, verdict.sights, ~verdict.covered, "camera")
-    control.step(0.8, "Drawing the views")
-    coverable = ~scene.visibility.inside
-    return Outcome(
-        scene, verdict, scene.cameras.azimuth, coverable, reason, notes=camera_notes(verdict)
+    verdict = judge(scene, scene.cameras, control.part(0.5, 0.7))
+    reason = explain_audit(scene, verdict, control.silent())
+    region = covered_ground(scene, verdict, control.part(0.7, 0.9))
+    control.step(0.9, "Drawing the views")
+    outcome = Outcome(
+        scene, verdict, region, scene.cameras.azimuth, ~scene.visibility.inside, reason
     )
-
-
-def solver_seconds(scene: Scene, formulation: Formulation, control: Control) -> float:
-    """Give the time that is left once enough is set aside to finish and write the plan."""
-    instance = formulation.instance
-    cameras = instance.likely_count + scene.cameras.existing.sum()
-    sights = cameras * (instance.stop - instance.start).sum() / max(len(instance), 1)
-    # Seconds for each thing that is aimed, drawn and written, on a modest processor.
-    finishing = (
-        0.3
-        + 6e-5 * len(scene.targets)
-        + 3e-3 * cameras
-        + 4e-5 * sights
-        + 1e-4 * len(scene.outlines)
-    )
-    if control.timed:
-        # On a large scene, finishing may use a little of the limit's tolerance of 10%.
-        finishing -= min(finishing / 5, (control.deadline - control.started) / 20)
-    return max(control.remaining - finishing, _LEAST_SECONDS)
+    return replace(outcome, notes=camera_notes(outcome))

@@ -7,10 +7,14 @@ from typing import Literal
 import numpy as np
 
 from gis_fullview.inputs.scene import Scene
-from gis_fullview.planning.judge import Verdict
+from gis_fullview.planning.aiming import final_cameras
+from gis_fullview.planning.covered_ground import Region, covered_ground
+from gis_fullview.planning.formulation import Formulation
+from gis_fullview.planning.judge import Verdict, judge
 from gis_fullview.solvers.instance import RoundingReport, reaches
 from gis_fullview.solvers.minimum_cover import Cover
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 
 
 @dataclass(frozen=True)
@@ -50,11 +54,15 @@ class Outcome:
 
     scene: Scene
     verdict: Verdict
+    region: Region
     old_azimuth: Array
     coverable: Array
     reason: Array  # why each target that is not covered is not
     optimality: Optimality = field(default_factory=Optimality)
     notes: tuple[str, ...] = ()
+    advice: str | None = None  # what would raise the coverage
+    coverable_region: Region | None = None  # where it was traced, and not only sampled
+    finite_tilts: bool = False
     solver: str | None = None
     interrupted: bool = False
     rounding: RoundingReport | None = None
@@ -74,3 +82,24 @@ class Outcome:
         """The cost of the cameras and of their sites."""
         cameras = self.verdict.cameras
         return math.fsum(cameras.cost) + math.fsum(self.scene.mounts.cost[np.unique(cameras.row)])
+
+
+def realise(formulation: Formulation, chosen: Array, control: Control) -> Outcome:
+    """Turn a solution into cameras, centre them, and judge them afresh."""
+    scene, coverable = formulation.scene, formulation.coverability.coverable
+    interrupted, settings = control.cancel.is_set(), scene.settings
+    control.report(0, "Aiming and checking the cameras")
+    cameras, old_azimuth = final_cameras(formulation, chosen, control.silent())
+    verdict = judge(scene, cameras, control.silent())
+    spared = "the cameras that it needs serve other targets"
+    if settings.cover is not None:
+        spared = "not needed for the share to cover"
+    elif settings.cameras is not None or settings.budget is not None:
+        spared = "outside the budget"
+    reason = np.where(coverable, spared, formulation.coverability.reason)
+    reason[coverable & (scene.targets.weight == 0)] = "it weighs nothing"
+    region = covered_ground(scene, verdict, control.part(0.3, 1))
+    return Outcome(
+        scene, verdict, region, old_azimuth, coverable, reason,
+        finite_tilts=formulation.finite_tilts, interrupted=interrupted,
+    )  # fmt: skip

@@ -3,20 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
-from gis_fullview.geometry.angles import turn
-from gis_fullview.geometry.composed_targets import Ring, compose
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.angles import Ring, turn
+from gis_fullview.geometry.composed_targets import compose
+from gis_fullview.geometry.occlusion import CLEAR, GROUND, TREE
+from gis_fullview.geometry.points import EXACT, LEMMA1, POINT, Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.visibility import SightLines
 from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning.judge import Verdict, coverage
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, side
 
 INSIDE = "inside a building"
 PRIVATE = "the views that it needs would touch a privacy zone"
 KEPT = "the cameras that could see it point elsewhere"
+GROUND_HIDES = "the ground hides it"
+TREE_HIDES = "a tree hides it"
+# Trees come last, and so take the blame wherever a target could be covered without them.
+_NATURE = {GROUND: GROUND_HIDES, TREE: TREE_HIDES}
 
 
 @dataclass(frozen=True)
@@ -28,25 +35,47 @@ class Coverability:
     advice: str  # what to change, if no target can be covered
 
 
-def coverability(
-    scene: Scene, clear: SightLines, usable: SightLines, coverable: Array
+def explain_uncoverable(
+    scene: Scene, lines: SightLines, hidden_by: Array, usable: Array, coverable: Array
 ) -> Coverability:
     """Explain the targets that no choice of cameras covers.
 
-    `usable` holds those of the `clear` sight lines that an allowed azimuth takes in.
+    `usable` marks those of the clear lines that an allowed aim takes in.
     """
+    clear = lines.take(hidden_by == CLEAR) if hidden_by.any() else lines
     reason = shortfall(scene, scene.cameras, clear, ~coverable, "site")
-    if len(usable) < len(clear):
-        arcs = compose(clear, scene.targets, scene.criterion)
-        barred = arcs.complete(arcs.depth()) & ~coverable
+    failed = ~coverable & ~scene.visibility.inside
+    for cause, blame in _NATURE.items():
+        if (hidden_by == cause).any():
+            reason[_coverable(scene, lines.take(hidden_by <= cause), failed)] = blame
+    if hidden_by.any() or not usable.all():
+        barred = _coverable(scene, clear, failed)
         reason[barred] = PRIVATE if len(scene.zones) else KEPT
         if len(scene.zones) and scene.cameras.existing.any() and not scene.settings.reaim:
-            arcs = compose(
-                clear.take(~scene.cameras.existing[clear.camera]), scene.targets, scene.criterion
-            )
-            reason[barred & ~arcs.complete(arcs.depth())] = KEPT
+            new = clear.take(~scene.cameras.existing[clear.camera])
+            reason[barred & ~_coverable(scene, new, barred)] = KEPT
     wanted = coverable & (scene.targets.weight > 0)
     return Coverability(coverable, reason, "" if wanted.any() else _advice(scene, clear, reason))
+
+
+def explain_audit(scene: Scene, verdict: Verdict, control: Control) -> Array:
+    """Explain the targets that some cameras, as they stand, do not cover."""
+    cameras, visibility = verdict.cameras, scene.visibility
+    reason = shortfall(scene, cameras, verdict.sights, ~verdict.covered, "camera")
+    if visibility.world.is_bare_plain:
+        return reason
+    lines, hidden_by = visibility.trace(cameras, control, aimed=True)
+    for cause, blame in _NATURE.items():
+        without = coverage(
+            visibility, cameras, lines.take(hidden_by <= cause), scene.settings.aim_tolerance
+        )
+        reason[without.covered & ~visibility.inside] = blame
+    return reason
+
+
+def _coverable(scene: Scene, lines: SightLines, among: Array) -> Array:
+    arcs = compose(lines.take(among[lines.target]), scene.targets)
+    return np.asarray(arcs.complete(arcs.depth()) & among)
 
 
 def shortfall(
@@ -55,13 +84,13 @@ def shortfall(
     """Say what the failed targets lack among these sight lines, which come from `noun`s."""
     targets = scene.targets
     reason = np.full(len(targets), None)
-    sights = sights.take(failed[sights.target])
-    seen = np.bincount(sights.target, minlength=len(targets)) > 0
+    seen = failed & (np.bincount(sights.target, minlength=len(targets)) > 0)
+    sights = sights.take((failed & (targets.criterion != POINT))[sights.target])
     hidden = np.flatnonzero(failed & ~seen)
     reason[hidden] = f"no {noun} in range has a clear view of it"
     nearest = cKDTree(cameras.xy).query(targets.xy[hidden])[0]
     reason[hidden[nearest > cameras.max_range.max(initial=0)]] = f"no {noun} in range"
-    if seen.any() and scene.criterion != "point":
+    if (seen := seen & (targets.criterion != POINT)).any():
         names = np.array([f"no {noun} on its {side(45 * i)} side" for i in range(8)], object)
         reason[seen] = names[np.round(_open_side(scene, sights)[seen] / 45).astype(int) % 8]
     reason[failed & scene.visibility.inside] = INSIDE
@@ -71,16 +100,18 @@ def shortfall(
 def _open_side(scene: Scene, sights: SightLines) -> Array:
     """Give a bearing from each target in which it lacks a camera."""
     targets = scene.targets
-    if scene.criterion == "exact":
-        width, start = Ring.of(sights.target, sights.inward, len(targets)).widest(len(targets))
+    width, start = Ring.of(sights.target, sights.inward, len(targets)).widest(len(targets))
+    if (targets.criterion == EXACT).all():
         return turn(start + width / 2)
-    arcs = compose(sights, targets, scene.criterion)
+    arcs = compose(sights, targets)
     empty = np.flatnonzero(arcs.depth() == 0)[::-1]
     first = np.zeros(len(targets))
     first[arcs.owner[empty]] = empty - arcs.offsets[arcs.owner[empty]]
-    if scene.criterion == "lemma1":
-        return (first + 0.5) * 360 / arcs.sizes
-    return turn(targets.facing + 180 * first)
+    return np.select(
+        [targets.criterion == EXACT, targets.criterion == LEMMA1],
+        [turn(start + width / 2), (first + 0.5) * 360 / np.maximum(arcs.sizes, 1)],
+        turn(targets.facing + 180 * first),
+    )
 
 
 def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
@@ -94,6 +125,8 @@ def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
         return "The views would touch `privacy_zones`. Add `sites`, or use a narrower `fov`."
     if (reason[wanted] == KEPT).any():
         return "The existing cameras point elsewhere. Allow `reaim`, or add `sites`."
+    if (reason[wanted] == TREE_HIDES).any() or (reason[wanted] == GROUND_HIDES).any():
+        return "Trees or the ground hide the targets. Try another `height`, or add `sites`."
     if not wanted[clear.target].any():
         nearest = cKDTree(cameras.xy).query(targets.xy[wanted])[0].min()
         if nearest > cameras.max_range.max():
@@ -113,7 +146,7 @@ def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
     widest = Ring.of(clear.target, clear.inward, len(targets)).widest(len(targets))[0][wanted].min()
     widest -= ANGLE_EPS
     angle = f"widen `facing_angle` to {np.ceil(widest):.0f}°"
-    if scene.criterion == "lemma1":
+    if scene.settings.rule == "lemma1":
         angle = (
             "use `rule` exact"
             if widest <= targets.facing_angle.max()
@@ -122,4 +155,13 @@ def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
     return (
         f"No target has sites all around it: the best has a gap of {widest:.0f}°. Add `sites`, "
         f"raise `range`, {angle}, or use `mode` along, facing or point."
+    )
+
+
+def causes(reasons: pd.Series) -> pd.Series:
+    """Group reasons that differ only in a compass side."""
+    return (
+        reasons.astype("string")
+        .fillna("")
+        .str.replace(r"on its [a-z-]+ side", "on one side of it", regex=True)
     )

@@ -40,7 +40,7 @@ def run_sites(
     )
     control.step(0.5, "SitePlacement sites")
     buildings = all_shapes(layers["buildings"])
-    obstacles = Obstacles.build(buildings, np.full(len(buildings), np.inf))
+    obstacles = Obstacles.build(buildings, *(np.full(len(buildings), z) for z in (-np.inf, np.inf)))
     poles = [
         snap_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control)[0]
         for parts in layers["poles"]
@@ -93,7 +93,7 @@ def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:
         made["facade"] = along.xy + settings.offset * heading(signed(along.direction + 90))
     # Where the offset reaches the next building there is no room for a camera.
     for kind, xy in made.items():
-        cramped = obstacles.solid_tree.query(shapely.points(xy), "dwithin", settings.offset / 4)
+        cramped = obstacles.prisms.tree.query(shapely.points(xy), "dwithin", settings.offset / 4)
         made[kind] = np.delete(xy, cramped[0], axis=0)
     return made
 

@@ -1,5 +1,6 @@
 """The chart of coverage against budget."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,19 +15,27 @@ from gis_fullview.report.figure import new_axes
 
 
 def draw_curve(table: pd.DataFrame, summary: Mapping[str, Any], ax: Axes | None) -> Axes:
-    """Draw the share covered, and the bound on it, against the budget."""
+    """Draw what is covered, and the bound on it, against the budget."""
     ax = ax or new_axes(7, 4.2)
     cap, colour = table.iloc[:, 0], palette.STATUS["covered"][0]
-    bound = table["upper_bound"] / (summary["coverable_weight"] or 1)
-    ax.fill_between(cap, table["share"], bound, color=colour, alpha=0.1, linewidth=0)
-    ax.plot(cap, bound, "--", color="0.45", linewidth=1, label="No plan does better than this")
-    ax.plot(cap, table["share"], "o-", color=colour, markersize=4.5, label="Best plan found")
+    units = {"area": "m²", "length": "m"}
+    measures = [name for name in units if f"covered_{name}" in table]
+    whole, covered = summary["total_weight"], table["covered_weight"]
+    what = "all the weight" if summary["weighted"] else f"all {summary['targets']:,} targets"
+    # The bound is on weight, so it shares an axis with the ground only where the two are the same.
+    if len(measures) == 1 and math.isclose(summary[f"total_{measures[0]}"], whole, rel_tol=1e-6):
+        covered, what = table[f"covered_{measures[0]}"], f"all {whole:,.0f} {units[measures[0]]}"
+    share, bound = covered / whole, table["upper_bound"] / whole
+    limit = "No plan does better" + (" at the samples" if summary["sampled"] else " than this")
+    ax.fill_between(cap, share, bound, color=colour, alpha=0.1, linewidth=0)
+    ax.plot(cap, bound, "--", color="0.45", linewidth=1, label=limit)
+    ax.plot(cap, share, "o-", color=colour, markersize=4.5, label="Best plan found")
     ax.set(
         xlim=(0, None),
         ylim=(0, None),
         xlabel="Budget" if cap.name == "budget" else "New cameras allowed",
+        ylabel=f"Share of {what}",
     )
-    ax.set_ylabel(f"Share of the coverable {'weight' if summary['weighted'] else 'targets'}")
     ax.set_title("Coverage against budget", loc="left", fontsize=11)
     ax.xaxis.set(
         major_locator=MaxNLocator(integer=True, steps=[1, 2, 5, 10]),

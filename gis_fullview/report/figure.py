@@ -1,5 +1,8 @@
 """The map of a plan, as a matplotlib figure."""
 
+import textwrap
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,7 +15,7 @@ from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
-from gis_fullview.report.plane import Plane
+from gis_fullview.report.plane import Plane, is_sample
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
@@ -33,24 +36,38 @@ def draw_plan(plan: PlanTables, ax: Axes | None, focus: bool) -> Axes:
     ax = ax or new_axes(7.5, float(np.clip(7.2 * (north - south) / (east - west), 3, 8.5)) + 0.9)
     zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
 
-    def draw(layer: gpd.GeoDataFrame, label: str, **style: object) -> list[Artist]:
+    def draw(layer: gpd.GeoDataFrame, label: str, **style: Any) -> list[Artist]:
         shapes = gpd.GeoSeries(plane.shapes(layer))
         shapes = shapes[~shapes.is_empty].cx[west:east, south:north]
         if shapes.empty:
             return []
-        shapes.plot(ax=ax, linewidth=0.4, aspect=None, **style)
-        return [Patch(label=label, linewidth=0.4, **style)] if label else []  # type: ignore[arg-type]
+        style = {"linewidth": 0.4, **style}
+        shapes.plot(ax=ax, aspect=None, **style)
+        if "facecolor" not in style:
+            return [
+                Line2D([], [], label=label, color=style["edgecolor"], linewidth=style["linewidth"])
+            ]
+        return [Patch(label=label, **style)]
 
     draw(plan.buildings, "", facecolor=palette.BUILDING, edgecolor=palette.WALL)
     draw(plan.walls, "", edgecolor=palette.WALL)
-    areas = draw(plan.views, "View", facecolor=palette.VIEW + "24", edgecolor=palette.VIEW + "80")
+    blue, orange = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+    is_point, areas = ~is_sample(plan.targets), []
+    if not is_point.all():
+        areas += draw(plan.target_areas, "Area to watch", facecolor=orange + "2A", edgecolor=orange)
+        areas += draw(plan.target_lines, "Line to watch", edgecolor=orange, linewidth=0.7)
+    areas += draw(plan.trees, "Tree", facecolor=palette.TREE + "55", edgecolor=palette.TREE + "AA")
+    shade = "24" if is_point.all() else "0A"
+    areas += draw(plan.views, "View", facecolor=palette.VIEW + shade, edgecolor=palette.VIEW + "80")
+    areas[:0] = draw(plan.covered_lines, "Covered line", edgecolor=blue, linewidth=2.2 * zoom)
+    areas[:0] = draw(plan.covered_areas, "Covered area", facecolor=blue + "A0", edgecolor=blue)
     areas += draw(
         plan.privacy_zones, "Privacy zone", facecolor="none", edgecolor=palette.ALERT, hatch="////"
     )
     dots: list[Artist] = []
     for status, size in _DOT.items():
         colour, label = palette.STATUS[status]
-        xy = plane.targets[plan.targets["status"] == status]
+        xy = plane.targets[(plan.targets["status"] == status) & is_point]
         if len(xy):
             ax.scatter(
                 xy[:, 0],
@@ -74,7 +91,7 @@ def draw_plan(plan: PlanTables, ax: Axes | None, focus: bool) -> Axes:
         ylabel="",
     )
     ax.spines[:].set_color(palette.WALL)
-    ax.set_title(prose.headline(*prose.facts(plan)), loc="left", fontsize=11)
+    ax.set_title(textwrap.fill(prose.headline(*prose.facts(plan)), 88), loc="left", fontsize=11)
     ax.legend(
         handles=[*dots, *arrows, *areas],
         loc="upper center",

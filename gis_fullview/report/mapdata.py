@@ -9,20 +9,12 @@ import shapely
 
 from gis_fullview.outputs import palette, schedule
 from gis_fullview.outputs.tables import PlanTables
-from gis_fullview.report.plane import Plane
+from gis_fullview.planning.reasons import causes
+from gis_fullview.report.plane import Plane, is_sample
 from gis_fullview.support.arrays import Array, runs
 
 # Past this many, targets that no camera sees are thinned on the map. The tables count them all.
 MOST_TARGETS = 60_000
-
-
-def causes(reasons: pd.Series) -> pd.Series:
-    """Group reasons that differ only in a compass side."""
-    return (
-        reasons.astype("string")
-        .fillna("")
-        .str.replace(r"on its [a-z-]+ side", "on one side of it", regex=True)
-    )
 
 
 def collect(plan: PlanTables) -> dict[str, Any]:
@@ -51,10 +43,15 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "kinds": palette.KIND,
         "colours": {
             name: getattr(palette, name.upper())
-            for name in ("view", "alert", "sight", "building", "wall")
+            for name in ("view", "alert", "sight", "building", "wall", "tree")
         },
         "buildings": _rings(plane.shapes(plan.buildings)),
-        "walls": [_points(shapely.get_coordinates(line)) for line in plane.shapes(plan.walls)],
+        "walls": _lines(plane.shapes(plan.walls)),
+        "trees": _rings(plane.shapes(plan.trees)),
+        "areas": _rings(plane.shapes(plan.target_areas)),
+        "lines": _lines(plane.shapes(plan.target_lines)),
+        "covered_areas": _rings(plane.shapes(plan.covered_areas)),
+        "covered_lines": _lines(plane.shapes(plan.covered_lines)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
         "reasons": list(reasons),
         "causes": causes(pd.Series(reasons)).tolist(),
@@ -62,6 +59,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
             "at": _points(plane.targets[shown]),
             "name": schedule.names(targets).fillna("").tolist(),
             "reason": reason.tolist(),
+            "sample": is_sample(targets).astype(int).tolist(),
             **_columns(targets, "target_id", "status", "weight", "facing", "facing_angle"),
         },
         "cameras": {
@@ -82,6 +80,10 @@ def collect(plan: PlanTables) -> dict[str, Any]:
             **_columns(sights, "distance", "bearing", "px_per_m", "critical"),
         },
     }
+
+
+def _lines(shapes: Array) -> list[Any]:
+    return [_points(shapely.get_coordinates(line)) for line in shapely.get_parts(shapes)]
 
 
 def _columns(table: pd.DataFrame, *names: str) -> dict[str, list[Any]]:

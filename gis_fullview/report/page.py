@@ -11,10 +11,13 @@ from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
 from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.planning.reasons import causes
 from gis_fullview.report import mapdata, prose
+from gis_fullview.report.assumptions import assumptions
+from gis_fullview.report.plane import is_sample
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import SETTINGS, Settings
-from gis_fullview.support.wording import amount
+from gis_fullview.support.wording import amount, percent
 
 _MOST_CRITICAL = 10
 _HEADINGS = {
@@ -43,7 +46,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters.update(amount=prose.figure, percent=prose.percent, labels=with_labels)
+_TEMPLATES.filters.update(amount=prose.figure, percent=percent, labels=with_labels)
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
@@ -67,7 +70,8 @@ def render(plan: PlanTables) -> str:
         ],
         shown_settings=_settings(plan),
         input_labels={name: layer.label for name, layer in INPUTS.items()},
-        tilted=plan.cameras["tilt"].notna().any(),
+        assumptions=assumptions(plan),
+        has_trees=len(plan.trees) > 0,
         has_zones=len(plan.privacy_zones) > 0,
         data=mapdata.collect(plan),
         leaflet_css=_leaflet("leaflet.css"),
@@ -81,7 +85,8 @@ def render_card(plan: PlanTables) -> str:
 
 
 def _shared(plan: PlanTables) -> dict[str, Any]:
-    counts = plan.targets["status"].value_counts()
+    status, samples = plan.targets["status"], is_sample(plan.targets)
+    counts, weights = status[~samples].value_counts(), plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
     headline, *lines = prose.lines(summary, settings)
     return {
@@ -90,15 +95,17 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
         "headline": headline,
         "lines": lines,
         "palette": palette,
+        "has_samples": samples.any(),
         "statuses": [
-            (key, *style, int(counts.get(key, 0))) for key, style in palette.STATUS.items()
+            (key, *style, int(counts.get(key, 0)), weights.get(key, 0) / weights.sum())
+            for key, style in palette.STATUS.items()
         ],
     }
 
 
 def _causes(targets: pd.DataFrame) -> list[dict[str, Any]]:
     missed = targets.loc[~targets["covered"].astype(bool), ["reason", "weight"]]
-    cause = mapdata.causes(missed["reason"])
+    cause = causes(missed["reason"])
     groups = (
         missed["weight"]
         .groupby(cause)
@@ -144,6 +151,10 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
         Settings.spacing: not summary.sampled,
         Settings.draws: summary.relaxation is None,
         Settings.epsilon: summary.relaxation is None,
+        Settings.terrain_unit: True,
+        Settings.tree_height: "trees" not in summary.inputs,
+        Settings.crown_radius: "trees" not in summary.inputs,
+        Settings.crown_base: not len(plan.trees),
         Settings.site_cost: True,
         Settings.reaim: True,
     }
@@ -154,7 +165,7 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
         if isinstance(value, str):
             text = f"from the field {value}" if setting.per else value
         elif setting.kind in ("flag", "share"):
-            text = "yes" if setting.kind == "flag" else prose.percent(value)
+            text = "yes" if setting.kind == "flag" else percent(value)
         else:
             text = f"{amount(value)}{'' if setting.unit == '°' else ' '}{setting.unit}"
         shown.append((setting.label, text))

@@ -8,7 +8,7 @@ from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
-from gis_fullview.support.wording import amount, counted
+from gis_fullview.support.wording import amount, counted, percent
 
 _HOW = {"full": "in full view", "facing": "face on", "along": "in both directions", "point": ""}
 
@@ -18,87 +18,114 @@ def facts(plan: PlanTables) -> tuple[Summary, Settings]:
     return Summary.from_dict(plan.summary), restore_settings(plan.settings)
 
 
-def percent(share: float) -> str:
-    """Write a share, never rounding it to all or to nothing.
-
-    >>> percent(0.5), percent(0.9999), percent(0.0001), percent(1)
-    ('50%', '99.9%', '0.1%', '100%')
-    """
-    shown = min(max(share, 0.001), 0.999) if 0 < share < 1 - 1e-12 else share
-    return f"{amount(round(100 * shown, 1))}%"
-
-
 def figure(value: float) -> str:
     """Write a sum to one decimal, unless it is small."""
     return amount(round(value, 1) if abs(value) >= 1 else value)
 
 
-def headline(summary: Summary, settings: Settings) -> str:
-    """Say what the cameras cover."""
-    working = summary.cameras - summary.undirected_cameras
-    cameras = counted(working, "camera")
-    noun = "sample point" if summary.sampled else "target"
-    words = [
-        cameras,
-        "covers" if working == 1 else "cover",
-        f"{summary.covered:,} of",
+def _measures(summary: Summary) -> list[tuple[float, float, float, str]]:
+    """List what is covered, coverable and there in all, for each kind of target that there is."""
+    kinds = [
+        (summary.covered_area, summary.coverable_area, summary.total_area, "m²"),
+        (summary.covered_length, summary.coverable_length, summary.total_length, "m"),
+        (summary.covered_points, summary.coverable_points, summary.total_points, ""),
     ]
-    return (
-        " ".join(
+    return [(got or 0, most or 0, whole, unit) for got, most, whole, unit in kinds if whole]
+
+
+def _size(value: float, unit: str, digits: int = 0) -> str:
+    """Write a length or an area to the metre, or to so many significant digits."""
+    if not unit:
+        return counted(value, "point")
+    rounded = float(f"{value:.{digits or 3}g}") if digits or value < 100 else round(value)
+    return f"{amount(rounded)} {unit}"
+
+
+def _joined(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def headline(summary: Summary, settings: Settings) -> str:
+    """Say what the cameras cover, against the whole."""
+    working = summary.cameras - summary.undirected_cameras
+    noun = "sample point" if summary.sampled else "target"
+    what = f"{summary.covered:,} of {counted(summary.targets, noun)}"
+    if summary.sampled and (measures := _measures(summary)):
+        what = _joined(
             [
-                *words,
-                counted(summary.targets, noun),
-                _HOW[settings.mode],
-                "by Lemma 1's stricter rule" * _strict(settings),
+                f"{_size(got, unit) if unit else amount(got)} of {_size(whole, unit)} "
+                f"({percent(got / whole)})"
+                for got, _, whole, unit in measures
             ]
-        ).strip()
-        + "."
-    )
+        )
+    words = [counted(working, "camera"), "covers" if working == 1 else "cover", what]
+    words += [_HOW[settings.mode], "by Lemma 1's stricter rule" * _strict(settings)]
+    return " ".join(filter(None, words)) + "."
 
 
 def _strict(settings: Settings) -> bool:
-    return bool(settings.mode == "full" and settings.rule == "lemma1")
+    return settings.mode == "full" and settings.rule == "lemma1"
 
 
 def coverable_share(summary: Summary) -> str:
-    """Set the coverage against what could be covered at all."""
-    whole = summary.coverable_weight
-    share = percent(summary.covered_weight / whole if whole else 0)
-    weight = f"weight ({figure(summary.covered_weight)} of {figure(whole)})"
-    if summary.command == "audit":
-        what = weight if summary.weighted else "targets"
-        return f"That is {share} of the {what} outside buildings."
-    possible = f"All the sites together could cover {summary.coverable:,}"
-    what = f"their {weight}" if summary.weighted else "those"
-    return f"{possible}; this plan has {share} of {what}." if whole else f"{possible}."
+    """Say how much any plan on these sites could cover."""
+    measures, audit = _measures(summary), summary.command == "audit"
+    if summary.sampled and measures:
+        parts = [
+            f"{'about ' * bool(unit)}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
+            for _, most, whole, unit in measures
+        ]
+        return (
+            ""
+            if audit
+            else f"With any number of cameras, these sites could cover {_joined(parts)} at most."
+        )
+    whole, share = summary.total_weight, percent(summary.covered_weight / summary.total_weight)
+    got = f"That is {share} of the targets."
+    most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)})"
+    if summary.weighted:
+        got = (
+            f"That is {share} of the weight ({figure(summary.covered_weight)} of {figure(whole)})."
+        )
+        most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)} of the weight)"
+    return (
+        got
+        if audit
+        else f"{got} With any number of cameras, these sites could cover {most} at most."
+    )
 
 
 def optimality(summary: Summary) -> str:
-    """Say how far from the best the plan can be."""
+    """Say how far from the best the plan can be, and among which plans."""
     if summary.upper_bound is None or summary.gap is None:
         return "This is an audit: the cameras were judged as they stand, and nothing was optimised."
     # Rounding up keeps the sentence true.
-    gap = amount(math.ceil(summary.gap * 1000 - 1e-9) / 10)
+    gap, proved = amount(math.ceil(summary.gap * 1000 - 1e-9) / 10), summary.status == "optimal"
     if summary.lower_bound is not None:
         if not summary.new_cameras:
             return "No new camera is needed for that share." if summary.covered else ""
         lower = math.floor(summary.lower_bound * 100 + 1e-9) / 100
-        least = (
-            f"for less than {amount(lower)}"
-            if summary.minimised == "cost"
-            else f"with fewer than {counted(lower, 'new camera')}"
+        least = f"with fewer than {counted(lower, 'new camera')}"
+        least = f"for less than {amount(lower)}" if summary.minimised == "cost" else least
+        claim = f"no plan reaches the share {least}"
+        claim += "" if proved else f", so at most {gap}% could be saved"
+        if not lower and not proved:
+            return "No lower bound was found in the time, so a smaller plan may exist."
+    elif proved:
+        claim = "no plan within the same limits covers more"
+    else:
+        bound = amount(math.ceil(summary.upper_bound * 10 - 1e-9) / 10)
+        claim = (
+            f"no plan within the same limits covers {'a weight of ' * summary.weighted}more than "
+            f"{bound}, so this one is within {gap}% of the best possible"
         )
-        if summary.status == "optimal":
-            return f"Proved optimal: no plan reaches the share {least}."
-        return f"No plan reaches the share {least}, so at most {gap}% could be saved."
-    if summary.status == "optimal":
-        return "Proved optimal: no plan within the same limits covers more."
-    bound = amount(math.ceil(summary.upper_bound * 10 - 1e-9) / 10)
-    most = f"a weight of more than {bound}" if summary.weighted else f"more than {bound}"
-    return (
-        f"No plan within the same limits covers {most}, "
-        f"so this one is within {gap}% of the best possible."
-    )
+    tilts = " That holds among the tilts that were tried." * bool(summary.finite_tilts)
+    if summary.sampled:
+        return (
+            f"At the {counted(summary.targets, 'sample point')}, {claim}.{tilts} "
+            "No bound is claimed for the ground between the samples."
+        )
+    return f"{f'Proved optimal: {claim}' if proved else claim[0].upper() + claim[1:]}.{tilts}"
 
 
 def spending(summary: Summary) -> str:
@@ -120,6 +147,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
         headline(summary, settings),
         spending(summary),
         coverable_share(summary),
+        summary.advice or "",
         optimality(summary),
     ]
     if _strict(settings):
@@ -130,7 +158,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
             f"{amount(summary.relaxation_value)}; "
             f"this is the best of {summary.draws} {summary.rounding} roundings."
         )
-    if summary.sampled:
+    if summary.sampled and summary.total_area is None:
         said.append("Lines and areas are judged at their sample points only.")
     return [line for line in (*said, *summary.notes) if line]
 

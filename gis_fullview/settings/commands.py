@@ -17,6 +17,11 @@ class Input:
     help: str
     many: bool = False
 
+    @property
+    def is_raster(self) -> bool:
+        """Whether it is a grid of heights rather than a table."""
+        return self.shapes == ("raster",)
+
 
 @dataclass(frozen=True)
 class Command:
@@ -40,6 +45,17 @@ INPUTS = {
         "Targets", ("point", "line", "polygon"), "The places to watch.", many=True),
     "obstacles": Input(
         "Obstacles", ("line", "polygon"), "Buildings and walls that block the view.", many=True),
+    "terrain": Input(
+        "Terrain model", ("raster",),
+        "The elevation of the bare ground, which heights count from."),
+    "canopy": Input("Canopy height model", ("raster",), "The height of trees above the ground."),
+    "surface": Input(
+        "Surface model", ("raster",),
+        "A lidar surface, used with the terrain. It gives a height to buildings that have none, "
+        "and stands in for the canopy away from buildings."),
+    "trees": Input(
+        "Trees", ("point", "polygon"), "Trees as points, or the outlines of their crowns.",
+        many=True),
     "existing": Input("Existing cameras", ("point",), "Cameras that are already installed."),
     "privacy_zones": Input(
         "Privacy zones", ("polygon",), "Areas that no new or re-aimed camera may see.", many=True),
@@ -55,13 +71,23 @@ INPUTS = {
 }
 # fmt: on
 
-_SCENE = ("sites", "targets", "obstacles", "existing", "privacy_zones", "catalogue")
-_JUDGING = (groups.Optics, groups.Coverage, groups.Existing, groups.Reading)
+_LANDSCAPE = ("trees", "terrain", "canopy", "surface")
+_SCENE = ("sites", "targets", "obstacles", "existing", "privacy_zones", "catalogue", *_LANDSCAPE)
+_JUDGING = (
+    groups.Optics,
+    groups.Coverage,
+    groups.Landscape,
+    groups.Privacy,
+    groups.Existing,
+    groups.Reading,
+)
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
 COMMANDS = {
     "plan": Command(_SCENE, ("targets",), (*_CHOOSING, groups.Goal, groups.Export)),
     "audit": Command(
-        ("existing", "targets", "obstacles", "privacy_zones"), ("existing", "targets"), _JUDGING
+        ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE),
+        ("existing", "targets"),
+        _JUDGING,
     ),
     "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
     "sites": Command(("buildings", "lines", "poles"), (), (groups.SitePlacement, groups.Reading)),

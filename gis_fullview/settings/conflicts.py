@@ -30,6 +30,9 @@ def refuse_conflicts(settings: Settings, given: Collection[str]) -> None:
         "`mode` facing needs `facing`: a direction, or the field that holds it.": (
             settings.mode == "facing" and Settings.facing not in settings
         ),
+        "`surface` needs `terrain`, the bare ground that its heights are counted from.": (
+            "surface" in given and "terrain" not in given
+        ),
         "`reaim` needs `existing` cameras.": settings.reaim and "existing" not in given,
         "`cover` needs `sites` for new cameras.": Settings.cover in settings and not new,
     }

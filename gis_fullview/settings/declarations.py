@@ -12,6 +12,7 @@ from gis_fullview.settings.setting import Field, Group, PerFeature, Setting
 Mode = Literal["full", "facing", "along", "point"]
 Rule = Literal["exact", "lemma1"]
 Solver = Literal["auto", "search", "milp", "paper", "greedy"]
+HeightUnit = Literal["auto", "m", "ft", "us-ft"]
 Placement = Literal["both", "facades", "corners", "none"]
 
 
@@ -60,7 +61,7 @@ class Optics(Group):
         above=True, per="sites")
     height = Setting[PerFeature](
         "Mounting height", "length", None,
-        "A camera's height above flat ground. Without it, cameras are level with faces.",
+        "A camera's height above the ground. Without it, cameras are level with faces.",
         high=1000, per="sites")
     max_tilt = Setting[float | None](
         "Steepest view of a face", "angle", None,
@@ -98,8 +99,9 @@ class Coverage(Group):
         "metres and a polygon its square metres; the field multiplies that.",
         per="targets", common=True)
     spacing = Setting[PerFeature](
-        "Sample spacing", "length", 5,
-        "Lines and polygons are sampled this far apart. Coverage is judged at the samples only.",
+        "Sample spacing", "length", None,
+        "Optimise for samples this far apart on lines and polygons. Without it the engine picks "
+        "its own. The ground that is truly covered is measured either way.",
         above=True, per="targets")
     quality = Setting[PerFeature](
         "Image quality", "quality", None,
@@ -113,10 +115,43 @@ class Coverage(Group):
         "Obstacle height", "length", None,
         "Lets cameras see over low obstacles. An obstacle of unknown height is infinitely tall.",
         per="obstacles")
+    obstacle_base = Setting[PerFeature](
+        "Obstacle base", "length", None,
+        "The height of the underside of a canopy roof, an arcade or a bridge. Views pass beneath.",
+        per="obstacles")
+
+
+class Privacy(Group):
+    """Privacy"""
+
     privacy_range = Setting[float | None](
         "Privacy range", "length", None,
-        "Views keep off privacy zones out to this distance, where it exceeds a camera's range.",
+        "Views keep off privacy zones out to this distance, or to a camera's range if that is "
+        "longer. By default it is the distance at which a camera gives 25 px/m.",
         high=RANGE, above=True)
+    privacy_height = Setting[PerFeature](
+        "Privacy height", "length", None,
+        "Zones are protected from the ground up to this height, such as that of the top floor. "
+        "By default it is the face height.", high=1000, per="privacy_zones")
+
+
+class Landscape(Group):
+    """Terrain and trees"""
+
+    terrain_unit = Setting[HeightUnit](
+        "Unit of the rasters' heights", "choice", "auto",
+        "auto takes the unit that each raster states, or else metres. us-ft is the US survey foot.",
+        choices=get_args(HeightUnit))
+    tree_height = Setting[PerFeature](
+        "Tree height", "length", 12, "The height of the top of a tree's crown.",
+        high=200, per="trees")
+    crown_radius = Setting[PerFeature](
+        "Crown radius", "length", 3, "The radius of the crown of a tree that is given as a point.",
+        high=100, per="trees")
+    crown_base = Setting[PerFeature](
+        "Crown base", "length", 2.5,
+        "The height at which foliage begins, for trees and for the canopy. Views pass beneath it.",
+        high=200, per="trees")
 
 
 class Existing(Group):
@@ -241,6 +276,8 @@ class Settings(
     Steps,
     Optics,
     Coverage,
+    Landscape,
+    Privacy,
     Existing,
     Reaiming,
     SitePlacement,

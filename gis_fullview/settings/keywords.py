@@ -41,7 +41,19 @@ class Coverage(TypedDict, total=False):
     quality: float | str | None
     face_height: float | str | None
     obstacle_height: float | str | None
+    obstacle_base: float | str | None
+
+
+class Landscape(TypedDict, total=False):
+    terrain_unit: Literal["auto", "m", "ft", "us-ft"] | None
+    tree_height: float | str | None
+    crown_radius: float | str | None
+    crown_base: float | str | None
+
+
+class Privacy(TypedDict, total=False):
     privacy_range: float | str | None
+    privacy_height: float | str | None
 
 
 class Existing(TypedDict, total=False):
@@ -86,6 +98,8 @@ class Reading(TypedDict, total=False):
 class PlanSettings(
     Optics,
     Coverage,
+    Landscape,
+    Privacy,
     Existing,
     Reading,
     Budget,
@@ -101,6 +115,8 @@ class PlanSettings(
 class AuditSettings(
     Optics,
     Coverage,
+    Landscape,
+    Privacy,
     Existing,
     Reading,
     total=False,
@@ -111,6 +127,8 @@ class AuditSettings(
 class CurveSettings(
     Optics,
     Coverage,
+    Landscape,
+    Privacy,
     Existing,
     Reading,
     Budget,

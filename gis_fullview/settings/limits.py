@@ -6,6 +6,7 @@ SAMPLES = 5_000_000
 SIGHT_LINES = 100_000_000
 OPTIONS = 30_000_000
 MODEL_ENTRIES = 50_000_000
+RASTER_CELLS = 100_000_000
 RANGE = 5_000.0
 # The projection's scale error is 0.04% this many metres from its centre.
 RADIUS = 250_000.0

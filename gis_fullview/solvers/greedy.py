@@ -3,27 +3,31 @@
 import numpy as np
 
 from gis_fullview.solvers.instance import COST_EPS, NOTHING, Instance
-from gis_fullview.support.arrays import Array, offsets, runs, spread
+from gis_fullview.support.arrays import Array, overlap, runs, spread
 from gis_fullview.support.control import Control
 
 
-def greedy(instance: Instance, control: Control) -> Array:
-    """Keep taking the option that makes most progress for its cost.
+def greedy(
+    instance: Instance, control: Control, start: Array = NOTHING, enough: float = np.inf
+) -> Array:
+    """Add to `start` the option that makes most progress for its cost, until `enough` is covered.
 
     A target with a share s of its elements covered counts as s³ of its weight. That rewards a
     start, which plain coverage does not, and rewards finishing more.
     """
-    arcs, chosen = instance.arcs, []
+    arcs, chosen = instance.arcs, start.tolist()
     by_target = np.argsort(arcs.target, kind="stable")
     arcs_of = runs(arcs.target[by_target], len(arcs.sizes))
-    empty, missing = np.ones(len(arcs.owner), bool), arcs.sizes.copy()
-    gain = _progress(instance, slice(None), arcs.span, missing)
-    running = np.r_[0, np.cumsum(gain)]
-    score = running[instance.stop] - running[instance.start]
-    room, opening = instance.capacity.copy(), instance.group_cost.copy()
-    count, money = instance.max_count, instance.max_cost * (1 + COST_EPS)
+    empty = arcs.depth(instance.arcs_of(start)) == 0
+    missing, value = arcs.tally(empty), instance.value(start)
+    gain = _progress(instance, slice(None), arcs.holds(empty), missing)
+    score = instance.option_sums(gain)
+    used = np.bincount(instance.group[start], minlength=len(instance.capacity))
+    room, opening = instance.capacity - used, np.where(used, 0, instance.group_cost)
+    count = instance.max_count - instance.count(start)
+    money = instance.max_cost * (1 + COST_EPS) - instance.spend(start)
     floor = 1e-9 * instance.weight.min(initial=np.inf)
-    while len(instance) and not control.over():
+    while len(instance) and value < enough and not control.over():
         cost = instance.cost + opening[instance.group]
         fits = (
             (room[instance.group] > 0)
@@ -45,6 +49,7 @@ def greedy(instance: Instance, control: Control) -> Array:
         empty[new] = False
         np.subtract.at(missing, arcs.owner[new], 1)
         touched = np.unique(arcs.owner[new])
+        value += instance.weight[touched] @ (missing[touched] == 0)
         rows = by_target[spread(arcs_of[touched], arcs_of[touched + 1])[1]]
         which, element = arcs.elements(rows)
         change = (
@@ -52,10 +57,7 @@ def greedy(instance: Instance, control: Control) -> Array:
             - gain[rows]
         )
         gain[rows] += change
-        row, option = spread(
-            np.searchsorted(instance.stop, rows, "right"),
-            np.searchsorted(instance.start, rows, "right"),
-        )
+        row, option = spread(instance.low[rows], instance.high[rows])
         np.add.at(score, option, change[row])
         score[best] = -np.inf
     return prune(instance, np.array(chosen, np.int64))
@@ -73,7 +75,7 @@ def prune(instance: Instance, chosen: Array) -> Array:
     if not len(chosen):
         return NOTHING
     chosen, arcs = np.unique(chosen), instance.arcs
-    owner, rows = spread(instance.start[chosen], instance.stop[chosen])
+    owner, rows = instance.pairs(chosen)
     depth = arcs.depth(rows)
     counts = arcs.complete(depth)[arcs.owner]
     needed = np.bincount(owner, arcs.holds(counts & (depth == 1), rows), len(chosen)) > 0
@@ -99,12 +101,11 @@ def swap_for_cheaper(instance: Instance, chosen: Array) -> Array:
         np.subtract.at(depth, own, 1)
         needed = np.unique(own[counts[own] & (depth[own] == 0)])
         options = np.arange(first[group], first[group + 1])
-        low, high = instance.start[options[0]], instance.stop[options[-1]]
-        arc, element = arcs.elements(slice(low, high))
-        held = offsets(np.bincount(arc[np.isin(element, needed)], minlength=high - low))
-        likely = held[instance.stop[options] - low] - held[instance.start[options] - low] >= len(
-            needed
-        )
+        rows = np.arange(instance.spans[0][options[0]], instance.spans[1][options[-1]])
+        arc, element = arcs.elements(rows)
+        holding = rows[arc[np.isin(element, needed)]]
+        low, high = instance.low[holding] - options[0], instance.high[holding] - options[0]
+        likely = overlap(low, high, len(options)) >= len(needed)
         options = options[likely & (instance.cost[options] < instance.cost[chosen[i]])]
         for option in options[np.argsort(instance.cost[options], kind="stable")]:
             if option not in chosen and np.isin(needed, instance.elements_of(option)).all():

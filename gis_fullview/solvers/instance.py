@@ -20,14 +20,14 @@ COST_EPS = 1e-12
 class Instance:
     """Choose options so that the targets with every element covered weigh the most.
 
-    Option i covers the arcs `start[i]` to `stop[i]`. Both ends, and `group`, never fall, so
-    options of one group can share arcs. Options that share an arc cost the same.
+    Arc a is covered by the options from `low[a]` up to `high[a]`, which are in one group and cost
+    the same. Both `low` and `group` are sorted.
     """
 
     arcs: Arcs
     weight: Array
-    start: Array
-    stop: Array
+    low: Array
+    high: Array
     group: Array
     cost: Array
     counted: Array  # whether an option counts toward `max_count`
@@ -44,6 +44,13 @@ class Instance:
     def group_offsets(self) -> Array:
         """Where each group's options start."""
         return runs(self.group, len(self.capacity))
+
+    @cached_property
+    def spans(self) -> tuple[Array, Array]:
+        """For each option, the start and the stop of a run of arcs that holds all of its own."""
+        options = np.arange(len(self))
+        start = np.searchsorted(np.maximum.accumulate(self.high), options, "right")
+        return start, np.maximum(runs(self.low, len(self))[1:], start)
 
     @property
     def total(self) -> float:
@@ -71,11 +78,22 @@ class Instance:
 
     def elements_of(self, option: int) -> Array:
         """List the elements that one option covers."""
-        return self.arcs.elements(slice(self.start[option], self.stop[option]))[1]
+        return self.arcs.elements(self.arcs_of(np.array([option])))[1]
+
+    def pairs(self, chosen: Array) -> tuple[Array, Array]:
+        """List the arcs of some options, as (position in `chosen`, arc)."""
+        which, arc = spread(*(end[chosen] for end in self.spans))
+        own = self.high[arc] > chosen[which]
+        return (which, arc) if own.all() else (which[own], arc[own])
 
     def arcs_of(self, chosen: Array) -> Array:
         """List the arcs of some options."""
-        return spread(self.start[chosen], self.stop[chosen])[1]
+        return self.pairs(chosen)[1]
+
+    def option_sums(self, values: Array) -> Array:
+        """Sum a value of the arcs for each option."""
+        gained, lost = (np.bincount(end, values, len(self) + 1) for end in (self.low, self.high))
+        return np.cumsum((gained - lost)[:-1])
 
     def covered(self, chosen: Array) -> Array:
         """Mark the targets that some options cover."""
@@ -129,7 +147,8 @@ class Instance:
             )
         ]
 
-        rows = np.flatnonzero(overlap(self.start[free], self.stop[free], len(self.arcs)))
+        low, high = renumber(free, len(self), self.low, self.high)
+        rows = np.flatnonzero(high > low)
         done = self.arcs.depth(self.arcs_of(held)) > 0
         finished = self.arcs.complete(done)
         wanted = self.arcs.complete(done + self.arcs.depth(rows)) & ~finished & (self.weight > 0)
@@ -138,20 +157,21 @@ class Instance:
         rows, arcs = rows[arcs.span > 0], arcs.take(arcs.span > 0)
         renumbered = (np.cumsum(wanted) - 1).astype(np.int32)
 
-        start, stop = (
-            np.searchsorted(rows, self.start[free]),
-            np.searchsorted(rows, self.stop[free]),
-        )
-        free, start, stop = free[stop > start], start[stop > start], stop[stop > start]
-        # Of slices with one start the last is the longest, and of those with one stop the first.
-        kept = np.flatnonzero(np.diff(start, append=len(rows) + 1))
-        kept = kept[np.diff(stop[kept], prepend=-1) > 0]
+        # An option adds nothing to the next unless an arc ends with it, and nothing to the one
+        # before unless an arc begins with it.
+        low, high = low[rows], high[rows]
+        useful = np.flatnonzero(overlap(low, high, len(free)))
+        closing = np.flatnonzero(np.bincount(high - 1, minlength=len(free)))
+        low, high = renumber(closing, len(free), low, high)
+        opening = np.flatnonzero(np.bincount(low, minlength=len(closing)))
+        low, high = renumber(opening, len(closing), low, high)
+        kept = closing[opening]
         groups, group = np.unique(self.group[free[kept]], return_inverse=True)
         smaller = Instance(
             Arcs(arcs.sizes[wanted], renumbered[arcs.target], arcs.first, arcs.span),
             self.weight[wanted],
-            start[kept],
-            stop[kept],
+            low,
+            high,
             group,
             self.cost[free[kept]],
             self.counted[free[kept]],
@@ -161,7 +181,8 @@ class Instance:
             max_cost,
             self.base + float(self.weight[finished].sum()),
         )
-        return Reduction(smaller, free[kept], free, np.searchsorted(stop[kept], stop))
+        dominating = np.searchsorted(opening, np.searchsorted(closing, useful), "right") - 1
+        return Reduction(smaller, free[kept], free[useful], dominating)
 
 
 @dataclass(frozen=True)
@@ -203,6 +224,12 @@ class Selection:
     def proved(self) -> bool:
         """Whether the choice is known to be the best."""
         return reaches(self.value, self.bound)
+
+
+def renumber(kept: Array, count: int, low: Array, high: Array) -> tuple[Array, Array]:
+    """Give the ends of some ranges of options, once only the sorted options `kept` are left."""
+    before = runs(kept, count).astype(np.int32)
+    return before[low], before[high]
 
 
 def reaches(value: float, bound: float) -> bool:

@@ -1,6 +1,7 @@
 """Partial set cover: the fewest options, or the least cost, that cover a given weight.
 
-The method is bisection on the cap of the maximum coverage problem, then MILP where that is small.
+The method is to solve maximum coverage under a cap that is always just beneath the best cover so
+far. Branch and bound takes over where the problem is small.
 """
 
 import math
@@ -11,18 +12,17 @@ import numpy as np
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
-from gis_fullview.solvers.bounds.prover import NODES, SMALL
-from gis_fullview.solvers.dispatch import SolverSettings, solve
-from gis_fullview.solvers.greedy import prune, swap_for_cheaper
+from gis_fullview.solvers.bounds.prover import NODES, SMALL, TINY
+from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.dispatch import solve
+from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import Goal, entries
-from gis_fullview.support.arrays import Array, spread
+from gis_fullview.solvers.portfolio import Portfolio
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-from gis_fullview.support.wording import amount
-
-_BISECTIONS = 8
-_BISECTION_EFFORT = 0.25
+from gis_fullview.support.wording import amount, counted
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,25 @@ class Cover:
     upper: float  # on the weight that the same cost or count could cover
 
 
-def solve_cover(instance: Instance, goal: Goal, method: SolverSettings, control: Control) -> Cover:
-    """Reach a goal within the problem's caps, for as little as possible."""
+def solve_cover(
+    instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array = NOTHING
+) -> Cover:
+    """Reach a goal within the problem's caps, for as little as possible, going on from `start`."""
     if method.solver == "paper":
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
     if reaches(instance.base, goal.weight):
         return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
-    best = _drop_surplus(instance, _first(instance, goal, method, control), goal)
+    best = _drop_surplus(instance, _first(instance, goal, method, control, start), goal)
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     lower = 0.0
-    if method.solver != "milp":
-        share = 0.3 if exact else 0.8
-        best, lower = _bisect(
-            instance, goal, best, method, control.part(0.15, 0.8, share * control.remaining)
-        )
+    if method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY):
+        share = 0.3 if exact else 0.88 if method.prove else 1
+        stage = control.part(0.15, 0.8, share * control.remaining)
+        descent = _Descent(instance, goal, replace(method, prove=False), stage, best)
+        if not descent.proved:
+            descent.work()
+        best = descent.cover
+        lower = goal.objective(instance, best) if descent.proved else 0.0
     if exact and not reaches(lower, goal.objective(instance, best)):
         control.report(0.8, "Proving")
         nodes = None if method.solver == "milp" or control.timed else NODES
@@ -60,7 +65,8 @@ def solve_cover(instance: Instance, goal: Goal, method: SolverSettings, control:
     objective = goal.objective(instance, best)
     capped = instance.capped(objective, goal.by_cost)
     upper = knapsack_bound(capped)
-    if not reaches(_whole(instance, goal, lower), objective) and method.solver != "greedy":
+    unproved = not reaches(_whole(instance, goal, lower), objective)
+    if unproved and method.prove and method.solver != "greedy":
         control.report(0.9, "Bounding")
         relaxation = Lagrangian(capped)
         upper = min(upper, relaxation.improve(600, control))
@@ -68,13 +74,14 @@ def solve_cover(instance: Instance, goal: Goal, method: SolverSettings, control:
     return Cover(best, min(_whole(instance, goal, lower), objective), upper)
 
 
-def _first(instance: Instance, goal: Goal, method: SolverSettings, control: Control) -> Array:
+def _first(
+    instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array
+) -> Array:
     """Find some choice that reaches the goal, or say why there is none."""
-    found = solve(
-        instance, replace(method, solver="greedy"), control.part(0, 0, control.remaining / 8)
-    )
-    if not reaches(found.value, goal.weight) and method.solver != "greedy":
-        found = solve(instance, method, control.part(0, 0.15, control.remaining / 3), found.chosen)
+    chosen = greedy(instance, control.part(0, 0, control.remaining / 6), start, goal.weight)
+    if reaches(instance.value(chosen), goal.weight):
+        return chosen
+    found = solve(instance, method, control.part(0, 0.15, control.remaining / 3), chosen)
     if reaches(found.value, goal.weight):
         return found.chosen
     if control.cancel.is_set():
@@ -88,53 +95,75 @@ def _first(instance: Instance, goal: Goal, method: SolverSettings, control: Cont
     )
 
 
-def _bisect(
-    instance: Instance, goal: Goal, best: Array, method: SolverSettings, control: Control
-) -> tuple[Array, float]:
-    """Try caps between the largest that has failed and the smallest that has served."""
-    method = replace(method, effort=_BISECTION_EFFORT, prove=False)
-    short, short_cap, lower = NOTHING, 0.0, 0.0
-    for number in range(_BISECTIONS):
-        high = goal.objective(instance, best)
-        grain = high / max(instance.count(best), 1) / 4 if goal.by_cost else 1
-        if high - short_cap <= grain or control.over():
-            break
-        if len(short):
-            # Coverage grows less and less, so the straight line overshoots a little, as it should.
-            missing = (goal.weight - instance.value(short)) / (
-                instance.value(best) - instance.value(short)
+class _Descent(Portfolio):
+    """A portfolio whose cap falls each time that its incumbent reaches the goal."""
+
+    def __init__(
+        self, instance: Instance, goal: Goal, method: SolverSettings, control: Control, cover: Array
+    ) -> None:
+        super().__init__(instance, method, control, cover)
+        self.uncapped, self.goal, self.cover = instance, goal, cover
+        self._lower_cap()
+
+    @property
+    def proved(self) -> bool:
+        """Whether nothing under the cap can reach the goal."""
+        return not reaches(self.bound, self.goal.weight)
+
+    def update_incumbent(self, chosen: Array, bound: float) -> None:
+        """Take in a task's result, which may have been found under an earlier cap."""
+        super().update_incumbent(_fit_caps(self.instance, chosen, self.goal), bound)
+        self._lower_cap()
+
+    def _lower_cap(self) -> None:
+        goal = self.goal
+        while reaches(self.value, goal.weight) and not self.proved:
+            self.cover = _drop_surplus(self.instance, self.incumbent, goal)
+            spent = goal.objective(self.uncapped, self.cover)
+            cap = spent - (_unit(self.uncapped, goal) or 1e-9 * spent)
+            if cap < 0 or not spent:
+                self.bound = -math.inf
+                return
+            self.instance = self.uncapped.capped(cap, goal.by_cost)
+            self.incumbent = _fit_caps(self.instance, self.cover, goal)
+            self.value, self.bound = (
+                self.instance.value(self.incumbent),
+                knapsack_bound(self.instance),
             )
-            cap = short_cap + np.clip(missing, 0.15, 0.85) * (high - short_cap)
-        else:
-            cap = max(0.8 * high, (short_cap + high) / 2)
-        cap = cap if goal.by_cost else np.clip(round(cap), short_cap + 1, high - 1)
-        stage = control.part(
-            number / _BISECTIONS,
-            (number + 1) / _BISECTIONS,
-            control.remaining / (_BISECTIONS - number),
-        )
-        found = solve(instance.capped(cap, goal.by_cost), method, stage, short)
-        if reaches(found.value, goal.weight):
-            best = _drop_surplus(instance, found.chosen, goal)
-        else:
-            short, short_cap = found.chosen, cap
-            if not reaches(found.bound, goal.weight):
-                lower = cap + (not goal.by_cost)
-        if goal.objective(instance, best) <= short_cap:
-            short, short_cap = NOTHING, 0.0
-    return best, lower
+
+    def _report(self, done: float) -> None:
+        spent = self.goal.objective(self.uncapped, self.cover)
+        what = f"a cost of {amount(spent)}" if self.goal.by_cost else counted(spent, "camera")
+        self.control.report(done, f"Covered the share with {what}")
+
+
+def _losses(instance: Instance, chosen: Array, goal: Goal) -> tuple[Array, Array]:
+    """Give the weight that is lost, and the cost or count that is saved, without each option."""
+    arcs, (owner, rows) = instance.arcs, instance.pairs(chosen)
+    depth = arcs.depth(rows)
+    at_stake = (instance.weight * arcs.complete(depth))[arcs.target[rows]]
+    loss = np.bincount(owner, at_stake * (arcs.holds(depth == 1, rows) > 0), len(chosen))
+    saving = instance.cost[chosen] + instance.group_cost[instance.group[chosen]]
+    return loss, saving if goal.by_cost else instance.counted[chosen].astype(float)
+
+
+def _fit_caps(instance: Instance, chosen: Array, goal: Goal) -> Array:
+    """Drop the options that matter least, until the cap on the objective is kept."""
+    while not instance.allows(chosen):
+        loss, saving = _losses(instance, chosen, goal)
+        order = np.flatnonzero(saving > 0)
+        order = order[np.argsort(loss[order] / saving[order], kind="stable")]
+        cap = instance.max_cost if goal.by_cost else instance.max_count
+        needed = (np.cumsum(saving[order]) < goal.objective(instance, chosen) - cap).sum()
+        chosen = np.delete(chosen, order[: needed // 2 + 1])
+    return chosen
 
 
 def _drop_surplus(instance: Instance, chosen: Array, goal: Goal) -> Array:
     """Drop the options that matter least, for as long as the goal is still reached."""
-    arcs, batch = instance.arcs, len(chosen)
+    batch = len(chosen)
     while batch:
-        owner, rows = spread(instance.start[chosen], instance.stop[chosen])
-        depth = arcs.depth(rows)
-        at_stake = (instance.weight * arcs.complete(depth))[arcs.target[rows]]
-        loss = np.bincount(owner, at_stake * (arcs.holds(depth == 1, rows) > 0), len(chosen))
-        saving = instance.cost[chosen] + instance.group_cost[instance.group[chosen]]
-        saving = saving if goal.by_cost else instance.counted[chosen]
+        loss, saving = _losses(instance, chosen, goal)
         surplus = instance.value(chosen) - goal.weight * (1 - 1e-12)
         order = np.flatnonzero((saving > 0) & (loss <= surplus))
         order = order[np.argsort(loss[order] / saving[order], kind="stable")]
@@ -159,10 +188,13 @@ def _objective_bound(instance: Instance, goal: Goal, line: Array) -> float:
     return (goal.weight * (1 - 1e-12) - height) / price if price else 0.0
 
 
-def _whole(instance: Instance, goal: Goal, lower: float) -> float:
-    """Round a lower bound up to a multiple of what every cost is a multiple of."""
+def _unit(instance: Instance, goal: Goal) -> int:
+    """Give what every cost or count is a multiple of, or 0 if costs are not whole."""
     costs = np.unique(np.r_[instance.cost, instance.group_cost]) if goal.by_cost else np.ones(1)
-    if (costs % 1).any() or not costs.any() or not math.isfinite(lower):
-        return lower
-    unit = math.gcd(*map(int, costs))
-    return unit * math.ceil(lower / unit - 1e-6)
+    return 0 if (costs % 1).any() else math.gcd(*map(int, costs))
+
+
+def _whole(instance: Instance, goal: Goal, lower: float) -> float:
+    """Round a lower bound up to the next cost or count that a solution can have."""
+    unit = _unit(instance, goal)
+    return unit * math.ceil(lower / unit - 1e-6) if unit and math.isfinite(lower) else lower

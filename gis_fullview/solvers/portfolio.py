@@ -20,6 +20,7 @@ import numpy as np
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
+from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
 from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
@@ -27,7 +28,7 @@ from gis_fullview.solvers.search import recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import THREADS, announced
+from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import Control
 
 Task = Callable[[], tuple[Array, float]]
@@ -39,42 +40,37 @@ _WORK_PER_CAMERA = 250_000
 _RUN_WORK = (3e6, 4e9)
 _RUNS = (4, 7)
 _ELITE_SIZE = 5
+# A task is made from the results before it, so with fixed work this cannot follow the cores.
+_FIXED_TASKS_AT_ONCE = 3
 
 
 def solve_portfolio(
-    instance: Instance,
-    control: Control,
-    seed: int,
-    start: Array,
-    exact: bool,
-    effort: float = 1,
-    prove: bool = True,
+    instance: Instance, method: SolverSettings, control: Control, start: Array
 ) -> Selection:
-    """Search until the work or the time is spent, or the best choice is proved optimal.
-
-    `exact` allows MILP steps. `effort` scales the fixed work, and `prove` spends some on the bound.
-    """
-    portfolio = _Portfolio(instance, control, seed, start, exact)
-    if exact and portfolio.tiny and not portfolio.proved:
-        portfolio.update_incumbent(
-            *solve_exactly(instance, control.part(0, 0, control.remaining / 2), start, seed, NODES)
-        )
+    """Search until the work or the time is spent, or the best choice is proved optimal."""
+    portfolio = Portfolio(instance, method, control, start)
+    if portfolio.exact and portfolio.tiny and not portfolio.proved:
+        stage = control.part(0, 0, control.remaining / 2)
+        portfolio.update_incumbent(*solve_exactly(instance, stage, start, method.seed, NODES))
     if not portfolio.proved:
-        portfolio.work(effort, prove)
+        portfolio.work()
     return Selection(portfolio.incumbent, portfolio.value, max(portfolio.bound, portfolio.value))
 
 
-class _Portfolio:
+class Portfolio:
+    """The incumbent and the bound of one problem, and the tasks that improve them."""
+
     def __init__(
-        self, instance: Instance, control: Control, seed: int, start: Array, exact: bool
+        self, instance: Instance, method: SolverSettings, control: Control, start: Array
     ) -> None:
-        self.instance, self.control, self.seed, self.exact = instance, control, seed, exact
+        self.instance, self.method, self.control = instance, method, control
+        self.seed, self.exact = method.seed, method.solver == "auto"  # which allows MILP steps
         self.incumbent, self.value, self.bound = (
             start,
             instance.value(start),
             knapsack_bound(instance),
         )
-        self.prover = Prover(instance, exact, seed)
+        self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
         self.elite_pool: deque[Array] = deque(maxlen=_ELITE_SIZE)
         self.done = 0.0
@@ -83,6 +79,7 @@ class _Portfolio:
 
     @property
     def proved(self) -> bool:
+        """Whether no better solution can exist."""
         return reaches(self.value, self.bound)
 
     def update_incumbent(self, chosen: Array, bound: float) -> None:
@@ -97,20 +94,18 @@ class _Portfolio:
         )
         self.incumbent, self.value = best, self.instance.value(best)
 
-    def work(self, effort: float, prove: bool) -> None:
+    def work(self) -> None:
         """Keep the threads busy with tasks."""
         control, allowed = self.control, self.control.remaining
         search = Search(self.instance)
         self._first_run(search)
-        tasks = self._tasks(search, effort, prove, allowed)
+        tasks = self._tasks(search, allowed)
+        at_once = control.threads if control.timed else _FIXED_TASKS_AT_ONCE
         pending: list[Future[tuple[Array, float]]] = []
-        with ThreadPoolExecutor(THREADS) as threads:
+        with ThreadPoolExecutor(control.threads) as threads:
             try:
                 while not self.proved and not control.over():
-                    # In a fixed order, a task in hand saves waiting for a slow one.
-                    while len(pending) < THREADS + (not control.timed) and (
-                        task := next(tasks, None)
-                    ):
+                    while len(pending) < at_once and (task := next(tasks, None)):
                         pending.append(threads.submit(task))
                     if not pending:
                         break
@@ -132,18 +127,22 @@ class _Portfolio:
         """Run briefly, to have a plan early and to learn what one camera is worth."""
         instance = self.instance
         allowed = self.control.remaining
-        with announced(self.control, "the search"):
+        with announced(self.control):
             _compile()
         if self.control.timed and allowed - self.control.remaining > max(allowed / 2, 1):
             self.control.warn(
                 "Compiling took most of the `time_limit`. The next run will do better."
             )
+        if len(self.incumbent) and not self.method.restarts:
+            return
         guess = (self.bound - instance.base) / self.instance.likely_count / 2
         # However late it is, half a second buys a plan.
         seconds = max(self.control.remaining / 12, 0.5)
         brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
         self.update_incumbent(
-            search.run(SCHEDULES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief),
+            search.run(
+                instance, SCHEDULES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief
+            ),
             np.inf,
         )
 
@@ -153,16 +152,17 @@ class _Portfolio:
             np.clip(_WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_RUN_WORK)
         )
 
-    def _tasks(self, search: Search, effort: float, prove: bool, allowed: float) -> Iterator[Task]:
+    def _tasks(self, search: Search, allowed: float) -> Iterator[Task]:
         """Deal out tasks, each made from what is known at that moment."""
+        effort, schedules = self.method.effort, self._schedules()
         work = self._run_work() * (1 if self.control.timed else effort)
         work /= 10 if self.tiny else 1
         runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
         for number in count() if self.control.timed else range(runs):
             self.done = number / (runs + 2)
-            schedule = SCHEDULES[number % len(SCHEDULES)]
+            schedule = schedules[number % len(schedules)]
             yield self._run(search, schedule, work, number, self._slice(allowed / 4))
-            if number == 0 and prove:
+            if number == 0 and self.method.prove:
                 yield partial(
                     self.prover.prove,
                     self.incumbent,
@@ -171,6 +171,10 @@ class _Portfolio:
                 )
             if self.exact and number % 3 == 0 and number:
                 yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
+
+    def _schedules(self) -> list[CoolingSchedule]:
+        restarts = self.method.restarts or not len(self.incumbent)
+        return [schedule for schedule in SCHEDULES if restarts or not schedule.restart]
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""
@@ -182,17 +186,19 @@ class _Portfolio:
     ) -> Task:
         gained = self.value - self.instance.base
         scale = gained / len(self.incumbent) if gained else float(self.instance.weight.mean())
+        instance = self.instance
         start, seed = NOTHING if schedule.restart else self.incumbent, [self.seed, number]
-        return lambda: (search.run(schedule, scale, start, work, seed, control), np.inf)
+        return lambda: (search.run(instance, schedule, scale, start, work, seed, control), np.inf)
 
     def _merge(self, number: int, control: Control) -> Task:
+        instance = self.instance
         best, pool, seed = (
             self.incumbent,
             np.concatenate([NOTHING, *self.elite_pool]),
             [self.seed, number],
         )
         return lambda: (
-            recombination.merge(self.instance, best, pool, _MERGE_SIZE, seed, control),
+            recombination.merge(instance, best, pool, _MERGE_SIZE, seed, control),
             np.inf,
         )
 
@@ -203,5 +209,5 @@ def _compile() -> None:
     one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
     arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
     least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
-    Search(least).run(SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
+    Search(least).run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
     Lagrangian(least).improve(1, Control())

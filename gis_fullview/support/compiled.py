@@ -1,7 +1,12 @@
 """How the hot loops are compiled."""
 
+import inspect
+import sys
+import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,10 +17,6 @@ from gis_fullview.support.control import Control
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Results never depend on the machine's cores, because work is always cut for this many threads.
-THREADS = 2
-
-
 # Kernels allocate nothing, so reference counting, which slows each call between them, is off.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
@@ -24,6 +25,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+_HELPER_MODULES: set[str] = set()
+
 
 def kernel(function: F) -> F:
     """Compile a function on first use, to run without the interpreter lock.
@@ -31,6 +34,8 @@ def kernel(function: F) -> F:
     Numba caches beside the source, or in the user's cache folder when the install is read-only.
     With neither writable, every run compiles afresh.
     """
+    # Numba notices a change to the kernel's own file alone. The name makes it notice the others.
+    function.__qualname__ += f"_{_digest_of_helpers(function.__module__)}"
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
@@ -39,24 +44,57 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call. Leaving out its Python entry saves seconds."""
+    _HELPER_MODULES.add(function.__module__)
     return cast(F, register_jitable(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def _digest_of_helpers(module: str) -> str:
+    """Sum up the source of the modules whose helpers a module can reach."""
+    reached, waiting = {module}, [module]
+    while waiting:
+        for value in list(vars(sys.modules[waiting.pop()]).values()):
+            name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
+            if name in _HELPER_MODULES and name not in reached:
+                reached.add(name)
+                waiting.append(name)
+    sources = (
+        Path(inspect.getfile(sys.modules[name])).read_bytes() for name in sorted(reached - {module})
+    )
+    return f"{zlib.crc32(b''.join(sources)):08x}"
+
+
+@helper
+def sort_rows(table: Any, count: int) -> None:
+    """Sort the first rows of a table by their first column, with Shell's method."""
+    gap = 1
+    while gap < count // 4:
+        gap = 3 * gap + 1
+    while gap:
+        for row in range(gap, count):
+            i = row
+            while i >= gap and table[i - gap, 0] > table[i, 0]:
+                for j in range(table.shape[1]):
+                    table[i, j], table[i - gap, j] = table[i - gap, j], table[i, j]
+                i -= gap
+        gap //= 3
+
+
 class _Notice(event.Listener):
-    def __init__(self, control: Control, what: str) -> None:
-        self.control, self.what, self.shown = control, what, False
+    def __init__(self, control: Control) -> None:
+        self.control, self.thread, self.shown = control, threading.current_thread(), False
 
     def on_start(self, _: Any) -> None:
-        if not self.shown:
+        # Progress is only ever reported on the caller's own thread.
+        if not self.shown and threading.current_thread() is self.thread:
             self.shown = True
-            self.control.report(0, f"Compiling {self.what} for this machine (first run only)")
+            self.control.report(0, "Compiling the engine for this machine (first run only)")
 
     def on_end(self, _: Any) -> None:
         pass
 
 
 @contextmanager
-def announced(control: Control, what: str) -> Iterator[None]:
+def announced(control: Control) -> Iterator[None]:
     """Tell the user if a kernel has to be compiled inside this block."""
-    with event.install_listener("numba:compile", _Notice(control, what)):
+    with event.install_listener("numba:compile", _Notice(control)):
         yield

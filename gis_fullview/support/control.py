@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 import warnings
 from collections import Counter
@@ -31,6 +32,12 @@ def clock_started() -> Iterator[None]:
         _STARTED.reset(token)
 
 
+def cores() -> int:
+    """Count the processor cores that this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 @dataclass(frozen=True)
 class Control:
     """A stage's share of a run: its part of the progress bar and of the time."""
@@ -39,6 +46,7 @@ class Control:
     cancel: Event = field(default_factory=Event)
     started: float = field(default_factory=time.monotonic)
     deadline: float = math.inf
+    threads: int = field(default_factory=cores)
     share: tuple[float, float] = (0.0, 1.0)
     warnings: list[str] = field(default_factory=list)
     changes: Counter[str] = field(default_factory=Counter)
@@ -80,6 +88,14 @@ class Control:
         """Give a stage a stretch of this bar, and at most so many seconds."""
         deadline = min(self.deadline, time.monotonic() + seconds)
         return replace(self, share=(self._overall(low), self._overall(high)), deadline=deadline)
+
+    def silent(self) -> Control:
+        """Give a stage that shows no progress, and that neither the clock nor Cancel ends."""
+        return replace(self, progress=None, cancel=Event(), deadline=math.inf)
+
+    def alone(self) -> Control:
+        """Give a silent stage for work that already runs on one of several threads."""
+        return replace(self.silent(), threads=1)
 
     def report(self, fraction: float, message: str) -> None:
         """Show progress."""

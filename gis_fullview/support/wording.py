@@ -44,3 +44,13 @@ def side(bearing: float) -> str:
     ('north-east', 'north')
     """
     return _SIDES[round(bearing / 45) % 8]
+
+
+def percent(share: float) -> str:
+    """Write a share, never rounding it to all or to nothing.
+
+    >>> percent(0.5), percent(0.9999), percent(0.0001), percent(1)
+    ('50%', '99.9%', '0.1%', '100%')
+    """
+    shown = min(max(share, 0.001), 0.999) if 0 < share < 1 - 1e-12 else share
+    return f"{amount(round(100 * shown, 1))}%"

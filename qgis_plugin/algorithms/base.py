@@ -20,8 +20,9 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .. import child, engine, parameters
-from ..contract import COMMANDS, FOLDER, INPUTS, OVERWRITE_LABEL, SETTINGS
+from ..contract import COMMANDS, FOLDER, INPUTS, OVERWRITE_LABEL, SETTINGS, is_raster
 from ..export import export
+from ..rasters import Raster
 
 Values = dict[str, Any]
 
@@ -91,8 +92,12 @@ class EngineTool(Tool):
         """
         self.faults: list[str] = []
         self.sources: dict[str, list[Any]] = {}
+        self.rasters: dict[str, Raster] = {}
         layers = list(context.project().mapLayers().values()) if context.project() else []
         for role in COMMANDS[self.key]["inputs"] if self.key in COMMANDS else []:
+            if is_raster(role):
+                self._hold_raster(role, values, context)
+                continue
             source = self.parameterAsSource(values, role.upper(), context)
             if source is None and values.get(role.upper()):
                 self.faults.append(self.invalidSourceError(values, role.upper()))
@@ -121,6 +126,18 @@ class EngineTool(Tool):
                     "Choose another name, or remove those layers first."
                 )
         return True
+
+    def _hold_raster(self, role: str, values: Values, context: Any) -> None:
+        layer = self.parameterAsRasterLayer(values, role.upper(), context)
+        try:
+            if layer is not None:
+                self.rasters[role] = Raster(
+                    layer, INPUTS[role]["label"], self.sources["targets"], context
+                )
+            elif values.get(role.upper()):
+                self.faults.append(self.invalidRasterError(values, role.upper()))
+        except QgsProcessingException as error:
+            self.faults.append(str(error))
 
     def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
         if self.faults:
@@ -166,6 +183,8 @@ class EngineTool(Tool):
                     source, folder / f"{role}{number}", computed[role], scope, context, feedback
                 )
                 arguments.append(f"{_flag(role)}={address}")
+        for role, raster in self.rasters.items():
+            arguments.append(f"{_flag(role)}={raster.source(folder / role, context)}")
         return arguments
 
     def _constant(self, name: str, values: Values, context: Any) -> list[str]:

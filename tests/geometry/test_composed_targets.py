@@ -53,8 +53,8 @@ def test_facing_and_facing_angle_may_be_fields():
 
 def test_along_needs_both_directions():
     pavement = layer([shapely.LineString([(-2, 0), (2, 0)])])
-    assert covered(plan(around([80, 260]), pavement, mode="along")) == [True]
-    assert covered(plan(around([80, 100]), pavement, mode="along")) == [False]
+    assert covered(plan(around([80, 260]), pavement, mode="along", spacing=5)) == [True]
+    assert covered(plan(around([80, 100]), pavement, mode="along", spacing=5)) == [False]
     assert covered(plan(around([0, 180]), origin(), mode="along", facing="N")) == [True]
 
 

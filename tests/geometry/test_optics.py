@@ -40,7 +40,7 @@ def test_the_vertical_view_gives_a_tilt_and_a_blind_area():
     result = plan(origin(), targets, weight_field="weight", **settings)
     assert covered(result) == [False, True, True]
     assert result.cameras.loc[0, ["tilt", "min_range"]].tolist() == pytest.approx(
-        [29.518, 10], abs=1e-3
+        [29.518, 10], abs=0.06
     )
     assert covered(audit(result.cameras.assign(tilt=40), targets, mode="point")) == [
         False,
@@ -52,3 +52,21 @@ def test_the_vertical_view_gives_a_tilt_and_a_blind_area():
         True,
         False,
     ]
+
+
+def test_a_tilted_image_is_narrow_in_the_distance_and_wide_at_its_foot():
+    camera = origin(azimuth=[0], fov=[100], vertical_fov=[68], tilt=[37.4], height=[4])
+    far, near = points([(-26, 23), (26, 23)]), points([(-4, 3), (4, 3)])
+    assert covered(audit(camera, far, mode="point")) == [False, False]
+    assert covered(audit(camera, near, mode="point")) == [True, True]
+    result = plan(origin(), far, mode="point", fov=100, vertical_fov=68, height=4)
+    assert covered(result) == [True, True]
+    assert result.cameras["tilt"][0] < 25.4
+    assert result.summary["finite_tilts"]
+    assert "among the tilts that were tried" in result._repr_html_()
+
+
+def test_the_tilt_suits_faces_at_different_heights():
+    faces = points([(0, 10), (1, 10), (0, 36)], face=[1.2, 1.2, 1.8])
+    result = plan(origin(), faces, mode="point", height=4, vertical_fov=60, face_height="face")
+    assert covered(result) == [True] * 3

@@ -1,5 +1,6 @@
 """Keeping views off privacy zones."""
 
+import pytest
 import shapely
 from scenes import around, audit, covered, layer, origin, plan, points
 
@@ -37,3 +38,48 @@ def test_intruding_cameras_are_flagged_and_turned_away_by_reaiming():
     cameras = plan(None, around([0]), existing=old, reaim=True, privacy_zones=zone).cameras
     assert cameras["kind"].tolist() == ["reaimed", "existing"]
     assert not cameras["intrudes"].any()
+
+
+PLOT, DOOR = layer([shapely.box(-10, 20, 10, 30)]), points([(0, 10)])
+
+
+def intrudes(camera, obstacles=None, **settings):
+    result = audit(camera, DOOR, obstacles, mode="point", privacy_zones=PLOT, **settings)
+    return result.cameras["intrudes"][0]
+
+
+def test_quality_steepness_and_nearest_range_excuse_nothing():
+    camera = origin(azimuth=[0], fov=[60], pixels=[3840], height=[9])
+    assert intrudes(camera, quality="identify")
+    assert intrudes(camera, max_tilt=11)
+    assert intrudes(camera, min_range=35)
+
+
+def test_the_default_range_is_where_a_camera_gives_25_px_per_m():
+    camera = origin(azimuth=[0], fov=[90], max_range=[12])
+    assert not intrudes(camera.assign(pixels=990))
+    assert intrudes(camera.assign(pixels=1010))
+    assert not intrudes(camera.assign(pixels=1010), privacy_range=19)
+
+
+def test_upper_floors_show_over_a_wall_and_a_building_may_be_the_zone():
+    camera, wall = (
+        origin(azimuth=[0], height=[4]),
+        layer([shapely.LineString([(-30, 18), (30, 18)])]),
+    )
+    assert not intrudes(camera, wall, obstacle_height=4)
+    assert intrudes(camera, wall, obstacle_height=4, privacy_height=9)
+    assert intrudes(camera, PLOT)
+
+
+def test_tilting_down_keeps_a_distant_zone_out_of_the_image():
+    terms = {"mode": "point", "privacy_zones": PLOT, "height": 6, "fov": 40}
+    assert covered(plan(origin(), DOOR, **terms)) == [False]
+    result = plan(origin(), DOOR, vertical_fov=30, **terms)
+    assert (covered(result), result.cameras["intrudes"][0]) == ([True], False)
+
+
+def test_aim_slack_keeps_targets_that_weigh_nothing():
+    targets = around([0, 40], weight=[1, 0])
+    result = audit(origin(azimuth=[0]), targets, mode="point", weight_field="weight")
+    assert result.cameras["aim_slack"][0] == pytest.approx(5)

@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from scenes import around, covered, layer, origin, plan, points
+from scenes import around, audit, covered, layer, origin, plan, points
 
 
 @pytest.mark.parametrize(("wall", "expected"), [(2.7, True), (2.9, False), (None, False)])
@@ -61,3 +61,51 @@ def test_ranges_are_inclusive(distance, expected):
 )
 def test_obstacles(obstacles, expected):
     assert covered(plan(origin(), points([(10, 0)]), layer(obstacles), mode="point")) == [expected]
+
+
+@pytest.mark.parametrize("gap", [0, 0.01])
+@pytest.mark.parametrize(
+    "other",
+    [shapely.box(5, 0, 10, 5), shapely.LineString([(5, 5), (10, 0)])],
+    ids=["house", "fence"],
+)
+def test_no_view_leaks_where_obstacles_touch(other, gap):
+    obstacles = layer([shapely.box(0, 5 + gap, 5 - gap, 10), other])
+    result = audit(origin(fov=[360]), points([(12, 12)]), obstacles, mode="point")
+    assert covered(result) == [False]
+    assert not result.views.intersects(shapely.box(6, 6, 20, 20)).any()
+
+
+def test_a_camera_on_a_fence_is_on_one_side_of_it():
+    fence = layer([shapely.LineString([(-50, 0), (50, 0)])])
+    targets = points([(10, 3), (10, -3)], weight=[1, 2])
+    terms = {"mode": "point", "weight_field": "weight"}
+    result = plan(origin(), targets, fence, **terms)
+    assert (
+        covered(result) == covered(audit(result.cameras, targets, fence, **terms)) == [False, True]
+    )
+    assert covered(plan(origin(), targets, fence, per_site=2, **terms)) == [True, True]
+    assert covered(audit(origin(azimuth=[80]), targets, fence, **terms)) == [True, False]
+    assert (
+        covered(plan(origin(), targets, fence, height=4, obstacle_height=2, **terms)) == [True] * 2
+    )
+
+
+@pytest.mark.parametrize(
+    ("roof", "height", "expected"),
+    [
+        ((4, 8), 4, False),
+        ((5, 8), 4, True),
+        ((-3, 3), 6, False),
+        ((-3, 3), 2, True),
+        ((-3, 30), 6, False),
+    ],
+    ids=["into-its-edge", "beneath", "down-through", "from-under", "through-and-under"],
+)
+def test_views_pass_beneath_a_roof_but_not_through_it(roof, height, expected):
+    # From a lens at 4 m, the line to the face drops beneath the roof's 3 m after 4.2 m.
+    slab = layer([shapely.box(roof[0], -5, roof[1], 5)])
+    terms = {"mode": "point", "obstacle_base": 3, "obstacle_height": 5.5}
+    result = audit(origin(fov=[360], height=[height]), points([(10, 0)]), slab, **terms)
+    assert covered(result) == [expected]
+    assert result.views.contains(shapely.Point(10, 0))[0] == expected

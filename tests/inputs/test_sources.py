@@ -220,7 +220,7 @@ def test_wrong_kinds_of_shape_are_refused():
         fv.InputError, match=r"holds polygons, but `sites` takes points.*sites command"
     ):
         plan(layer([shapely.box(0, 0, 5, 5)]), origin())
-    with pytest.raises(fv.InputError, match="Buffer points"):
+    with pytest.raises(fv.InputError, match="Give trees as `trees`"):
         plan(around([0]), origin(), origin())
 
 

@@ -14,8 +14,10 @@ from pathlib import Path
 
 import pyproj
 import pytest
+import rasterio
 from released import RELEASED, missing
 from scenes import ROOT, SAMPLE, around, on_earth, origin, run
+from streets import write_raster
 
 import gis_fullview as fv
 from gis_fullview.cli import main
@@ -182,6 +184,21 @@ def test_live_layers_through_processing_run(qgis):
     ):
         assert words in error
         assert "Traceback" not in error
+
+
+def test_raster_layers(qgis, tmp_path):
+    hill = ROOT / "sample_data" / "harlem"
+    scene, rasters = hill / "scene.gpkg", {n: hill / f"{n}.tif" for n in ("terrain", "canopy")}
+    flat = fv.plan(scene, scene, mode="point", height=4, cameras=5, solver="greedy")
+    flat.to_file(tmp_path / "plan.gpkg")
+    with rasterio.open(rasters["terrain"]) as file:
+        bare = write_raster(tmp_path / "bare.tif", file.read(1), transform=file.transform)
+    found = qgis.script(
+        "rasters.py", tmp_path / "plan.gpkg", scene, rasters["terrain"], bare, rasters["canopy"]
+    )
+    expected = fv.audit(flat.cameras, scene, mode="point", **rasters).summary["covered"]
+    assert found["file"] == found["assigned"] == expected < flat.summary["covered"]
+    assert "Street map is a picture" in found["tiles"]
 
 
 def test_a_worker_thread_twice_and_cancel(qgis, town, tmp_path):

@@ -100,7 +100,7 @@ function describeTarget(target, pickCamera) {
   ]);
   const headings = ["Seen by camera", "Distance", ...(dense ? ["px/m"] : [])];
   return [
-    heading("Target", targets.target_id[target], targets.name[target]),
+    heading(targets.sample[target] ? "Sample" : "Target", targets.target_id[target], targets.name[target]),
     html("p", html("b", plan.status[targets.status[target]][1]), reason ? `: ${reason}.` : "."),
     plan.weighted ? html("p", `Weight ${number(targets.weight[target], 2)}.`) : "",
     rose(target),

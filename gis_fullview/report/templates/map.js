@@ -19,13 +19,24 @@ for (const rings of plan.buildings) {
   L.polygon(rings, { ...still, color: colours.wall, fillColor: colours.building, fillOpacity: 1 }).addTo(map);
 }
 L.polyline(plan.walls, { ...still, color: colours.wall, weight: 1.2 }).addTo(map);
+const [blue, orange] = [plan.status.covered[0], plan.status.partial[0]];
+const traced = targets.sample.includes(1);
+if (traced) {
+  for (const rings of plan.areas) L.polygon(rings, { ...still, color: orange, fillOpacity: 0.16 }).addTo(map);
+  L.polyline(plan.lines, { ...still, color: orange, weight: 1.2 }).addTo(map);
+}
+for (const rings of plan.trees) {
+  L.polygon(rings, { ...still, color: colours.tree, opacity: 0.7, fillOpacity: 0.3 }).addTo(map);
+}
 for (const rings of plan.zones) {
   L.polygon(rings, { ...still, color: colours.alert, weight: 1.5, dashArray: "5 3", fillOpacity: 0.22 }).addTo(map);
 }
 cameras.view.forEach((rings, camera) => {
   const color = cameras.intrudes[camera] ? colours.alert : colours.view;
-  L.polygon(rings, { ...still, color, opacity: 0.55, fillOpacity: 0.13 }).addTo(map);
+  L.polygon(rings, { ...still, color, opacity: 0.55, fillOpacity: traced ? 0.04 : 0.13 }).addTo(map);
 });
+for (const rings of plan.covered_areas) L.polygon(rings, { ...still, color: blue, fillOpacity: 0.62 }).addTo(map);
+L.polyline(plan.covered_lines, { ...still, color: blue, weight: 4, lineCap: "butt" }).addTo(map);
 
 // Symbols grow as the map zooms in, so a district is not a blot and a street is easy to click.
 const symbolScale = () => Math.min(Math.max(2 ** (map.getZoom() / 2), 0.55), 1.7);
@@ -36,13 +47,23 @@ const Dot = L.CircleMarker.extend({
   },
 });
 const sizes = { uncoverable: 1.4, unseen: 2, partial: 2.7, covered: 3.2 };
-const byStatus = Object.fromEntries(Object.keys(sizes).map((status) => [status, L.layerGroup()]));
+const byStatus = Object.fromEntries([...Object.keys(sizes), "samples"].map((status) => [status, L.layerGroup()]));
 targets.at.forEach((at, target) => {
   const status = targets.status[target];
   const style = { size: sizes[status], stroke: false, fillColor: plan.status[status][0], fillOpacity: 1 };
-  new Dot(at, style).on("click", () => pickTarget(target)).addTo(byStatus[status]);
+  const dot = new Dot(at, { ...style, size: style.size * (targets.sample[target] ? 0.6 : 1), bubblingMouseEvents: false });
+  dot.on("click", () => pickTarget(target)).addTo(byStatus[targets.sample[target] ? "samples" : status]);
 });
-Object.values(byStatus).forEach((group) => group.addTo(map));
+Object.keys(sizes).forEach((status) => byStatus[status].addTo(map));
+// A click on the ground shows the nearest sample, if there is one within a few metres or pixels.
+map.on("click", ({ latlng }) => {
+  let [nearest, least] = [-1, Math.max(4, 8 / 2 ** map.getZoom())];
+  targets.at.forEach(([north, east], target) => {
+    const distance = Math.hypot(north - latlng.lat, east - latlng.lng);
+    if (targets.sample[target] && distance < least) [nearest, least] = [target, distance];
+  });
+  if (nearest >= 0) pickTarget(nearest);
+});
 
 function arrow(camera) {
   if (cameras.azimuth[camera] === null || cameras.fov[camera] >= 360) return [];
@@ -56,7 +77,7 @@ const cameraLayer = L.featureGroup().addTo(map);
 const arrows = cameras.at.map((at, camera) => {
   const style = { color: "#fff", weight: 0.8, fillColor: plan.kinds[cameras.kind[camera]][0], fillOpacity: 1 };
   const shape = L.polygon(arrow(camera), { ...style, interactive: false }).addTo(cameraLayer);
-  new Dot(at, { ...style, size: 3.4 }).on("click", () => pickCamera(camera)).addTo(cameraLayer);
+  new Dot(at, { ...style, size: 3.4, bubblingMouseEvents: false }).on("click", () => pickCamera(camera)).addTo(cameraLayer);
   return shape;
 });
 const redrawArrows = () => arrows.forEach((shape, camera) => shape.setLatLngs(arrow(camera)));

@@ -43,5 +43,4 @@ def uniform_multipliers(instance: Instance) -> Array:
 
 def option_scores(instance: Instance, prices: Array) -> Array:
     """Give the sum of each option's prices, which rounding never takes down to zero."""
-    running = np.r_[0, np.cumsum(prices)]
-    return np.maximum(running[instance.stop] - running[instance.start], prices[instance.start])
+    return np.maximum(instance.option_sums(prices), prices.min())

@@ -25,6 +25,8 @@ class _Groups(NamedTuple):
     first_option: Array
     start: Array
     stop: Array
+    low: Array
+    high: Array
     capacity: Array
 
 
@@ -33,7 +35,13 @@ class Lagrangian:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.covers = instance, CircularCovers(instance)
-        parts = instance.group_offsets, instance.start, instance.stop, instance.capacity
+        parts = (
+            instance.group_offsets,
+            *instance.spans,
+            instance.low,
+            instance.high,
+            instance.capacity,
+        )
         self.groups = _Groups(*(part.astype(np.int64) for part in parts))
         self.prices = uniform_multipliers(instance)
         self.caps = np.array([instance.max_count, instance.max_cost], float)
@@ -74,17 +82,18 @@ class Lagrangian:
     def evaluate(self) -> tuple[float, Array, Array]:
         """Give the bound at today's prices, the subgradient, and the options taken."""
         subgradient, taken = np.zeros_like(self.prices), np.zeros(len(self.instance), bool)
-        running = np.zeros(len(subgradient) + 1)
-        np.cumsum(self.prices, out=running[1:])
+        net = np.empty(len(taken) + 1)
         self.covers.solve(self.prices, subgradient, self.target_profit)
         self.demand -= _FADE * (subgradient + self.demand)
-        _best_options(self.groups, running, *self.charges(), taken, subgradient, self.group_profit)
-        # The last term covers the rounding of the long running sum.
+        _best_options(
+            self.groups, self.prices, net, *self.charges(), taken, subgradient, self.group_profit
+        )
+        # The last term covers the rounding of the running sums.
         profit = (
             self.instance.base
             + self.target_profit.sum()
             + self.group_profit.sum()
-            + 1e-13 * running[-1]
+            + 1e-12 * self.prices.sum()
         )
         capped = np.isfinite(self.caps)
         bound = float(profit + self.cap_prices[capped] @ self.caps[capped])
@@ -111,7 +120,8 @@ class Lagrangian:
 @kernel
 def _best_options(
     groups: _Groups,
-    running: Array,
+    prices: Array,
+    net: Array,
     charge: Array,
     opening: Array,
     taken: Array,
@@ -121,12 +131,20 @@ def _best_options(
     """Take each group's best options, adding their arcs to `subgradient`."""
     for group in range(len(groups.capacity)):
         first, last, earned = groups.first_option[group], groups.first_option[group + 1], 0.0
+        for option in range(first, last + 1):
+            net[option] = 0.0
+        for arc in range(groups.start[first], groups.stop[last - 1]):
+            net[groups.low[arc]] += prices[arc]
+            net[groups.high[arc]] -= prices[arc]
+        running = 0.0
+        for option in range(first, last):
+            running += net[option]
+            net[option] = running - charge[option]
         for _ in range(min(groups.capacity[group], last - first)):
             best, most = -1, 0.0
             for option in range(first, last):
-                net = running[groups.stop[option]] - running[groups.start[option]] - charge[option]
-                if net > most and not taken[option]:
-                    best, most = option, net
+                if net[option] > most and not taken[option]:
+                    best, most = option, net[option]
             if best < 0:
                 break
             taken[best], earned = True, earned + most
@@ -134,7 +152,7 @@ def _best_options(
         for option in range(first, last if earned else first):
             taken[option] &= earned > opening[group]
             for arc in range(groups.start[option], groups.stop[option] if taken[option] else 0):
-                subgradient[arc] += 1
+                subgradient[arc] += groups.high[arc] > option
 
 
 @kernel

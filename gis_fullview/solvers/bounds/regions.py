@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
-from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.instance import Instance, renumber
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
 from gis_fullview.support.arrays import Array
@@ -55,7 +55,7 @@ def tighten(relaxation: Lagrangian, control: Control) -> float:
 def _regions(relaxation: Lagrangian) -> list[tuple[Array, Array]]:
     """Find clusters of busy targets, as (targets, groups), so that no group is in two."""
     instance, target = relaxation.instance, relaxation.instance.arcs.target
-    group = instance.group[np.searchsorted(instance.stop, np.arange(len(target)), "right")]
+    group = instance.group[instance.low]
     shape = len(instance.weight), len(instance.capacity)
     reach = sparse.csr_array((np.ones(len(target), bool), (target, group)), shape)
     busy = relaxation.demand > _BUSY
@@ -83,11 +83,12 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     ours = inside[instance.arcs.target]
     options, rows = np.flatnonzero(np.isin(instance.group, groups)), np.flatnonzero(ours)
     arcs = instance.arcs.take(rows)
+    low, high = renumber(options, len(instance), instance.low[rows], instance.high[rows])
     region = Instance(
         replace(arcs, sizes=arcs.sizes[inside], target=(np.cumsum(inside) - 1)[arcs.target]),
         instance.weight[inside],
-        np.searchsorted(rows, instance.start[options]),
-        np.searchsorted(rows, instance.stop[options]),
+        low,
+        high,
         np.searchsorted(groups, instance.group[options]),
         instance.cost[options],
         instance.counted[options],
@@ -97,6 +98,5 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     if entries(region) > _LARGEST:
         return None
     model, (charge, opening) = formulate(region), relaxation.charges()
-    elsewhere = np.r_[0, np.cumsum(np.where(ours, 0, relaxation.prices))]
-    net = (elsewhere[instance.stop] - elsewhere[instance.start] - charge)[options]
+    net = (instance.option_sums(np.where(ours, 0, relaxation.prices)) - charge)[options]
     return replace(model, objective=np.r_[net, region.weight, -opening[groups][model.paid_groups]])

@@ -17,7 +17,7 @@ from scipy import sparse
 
 from gis_fullview.settings import limits
 from gis_fullview.solvers.instance import COST_EPS, Instance
-from gis_fullview.support.arrays import Array, overlap, spread
+from gis_fullview.support.arrays import Array, spread
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Model:
 
 def entries(instance: Instance) -> int:
     """Count the pairs of option and element, without listing them."""
-    return int(overlap(instance.start, instance.stop, len(instance.arcs)) @ instance.arcs.span)
+    return int((instance.high - instance.low).astype(np.int64) @ instance.arcs.span)
 
 
 def incidence(instance: Instance) -> sparse.csr_array:
@@ -71,7 +71,7 @@ def incidence(instance: Instance) -> sparse.csr_array:
         "entries in the model",
         "Use `solver` auto or search, which need no whole model.",
     )
-    option, arc = spread(instance.start, instance.stop)
+    arc, option = spread(instance.low, instance.high)
     which, element = instance.arcs.elements(arc)
     shape = int(instance.arcs.offsets[-1]), len(instance)
     return sparse.csr_array((np.ones(len(which), bool), (element, option[which])), shape).astype(

@@ -39,10 +39,11 @@ class Search:
     """Anneals one problem. Runs share nothing that changes, so they can go side by side."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.layout = instance, lay_out(instance)
+        self.layout = lay_out(instance)
 
     def run(
         self,
+        instance: Instance,
         schedule: CoolingSchedule,
         scale: float,
         start: Array,
@@ -50,8 +51,12 @@ class Search:
         seed: list[int],
         control: Control,
     ) -> Array:
-        """Anneal for so much work, or until the deadline. `scale` is one camera's weight."""
-        instance, rng = self.instance, np.random.default_rng(seed)
+        """Anneal for so much work, or until the deadline.
+
+        `instance` may have other caps than the one that was laid out. `scale` is the weight that
+        one camera covers.
+        """
+        rng = np.random.default_rng(seed)
         state = self._state(rng)
         moves.begin(self.layout, state, start.astype(np.int64))
         noise, penalty = rng.gumbel(size=moves.NOISE), 0.0
@@ -64,7 +69,7 @@ class Search:
                 * (schedule.temperature[1] / schedule.temperature[0]) ** cooled
             )
             smoothing = max(float(np.interp(cooled, (0, 1), schedule.smoothing)), 0.01)
-            penalty = self._cost_penalty(state, penalty, scale)
+            penalty = self._cost_penalty(state, instance.max_cost, penalty, scale)
             parameters = moves.StepParameters(
                 smoothing ** np.arange(moves.MOST_NEEDED + 1.0),
                 noise * temperature * (0.1 if last else 1),
@@ -80,12 +85,14 @@ class Search:
                 state.sums[moves.SPEND] = instance.spend(state.chosen[: state.sizes[moves.SIZE]])
         return prune(instance, state.best[: state.sizes[moves.BEST_SIZE]])
 
-    def _cost_penalty(self, state: moves.State, penalty: float, scale: float) -> float:
+    def _cost_penalty(
+        self, state: moves.State, budget: float, penalty: float, scale: float
+    ) -> float:
         """Adapt the penalty on cost so that a little of the budget stays free.
 
         With no penalty nothing would reward a cheaper camera, and with no slack no dearer one fits.
         """
-        spend, budget = state.sums[moves.SPEND], self.instance.max_cost
+        spend = state.sums[moves.SPEND]
         if not spend or not np.isfinite(budget):
             return penalty / 2
         each = spend / state.sizes[moves.SIZE]
@@ -95,9 +102,8 @@ class Search:
         return penalty * _PENALTY_FACTOR if tight else penalty / _PENALTY_FACTOR
 
     def _state(self, rng: np.random.Generator) -> moves.State:
-        layout, options = self.layout, len(self.instance)
+        layout, options = self.layout, len(self.layout.group)
         words = len(layout.target)
-        widest = layout.stop[layout.first_option[1:] - 1] - layout.start[layout.first_option[:-1]]
         return moves.State(
             planes=np.zeros((words, moves.PLANES), np.uint64),
             covered=np.zeros(words, np.uint64),
@@ -110,5 +116,5 @@ class Search:
             sizes=np.zeros(3, np.int64),
             sums=np.zeros(3),
             random=rng.integers(2**63, size=1, dtype=np.uint64),
-            gains=np.zeros(widest.max() + 1),
+            gains=np.zeros(np.diff(layout.first_option).max() + 1),
         )

@@ -20,7 +20,8 @@ class Layout(NamedTuple):
 
     word: Array  # of each entry
     mask: Array
-    entry_group: Array
+    low: Array
+    high: Array
     start: Array  # of each option, among the entries
     stop: Array
     group: Array
@@ -63,12 +64,13 @@ def lay_out(instance: Instance) -> Layout:
     bits = np.minimum(arcs.sizes[target] - nth * _BITS, _BITS)
     arc, word, mask = _entries(arcs)
     first_entry = runs(arc, len(arcs))
-    start, stop = first_entry[instance.start], first_entry[instance.stop]
+    start, stop = (first_entry[end] for end in instance.spans)
     entries = np.sort(word << 32 | np.arange(len(word))) & 0xFFFFFFFF
     return Layout(
         word.astype(np.int32),
         mask,
-        instance.group[np.searchsorted(stop, np.arange(len(word)), "right")].astype(np.int32),
+        instance.low[arc].astype(np.int32),
+        instance.high[arc].astype(np.int32),
         start,
         stop,
         instance.group.astype(np.int64),

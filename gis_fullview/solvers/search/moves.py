@@ -81,6 +81,8 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
     """Add (+1) or remove (−1) an option, keeping every count and sum in `state` true."""
     flip = _ZERO if sign > 0 else ~_ZERO
     for entry in range(layout.start[option], layout.stop[option]):
+        if layout.high[entry] <= option:
+            continue
         word, carry, covered = layout.word[entry], layout.mask[entry], _ZERO
         for plane in range(PLANES):
             digits = state.planes[word, plane]
@@ -108,7 +110,8 @@ def _best_in(
     """Score every option of a group at once. Returns the best that fits, its score, the work."""
     first, last = layout.first_option[group], layout.first_option[group + 1]
     low, high = layout.start[first], layout.stop[last - 1]
-    total = 0.0
+    for option in range(last - first + 1):
+        state.gains[option] = 0.0
     for entry in range(low, high):
         word = layout.word[entry]
         covered = state.covered[word] | layout.mask[entry]
@@ -120,14 +123,14 @@ def _best_in(
                 parameters.worth[min(after, MOST_NEEDED)]
                 - parameters.worth[min(before, MOST_NEEDED)]
             )
-            total += layout.weight[target] * gain
-        state.gains[entry - low + 1] = total
+            state.gains[layout.low[entry] - first] += layout.weight[target] * gain
+            state.gains[layout.high[entry] - first] -= layout.weight[target] * gain
     opening = 0.0 if state.used[group] else layout.group_cost[group]
-    best, best_score, draw = -1, -np.inf, _below(state, NOISE)
+    best, best_score, total, draw = -1, -np.inf, 0.0, _below(state, NOISE)
     for option in range(first, last):
         cost = layout.cost[option] + opening
-        score = state.gains[layout.stop[option] - low] - state.gains[layout.start[option] - low]
-        score += parameters.noise[(draw + option) % NOISE] - parameters.penalty * cost
+        total += state.gains[option - first]
+        score = total + parameters.noise[(draw + option) % NOISE] - parameters.penalty * cost
         if (
             score > best_score
             and not state.taken[option]
@@ -145,9 +148,8 @@ def _near(layout: Layout, state: State, option: int) -> int:
         layout.start[option] + _below(state, layout.stop[option] - layout.start[option])
     ]
     first = layout.first_entry[word]
-    return layout.entry_group[
-        layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]
-    ]
+    entry = layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]
+    return layout.group[layout.low[entry]]
 
 
 @kernel

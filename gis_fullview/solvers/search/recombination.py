@@ -8,7 +8,7 @@ from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
-from gis_fullview.support.arrays import Array, spread
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 _CROSS_NODES = 200
@@ -88,8 +88,8 @@ def merge(
 
 def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Generator) -> Array:
     """Grow patches of the pool from random options, until they hold about `size` entries."""
-    spans = np.r_[0, np.cumsum(instance.arcs.span)]
-    load = spans[instance.stop[pool]] - spans[instance.start[pool]]
+    option, arc = instance.pairs(pool)
+    load = np.bincount(option, instance.arcs.span[arc], len(pool))
     if load.sum() <= size:
         return pool
     graph = _graph(instance, pool, instance.covered(pool)).tocsr()
@@ -108,7 +108,7 @@ def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Ge
 
 def _graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
     """Link options to their groups and to the marked targets. Nodes: options, targets, groups."""
-    option, arc = spread(instance.start[options], instance.stop[options])
+    option, arc = instance.pairs(options)
     target = instance.arcs.target[arc]
     rows = np.r_[option[targets[target]], np.arange(len(options))]
     columns = len(options) + np.r_[target[targets[target]], len(targets) + instance.group[options]]

@@ -1,0 +1,354 @@
+"""What is visible along one bearing: the line-of-sight profile behind views and privacy.
+
+The ray is walked outward from the lens, in the upright plane through its bearing. Whatever it has
+passed hides an interval of slopes, and the union of those intervals is kept sorted. That is the
+usual viewshed horizon, widened to allow for roofs and crowns that can be seen beneath.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gis_fullview.geometry.indexes import (
+    BASE,
+    DISTANCE,
+    ENTERING,
+    SOLID,
+    TOP,
+    EdgeGrid,
+    PointIndex,
+    Ray,
+    cast,
+    points_within,
+)
+from gis_fullview.geometry.pinhole import clip
+from gis_fullview.geometry.prisms import Prisms
+from gis_fullview.geometry.terrain import cell_value, ground_at, to_cell
+from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH
+from gis_fullview.geometry.world import Occluders, World
+from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.compiled import helper, sort_rows
+
+# Rays pass this many degrees to each side of a corner.
+BESIDE = 2e-5
+# A crossing's kind. A pause only ends a step.
+KIND = 2
+_WALL, _CROWN, _ZONE, PAUSE = range(4)
+_AT_LENS = 1e-7
+_int: Any = np.int64
+
+
+class Scratch(NamedTuple):
+    """The tables that a walk fills."""
+
+    crossings: Array
+    active: Array  # the solids and zones whose footprint the walk is in, as crossings
+    hidden: Array  # sorted intervals of slopes
+    found: Array
+    near: Array
+    bearings: Array
+    step: float  # between readings of the rasters
+
+
+class Query(NamedTuple):
+    """What a walk looks for: faces at a height, or with a height of NaN, zones."""
+
+    face_height: float
+    near: float
+    far: float
+    low_slope: float
+    high_slope: float
+    longest: float  # the straight distance from lens to face
+
+
+class Step(NamedTuple):
+    """A piece of a walk, over which the ground is straight and no footprint begins or ends."""
+
+    near: float
+    far: float
+    near_ground: float  # counted from the lens
+    far_ground: float
+    active: int  # rows in use
+    hidden: int
+
+
+def scratch(world: World, zones: Prisms, reach: float, pauses: int = 0) -> Scratch:
+    """Make tables that no walk out to `reach` can overfill."""
+    terrain = world.terrain
+    canopy = min(terrain.canopy.cell / 2, 0.5) if terrain.canopy.values.size else np.inf
+    cell = terrain.ground.cell
+    step = max(min(max(cell / 4, min(cell / 2, 0.5)), canopy), 0.25)
+    edges = sum(len(p.edges) + len(p.solids) for p in (world.obstacles.prisms, world.crowns, zones))
+    rows, corners = edges + pauses + int(reach / step) + 4, 2 * edges + 4
+    return Scratch(
+        np.empty((rows, 7)),
+        np.empty((rows, 7)),
+        np.empty((rows, 2)),
+        np.empty((4 * rows, 3)),
+        np.empty(corners, np.int64),
+        np.empty((corners, 1)),
+        float(step),
+    )
+
+
+def starting_crossings(
+    world: World, zones: Prisms, xy: Array, pauses: tuple[Array, Array] | None = None
+) -> tuple[Array, Array]:
+    """List what every ray from each point starts with, as (offsets by point, crossings).
+
+    Those are the footprints that the point is in, and any `pauses`, given as (point, distance).
+    """
+    owners, tables = [], []
+    for kind, prisms in enumerate((world.obstacles.prisms, world.crowns, zones)):
+        point, solid = prisms.footprints(xy)
+        table = np.zeros((len(point), 7))
+        table[:, ENTERING], table[:, KIND], table[:, SOLID] = 1, kind, solid
+        table[:, BASE], table[:, TOP] = (
+            prisms.base[solid] + LENGTH_EPS,
+            prisms.top[solid] - LENGTH_EPS,
+        )
+        owners.append(point)
+        tables.append(table)
+    if pauses:
+        table = np.zeros((len(pauses[0]), 7))
+        table[:, DISTANCE], table[:, KIND] = pauses[1], PAUSE
+        owners.append(pauses[0])
+        tables.append(table)
+    owner = np.concatenate(owners)
+    order = np.argsort(owner, kind="stable")
+    return runs(owner[order], len(xy)), np.concatenate(tables)[order]
+
+
+@helper
+def corner_bearings(
+    walls: EdgeGrid,
+    corners: PointIndex,
+    ray: Ray,
+    reach: float,
+    start: float,
+    work: Scratch,
+    count: int,
+) -> int:
+    """Add to `work.bearings` the degrees from `start` to each corner that no endless wall hides."""
+    for k in range(points_within(corners, ray.x, ray.y, reach, work.near)):
+        east, north = corners.xy[work.near[k], 0] - ray.x, corners.xy[work.near[k], 1] - ray.y
+        distance = math.sqrt(east * east + north * north)
+        if distance > _AT_LENS:
+            toward = Ray(ray.x, ray.y, ray.z, east / distance, north / distance, np.nan)
+            if cast(walls, toward, distance, work.crossings, _int(0))[1] == distance:
+                work.bearings[count, 0] = (math.degrees(math.atan2(east, north)) - start) % 360
+                count += 1
+    return count
+
+
+@helper
+def _hide(hidden: Array, count: int, low: float, high: float) -> int:
+    """Add an interval to a sorted list of disjoint ones, and give the list's new length."""
+    first = 0
+    while first < count and hidden[first, 1] < low:
+        first += 1
+    last = first
+    while last < count and hidden[last, 0] <= high:
+        low, high, last = min(low, hidden[last, 0]), max(high, hidden[last, 1]), last + 1
+    shift = 1 - (last - first)
+    for k in range(count - last if shift else 0):
+        i = count - 1 - k if shift > 0 else last + k
+        hidden[i + shift, 0], hidden[i + shift, 1] = hidden[i, 0], hidden[i, 1]
+    hidden[first, 0], hidden[first, 1] = low, high
+    return count + shift
+
+
+@helper
+def _hide_prism(hidden: Array, count: int, base: float, top: float, near: float, far: float) -> int:
+    """Hide the slopes that meet a prism between two distances. Heights count from the lens."""
+    near, far = max(near, _AT_LENS), max(far, _AT_LENS)
+    return _hide(hidden, count, min(base / near, base / far), max(top / near, top / far))
+
+
+@helper
+def _cross(active: Array, count: int, crossing: Array) -> int:
+    """Enter or leave a footprint, and give the number of rows in `active`.
+
+    A row counts entries less exits, so the order of two crossings at one corner does not matter.
+    """
+    row = 0
+    while row < count and (active[row, SOLID], active[row, KIND]) != (
+        crossing[SOLID],
+        crossing[KIND],
+    ):
+        row += 1
+    known, entering = row < count, crossing[ENTERING]
+    if crossing[DISTANCE] < _AT_LENS and known == (entering > 0):
+        return count  # a lens on the outline was already taken to be on this side
+    if not known:
+        for column in range(7):
+            active[row, column] = crossing[column]
+        return count + 1
+    active[row, ENTERING] += entering
+    if active[row, ENTERING] == 0:
+        count -= 1
+        for column in range(7):
+            active[row, column] = active[count, column]
+    return count
+
+
+@helper
+def _gather(
+    world: Occluders, zones: EdgeGrid, ray: Ray, far: float, start: Array, table: Array
+) -> tuple[int, float]:
+    """List a ray's crossings in order, and give their count and how far the ray gets."""
+    count = _int(len(start))
+    for row in range(count):
+        for column in range(7):
+            table[row, column] = start[row, column]
+    for kind, grid in enumerate((world.walls, world.crowns, zones)):
+        before = count
+        count, far = cast(grid, ray, far, table, count)
+        for row in range(before, count):
+            table[row, KIND] = kind
+    sort_rows(table, count)
+    return count, far
+
+
+@helper
+def walk(
+    world: Occluders, zones: EdgeGrid, ray: Ray, query: Query, start: Array, work: Scratch
+) -> int:
+    """Fill `work.found` with what a ray shows, and give the number of rows.
+
+    For faces, a row is an interval of distances at which they are visible. For zones, it is an
+    interval of slopes at which one is visible, and the next pause, within which it lies.
+    """
+    table, active, hidden = work.crossings, work.active, work.hidden
+    crossings, stop = _gather(world, zones, ray, query.far, start, table)
+    passed, inside, shadows, found, near = 0, _int(0), _int(0), _int(0), 0.0
+    ground = ground_at(world.ground, ray.x, ray.y) - ray.z
+    while near < stop:
+        while passed < crossings and table[passed, DISTANCE] <= near:
+            crossing, passed = table[passed], passed + 1
+            if crossing[KIND] < _ZONE and near > TOUCH / 2:
+                base, top = crossing[BASE] - ray.z, crossing[TOP] - ray.z
+                shadows = _hide_prism(hidden, shadows, base, top, near, near)
+            if crossing[KIND] != PAUSE and crossing[SOLID] >= 0:
+                inside = _cross(active, inside, crossing)
+        far = min(stop, near + work.step, table[passed, DISTANCE] if passed < crossings else stop)
+        beyond = ground_at(world.ground, ray.x + far * ray.east, ray.y + far * ray.north) - ray.z
+
+        # A cell of the canopy is a prism that lasts for this step.
+        middle, count = (ground + beyond) / 2 + ray.z, inside
+        if world.canopy.values.size:
+            halfway = (near + far) / 2
+            column, row = to_cell(
+                world.canopy, ray.x + halfway * ray.east, ray.y + halfway * ray.north
+            )
+            crown = cell_value(world.canopy, column, row)
+            if crown > world.crown_base:
+                active[count, ENTERING], active[count, KIND] = 1, _CROWN
+                active[count, BASE], active[count, TOP] = middle + world.crown_base, middle + crown
+                count += 1
+
+        step = Step(near, far, ground, beyond, count, shadows)
+        if np.isnan(query.face_height):
+            found = _zone_slopes(ray, step, start, work, found)
+        else:
+            found = _face_distances(ray, step, query, work, found)
+
+        for row in range(count):
+            if active[row, KIND] != _ZONE and active[row, ENTERING] > 0:
+                base, top = active[row, BASE] - ray.z, active[row, TOP] - ray.z
+                shadows = _hide_prism(hidden, shadows, base, top, near, far)
+        if world.ground.values.size:
+            shadows = _hide(hidden, shadows, -np.inf, (beyond - TOUCH) / far)
+        near, ground = far, beyond
+    return found
+
+
+@helper
+def _gap(work: Scratch, step: Step, gap: int, low: float, high: float) -> tuple[float, float]:
+    """Narrow an interval of slopes to one of the gaps between the hidden intervals."""
+    return (
+        max(low, work.hidden[gap - 1, 1]) if gap else low,
+        min(high, work.hidden[gap, 0]) if gap < step.hidden else high,
+    )
+
+
+@helper
+def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: int) -> int:
+    """Add the distances within a step at which a face is visible."""
+    # A face at distance r is `offset + grade · r` above the lens.
+    grade = (step.far_ground - step.near_ground) / (step.far - step.near)
+    offset = step.near_ground + query.face_height - grade * step.near
+    low, high = query.low_slope, query.high_slope
+    z, active = ray.z + offset + grade * (step.near + step.far) / 2, work.active
+    for row in range(step.active):
+        if active[row, ENTERING] > 0:
+            entry = max(step.near, _AT_LENS)
+            if z >= active[row, TOP]:
+                low = max(low, (active[row, TOP] - ray.z) / entry)
+            elif z <= active[row, BASE]:
+                high = min(high, (active[row, BASE] - ray.z) / entry)
+            else:
+                return count
+    nearest, farthest = max(step.near, query.near), step.far
+    if query.longest < np.inf:
+        room = query.longest**2 * (1 + grade * grade) - offset * offset
+        centre, half = -offset * grade, math.sqrt(max(room, 0.0))
+        nearest = max(nearest, (centre - half) / (1 + grade * grade))
+        farthest = min(farthest, (centre + half) / (1 + grade * grade))
+    for k in range(step.hidden + 1):
+        # Faces below the lens rise in the image as they recede, and those above it sink.
+        least, most = _gap(work, step, k if offset < 0 else step.hidden - k, low, high)
+        if least > most or least == np.inf or most == -np.inf:
+            continue
+        start, end = clip(nearest, farthest, grade - least, -offset)
+        start, end = clip(start, end, most - grade, offset)
+        if end <= start:
+            continue
+        if count and start - work.found[count - 1, 1] < TOUCH:
+            work.found[count - 1, 1] = end
+        elif count < len(work.found):
+            work.found[count, 0], work.found[count, 1] = start, end
+            count += 1
+    return count
+
+
+@helper
+def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) -> int:
+    """Add the slopes at which a zone is visible within a step."""
+    active, found, height, floor = work.active, work.found, -np.inf, -np.inf
+    ground = ray.z + min(step.near_ground, step.far_ground)
+    for row in range(step.active):
+        if active[row, ENTERING] > 0 and active[row, KIND] == _ZONE:
+            height = max(height, active[row, TOP] + LENGTH_EPS)
+        elif step.near < _AT_LENS and active[row, BASE] < ray.z < active[row, TOP]:
+            return count
+        elif active[row, ENTERING] > 0 and active[row, BASE] <= ground:
+            floor = max(floor, active[row, TOP] - ray.z)
+    # The part of a zone that is inside a building cannot be seen.
+    buried = floor > max(step.near_ground, step.far_ground) + height
+    if height < 0 or buried or step.far < TOUCH / 10:
+        return count
+    near = max(step.near, _AT_LENS)
+    low = min(max(step.near_ground, floor) / near, max(step.far_ground, floor) / step.far)
+    high = max((step.near_ground + height) / near, (step.far_ground + height) / step.far)
+    within = np.inf
+    for row in range(len(start)):
+        if start[row, KIND] == PAUSE and start[row, DISTANCE] >= step.far:
+            within = min(within, start[row, DISTANCE])
+    for gap in range(step.hidden + 1):
+        least, most = _gap(work, step, gap, low, high)
+        if least >= most:
+            continue
+        row = count - 1
+        while (
+            row >= 0 and found[row, 2] == within and (least > found[row, 1] or most < found[row, 0])
+        ):
+            row -= 1
+        if row < 0 or found[row, 2] != within:
+            # If the table is full, the last interval grows, which errs on the side of privacy.
+            row, count = (count, count + 1) if count < len(found) else (count - 1, count)
+            if count < len(found):
+                found[row, 0], found[row, 1], found[row, 2] = least, most, within
+        found[row, 0], found[row, 1] = min(found[row, 0], least), max(found[row, 1], most)
+    return count

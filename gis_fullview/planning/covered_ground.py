@@ -1,0 +1,134 @@
+"""The ground that is truly covered: the judge's verdict between the samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from gis_fullview.geometry import contours
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.sampling import Samples
+from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.inputs.targets import Features
+from gis_fullview.planning.judge import Verdict, coverage, is_directed
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.threads import in_batches
+
+# The coarsest cells are this share of a camera's range, or of a small polygon's width.
+_OF_RANGE, _OF_WIDTH = 1 / 40, 1 / 12
+_LEAST_BATCH = 4_000
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of each target shape, or None. A point is there whole or not at all."""
+
+    features: Features
+    shapes: Array
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The area of each polygon's part, the length of each line's, and 1 for each point."""
+        measures = [
+            ~shapely.is_missing(self.shapes),
+            shapely.length(self.shapes),
+            shapely.area(self.shapes),
+        ]
+        return np.nan_to_num(np.choose(self.features.dimension, measures))
+
+    @property
+    def weight(self) -> float:
+        """What the region weighs, as its samples would if they were endlessly dense."""
+        return float(self.sizes @ self.features.terms.weight)
+
+    @property
+    def length(self) -> float:
+        """The length of the lines, in metres."""
+        return float(self.sizes[self.features.dimension == 1].sum())
+
+    @cached_property
+    def area(self) -> float:
+        """The area of the polygons in m², counting once any ground that several share."""
+        rows = np.flatnonzero((self.features.dimension == 2) & (self.sizes > 0))
+        shapes = self.shapes[rows]
+        one, other = shapely.STRtree(shapes).query(shapes, "intersects")
+        shared = np.isin(np.arange(len(rows)), one[one != other])
+        return float(self.sizes[rows[~shared]].sum() + shapely.union_all(shapes[shared]).area)
+
+
+def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
+    """Trace what some judged cameras cover of each line and polygon."""
+    cameras, tolerance = (
+        verdict.cameras.take(is_directed(verdict.cameras)),
+        scene.settings.aim_tolerance,
+    )
+    # A covered point's label stands for the set of cameras that it depends on.
+    marks = np.random.default_rng(0).integers(2**30, size=len(cameras))
+
+    def label(visibility: Visibility, control: Control) -> Array:
+        found = coverage(
+            visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
+        )
+        needed = found.sights.take(found.critical)
+        total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
+        return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
+
+    return trace_region(scene, cameras, label, verdict.covered, control)
+
+
+def trace_region(
+    scene: Scene,
+    cameras: Cameras,
+    label: Callable[[Visibility, Control], Array],
+    marked: Array,
+    control: Control,
+) -> Region:
+    """Trace the ground near some cameras that `label` gives more than 0.
+
+    `marked` says which of the scene's own targets pass, and serves for the points.
+    """
+    features, terrain = scene.features, scene.visibility.world.terrain
+    shapes = np.full(len(features.shapes), None)
+    points = scene.targets.shape[marked & (features.dimension[scene.targets.shape] == 0)]
+    shapes[points] = features.shapes[points]
+    if not features.sampled or not len(cameras):
+        return Region(features, shapes)
+    index, reach = cKDTree(cameras.xy), cameras.max_range.max()
+    step = _OF_RANGE * max(np.median(cameras.max_range), reach / 4, 1)
+
+    def near(xy: Array, distance: Array) -> Array:
+        return np.asarray(index.query(xy)[0] <= reach + distance)
+
+    def labeller(rows: Array) -> contours.Labeller:
+        def labels(samples: Samples) -> Array:
+            samples = Samples(samples.xy, rows[samples.shape], samples.size, samples.direction)
+
+            def batch(low: int, high: int) -> Array:
+                targets = features.targets_at(samples.take(slice(low, high)), terrain)
+                return label(scene.visibility.of(targets), control.alone())
+
+            if not len(samples):
+                return np.empty(0, np.int64)
+            return np.concatenate(
+                in_batches(batch, len(samples), control.silent(), "", _LEAST_BATCH)
+            )
+
+        return labels
+
+    control.report(0, "Measuring the covered ground")
+    lines, polygons = (np.flatnonzero(features.dimension == d) for d in (1, 2))
+    steps = np.minimum(step / 2, shapely.length(features.shapes[lines]) / 8)
+    shapes[lines] = contours.trace_lines(features.shapes[lines], steps, labeller(lines), near)
+    steps = np.minimum(step, _OF_WIDTH * np.sqrt(shapely.area(features.shapes[polygons])))
+    steps = np.maximum(
+        steps, shapely.length(features.shapes[polygons]).clip(None, 200 * step) / 2000
+    )
+    shapes[polygons] = contours.trace_polygons(
+        features.shapes[polygons], steps, labeller(polygons), near
+    )
+    return Region(features, shapes)

@@ -1,0 +1,124 @@
+"""Covering a share of the coverable weight, on the true ground as well as at the samples."""
+
+import time
+from dataclasses import replace
+
+from gis_fullview.errors import Cancelled, InputError
+from gis_fullview.geometry.privacy import Exposure
+from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning import refinement
+from gis_fullview.planning.covered_ground import Region, trace_region
+from gis_fullview.planning.formulation import Formulation, candidates, formulate_scene, usable_arcs
+from gis_fullview.planning.judge import judge
+from gis_fullview.planning.outcome import Outcome, realise
+from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.milp.model import Goal
+from gis_fullview.solvers.minimum_cover import solve_cover
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import percent
+
+_MOST_ROUNDS = 10
+# Regions are traced to about this share, so "all" can mean no more.
+_WHOLE = 0.999
+# Each round asks the samples for what is missing on the ground, and this share of that more.
+_MARGIN = 0.3
+_ROUND_SHARE, _LEAST_SECONDS, _LEAST_ROUNDS = 0.45, 0.3, 3
+
+
+def cover_goal(formulation: Formulation) -> Goal | None:
+    """Give the weight of samples that `cover` asks for, if it is set."""
+    scene, instance = formulation.scene, formulation.instance
+    if scene.settings.cover is None:
+        return None
+    coverable = float(scene.targets.weight @ formulation.coverability.coverable)
+    return Goal(
+        scene.settings.cover * coverable, bool(instance.cost.any() or instance.group_cost.any())
+    )
+
+
+def reach_true_share(
+    outcome: Outcome, exposure: Exposure, method: SolverSettings, control: Control
+) -> Outcome:
+    """Add to a plan that covers its share of the samples, until it covers that of the ground.
+
+    Each round adds samples in the gaps, as a cutting-plane method adds constraints, and any time
+    that is left goes to making the plan smaller. The result is judged on the samples that the plan
+    began with, for which its bounds hold.
+    """
+    scene, best, latest = outcome.scene, outcome, outcome
+    coverable = coverable_ground(scene, exposure, outcome.coverable, control)
+    wanted = min(scene.settings.cover or 0, _WHOLE) * coverable.weight
+    method = replace(method, effort=0.3 * method.effort, prove=False, restarts=False)
+
+    def merit(found: Outcome) -> tuple[float, float, float]:
+        return min(found.region.weight, wanted), -found.cost, -found.new_cameras
+
+    overhead = 0.0
+    for number in range(_MOST_ROUNDS):
+        # A plan that falls short is not what was asked for, so it gets a few rounds however late.
+        late = control.remaining < overhead + _LEAST_SECONDS
+        if best.region.weight >= wanted:
+            if late or not control.timed or method.solver in ("greedy", "milp"):
+                break
+        elif late and number >= _LEAST_ROUNDS:
+            break
+        if control.cancel.is_set():
+            break
+        began = control.elapsed
+        control.report(number / _MOST_ROUNDS, "Closing the gaps between the samples")
+        finer = refinement.sample_gaps(latest.scene, coverable, latest.region)
+        formulation, cameras = (
+            formulate_scene(finer, exposure, control.silent()),
+            latest.verdict.cameras,
+        )
+        instance, goal = formulation.instance, cover_goal(formulation)
+        assert goal is not None
+        reached = float(finer.targets.weight @ judge(finer, cameras, control.silent()).covered)
+        missing = wanted - latest.region.weight
+        asked = min(reached + missing + _MARGIN * abs(missing), instance.total)
+        seconds = max(control.remaining - overhead, 0) * _ROUND_SHARE + _LEAST_SECONDS
+        stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
+        start, searching = refinement.nearest_options(formulation, cameras), control.elapsed
+        try:
+            chosen = solve_cover(instance, replace(goal, weight=asked), method, stage, start).chosen
+        except (InputError, Cancelled):
+            break
+        searched = control.elapsed - searching
+        latest = realise(formulation, chosen, replace(control, progress=None))
+        overhead, before = control.elapsed - began - searched, best
+        best = max(best, latest, key=merit)
+        if best is before and best.region.weight >= wanted and searched < seconds / 2:
+            break
+
+    verdict = judge(scene, best.verdict.cameras, control.silent())
+    notes: tuple[str, ...] = ()
+    if best.region.weight < wanted:
+        notes = (
+            f"The share to cover was not quite reached between the samples: the plan covers "
+            f"{percent(best.region.weight / coverable.weight)} of the coverable ground. Raise "
+            "`per_site` or `time_limit`, or lift any cap.",
+        )
+    return replace(
+        outcome,
+        verdict=verdict,
+        region=best.region,
+        old_azimuth=best.old_azimuth,
+        coverable_region=coverable,
+        notes=notes,
+        interrupted=control.cancel.is_set(),
+    )
+
+
+def coverable_ground(
+    scene: Scene, exposure: Exposure, coverable: Array, control: Control
+) -> Region:
+    """Trace the ground that all the sites together could cover."""
+
+    def label(visibility: Visibility, control: Control) -> Array:
+        clear = visibility.sights(scene.cameras, control)
+        arcs = usable_arcs(visibility, clear, candidates(scene, visibility, clear, exposure).usable)
+        return arcs.complete(arcs.depth()).astype(int)
+
+    return trace_region(scene, scene.cameras, label, coverable, control)

@@ -1,0 +1,60 @@
+"""What a plan modelled and what it did not, in whole sentences."""
+
+import pandas as pd
+
+from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.report import prose
+from gis_fullview.support.wording import amount
+
+
+def assumptions(plan: PlanTables) -> list[str]:
+    """List the assumptions behind a plan's figures."""
+    summary, _ = prose.facts(plan)
+    inputs, cameras = summary.inputs, plan.cameras
+    said = ["The ground is taken as flat, because no terrain model was given."]
+    if "terrain" in inputs:
+        ground = _metres(plan.targets["ground"])
+        said = [f"Views follow the ground of {inputs['terrain'][0]}, at an elevation of {ground}."]
+    if sources := [*inputs.get("trees", []), *inputs.get("canopy", inputs.get("surface", []))]:
+        said.append(
+            f"Trees come from {' and '.join(sources)}. A crown is opaque all year, views pass "
+            "beneath it, and trunks are left out."
+        )
+    else:
+        said.append("Trees are not modelled.")
+    said.append(
+        "The given buildings and walls block views, and one of unknown height is infinitely tall."
+        if "obstacles" in inputs
+        else "No buildings or walls were given."
+    )
+    said.append("Vehicles, crowds, signs, light and weather are not modelled.")
+    # Plans from 0.1.0 have no true area, and were judged by its simpler camera.
+    traced, tilted = summary.total_area is not None, cameras["tilt"].notna().any()
+    said.append(
+        "A tilted camera is a pinhole with a rectangular image. From 180° up it sees a band."
+        if tilted and traced
+        else "A camera sees a sector: everything within its field of view and its range."
+    )
+    if summary.sampled and traced:
+        said.append(
+            "Covered areas and lines are traced between the samples, to about a three-hundredth of "
+            "a camera's range. What the sites could cover is an estimate."
+        )
+    else:
+        said.append("Coverage is judged at the points, and nothing is claimed between them.")
+    if len(plan.privacy_zones) and len(cameras) and "privacy_range" in cameras:
+        said.append(
+            f"Privacy zones are protected up to {_metres(plan.privacy_zones['height'])} above the "
+            f"ground, and out to {_metres(cameras['privacy_range'])} from each camera."
+        )
+    if summary.upper_bound is not None:
+        tilts = ", and the tilts that were tried" if tilted else ""
+        said.append(
+            f"“Best possible” means among plans with these sites, models and limits{tilts}."
+        )
+    return said
+
+
+def _metres(values: pd.Series) -> str:
+    low, high = (amount(round(value, 1)) for value in (values.min(), values.max()))
+    return f"{low} m" if low == high else f"{low} to {high} m"

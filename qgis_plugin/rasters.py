@@ -1,0 +1,107 @@
+"""Handing a raster layer to the engine: as its own file if possible, and else as a copy."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProcessingException,
+    QgsRasterFileWriter,
+    QgsRasterNuller,
+    QgsRasterPipe,
+    QgsRectangle,
+    QgsUnitTypes,
+)
+
+_PICTURES = (Qgis.DataType.ARGB32, Qgis.DataType.ARGB32_Premultiplied)
+_MOST_CELLS = 100_000_000
+# The engine reads rasters out to the cameras' range around the targets. A copy allows this much.
+_MARGIN = 1_000.0
+
+
+class Raster:
+    """What a worker thread needs of a raster layer. Make it on the main thread."""
+
+    def __init__(self, layer: Any, label: str, targets: list[Any], context: Any) -> None:
+        provider, self.name, self.crs = layer.dataProvider(), layer.name(), layer.crs()
+        if provider.dataType(1) in _PICTURES or layer.providerType() in ("wms", "arcgismapserver"):
+            raise QgsProcessingException(
+                f"{self.name} is a picture, and “{label}” needs heights. Choose the elevation "
+                "model that it was drawn from."
+            )
+        # A CRS or a no-data value that was set in QGIS is not in the file.
+        untouched = layer.crs() == provider.crs() and not provider.userNoDataValues(1)
+        self.path = layer.source() if untouched and os.path.isfile(layer.source()) else ""
+        if self.path:
+            return
+        self.pipe = QgsRasterPipe()
+        self.pipe.set(provider.clone())
+        nuller = QgsRasterNuller()
+        nuller.setNoData(1, provider.userNoDataValues(1))
+        self.pipe.insert(1, nuller)
+        self.extent, self.columns, self.rows = _window(layer, targets, context)
+
+    def source(self, folder: Path, context: Any) -> str:
+        """Give the path of a file with the layer's heights."""
+        if self.path:
+            return str(self.path)
+        folder.mkdir()
+        path = folder / (re.sub(r"[^\w .-]", "_", self.name)[:60] + ".tif")
+        writer = QgsRasterFileWriter(str(path))
+        if (
+            writer.writeRaster(
+                self.pipe,
+                self.columns,
+                self.rows,
+                self.extent,
+                self.crs,
+                context.transformContext(),
+            )
+            != QgsRasterFileWriter.WriterError.NoError
+        ):
+            raise QgsProcessingException(
+                f"{self.name} could not be copied. Export it as a GeoTIFF."
+            )
+        return str(path)
+
+
+def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int]:
+    """Give the whole cells of a raster that lie around the targets, and their count each way."""
+    whole, wanted = layer.extent(), QgsRectangle()
+    try:
+        for source in targets:
+            transform = QgsCoordinateTransform(
+                source.sourceCrs(), layer.crs(), context.transformContext()
+            )
+            metre = QgsUnitTypes.fromUnitToUnitFactor(
+                QgsUnitTypes.DistanceUnit.DistanceMeters, layer.crs().mapUnits()
+            )
+            wanted.combineExtentWith(
+                transform.transformBoundingBox(source.sourceExtent()).buffered(_MARGIN * metre)
+            )
+    except QgsCsException:
+        wanted = whole
+    wanted, wide, tall = (
+        wanted.intersect(whole),
+        layer.rasterUnitsPerPixelX(),
+        layer.rasterUnitsPerPixelY(),
+    )
+    if wanted.isEmpty():
+        raise QgsProcessingException(f"{layer.name()} does not overlap the targets. Check its CRS.")
+    west = whole.xMinimum() + (wanted.xMinimum() - whole.xMinimum()) // wide * wide
+    north = whole.yMaximum() - (whole.yMaximum() - wanted.yMaximum()) // tall * tall
+    columns, rows = (
+        round((wanted.xMaximum() - west) / wide),
+        round((north - wanted.yMinimum()) / tall),
+    )
+    if not 0 < columns * rows <= _MOST_CELLS:
+        raise QgsProcessingException(
+            f"{layer.name()} cannot be copied whole. Export it as a GeoTIFF."
+        )
+    return QgsRectangle(west, north - rows * tall, west + columns * wide, north), columns, rows
