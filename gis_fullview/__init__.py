@@ -5,21 +5,23 @@ The names in `__all__`, and those of `gis_fullview.problem`, are public. The res
 
 from typing import TYPE_CHECKING
 
-from gis_fullview.api import audit, curve, make_sites, plan, read_plan
+from gis_fullview.api import audit, compare, curve, make_sites, plan, read_plan
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.version import __version__
 
 if TYPE_CHECKING:
-    from gis_fullview.results import Curve, Plan
+    from gis_fullview.results import Comparison, Curve, Plan
 
 __all__ = [
     "Cancelled",
+    "Comparison",
     "Curve",
     "InputError",
     "InputWarning",
     "Plan",
     "__version__",
     "audit",
+    "compare",
     "curve",
     "make_sites",
     "plan",
@@ -28,8 +30,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> type:
-    # These two bring in geopandas, which `--help` cannot wait for.
-    if name in ("Curve", "Plan"):
+    # These bring in geopandas, which `--help` cannot wait for.
+    if name in ("Comparison", "Curve", "Plan"):
         from gis_fullview import results
 
         return getattr(results, name)

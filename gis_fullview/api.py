@@ -6,10 +6,13 @@ imports, and `import gis_fullview` stays instant.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
+from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
+from gis_fullview.errors import InputError
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.keywords import AuditSettings, CurveSettings, PlanSettings, SitesSettings
@@ -21,22 +24,24 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from gis_fullview.inputs.sources import Source, Sources
-    from gis_fullview.results import Curve, Plan
+    from gis_fullview.results import Comparison, Curve, Plan
     from gis_fullview.support.paths import PathLike
 
 
 def plan(
-    sites: Source | None,
-    targets: Sources,
+    sites: Source | None = None,
+    targets: Sources = None,
     obstacles: Sources = None,
     *,
     existing: Source | None = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
+    forbid: Sources = None,
     trees: Sources = None,
     terrain: PathLike | None = None,
     canopy: PathLike | None = None,
     surface: PathLike | None = None,
+    from_plan: Plan | PathLike | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[PlanSettings],
@@ -50,6 +55,11 @@ def plan(
         privacy zones may be lists of these. `sites` may be None when only re-aiming.
     terrain, canopy, surface
         The path of a raster of the bare ground, of tree heights, or of a lidar surface.
+    forbid
+        Points at sites, or polygons, where no new camera may go.
+    from_plan
+        A plan, or the path of one, to revise on its stored terms. Any other argument replaces the
+        stored one, and `forbid` adds to it.
     progress
         Called with the share done, from 0 to 1, and a message.
     cancel
@@ -74,15 +84,12 @@ def plan(
     >>> result.summary["covered"], result.cameras["azimuth"].round().tolist()
     (1, [180.0, 300.0, 60.0])
     """
-    sources, checked, control = _start("plan", locals())
-    from gis_fullview.pipeline import run_plan
-
-    return run_plan(sources, checked, control)
+    return _judged("plan", locals())
 
 
 def audit(
-    existing: Source,
-    targets: Sources,
+    existing: Source | None = None,
+    targets: Sources = None,
     obstacles: Sources = None,
     *,
     privacy_zones: Sources = None,
@@ -90,6 +97,7 @@ def audit(
     terrain: PathLike | None = None,
     canopy: PathLike | None = None,
     surface: PathLike | None = None,
+    from_plan: Plan | PathLike | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[AuditSettings],
@@ -97,12 +105,10 @@ def audit(
     """Judge cameras as they stand, with no optimising. The arguments are those of `plan`.
 
     `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
-    ``existing_azimuth`` name others.
+    ``existing_azimuth`` name others. With `from_plan`, that plan's cameras are judged as they
+    now are, on its stored terms.
     """
-    sources, checked, control = _start("audit", locals())
-    from gis_fullview.pipeline import run_audit
-
-    return run_audit(sources, checked, control)
+    return _judged("audit", locals())
 
 
 def curve(
@@ -113,6 +119,7 @@ def curve(
     existing: Source | None = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
+    forbid: Sources = None,
     trees: Sources = None,
     terrain: PathLike | None = None,
     canopy: PathLike | None = None,
@@ -136,11 +143,12 @@ def make_sites(
     *,
     lines: Sources = None,
     poles: Sources = None,
+    areas: Sources = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[SitesSettings],
 ) -> GeoDataFrame:
-    """Make candidate sites on buildings and along lines, and merge them with existing poles."""
+    """Make candidate sites on buildings, along lines and across areas, and add existing poles."""
     sources, checked, control = _start("sites", locals())
     from gis_fullview.planning.site_generation import run_sites
 
@@ -154,7 +162,44 @@ def read_plan(path: PathLike) -> Plan:
 
     file = expand(path)
     summary, settings = plan_file.read_summary(file)
-    return Plan(**plan_file.read_layers(file), summary=summary, settings=settings)
+    return Plan(
+        **plan_file.read_layers(file),
+        summary=summary,
+        settings=settings,
+        _terms=plan_file.read_terms(file),
+    )
+
+
+def compare(before: Plan | PathLike, after: Plan | PathLike) -> Comparison:
+    """Find the cameras added, removed and changed, and the coverage gained and lost."""
+    from gis_fullview.pipeline import run_comparison
+
+    return run_comparison(_opened(before), _opened(after))
+
+
+def _opened(source: Plan | PathLike) -> Plan:
+    """Give a plan as an input, whose file no result may replace."""
+    from gis_fullview.results import Plan
+
+    if isinstance(source, Plan):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A plan, or the path of one, is needed here, not {type(source).__name__}."
+        )
+    return replace(read_plan(source), _inputs=(expand(source).resolve(),))
+
+
+def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
+    """Run `plan` or `audit`."""
+    sources, _, control = _start(name, arguments)
+    from gis_fullview import pipeline
+
+    stored = None if arguments["from_plan"] is None else _opened(arguments["from_plan"])
+    request = pipeline.request_of(name, sources, arguments["settings"], stored)
+    control = control.limited(request.settings.time_limit)
+    run = pipeline.run_plan if name == "plan" else pipeline.run_audit
+    return run(request, control, stored._inputs if stored else ())
 
 
 def _start(name: str, arguments: Mapping[str, Any]) -> tuple[dict[str, Sources], Settings, Control]:

@@ -4,39 +4,63 @@ This is the place to start reading. `api` calls these functions once the setting
 """
 
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.scene import load_scene
-from gis_fullview.inputs.sources import Sources
+from gis_fullview.inputs.sources import Sources, as_list
+from gis_fullview.outputs.comparison import compare
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
 from gis_fullview.outputs.plan_file import camera_digest
+from gis_fullview.outputs.resume import ONE_RUN, Request, resume
+from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.stored_terms import warn_of_other_terms
 from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.budget_curve import trace_curve
 from gis_fullview.planning.optimise import audit, optimise
 from gis_fullview.planning.outcome import Outcome
-from gis_fullview.results import Curve, Plan
+from gis_fullview.results import Comparison, Curve, Plan
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.parsing import as_text, parse_settings
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.support.control import Control
 
 
-def run_plan(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
-    """Choose and aim cameras."""
-    if sources["sites"] is None and not settings.reaim:
+def request_of(
+    command: str, sources: Mapping[str, Sources], flags: Mapping[str, Any], stored: Plan | None
+) -> Request:
+    """Give what a command is to work on: its arguments, on top of any stored plan's terms."""
+    if stored is None:
+        return Request(sources, parse_settings(flags, COMMANDS[command].settings))
+    return resume(stored, stored._terms, sources, flags, command == "audit")
+
+
+def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
+    """Choose and aim cameras. `files` are further inputs, which the plan must never replace."""
+    if not as_list(request.sources.get("sites")) and not request.settings.reaim:
         raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
-    method = SolverSettings.of(settings)
-    scene = load_scene(sources, settings, control.part(0, 0.08))
-    return _as_plan("plan", optimise(scene, method, control), control)
+    method = SolverSettings.of(request.settings)
+    scene = load_scene(request.sources, request.settings, control.part(0, 0.08), request.history)
+    return _as_plan("plan", optimise(scene, method, control), control, files)
 
 
-def run_audit(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Plan:
+def run_audit(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
     """Judge cameras as they are."""
-    scene = load_scene(sources, settings, control.part(0, 0.5))
-    warn_of_other_terms(sources, settings, control)
-    return _as_plan("audit", audit(scene, control), control)
+    scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
+    if not request.history:
+        warn_of_other_terms(request.sources, request.settings, control)
+    return _as_plan("audit", audit(scene, control), control, files)
+
+
+def run_comparison(before: Plan, after: Plan) -> Comparison:
+    """Compare two plans as they were judged."""
+    for plan in (before, after):
+        plan._refuse_if_edited()
+    layers, summary = compare(before, after)
+    return Comparison(**layers, summary=summary, _inputs=(*before._inputs, *after._inputs))
 
 
 def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Curve:
@@ -48,13 +72,22 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
     return Curve(table=table, summary=summary, _inputs=scene.files)
 
 
-def _as_plan(command: str, outcome: Outcome, control: Control) -> Plan:
-    layers = output_layers(outcome, control.silent())
+def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:
+    layers, scene = output_layers(outcome, control.silent()), outcome.scene
     control.report(1, "Done")
-    recorded = [s for s in COMMANDS[command].settings if s is not Settings.write_model]
+    # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
+    recorded = COMMANDS["plan" if scene.previous else command].settings
+    cameras, given = layers["cameras"], as_text(scene.settings)
+    summary = summarise(
+        command, outcome, control, camera_digest(cameras), max(cameras["camera_id"], default=0)
+    )
     return Plan(
         **layers,
-        summary=summarise(command, outcome, control, camera_digest(layers["cameras"])).as_dict(),
-        settings=outcome.scene.settings.stored(recorded),
-        _inputs=outcome.scene.files,
+        summary=summary.as_dict(),
+        settings=scene.settings.stored(s for s in recorded if s is not Settings.write_model),
+        _inputs=(*scene.files, *files),
+        _terms=Terms(
+            {role: kept for role, kept in scene.inputs.items() if role != "existing"},
+            {name: value for name, value in given.items() if name not in ONE_RUN},
+        ),
     )

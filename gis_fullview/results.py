@@ -1,4 +1,4 @@
-"""What a run returns: a Plan, or a Curve."""
+"""What a run returns: a Plan, a Curve or a Comparison."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import geopandas as gpd
 import pandas as pd
 
 from gis_fullview.errors import InputError
-from gis_fullview.outputs import plan_file, schedule
+from gis_fullview.outputs import comparison, plan_file, schedule
+from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
 from gis_fullview.support import atomic
@@ -27,12 +29,13 @@ class Plan(PlanTables):
     """
 
     _inputs: tuple[Path, ...] = field(default=())
+    _terms: Terms | None = None
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier plan is ever replaced."""
         layers = {name: getattr(self, name) for name in plan_file.LAYERS}
         target = plan_file.check_plan_path(path, overwrite, self._inputs)
-        plan_file.write_plan(target, layers, self.summary, self.settings)
+        plan_file.write_plan(target, layers, self.summary, self.settings, self._terms)
 
     def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the report: one page that works offline."""
@@ -58,7 +61,7 @@ class Plan(PlanTables):
         if plan_file.camera_digest(self.cameras) != self.summary["camera_digest"]:
             raise InputError(
                 "The cameras have been edited since this plan was judged, so its figures no longer "
-                "hold. Audit them, and report on the audit."
+                "hold. Audit it with `from_plan`, and use the audit."
             )
 
     def __repr__(self) -> str:
@@ -94,6 +97,32 @@ class Curve:
         from gis_fullview.report.chart import draw_curve
 
         return draw_curve(self.table, self.summary, ax)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison:
+    """What changed from one plan to another. docs/revising.md lists the columns."""
+
+    camera_changes: gpd.GeoDataFrame
+    point_changes: gpd.GeoDataFrame
+    line_changes: gpd.GeoDataFrame
+    area_changes: gpd.GeoDataFrame
+    summary: dict[str, Any]
+    _inputs: tuple[Path, ...] = ()
+
+    def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a GeoPackage with QGIS styles. Only an earlier comparison is ever replaced."""
+        names, mark = comparison.LAYERS, comparison.MARK
+        target = plan_file.check_layers_path(path, overwrite, self._inputs, names, mark)
+        layers = {name: getattr(self, name) for name in names}
+        plan_file.write_layers(
+            target, {n: x for n, x in layers.items() if len(x) or n == names[0]}, mark
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Comparison: {' '.join(prose.differences(comparison.Differences(**self.summary)))}>"
+        )
 
 
 HTML, CSV, CHARTS = (".html", ".htm"), (".csv",), (".png", ".svg", ".pdf")

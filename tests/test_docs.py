@@ -50,6 +50,13 @@ def test_the_walk_through(tmp_path):
     assert most.summary["covered"] >= 0.8 * most.summary["coverable"]
 
 
+def test_the_revision_example(tmp_path):
+    run_examples("docs/revising.md", "sh", ["bash", "-ec"], tmp_path)
+    second, checked = (fv.read_plan(tmp_path / f"{name}.gpkg") for name in ("second", "checked"))
+    assert not {7, 8} & set(second.cameras["camera_id"])
+    assert checked.summary["covered"] == second.summary["covered"]
+
+
 def test_the_terrain_example(tmp_path):
     run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,7 +62,13 @@ def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None
     return register
 
 
-@command("plan", _PROJECT, options.output("output", "The plan's GeoPackage.", True), *_EXTRAS)
+@command(
+    "plan",
+    _PROJECT,
+    options.from_plan("revise"),
+    options.output("output", "The plan's GeoPackage.", True),
+    *_EXTRAS,
+)
 def plan(console: Console, **flags: Any) -> None:
     """Choose sites and aim cameras.
 
@@ -70,7 +77,13 @@ def plan(console: Console, **flags: Any) -> None:
     _plan_or_audit("plan", api.plan, console, **flags)
 
 
-@command("audit", _PROJECT, options.output("output", "The audit's GeoPackage.", True), *_EXTRAS)
+@command(
+    "audit",
+    _PROJECT,
+    options.from_plan("judge again"),
+    options.output("output", "The audit's GeoPackage.", True),
+    *_EXTRAS,
+)
 def audit(console: Console, **flags: Any) -> None:
     """Judge cameras as they stand, with no optimising.
 
@@ -110,13 +123,16 @@ def curve(
 
 @command("sites", options.output("output", "A GeoPackage for the layer sites.", True))
 def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
-    """Make candidate sites on buildings and along lines, merged with existing poles."""
+    """Make candidate sites on buildings, along lines and across areas, with existing poles."""
     from gis_fullview.outputs import plan_file
 
     inputs = _sources("sites", flags)
-    plan_file.check_sites_path(output, overwrite, inputs)
+    check = partial(
+        plan_file.check_layers_path, output, overwrite, inputs, ["sites"], plan_file.SITES_MARK
+    )
+    check()
     made = _call(api.make_sites, console, flags)
-    plan_file.write_sites(plan_file.check_sites_path(output, overwrite, inputs), made)
+    plan_file.write_layers(check(), {"sites": made}, plan_file.SITES_MARK)
     kinds = {kind: int(count) for kind, count in made["kind"].value_counts().items()}
     listing = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
     summary = {"sites": len(made), "kinds": kinds, **made.attrs}
@@ -141,6 +157,31 @@ def report(
     _write_extras(result, output, schedule, overwrite)
     lines = [prose.headline(*prose.facts(result)), _wrote(output, schedule)]
     console.finish(result.summary | {"interrupted": False}, lines)
+
+
+@command(
+    "compare",
+    click.Argument(["before"], type=expand),
+    click.Argument(["after"], type=expand),
+    options.output("output", "Also write the differences as styled layers in a GeoPackage."),
+)
+def compare(
+    console: Console, before: Path, after: Path, output: Path | None, overwrite: bool
+) -> None:
+    """Show what changed from one plan to another: cameras, coverage and cost."""
+    from gis_fullview.inputs.formats.gdal import layer_names
+    from gis_fullview.outputs.comparison import Differences
+    from gis_fullview.report import prose
+
+    result = api.compare(before, after)
+    lines = prose.differences(Differences(**result.summary))
+    if output:
+        result.to_file(output, overwrite=overwrite)
+    console.finish(
+        result.summary,
+        lines + [_wrote(output)] * bool(output),
+        layer_names(output) if output else (),
+    )
 
 
 def _plan_or_audit(
@@ -181,7 +222,8 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
             raise InputError(f"{project}: there is no such file.")
         present = [layer.casefold() for layer in layer_names(project)]
         for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
-            if role in present or role == "targets" or (role == "sites" and not flags["reaim"]):
+            needed = role == "targets" or (role == "sites" and not flags["reaim"])
+            if role in present or (needed and not flags.get("from_plan")):
                 flags[role] = (f"{project}|layername={role}",)
             elif role == "obstacles":
                 message = (
@@ -194,14 +236,15 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
                 f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
             )
             warnings.warn(message, InputWarning, stacklevel=1)
-    if missing := [role for role in declared.required if not flags[role]]:
+    stored = [flags["from_plan"]] if flags.get("from_plan") else []
+    if missing := [role for role in declared.required if not flags[role] and not stored]:
         raise InputError(
             f"Give {' and '.join(f'`{role}`' for role in missing)}. See gis-fullview {name} --help."
         )
     paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
     for role in declared.inputs:
         flags[role] = list(flags[role]) or None
-    return paths
+    return [*paths, *stored]
 
 
 def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any]) -> Any:

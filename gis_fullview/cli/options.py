@@ -41,7 +41,7 @@ class Grouped(click.Command):
 
 def flag(name: str) -> str:
     """Give the flag of a setting or an input."""
-    return "--" + name.replace("_", "-")
+    return "--from" if name == "from_plan" else "--" + name.replace("_", "-")
 
 
 def with_flags(message: str) -> str:
@@ -50,7 +50,7 @@ def with_flags(message: str) -> str:
     >>> with_flags("Raise `min_range`, or set `mode` point.")
     'Raise --min-range, or set --mode point.'
     """
-    known = (*SETTINGS, *INPUTS, "overwrite")
+    known = (*SETTINGS, *INPUTS, "overwrite", "from_plan")
     return re.sub(
         r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
     )
@@ -91,6 +91,12 @@ def output(name: str, text: str, required: bool = False) -> click.Parameter:
     """Make a flag that names a file to write."""
     names = ["-o", "--output"] if name == "output" else [flag(name)]
     return Flag(names, type=expand, metavar="FILE", required=required, help=text)
+
+
+def from_plan(purpose: str) -> click.Parameter:
+    """Make the flag that names a stored plan."""
+    text = f"A stored plan to {purpose}, on its own terms. Any other flag replaces the stored one."
+    return _headed(Flag(["--from", "from_plan"], type=expand, metavar="PLAN", help=text), "Inputs")
 
 
 def common() -> list[click.Parameter]:

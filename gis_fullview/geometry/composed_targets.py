@@ -1,5 +1,7 @@
 """Composed targets: the elements that each target needs, and the sight lines that give them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gis_fullview.geometry.angles import STRIDE, Ring, signed, turn
@@ -13,8 +15,16 @@ def compose(sights: SightLines, targets: Targets) -> Arcs:
     """Give an arc for each sight line, under its target's criterion.
 
     A target that all these sight lines together cannot cover either has no elements, or has one
-    that no arc holds.
+    that too few arcs hold. A target survives the failure of any one camera exactly when each of its
+    elements is covered twice.
     """
+    arcs = _arcs(sights, targets)
+    if (targets.redundancy == 1).all():
+        return arcs
+    return replace(arcs, demands=np.repeat(targets.redundancy, arcs.sizes))
+
+
+def _arcs(sights: SightLines, targets: Targets) -> Arcs:
     exact = targets.criterion == EXACT
     if exact.all():
         return _windows(sights, targets)

@@ -25,6 +25,8 @@ class Targets(Rows):
     face_height: Array
     quality: Array
     criterion: Array  # one of those above
+    redundancy: Array  # 2 if it must stay covered when any one camera fails, else 1
+    required: Array
     shape: Array  # the point, line or polygon that it stands for
 
     @property
@@ -54,6 +56,8 @@ class Cameras(Rows):
     vertical_fov: Array
     pixels: Array
     privacy_range: Array
+    previous: Array  # its row among an earlier plan's cameras if it keeps one as it is, else −1
+    locked: Array
 
     def z(self, face_height: float) -> Array:
         """Give each lens's height above the datum. One of unknown height is level with faces."""

@@ -113,16 +113,18 @@ class Visibility:
         )
         return float(near.mean()) * len(cameras)
 
-    def _tiers(self, xy: Array, z: Array) -> Array:
-        # A point inside an endless building needs no test, because its walls block every line.
-        solids = self.world.obstacles.prisms.finite, self.world.crowns
+    def _tiers(self, xy: Array, z: Array, anywhere: bool = False) -> Array:
+        # Endless buildings matter only for a camera that may have been put inside one. Otherwise
+        # their walls block every line to a point inside.
+        buildings = self.world.obstacles.prisms
+        solids = buildings if anywhere else buildings.finite, self.world.crowns
         return np.column_stack([prisms.tiers(xy, z) for prisms in solids])
 
     def _lenses(self, cameras: Cameras, aimed: bool) -> occlusion.Lenses:
         first = np.arange(len(cameras) + 1) if aimed else positions(cameras)
         axis = np.nan_to_num(heading(cameras.azimuth + cameras.north))
         span = half_span(cameras) + 1 if aimed else np.full(len(cameras), 180)
-        tiers = self._tiers(cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]])
+        tiers = self._tiers(cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]], aimed)
         columns = (
             cameras.xy,
             cameras.ground,

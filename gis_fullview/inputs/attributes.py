@@ -1,6 +1,6 @@
 """Carrying input attributes through to the output."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -14,10 +14,10 @@ from gis_fullview.support.arrays import Array
 _RESERVED = ("fid", "geom", "geometry")
 
 
-def stack(layers: Sequence[Layer]) -> pd.DataFrame:
+def stack(layers: Sequence[Layer | pd.DataFrame]) -> pd.DataFrame:
     """Stack the attributes of layers, in types that a GeoPackage can hold."""
-    tables = [_storable(layer.attributes()) for layer in layers]
-    return _storable(pd.concat(tables, ignore_index=True)) if tables else pd.DataFrame()
+    tables = [storable(x.attributes() if isinstance(x, Layer) else x) for x in layers]
+    return storable(pd.concat(tables, ignore_index=True)) if tables else pd.DataFrame()
 
 
 def frame(
@@ -31,7 +31,16 @@ def frame(
     return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, crs))
 
 
-def _storable(table: pd.DataFrame) -> pd.DataFrame:
+def carried_columns(layer: pd.DataFrame, own: Collection[str]) -> pd.DataFrame:
+    """Give the input attributes that an output layer carries, under their first names again."""
+    table = pd.DataFrame(layer.drop(columns=[*own, "geometry"], errors="ignore"))
+    clashing = {name.casefold() for name in (*own, *_RESERVED)}
+    first = {name: name.removeprefix("input_") for name in table}
+    return table.rename(columns={k: v for k, v in first.items() if v.casefold() in clashing})
+
+
+def storable(table: pd.DataFrame) -> pd.DataFrame:
+    """Give a table in types that a GeoPackage can hold."""
     return pd.DataFrame({name: _typed(table[name].infer_objects()) for name in table}, table.index)
 
 

@@ -21,20 +21,21 @@ from gis_fullview.inputs.snapping import drop_duplicates
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings import limits
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.settings.setting import Setting
+from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted, listed
 
 # A view narrower than this, once the aim tolerance is taken off, is of no use.
 _NARROWEST = 0.05
+NO_SITE = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True)
 class Mounts:
     """The sites, followed by the places of the existing cameras."""
 
-    ids: Array
+    ids: Array  # NO_SITE for a camera that was added by hand
     capacity: Array
     cost: Array
     table: pd.DataFrame  # input attributes, one row for each
@@ -62,9 +63,9 @@ def read_cameras(
 
     rows = [parts.layer.take(parts.row) for parts, _ in found]
     mounts = Mounts(
-        np.concatenate([layer.table.index.to_numpy() for layer in rows]),
-        np.concatenate(capacity).astype(np.int64),
-        np.concatenate(cost),
+        np.concatenate([np.empty(0, np.int64), *(layer.table.index.to_numpy() for layer in rows)]),
+        np.concatenate([np.empty(0), *capacity]).astype(np.int64),
+        np.concatenate([np.empty(0), *cost]),
         stack(rows),
     )
     if Settings.max_tilt in settings and any(np.isnan(c.height).any() for _, c in found):
@@ -77,6 +78,15 @@ def read_cameras(
         (parts, replace(c, privacy_range=privacy_ranges(c, settings.privacy_range, default)))
         for parts, c in found
     ], mounts
+
+
+def with_site_costs(settings: Settings, sites: list[Parts], control: Control) -> Settings:
+    """Use the costs in a layer that the sites command made, unless `site_cost` is set."""
+    made = [parts.layer for parts in sites if {"kind", "site_cost"} <= set(parts.layer.table)]
+    if Settings.site_cost in settings or not made or "feature_id" not in made[0].table:
+        return settings
+    control.warn(f"{made[0].name}: the field site_cost is used as `site_cost`.")
+    return replace(settings, given={**settings.given, "site_cost": Field("site_cost", 0.0)})
 
 
 def with_ranges(cameras: Cameras, terms: Targets, settings: Settings, flat: bool) -> Cameras:
@@ -143,6 +153,8 @@ def _candidates(
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,
         privacy_range=unknown,
+        previous=np.full(len(row), -1),
+        locked=np.zeros(len(row), bool),
     )
 
 
@@ -158,7 +170,7 @@ def drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Camera
     }
     kept = np.ones(len(cameras), bool)
     for why, blind in faults.items():
-        if len(blind) and blind.all():
+        if len(blind) and blind.all() and (cameras.previous < 0).all():
             raise InputError(f"No camera can see anything: {why}.")
         if blind.any():
             models = sorted({name for name in cameras.model[blind] if name})
@@ -166,5 +178,5 @@ def drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Camera
             control.warn(
                 f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}."
             )
-            kept &= ~blind | cameras.existing
+            kept &= ~blind | cameras.existing | (cameras.previous >= 0)
     return cameras.take(kept)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import shapely
+from pyproj import CRS
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.layer import Layer
@@ -48,6 +50,12 @@ class Parts:
         return self.keep(~dropped)
 
 
+def no_parts(crs: CRS) -> Parts:
+    """Make an empty layer."""
+    layer = Layer("", pd.DataFrame(), np.empty(0, object), crs)
+    return Parts(layer, np.empty(0, object), np.empty(0, np.int64), np.empty((0, 2)))
+
+
 def clean(layer: Layer, role: str, control: Control) -> Parts:
     """Split a layer into parts that suit a role, warning of all that is changed or left out."""
     assert layer.shapes is not None
@@ -63,7 +71,8 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
         )
     parts = repair(_explode(replace(parts, shapes=shapely.force_2d(parts.shapes))), control)
 
-    dimension, wanted = shapely.get_dimensions(parts.shapes), INPUTS[role].shapes
+    dimension = shapely.get_dimensions(parts.shapes)
+    wanted = INPUTS["existing" if role == "from_plan" else role].shapes
     wrong = ~np.isin(dimension, [_KINDS.index(kind) for kind in wanted])
     takes = f"`{role}` takes {' or '.join(f'{kind}s' for kind in wanted)}"
     if wrong.any() and wrong.all():

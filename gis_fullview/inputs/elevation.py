@@ -12,7 +12,8 @@ from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference
 from gis_fullview.inputs import raster_gaps, surface_model
 from gis_fullview.inputs.cleaning import Parts
-from gis_fullview.inputs.formats.raster import Window, read_window
+from gis_fullview.inputs.formats.layer import StoredRaster
+from gis_fullview.inputs.formats.raster import Window, open_stored, read_window, store_window
 from gis_fullview.inputs.loading import all_shapes
 from gis_fullview.inputs.sources import Reader, Source
 from gis_fullview.inputs.surroundings import Outlines
@@ -33,7 +34,6 @@ class Elevation:
     canopy: Array  # its outline
     obstacles: Outlines  # with the heights that the surface gave
     kept: list[Array]  # for each layer of cameras, those that the rasters reach
-    names: dict[str, list[str]]
 
 
 def load_elevation(
@@ -85,10 +85,13 @@ def load_elevation(
             )
         terrain = replace(terrain, canopy=georeference(heights, box, leaves.cells))
         outline = surface_model.outline(leaves, heights > terrain.crown_base)
-    return Elevation(terrain, outline, obstacles, kept, {r: [w.name] for r, w in windows.items()})
+    return Elevation(terrain, outline, obstacles, kept)
 
 
 def _read(source: Source, role: str, box: Array, reader: Reader, projection: Projection) -> Window:
+    if isinstance(source, StoredRaster):
+        reader.kept[role] = [source]
+        return open_stored(source, role, box, projection.crs)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"`{role}` must be the path of a raster, not {type(source).__name__}.")
     path, unit = paths.expand(source), reader.settings.terrain_unit
@@ -96,6 +99,7 @@ def _read(source: Source, role: str, box: Array, reader: Reader, projection: Pro
         raise InputError(f"{path}: there is no such file. Check the path of `{role}`.")
     reader.files.append(path.resolve())
     window = read_window(path, role, box, projection.crs, reader.crs, unit)
+    reader.kept[role] = [store_window(window)]
     if window.crs is reader.crs:
         reader.used.add("crs")
     horizontal = window.crs.axis_info[0].unit_name

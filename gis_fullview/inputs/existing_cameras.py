@@ -30,6 +30,7 @@ _COLUMNS: dict[str, tuple[Setting[Any] | None, Setting[Any] | None]] = {
     "pixels": (Settings.existing_pixels, Settings.pixels),
 }
 _TILT = Setting[float]("Tilt", "angle", None, "", low=-90, high=90)
+RULES = {name: own or general or _TILT for name, (own, general) in _COLUMNS.items()}
 
 
 def load_existing(
@@ -47,7 +48,7 @@ def _read(existing: Parts, alone: bool, settings: Settings, control: Control) ->
     """
     layer, read = existing.layer, {}
     for column, (override, general) in _COLUMNS.items():
-        rule = override or general or _TILT
+        rule = RULES[column]
         if override and override in settings:
             found = part_values([existing], override, settings, control)
         elif field := layer.find(column):
@@ -119,6 +120,8 @@ def _cameras(
     return Cameras(
         xy=xy,
         map_xy=on_map(existing, projection),
+        previous=np.full(count, -1),
+        locked=np.zeros(count, bool),
         ground=np.zeros(count),
         privacy_range=np.full(count, np.nan),
         north=projection.north(xy),

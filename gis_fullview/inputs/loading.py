@@ -29,7 +29,8 @@ def load_layers(
         for parts in (parts for parts in cleaned if not len(parts.shapes)):
             if role in ("sites", "targets") and not raw[role]:
                 raise InputError(f"{parts.layer.name} has no shapes to use as `{role}`.")
-            control.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")
+            if not parts.layer.stored:
+                control.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")
     for roles in (centre, mapped):
         if not any(raw.get(role) for role in roles):
             raise InputError(f"Nothing to work on: give {' or '.join(f'`{r}`' for r in roles)}.")

@@ -27,7 +27,7 @@ def mount(
     face_height: float,
     projection: Projection,
     control: Control,
-) -> Cameras:
+) -> list[Cameras]:
     """Place the cameras of each layer, and number their rows through all the layers."""
     placed, first_row = [], 0
     for parts, cameras in layers:
@@ -36,7 +36,26 @@ def mount(
         ground = world.terrain.height(cameras.xy)
         placed.append(replace(cameras, ground=ground, row=cameras.row + first_row))
         first_row += len(parts.shapes)
-    return Cameras.join(placed)
+    return placed
+
+
+def mount_in_place(
+    parts: Parts,
+    cameras: Cameras,
+    world: World,
+    face_height: float,
+    projection: Projection,
+    control: Control,
+) -> Cameras:
+    """Place a stored plan's cameras.
+
+    One that was moved into a building stays there, and is blind.
+    """
+    placed = _beside_fences(parts, cameras, world, face_height, projection, control)
+    placed = replace(placed, ground=world.terrain.height(placed.xy))
+    if (inside := world.obstacles.prisms.contain(placed.xy, placed.z(face_height))).any():
+        control.warn(f"Found {counted(inside.sum(), 'camera')} inside a building, seeing nothing.")
+    return placed
 
 
 def share_sites(cameras: Cameras, mounts: Mounts) -> Mounts:
@@ -46,7 +65,9 @@ def share_sites(cameras: Cameras, mounts: Mounts) -> Mounts:
         return mounts
     distance, nearest = cKDTree(new.xy).query(cameras.xy[cameras.existing])
     taken = np.bincount(new.row[nearest[distance <= SAME_SITE]], minlength=len(mounts.ids))
-    capacity = np.maximum(mounts.capacity - taken, 0)
+    capacity = np.maximum(
+        mounts.capacity - taken, np.bincount(new.row[new.locked], minlength=len(taken))
+    )
     return replace(mounts, capacity=capacity, cost=np.where(taken, 0, mounts.cost))
 
 
@@ -92,7 +113,7 @@ def _beside_fences(
     point, places = world.obstacles.fence_sides(xy, z)
     if not len(point):
         return cameras
-    if cameras.existing.any():
+    if cameras.existing.any() or (cameras.previous >= 0).any():
         facing = np.nan_to_num(cameras.azimuth[point]) + cameras.north[point]
         off = np.abs(signed(bearing(places - xy[point]) - facing))
         order = np.lexsort((off, point))

@@ -54,7 +54,9 @@ class Needs:
             )
             distance = np.full(len(layer), np.inf)
             distance[near[0][0]] = near[1]
-            in_reach.append(layer.existing | (distance <= layer.max_range + 1))
+            in_reach.append(
+                layer.existing | (layer.previous >= 0) | (distance <= layer.max_range + 1)
+            )
         solid = (shapely.get_dimensions(obstacles.shapes) == 2) & ~(obstacles.base > 0)
         return cls(targets, cameras, in_reach, index, obstacles.shapes[solid], projection)
 
@@ -69,6 +71,8 @@ class Needs:
         cameras = self.active
         reach = (cameras.privacy_range if with_privacy else cameras.max_range)[:, None]
         targets = shapely.total_bounds(self.index.geometries).reshape(2, 2)
+        # A camera that is later moved by hand may stand anywhere within reach of the targets.
+        targets = targets + np.array([[-1], [1]]) * cameras.max_range.max(initial=0)
         corners = np.concatenate([targets, cameras.xy - reach, cameras.xy + reach])
         return np.r_[corners.min(axis=0) - 2, corners.max(axis=0) + 2]
 
@@ -94,7 +98,7 @@ class Needs:
                     f"{window.name} stops short of {parts.layer.name}, "
                     f"{parts.layer.rows(parts.row[rows])}, {self._beyond(window, cameras.xy[off])}."
                 )
-                if cameras.existing.any() or not kept[-1].any():
+                if (cameras.existing | (cameras.previous >= 0)).any() or not kept[-1].any():
                     raise InputError(f"{problem} {remedy}.")
                 control.warn(
                     f"{problem} Left out {counted(len(rows), 'site')}. {remedy}.",

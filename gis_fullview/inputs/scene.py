@@ -17,10 +17,20 @@ from gis_fullview.geometry.sampling import Samples, sample
 from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs import unused_settings
-from gis_fullview.inputs.candidate_cameras import Mounts, drop_blind, read_cameras, with_ranges
+from gis_fullview.inputs.candidate_cameras import (
+    Mounts,
+    drop_blind,
+    read_cameras,
+    with_ranges,
+    with_site_costs,
+)
 from gis_fullview.inputs.catalogue import is_catalogue_header, read_catalogue
+from gis_fullview.inputs.cleaning import no_parts
+from gis_fullview.inputs.forbidden import without_forbidden
+from gis_fullview.inputs.formats.layer import Inputs
 from gis_fullview.inputs.loading import all_shapes, load_layers
-from gis_fullview.inputs.mounting import mount, share_sites
+from gis_fullview.inputs.mounting import mount, mount_in_place, share_sites
+from gis_fullview.inputs.previous_cameras import History, Previous, adopt, read_previous
 from gis_fullview.inputs.sources import Reader, Sources, as_list
 from gis_fullview.inputs.surroundings import Outlines, build_world, read_obstacles, read_trees
 from gis_fullview.inputs.targets import Features, load_features
@@ -44,13 +54,15 @@ class Scene:
     features: Features
     cameras: Cameras
     mounts: Mounts
+    previous: Previous | None  # the cameras of the stored plan that is audited or revised
     visibility: Visibility
     obstacles: Outlines
     trees: Outlines
     canopy: Array  # its outline, for the map
     zones: Prisms
+    forbidden: Array
     coarse_spacing: float
-    inputs: dict[str, list[str]]  # the names of the layers, by role
+    inputs: Inputs
     files: tuple[Path, ...]
     priced: bool  # whether any cost was given
 
@@ -66,43 +78,77 @@ class Scene:
         return replace(self, visibility=self.visibility.of(targets))
 
 
-def load_scene(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Scene:
-    """Read the layers of a plan, an audit or a curve, and apply the settings to them."""
+def load_scene(
+    sources: Mapping[str, Sources],
+    settings: Settings,
+    control: Control,
+    history: History | None = None,
+) -> Scene:
+    """Read the layers of a plan, an audit or a curve, and apply the settings to them.
+
+    With a `history`, the source `from_plan` is the layer of a stored plan's cameras.
+    """
     given = {role: as_list(source) for role, source in sources.items() if as_list(source)}
-    conflicts.refuse_conflicts(settings, given)
-    for role in given:
+    for role in given.keys() & INPUTS.keys():
         if len(given[role]) > 1 and not INPUTS[role].many:
             raise InputError(f"`{role}` takes one layer. Merge the layers first.")
+    conflicts.refuse_conflicts(settings, given, costs_in_sites=True)
     reader = Reader(settings, control.part(0, 0.6))
-    spatial = {r: s for r, s in sources.items() if INPUTS[r].shapes and not INPUTS[r].is_raster}
-    layers, projection = load_layers(spatial, reader, ("targets",), ("sites", "existing"))
-    names = {role: [parts.layer.name for parts in layers[role]] for role in layers if layers[role]}
+    spatial = [role for role, kind in INPUTS.items() if kind.shapes and not kind.is_raster]
+    layers, projection = load_layers(
+        {role: given.get(role) for role in (*spatial, "from_plan")},
+        reader,
+        ("targets",),
+        ("sites", "existing") if not history else ("from_plan", "sites", "targets"),
+    )
+    settings = with_site_costs(settings, layers["sites"], control)
+    conflicts.refuse_conflicts(settings, given)
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
-        catalogue, names["catalogue"] = read_catalogue(table, control), [table.name]
+        catalogue, reader.kept["catalogue"] = read_catalogue(table, control), [table]
 
     control.step(0.6, "Preparing targets and obstacles")
     features = load_features(layers["targets"], projection, settings, control)
     offered, mounts = read_cameras(layers, catalogue, projection, settings, control)
+    stored = next(iter(layers["from_plan"]), no_parts(projection.output))
+    previous = read_previous(stored, history, projection) if history else None
     obstacles = read_obstacles(layers["obstacles"], settings, control)
     trees = read_trees(layers["trees"], settings, control)
     terrain, canopy = Terrain(), np.empty(0, object)
-    if rasters := {role: given[role][0] for role in given if INPUTS[role].is_raster}:
+    if rasters := {
+        role: given[role][0] for role in INPUTS if role in given and INPUTS[role].is_raster
+    }:
         from gis_fullview.inputs.elevation import load_elevation
 
-        reaching = [(p, with_ranges(c, features.terms, settings, False)) for p, c in offered]
+        every = [
+            *offered,
+            *([(stored, previous.cameras)] if previous and len(previous.cameras) else []),
+        ]
+        reaching = [(p, with_ranges(c, features.terms, settings, False)) for p, c in every]
         elevation = load_elevation(rasters, reader, layers, reaching, obstacles, projection)
         terrain, canopy, obstacles = elevation.terrain, elevation.canopy, elevation.obstacles
-        offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=True)]
-        names |= elevation.names
+        offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=False)]
 
     world = build_world(terrain, obstacles, trees)
     face_height = float(np.median(features.terms.face_height))
-    cameras = mount(offered, world, face_height, projection, control)
-    cameras = with_ranges(cameras, features.terms, settings, terrain.flat)
-    cameras, mounts = drop_blind(cameras, settings, control), share_sites(cameras, mounts)
-    cameras = cameras.take(mounts.capacity[cameras.row] > 0)
+    placed = mount(offered, world, face_height, projection, control)
+    cameras = Cameras.join([*placed, *([previous.cameras.take(slice(0))] if previous else [])])
+    if previous:
+        old = mount_in_place(stored, previous.cameras, world, face_height, projection, control)
+        previous = replace(previous, cameras=old)
+        previous, cameras, mounts = adopt(previous, cameras, mounts, catalogue, settings, control)
+    cameras = drop_blind(
+        with_ranges(cameras, features.terms, settings, terrain.flat), settings, control
+    )
+    if not (history and history.audit):
+        mounts = share_sites(cameras, mounts)
+        cameras = without_forbidden(
+            cameras.take(mounts.capacity[cameras.row] > 0), layers["forbid"], control
+        )
+        cameras = (
+            _with_spares(cameras, mounts) if (features.terms.redundancy > 1).any() else cameras
+        )
     unused_settings.warn_of_unused(settings, given, reader.used, features, cameras, control)
 
     zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, control)
@@ -110,19 +156,27 @@ def load_scene(sources: Mapping[str, Sources], settings: Settings, control: Cont
     reach = np.median(cameras.max_range) if len(cameras) else np.inf
     coarse = float(np.clip(_COARSE * reach, *_COARSE_LIMITS))
     scene = Scene(
-        settings,
-        projection,
-        features,
-        cameras,
-        mounts,
-        Visibility(features.terms, world, settings.max_tilt, face_height),
-        obstacles,
-        trees,
-        canopy,
-        zone_prisms(all_shapes(layers["privacy_zones"]), zone_height),
-        coarse,
-        names,
-        tuple(reader.files),
-        conflicts.priced(settings, given),
+        settings=settings,
+        projection=projection,
+        features=features,
+        cameras=cameras,
+        mounts=mounts,
+        previous=previous,
+        visibility=Visibility(features.terms, world, settings.max_tilt, face_height),
+        obstacles=obstacles,
+        trees=trees,
+        canopy=canopy,
+        zones=zone_prisms(all_shapes(layers["privacy_zones"]), zone_height),
+        forbidden=all_shapes(layers["forbid"]),
+        coarse_spacing=coarse,
+        inputs={role: kept for role, kept in reader.kept.items() if kept and role != "from_plan"},
+        files=tuple(reader.files),
+        priced=conflicts.priced(settings, given) or bool(previous and previous.cameras.cost.any()),
     )
     return scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
+
+
+def _with_spares(cameras: Cameras, mounts: Mounts) -> Cameras:
+    """Offer each camera twice where its site has room, so that one can back up the other."""
+    twice = ~cameras.existing & (cameras.previous < 0) & (mounts.capacity[cameras.row] > 1)
+    return cameras.take(np.repeat(np.arange(len(cameras)), 1 + twice))

@@ -20,11 +20,11 @@ from gis_fullview.geometry.projection import LOCAL
 from gis_fullview.inputs import coordinates
 from gis_fullview.inputs.formats import gdal, spreadsheets
 from gis_fullview.inputs.formats.addresses import Address
-from gis_fullview.inputs.formats.layer import Layer, from_frame
+from gis_fullview.inputs.formats.layer import Inputs, Layer, StoredRaster, from_frame
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.control import Control
 
-Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries"
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | Layer | StoredRaster"
 Sources: TypeAlias = "Source | Sequence[Source] | None"
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -44,21 +44,26 @@ class Reader:
         self.settings, self.control = settings, control
         self.files: list[Path] = []
         self.used: set[str] = set()
+        self.kept: Inputs = {}  # everything that was read, for the plan to hold
         self.crs = _stated_crs(settings.crs)
 
     def layers(self, sources: Sources, role: str) -> list[Layer]:
         """Read layers that have shapes, each with a CRS."""
         listing = as_list(sources)
         names = [role if len(listing) == 1 else f"{role} {i + 1}" for i in range(len(listing))]
-        return [
+        layers = [
             self._with_crs(self._with_shapes(self.table(source, name, coordinates.is_header, role)))
             for source, name in zip(listing, names, strict=True)
         ]
+        self.kept[role] = list(layers)
+        return layers
 
     def table(
         self, source: Source, name: str, is_header: spreadsheets.HeaderTest, role: str
     ) -> Layer:
         """Read a layer with or without shapes. A file's layer named `role` is its default."""
+        if isinstance(source, Layer):
+            return source
         if isinstance(source, pd.DataFrame | gpd.GeoSeries):
             return from_frame(source, name)
         if not isinstance(source, str | os.PathLike):

@@ -17,11 +17,12 @@ from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.inputs.attributes import stack
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
-from gis_fullview.inputs.values import part_values
+from gis_fullview.inputs.values import YES_NO, part_values, part_words
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.settings.setting import Setting
+from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control
+from gis_fullview.support.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,15 @@ class Features:
     def sampled(self) -> bool:
         """Whether any feature is a line or a polygon."""
         return bool(self.dimension.any())
+
+    def name(self, shapes: Array) -> str:
+        """Name the features of some shapes, for a message."""
+        rows = np.unique(self.feature[shapes])
+        ids = pd.Series(self.ids[rows]).groupby(self.source[rows], sort=False)
+        return "; ".join(
+            f"{source}, {'features' if len(own) > 1 else 'feature'} {listed(own)}"
+            for source, own in ids
+        )
 
     def targets_at(self, samples: Samples, terrain: Terrain, north: Array | None = None) -> Targets:
         """Give each sample the weight and the needs of its shape."""
@@ -81,14 +91,15 @@ def load_features(
         raise InputError(
             "Every target weighs 0, so there is nothing to gain. Check `weight_field`."
         )
-    criterion = np.full(
-        count, CRITERIA.index(settings.rule if settings.mode == "full" else settings.mode)
-    )
+    criterion = _criteria(layers, settings, control)
+    required = np.zeros(count, bool)
+    if settings.required:
+        required = part_words(layers, "required", settings.required, YES_NO) > 0
     facing = np.full(count, np.nan)
     if (directed := np.isin(criterion, (FACING, ALONG))).any():
         facing = np.where(directed, value(Settings.facing), np.nan)
         lacking = directed & np.isnan(facing) & ~((criterion == ALONG) & (dimension == 1))
-        _require_facing(layers, np.flatnonzero(lacking), settings.mode)
+        _require_facing(layers, np.flatnonzero(lacking), CRITERIA[criterion[lacking.argmax()]])
 
     xy, shape = shapely.get_coordinates(shapes, return_index=True)
     xy = xy[np.diff(shape, prepend=-1) > 0]
@@ -103,6 +114,8 @@ def load_features(
         face_height=value(Settings.face_height),
         quality=value(Settings.quality, "Every target needs a quality."),
         criterion=criterion.astype(np.int8),
+        redundancy=value(Settings.redundancy).astype(np.int8),
+        required=required,
         shape=np.arange(count),
     )
     return Features(
@@ -115,6 +128,21 @@ def load_features(
         value(Settings.spacing),
         terms,
     )
+
+
+def _criteria(layers: list[Parts], settings: Settings, control: Control) -> Array:
+    """Give each shape's mode or, in the mode `full`, the rule."""
+    modes = {m: CRITERIA.index(settings.rule if m == "full" else m) for m in Settings.mode.choices}
+    if not isinstance(settings.mode, Field):
+        return np.full(sum(len(parts.shapes) for parts in layers), modes[settings.mode])
+    found, fallback = part_words(layers, "mode", settings.mode, modes), settings.mode.fallback
+    if (found < 0).any() and fallback is None:
+        control.warn(
+            f"'{settings.mode.name}' is empty for {counted((found < 0).sum(), 'target')}, given "
+            "the "
+            f'mode full. Fill them in, or set `mode` to "{settings.mode.name} or MODE".'
+        )
+    return np.where(found < 0, modes[str(fallback or "full")], found)
 
 
 def _require_facing(layers: list[Parts], lacking: Array, mode: str) -> None:

@@ -32,7 +32,7 @@ def warn_of_unused(
     )
     shortest = cameras.max_range.min(initial=np.inf)
     rules: list[Rule] = [
-        (mode != "full", f"`mode` is {mode}", [Settings.rule]),
+        (mode in ("facing", "along", "point"), f"`mode` is {mode}", [Settings.rule]),
         (mode in ("full", "point"), f"`mode` is {mode}", [Settings.facing]),
         (mode == "point", f"`mode` is {mode}", [Settings.facing_angle]),
         (not features.sampled, "all targets are points", [Settings.spacing]),
@@ -83,6 +83,14 @@ def warn_of_unused_placing(
         (not walls, "no sites go on buildings", [Settings.offset]),
         ("buildings" not in given, "there are no `buildings`", [Settings.on_buildings]),
         (not walls and "lines" not in given, "there are only poles", [Settings.site_spacing]),
+        (not walls, "no sites go on buildings", [Settings.wall_cost]),
+        ("poles" not in given, "there are no `poles`", [Settings.pole_cost]),
+        ("lines" not in given, "there are no `lines`", [Settings.line_cost]),
+        (
+            "areas" not in given,
+            "there are no `areas`",
+            [Settings.area_spacing, Settings.new_pole_cost],
+        ),
     ]
     _warn(rules, settings, used, control)
 
@@ -91,5 +99,5 @@ def _warn(rules: list[Rule], settings: Settings, used: Collection[str], control:
     unread = [setting for setting in Reading.own() if setting.name not in used]
     for holds, why, group in [*rules, (True, "no input needs it", unread)]:
         for setting in group:
-            if holds and setting in settings:
+            if holds and setting in settings and setting.name not in settings.inherited:
                 control.warn(f"`{setting.name}` has no effect, because {why}.")

@@ -1,7 +1,7 @@
 """Numbers from fields, with each fault reported by its row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ from gis_fullview.support.wording import amount, counted, listed
 _UNIT_IN_NAME = re.compile(
     r"(?i:[\W_](ft|feet|yd|yards|cm|mm|km)\W*$|(?:height|range|hgt|ht)(ft|feet)$)|[a-z](Ft|Feet)$"
 )
+YES_NO = {"1": 1, "0": 0, "true": 1, "false": 0, "yes": 1, "no": 0, "y": 1, "n": 0, "x": 1}
+YES_NO |= {"1.0": 1, "0.0": 0}
 _IF_EMPTY = {
     "obstacle_height": "Those obstacles are taken as infinitely tall",
     "spacing": "The engine picks the spacing of those",
@@ -127,3 +129,39 @@ def part_values(
                 control.warn(f"{where} {_IF_EMPTY[name]}.")
         found.append(np.where(empty, constant, read)[parts.row])
     return np.concatenate(found)
+
+
+def words(layer: Layer, column: str, meanings: Mapping[str, int]) -> Array:
+    """Read a column of known words, giving each its number, and −1 where it is empty."""
+    text = (
+        layer.table[column]
+        .astype(object)
+        .map(lambda v: "" if pd.isna(v) else quantities.tidy(str(v)))
+    )
+    found = text.map(lambda word: meanings.get(word, -1 if quantities.is_empty(word) else -2))
+    if (unknown := (found == -2).to_numpy()).any():
+        raise InputError(
+            f"{layer.name}, field '{column}': {listed(text[unknown].unique(), 3)} in "
+            f"{layer.rows(unknown)} is not understood. Write one of {listed(meanings)}."
+        )
+    return np.asarray(found.to_numpy(np.int64))
+
+
+def part_words(
+    layers: Sequence[Parts], name: str, field: Field, meanings: Mapping[str, int]
+) -> Array:
+    """Read the field of words that the setting `name` points at, for every part of some layers."""
+    if not any(parts.layer.find(field.name) for parts in layers):
+        choices = f" Choose {listed(meanings)}, or name a field." * (meanings is not YES_NO)
+        raise InputError(
+            f"`{name}` is '{field.name}', which is no field.{choices} "
+            + " ".join(f"{parts.layer.name}: {parts.layer.fields()}" for parts in layers)
+        )
+    return np.concatenate(
+        [
+            words(parts.layer, column, meanings)[parts.row]
+            if (column := parts.layer.find(field.name))
+            else np.full(len(parts.shapes), -1)
+            for parts in layers
+        ]
+    )

@@ -7,16 +7,19 @@ import shapely
 
 from gis_fullview.geometry.angles import Ring, turn
 from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.points import ALONG, FACING
+from gis_fullview.geometry.points import ALONG, CRITERIA, FACING
 from gis_fullview.geometry.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.views import views
-from gis_fullview.inputs.attributes import frame
+from gis_fullview.inputs.attributes import frame, stack
+from gis_fullview.inputs.candidate_cameras import NO_SITE
+from gis_fullview.inputs.forbidden import REACH
 from gis_fullview.inputs.scene import Scene
 from gis_fullview.inputs.surroundings import Outlines
 from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.settings.setting import Field
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -29,13 +32,14 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     scene, verdict, coverable = outcome.scene, outcome.verdict, outcome.coverable
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
-    ids = _camera_ids(scene, verdict)
+    ids = outcome.succession.ids if outcome.succession else _camera_ids(scene, verdict)
     targets = _targets(scene, verdict, ring, coverable, outcome.reason)
     is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
+    is_point = shapely.get_dimensions(scene.forbidden) == 0
     unknown = np.full(len(scene.canopy), np.nan)
     trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
     return {
-        "cameras": _cameras(scene, verdict, ids, outcome.old_azimuth),
+        "cameras": _cameras(outcome, ids),
         "views": _views(scene, verdict, ids, control),
         "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
@@ -44,6 +48,9 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
         "buildings": _outlines(scene, scene.obstacles.take(~is_wall)),
         "walls": _outlines(scene, scene.obstacles.take(is_wall)),
         "trees": _outlines(scene, trees),
+        "forbidden": _drawn(
+            scene, {}, np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
+        ),
         "privacy_zones": _drawn(scene, {"height": scene.zones.top}, scene.zones.solids),
     }
 
@@ -71,17 +78,22 @@ def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
     return np.arange(1, len(cameras) + 1)
 
 
-def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> gpd.GeoDataFrame:
+def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
+    scene, verdict, old_azimuth = outcome.scene, outcome.verdict, outcome.first_azimuth
+    site_ids = scene.mounts.ids[verdict.cameras.row]
     cameras, sights, count = verdict.cameras, verdict.sights, len(ids)
     turned = is_reaimed(cameras, old_azimuth)
     first_on_site = np.diff(cameras.row, prepend=-1) > 0
     at_stake = scene.targets.weight[sights.target] * verdict.critical
     columns = {
         "camera_id": ids,
-        "site_id": scene.mounts.ids[cameras.row],
+        "site_id": pd.arrays.IntegerArray(site_ids, site_ids == NO_SITE)
+        if NO_SITE in site_ids
+        else site_ids,
         "kind": pd.array(
             np.where(cameras.existing, np.where(turned, "reaimed", "existing"), "new"), "string"
         ),
+        "locked": cameras.locked,
         "model": pd.array(cameras.model, "string"),
         "azimuth": cameras.azimuth,
         "old_azimuth": old_azimuth,
@@ -102,6 +114,11 @@ def _cameras(scene: Scene, verdict: Verdict, ids: Array, old_azimuth: Array) -> 
         "intrudes": verdict.intrudes,
     }
     carried = scene.mounts.table.iloc[cameras.row]
+    if scene.previous and outcome.succession:
+        # What a user has typed into a camera's row stays with that camera.
+        stored = outcome.succession.predecessor
+        rows = np.where(stored < 0, np.arange(count), count + stored)
+        carried = stack([carried, scene.previous.table]).iloc[rows]
     return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
 
 
@@ -136,6 +153,13 @@ def _targets(
         "source": features.source[feature],
         "feature_id": features.ids[feature],
     }
+    # These three are left out where they would say nothing.
+    if isinstance(scene.settings.mode, Field):
+        columns["mode"] = np.array(["full", "full", *CRITERIA[2:]], object)[targets.criterion]
+    if scene.settings.redundancy != 1:
+        columns["redundancy"] = targets.redundancy.astype(np.int64)
+    if scene.settings.required:
+        columns["required"] = targets.required
     xy, carried = features.map_xy[targets.shape], features.table.iloc[feature]
     xy[is_sample] = scene.projection.to_map(targets.xy[is_sample])
     return frame(columns, shapely.points(xy), scene.projection.output, carried)

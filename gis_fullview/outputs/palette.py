@@ -17,3 +17,10 @@ SIGHT = "#0072B2"
 BUILDING = "#E4E0D8"
 WALL = "#A39D90"
 TREE = "#6A9A4B"
+CHANGE = {
+    "added": ("#009E73", "cross_fill"),
+    "removed": (ALERT, "pentagon"),
+    "moved": ("#E69F00", "diamond"),
+    "replaced": ("#CC79A7", "square"),
+    "turned": ("#E69F00", "triangle"),
+}

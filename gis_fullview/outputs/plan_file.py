@@ -1,4 +1,4 @@
-"""The plan's GeoPackage, and that of made sites."""
+"""Writing and reading a plan's GeoPackage, and writing other styled layers."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ import os
 import sqlite3
 import warnings
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.gdal import layer_names
 from gis_fullview.inputs.formats.geopackage import check_replaceable, query
-from gis_fullview.outputs import styles
+from gis_fullview.outputs import stored_inputs, styles
+from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.support import atomic, paths
 from gis_fullview.support.paths import PathLike
 from gis_fullview.version import FORMAT_VERSION
@@ -34,6 +36,7 @@ LAYERS = {
     "views": "MultiPolygon",
     "target_lines": "MultiLineString",
     "target_areas": "MultiPolygon",
+    "forbidden": "Polygon",
     "privacy_zones": "Polygon",
     "trees": "Polygon",
     "walls": "LineString",
@@ -44,28 +47,33 @@ _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertic
 _FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "notes", "inputs")
-_SITES_MARK = "candidate camera sites, made by gis-fullview"
+SITES_MARK = "candidate camera sites, made by gis-fullview"
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
     mark = "SELECT format_version FROM summary"
-    return _check_path(path, overwrite, inputs, (*LAYERS, "summary"), mark)
+    return _check_path(
+        path, overwrite, inputs, "|".join([*LAYERS, "summary", stored_inputs.TABLES]), mark
+    )
 
 
-def check_sites_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
-    """Refuse a path that made sites cannot, or must not, be written to."""
-    mark = f"SELECT 1 FROM gpkg_contents WHERE description = '{_SITES_MARK}'"
-    return _check_path(path, overwrite, inputs, ("sites",), mark)
+def check_layers_path(
+    path: PathLike, overwrite: bool, inputs: Collection[Path], names: Collection[str], mark: str
+) -> Path:
+    """Refuse a path that `write_layers` cannot, or must not, write to."""
+    found = f"SELECT 1 FROM gpkg_contents WHERE description = '{mark}'"
+    return _check_path(path, overwrite, inputs, "|".join(names), found)
 
 
 def _check_path(
     path: PathLike,
     overwrite: bool,
     inputs: Collection[Path],
-    ours: Collection[str],
+    ours: str,
     mark: str,
 ) -> Path:
+    """Refuse a GeoPackage's path, unless it is free or holds only the layers that match `ours`."""
     # `overwrite` is asked for last, so that it is never suggested where it would not help.
     check_replaceable(atomic.check_target(path, (".gpkg",), True, inputs), ours, mark)
     return atomic.check_target(path, (".gpkg",), overwrite)
@@ -76,8 +84,9 @@ def write_plan(
     layers: Mapping[str, gpd.GeoDataFrame],
     summary: Mapping[str, Any],
     settings: Mapping[str, Any],
+    terms: Terms | None,
 ) -> None:
-    """Write a plan's layers, its summary and its styles."""
+    """Write a plan's layers, its summary, its styles and, from format 2 on, its inputs."""
     row = {
         key: json.dumps(v, ensure_ascii=False) if key in _AS_JSON else v
         for key, v in summary.items()
@@ -89,15 +98,20 @@ def write_plan(
             _write(draft, name, layers[name], geometry_type=LAYERS[name])
         _write(draft, "summary", pd.DataFrame([row]))
         _write(draft, "layer_styles", styles.table(written))
+        if terms:
+            stored_inputs.write_index(
+                draft, stored_inputs.write_layers(terms, partial(_write, draft))
+            )
         _verify(draft, {name: len(layers[name]) for name in written})
 
 
-def write_sites(target: Path, sites: gpd.GeoDataFrame) -> None:
-    """Write made sites, with their style."""
+def write_layers(target: Path, layers: Mapping[str, gpd.GeoDataFrame], mark: str) -> None:
+    """Write styled layers that are not a plan. `mark` describes them, and marks them as ours."""
     with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
-        _write(draft, "sites", sites, layer_options={"DESCRIPTION": _SITES_MARK})
-        _write(draft, "layer_styles", styles.table(["sites"]))
-        _verify(draft, {"sites": len(sites)})
+        for name, layer in layers.items():
+            _write(draft, name, layer, layer_options={"DESCRIPTION": mark})
+        _write(draft, "layer_styles", styles.table(layers))
+        _verify(draft, {name: len(layer) for name, layer in layers.items()})
 
 
 def camera_digest(cameras: gpd.GeoDataFrame) -> str:
@@ -151,6 +165,17 @@ def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
         raise InputError(f"{path.name} is damaged: {error}") from None
     empty = gpd.GeoDataFrame(geometry=[], crs=layers["cameras"].crs)
     return {name: layers.get(name, empty) for name in LAYERS}
+
+
+def read_terms(path: Path) -> Terms | None:
+    """Give a stored plan's inputs, or None if it holds none, as plans in format 1 do not."""
+    if stored_inputs.INDEX not in layer_names(path):
+        return None
+    try:
+        with paths.for_reading(path) as plain:
+            return stored_inputs.read_terms(plain)
+    except (*_FAILURES, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path.name} is damaged: its inputs cannot be read ({error}).") from None
 
 
 def _write(path: Path, name: str, table: pd.DataFrame, **options: Any) -> None:

@@ -42,5 +42,5 @@ def warn_of_other_terms(
     if changed:
         control.warn(
             f"These cameras were planned with {', '.join(changed)}. "
-            "Set the same to reproduce the plan's coverage."
+            "Give the plan as `from_plan` to judge it on its own terms."
         )

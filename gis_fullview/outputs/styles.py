@@ -94,13 +94,23 @@ def _camera_rules() -> list[Rule]:
         )
         head = _marker(colour, 2.6, "equilateral_triangle", 0, offset="0,-3.8")
         arrow = [(name, look, {"angle": _ARROW}) for name, look, _ in (shaft, head)]
-        aimed = f"kind = '{kind}' AND azimuth IS NOT NULL AND fov < 360"
+        aimed = (
+            f"coalesce(kind, 'new') = '{kind}' AND azimuth IS NOT NULL AND coalesce(fov, 0) < 360"
+        )
         rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
     dark, grey = palette.KIND["new"][0], palette.KIND["existing"][0]
+    ring = _marker(
+        _WHITE, 4.6, "square", color=_rgba(_WHITE, 0), outline_color=_rgba(dark), outline_width=0.3
+    )
     return [
         *rules,
+        ("Locked", "attribute($currentfeature, 'locked')", [ring]),
         ("All-round camera", '"fov" >= 360', [_marker(dark, 3.6), _marker(dark, 1.8, rim=0.4)]),
-        ("Direction unknown", "ELSE", [_marker(grey, 2.4, "square")]),
+        (
+            "Direction unknown",
+            "azimuth IS NULL AND coalesce(fov, 0) < 360",
+            [_marker(grey, 2.4, "square")],
+        ),
     ]
 
 
@@ -120,6 +130,11 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
     alert, view = palette.ALERT, palette.VIEW
     covered, open_ground = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+    dark = palette.KIND["new"][0]
+    changes = [
+        ("Coverage gained", "\"change\" = 'gained'", palette.CHANGE["added"][0]),
+        ("Coverage lost", "\"change\" = 'lost'", alert),
+    ]
     traced = "covered_lines" in written or "covered_areas" in written
     close = f" AND {_CLOSE}" if traced else ""
     styles: dict[str, list[Rule]] = {
@@ -155,11 +170,22 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         if traced
         else _share_rules("fill"),
         "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
+        "forbidden": [("No camera may go here", "", [_fill(dark, 0.6, dark, 1, "diagonal_x")])],
+        "camera_changes": [
+            (change.capitalize(), f"\"change\" = '{change}'", [_marker(colour, 4.2, shape, 0.3)])
+            for change, (colour, shape) in palette.CHANGE.items()
+        ],
+        "point_changes": [(label, test, [_marker(colour, 2.4)]) for label, test, colour in changes],
+        "line_changes": [(label, test, [_line(colour, 1.1)]) for label, test, colour in changes],
+        "area_changes": [
+            (label, test, [_fill(colour, 0.6, colour, 1)]) for label, test, colour in changes
+        ],
         "privacy_zones": [("Privacy zone", "", [_fill(alert, 0.7, alert, 1, "b_diagonal")])],
         "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
         "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
         "sites": [
             ("Pole", "\"kind\" = 'pole'", [_marker(palette.KIND["reaimed"][0], 1.8)]),
+            ("New pole", "\"kind\" = 'new_pole'", [_marker(open_ground, 1.8, "triangle")]),
             ("New site", "ELSE", [_marker(palette.KIND["existing"][0], 1.3)]),
         ],
     }

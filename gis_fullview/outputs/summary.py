@@ -49,6 +49,13 @@ class Summary:
     covered_points: int | None = None
     finite_tilts: bool | None = None
     advice: str | None = None
+    required: int | None = None
+    locked_cameras: int | None = None
+    added_cameras: int | None = None
+    removed_cameras: int | None = None
+    changed_cameras: int | None = None
+    last_camera_id: int | None = None
+    lineage: str | None = None
     minimised: str | None = None
     lower_bound: float | None = None
     relaxation: str | None = None
@@ -81,13 +88,16 @@ class Summary:
         return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
 
 
-def summarise(command: str, outcome: Outcome, control: Control, camera_digest: str = "") -> Summary:
+def summarise(
+    command: str, outcome: Outcome, control: Control, camera_digest: str = "", last_id: int = 0
+) -> Summary:
     """Count the cameras and the targets, and record how the run went."""
     scene, verdict, optimality = outcome.scene, outcome.verdict, outcome.optimality
     cameras, weight, paper = verdict.cameras, scene.targets.weight, outcome.rounding
     coverable = outcome.coverable | verdict.covered
     whole, region = Region(scene.features, scene.features.shapes), outcome.region
     is_point = scene.features.dimension[scene.targets.shape] == 0
+    revised = outcome.succession if command == "plan" else None
     possible = _coverable_sizes(outcome, coverable, whole)
     return Summary(
         cameras=len(cameras),
@@ -103,7 +113,7 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         cost=outcome.cost if scene.priced else None,
         new_cameras=outcome.new_cameras,
         existing_cameras=int(cameras.existing.sum()),
-        reaimed_cameras=int(is_reaimed(cameras, outcome.old_azimuth).sum()),
+        reaimed_cameras=int(is_reaimed(cameras, outcome.first_azimuth).sum()),
         undirected_cameras=int((~is_directed(cameras)).sum()),
         intruding_cameras=int(verdict.intrudes.sum()),
         sampled=scene.features.sampled,
@@ -120,6 +130,13 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         covered_points=int((is_point & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
         advice=outcome.advice,
+        required=len(np.unique(scene.features.feature[scene.features.terms.required])),
+        locked_cameras=int(cameras.locked.sum()),
+        added_cameras=revised.added if revised else None,
+        removed_cameras=revised.removed if revised else None,
+        changed_cameras=revised.changed if revised else None,
+        last_camera_id=outcome.succession.last_id if outcome.succession else last_id,
+        lineage=scene.previous.history.lineage if scene.previous else camera_digest,
         minimised=optimality.minimised,
         lower_bound=optimality.lower_bound,
         relaxation=paper.relaxation if paper else None,
@@ -135,7 +152,7 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         moved=control.changes["moved"],
         left_out=control.changes["left_out"],
         warnings=list(control.warnings),
-        inputs=scene.inputs,
+        inputs={role: [source.name for source in kept] for role, kept in scene.inputs.items()},
         command=command,
         engine_version=__version__,
         format_version=FORMAT_VERSION,

@@ -4,6 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gis_fullview.support.arrays import Array
 
 
 def _empty() -> gpd.GeoDataFrame:
@@ -27,5 +31,15 @@ class PlanTables:
     covered_lines: gpd.GeoDataFrame = field(default_factory=_empty)
     covered_areas: gpd.GeoDataFrame = field(default_factory=_empty)
     trees: gpd.GeoDataFrame = field(default_factory=_empty)
+    forbidden: gpd.GeoDataFrame = field(default_factory=_empty)
     summary: dict[str, Any]
     settings: dict[str, Any]
+
+
+def is_sample(targets: pd.DataFrame) -> Array:
+    """Mark the samples whose ground is drawn as a region. Plans from 0.1.0 have none."""
+    return (
+        targets["is_sample"].to_numpy(bool)
+        if "is_sample" in targets
+        else np.zeros(len(targets), bool)
+    )

@@ -31,7 +31,7 @@ class _State(NamedTuple):
     span: Array
     first_element: Array  # of each target
     missing: Array
-    depth: Array  # of each element
+    spare: Array  # how many more cameras cover each element than it demands
 
 
 class _Freedom(NamedTuple):
@@ -51,19 +51,27 @@ def final_cameras(
 ) -> tuple[Cameras, Array]:
     """Give the new and the existing cameras, and the azimuth that each had before."""
     every, picked, scene = formulation.cameras, formulation.camera[chosen], formulation.scene
-    idle = np.setdiff1d(np.flatnonzero(every.existing), picked)
+    # An existing camera may have two rows, of which the last is the one that can be turned.
+    idle = np.flatnonzero(every.existing & (np.diff(every.row, append=-1) != 0))
+    idle = np.r_[
+        idle[~np.isin(every.row[idle], every.row[picked])],
+        np.flatnonzero(every.locked & ~every.existing),
+    ]
     resting = _resting(formulation)
     rows = np.r_[picked, idle]
     order = np.argsort(rows, kind="stable")
     rows, azimuth = rows[order], np.r_[formulation.azimuth[chosen], resting[idle]][order]
     cameras, allowed = every.take(rows), formulation.allowed
     azimuth[~cameras.existing & (cameras.fov >= 360)] = 0
+    azimuth = np.where(cameras.previous >= 0, cameras.azimuth, azimuth)
 
     sights = scene.visibility.sights(cameras, control)
     arcs = compose(sights, scene.targets)
     windows = aim_windows(scene.visibility, cameras, sights, scene.settings.aim_tolerance)
     windows = windows.take(
-        ((arcs.span > 0) & (scene.targets.weight[arcs.target] > 0))[windows.sight]
+        ((arcs.span > 0) & ((scene.targets.weight > 0) | scene.targets.required)[arcs.target])[
+            windows.sight
+        ]
     )
     arcs, camera = arcs.take(windows.sight), sights.camera[windows.sight]
     aim = np.where(cameras.fov >= 360, 0, azimuth)[camera]
@@ -71,7 +79,8 @@ def final_cameras(
     depth = arcs.depth(seen)
     state = _State(
         runs(camera, len(cameras)), windows.centre, windows.half, seen,
-        arcs.target, arcs.first, arcs.span, arcs.offsets, arcs.tally(depth == 0), depth,
+        arcs.target, arcs.first, arcs.span, arcs.offsets,
+        arcs.tally(depth < arcs.demand), depth - arcs.demand,
     )  # fmt: skip
     # The dearest go first, so that they are the ones found to be spare.
     order = np.argsort(-cameras.cost, kind="stable")
@@ -88,8 +97,9 @@ def final_cameras(
     most = np.diff(state.first_window).max(initial=0) + np.diff(bounds).max(initial=0) + 1
     with announced(control):
         _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
-    kept = cameras.existing | ~np.isnan(azimuth)
-    return replace(cameras, azimuth=azimuth).take(kept), cameras.azimuth[kept]
+    kept = cameras.existing | (cameras.previous >= 0) | ~np.isnan(azimuth)
+    before = np.where(cameras.existing, cameras.azimuth, np.nan)
+    return replace(cameras, azimuth=azimuth).take(kept), before[kept]
 
 
 def _resting(formulation: Formulation) -> Array:
@@ -121,7 +131,7 @@ def _is_needed(state: _State, window: int) -> bool:
     """Tell whether a covered target would be lost without a sight line."""
     if state.seen[window] and not state.missing[state.target[window]]:
         for step in range(state.span[window]):
-            if state.depth[_element(state, window, step)] == 1:
+            if state.spare[_element(state, window, step)] == 0:
                 return True
     return False
 
@@ -134,9 +144,9 @@ def _turn(state: _State, camera: int, azimuth: float) -> None:
         state.seen[window] ^= change != 0
         for step in range(state.span[window] if change else 0):
             element = _element(state, window, step)
-            state.missing[state.target[window]] -= state.depth[element] == 0
-            state.depth[element] += change
-            state.missing[state.target[window]] += state.depth[element] == 0
+            state.missing[state.target[window]] -= state.spare[element] < 0
+            state.spare[element] += change
+            state.missing[state.target[window]] += state.spare[element] < 0
 
 
 @kernel

@@ -74,7 +74,7 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
         found = coverage(
             visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
         )
-        needed = found.sights.take(found.critical)
+        needed = found.sights.take(found.needed)
         total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
         return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
 

@@ -14,6 +14,7 @@ from gis_fullview.geometry.sector_groups import attainable, sweep
 from gis_fullview.geometry.tilts import adjustable, offer_tilts
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.scene import Scene
+from gis_fullview.planning.caps import with_caps
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.reasons import Coverability, explain_uncoverable
 from gis_fullview.settings import limits
@@ -30,9 +31,9 @@ class Candidates:
     """The scene's cameras at each tilt that is offered, and what each could see."""
 
     cameras: Cameras
-    origin: Array  # each one's row among the scene's cameras
     allowed: AzimuthRanges  # where each may point
     turnable: Array  # whether the solver may aim it
+    optional: Array  # whether it stands for keeping an earlier camera, which the solver may drop
     windows: Windows  # whose `sight` is a row of the sight lines that these were made from
     camera: Array  # of each window
     usable: Array  # for each of those sight lines, whether an allowed aim takes it in
@@ -40,17 +41,18 @@ class Candidates:
 
 @dataclass(frozen=True)
 class Formulation:
-    """The problem, with the camera and the azimuth that each of its options stands for."""
+    """The problem, and what each of its targets and options stands for in the scene."""
 
     scene: Scene
     instance: Instance
+    target: Array
     camera: Array
     azimuth: Array
     cameras: Cameras
-    origin: Array
     allowed: AzimuthRanges
     turnable: Array
     coverability: Coverability
+    committed: tuple[int, float]  # the count and the cost of the locked cameras
     finite_tilts: bool  # whether the solver chooses among a finite set of tilts
 
 
@@ -64,27 +66,36 @@ def find_exposure(scene: Scene, control: Control) -> privacy.Exposure:
 
 def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) -> Formulation:
     """Trace sight lines, compose the targets, and sweep every camera."""
-    targets, settings = scene.targets, scene.settings
+    targets = scene.targets
     lines, hidden_by = scene.visibility.trace(scene.cameras, control.part(0, 0.5))
     clear = lines.take(hidden_by == CLEAR) if hidden_by.any() else lines
     control.step(0.5, "Composing targets")
     offered = candidates(scene, scene.visibility, clear, exposure)
     arcs = usable_arcs(scene.visibility, clear, offered.usable)
-    coverable = arcs.complete(arcs.depth())
+    coverable = coverable_targets(scene, clear, arcs)
     coverability = explain_uncoverable(scene, lines, hidden_by, offered.usable, coverable)
 
     control.step(0.8, "Sweeping directions")
-    useful = (arcs.span > 0) & (coverable & (targets.weight > 0))[arcs.target]
+    useful = (arcs.span > 0) & (coverable & ((targets.weight > 0) | targets.required))[arcs.target]
     rows, cameras = np.flatnonzero(useful[offered.windows.sight]), offered.cameras
     # Each window starts one option at most.
     limits.check(len(rows) + len(offered.allowed), limits.OPTIONS, "options", _REMEDY)
-    options, members = sweep(
-        offered.allowed, offered.windows.take(rows), offered.camera[rows], len(cameras)
+    # Each camera that may be kept gets a target of its own, which weighs nothing.
+    keepers = np.flatnonzero((offered.optional | cameras.locked) & (cameras.previous >= 0))
+    own = Windows(
+        len(arcs) + np.arange(len(keepers)), np.zeros(len(keepers)), np.full(len(keepers), 180.0)
     )
-    camera, turnable = options.camera, offered.turnable[options.camera]
+    windows, camera = offered.windows.take(rows), offered.camera[rows]
+    if len(keepers):
+        order = np.argsort(np.r_[camera, keepers], kind="stable")
+        windows, camera = Windows.join([windows, own]).take(order), np.r_[camera, keepers][order]
+        arcs = _with_own_targets(arcs, len(keepers))
+    options, members = sweep(offered.allowed, windows, camera, len(cameras))
+    camera, padding = options.camera, (0, len(keepers))
+    penalty = np.ceil(targets.weight.sum() + 1) * np.pad(targets.required & coverable, padding)
     whole = Instance(
         arcs.take(members.sight),
-        targets.weight,
+        np.pad(targets.weight, padding),
         members.low,
         members.high,
         cameras.row[camera],
@@ -92,22 +103,50 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
         ~cameras.existing[camera],
         scene.mounts.capacity,
         scene.mounts.cost,
+        penalties=penalty if penalty.any() else None,
+        keeps=offered.optional[camera] if scene.previous else None,
     )
-    caps = [np.inf if cap is None else cap for cap in (settings.cameras, settings.budget)]
-    # The caps come after presolving, so that a curve can try others on the same problem.
-    reduced = whole.reduce(np.flatnonzero(turnable), np.flatnonzero(~turnable))
+    free = (offered.turnable | offered.optional)[camera]
+    reduced, held = whole.reduce(np.flatnonzero(free), np.flatnonzero(~free)), np.flatnonzero(~free)
+    committed = whole.count(held), whole.spend(held)
     return Formulation(
         scene,
-        replace(reduced.instance, max_count=caps[0], max_cost=caps[1]),
+        # The caps come after presolving, so that a curve can try others on the same problem.
+        with_caps(reduced.instance, scene, committed),
+        reduced.targets,
         camera[reduced.origin],
         options.azimuth[reduced.origin],
         cameras,
-        offered.origin,
         offered.allowed,
         offered.turnable,
         coverability,
+        committed,
         bool(adjustable(scene.cameras).any()),
     )
+
+
+def _with_own_targets(arcs: Arcs, count: int) -> Arcs:
+    ones = np.ones(count, np.int32)
+    return Arcs(
+        np.r_[arcs.sizes, ones],
+        np.r_[arcs.target, len(arcs.sizes) + np.arange(count, dtype=np.int32)],
+        np.r_[arcs.first, ones - 1],
+        np.r_[arcs.span, ones],
+        None if arcs.demands is None else np.r_[arcs.demands, ones.astype(np.int8)],
+    )
+
+
+def coverable_targets(scene: Scene, clear: SightLines, arcs: Arcs) -> Array:
+    """Mark the targets that all the sites cover. A site counts only as often as it has room."""
+    if arcs.demands is None:
+        return arcs.complete(arcs.depth())
+    rows = np.flatnonzero(arcs.span > 0)
+    site = scene.cameras.row[clear.camera[rows]].astype(np.int64)
+    _, first, count = np.unique(
+        site << 32 | clear.target[rows], return_index=True, return_counts=True
+    )
+    twice = (count > 1) & (scene.mounts.capacity[site[first]] > 1)
+    return arcs.complete(arcs.depth(rows[np.r_[first, first[twice]]]))
 
 
 def candidates(
@@ -123,15 +162,22 @@ def candidates(
     allowed = privacy.allowed_azimuths(cameras, exposure.take(origin), tolerance + privacy.MARGIN)
     has_room = np.bincount(allowed.camera, minlength=len(cameras)) > 0
     can_turn = (cameras.fov < 360) & (cameras.fov > 2 * tolerance) & has_room
-    turnable = ~cameras.existing | (can_turn & scene.settings.reaim)
-    still = np.flatnonzero(~turnable & is_directed(cameras))
+    movable = ~cameras.locked & (~cameras.existing | (can_turn & scene.settings.reaim))
+    turnable = movable & (cameras.previous < 0)
+    # An earlier camera can be kept only if it is aimed, and keeps off the privacy zones.
+    directed, droppable = is_directed(cameras), movable & (cameras.previous >= 0)
+    private = allowed.room(np.nan_to_num(cameras.azimuth)) >= 0
+    optional = droppable & np.where(directed, private, cameras.existing)
+    still = np.flatnonzero(optional | ~movable)
+    if not (aimable := (turnable | directed)[camera]).all():
+        windows, camera = windows.take(aimable), camera[aimable]
     kept = AzimuthRanges(still, np.nan_to_num(cameras.azimuth[still]), np.zeros(len(still)))
     allowed = AzimuthRanges.join([allowed.take(turnable[allowed.camera]), kept])
     allowed = allowed.take(np.argsort(allowed.camera, kind="stable"))
 
     usable = np.zeros(len(clear), bool)
     usable[windows.sight[attainable(allowed, windows, camera, len(cameras))]] = True
-    return Candidates(cameras, origin, allowed, turnable, windows, camera, usable)
+    return Candidates(cameras, allowed, turnable, optional, windows, camera, usable)
 
 
 def usable_arcs(visibility: Visibility, clear: SightLines, usable: Array) -> Arcs:

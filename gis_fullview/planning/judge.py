@@ -22,6 +22,9 @@ class Coverage:
     sights: SightLines  # the sight lines that are in the image
     room: Array  # for each of those, the degrees that its camera could turn and keep it
     critical: Array  # for each of those, whether its target is lost without it
+    needed: (
+        Array  # and whether it would stop counting, which differs where it must survive a failure
+    )
     covered: Array
 
 
@@ -46,8 +49,11 @@ def coverage(
     depth = arcs.depth()
     covered = arcs.complete(depth)
     critical = covered[sights.target] & (arcs.holds(depth == 1) > 0)
+    needed = critical
+    if arcs.demands is not None:
+        needed = covered[sights.target] & (arcs.holds(depth == arcs.demands) > 0)
     return Coverage(
-        sights, np.where(room >= 180, 180, room + tolerance - ANGLE_EPS), critical, covered
+        sights, np.where(room >= 180, 180, room + tolerance - ANGLE_EPS), critical, needed, covered
     )
 
 
@@ -57,9 +63,7 @@ def judge(scene: Scene, cameras: Cameras, control: Control) -> Verdict:
     found = coverage(
         visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
     )
-    slack = least(
-        found.room[found.critical], found.sights.camera[found.critical], len(cameras), 180
-    )
+    slack = least(found.room[found.needed], found.sights.camera[found.needed], len(cameras), 180)
     exposure = privacy.find_exposure(
         visibility.world, scene.zones, cameras, visibility.face_height, control
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gis_fullview.planning import reasons
+from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.outcome import Outcome
@@ -40,6 +41,15 @@ def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
             why = "the solver found no use for them"
         why = f"the budget is spent, or {why}" if left < dearest else why
         said.append(f"Left out {spare} of the {cap:,} allowed: {why}.")
+    features, region = scene.features, outcome.region
+    short = features.terms.required & (
+        region.sizes < 0.999 * Region(features, features.shapes).sizes
+    )
+    if short.any():
+        said.append(
+            "Every required sample is covered, but not all the ground between them "
+            f"({features.name(short)})."
+        )
     return (*said, *camera_notes(outcome))
 
 
@@ -61,7 +71,9 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
         )
     if count := verdict.intrudes.sum():
         said.append(
-            f"A privacy zone is in view of {counted(count, 'existing camera')}; see the column "
+            "A privacy zone is in view of "
+            f"{counted(count, 'camera' if scene.previous else 'existing camera')}; see the "
+            "column "
             "intrudes."
         )
     return tuple(said)
@@ -85,8 +97,11 @@ def advice(outcome: Outcome) -> str | None:
     if lost.sum() > _NOTABLE * weight.sum():
         cause = str(lost.idxmax())
         cure = _CURES.get(cause, "Add `sites`, or raise `range`")
-        if "side" in cause and settings.mode == "full":
-            cure = "Add `sites` on open ground, raise `range`, or use `mode` along or point"
+        if cause.startswith("no site") and scene.features.sampled:
+            cure = (
+                "Put new poles on the open ground with `areas` of the sites command, or raise "
+                "`range`"
+            )
         said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
     return " ".join(said) or None
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning import refinement
@@ -12,18 +14,19 @@ from gis_fullview.planning.judge import judge
 from gis_fullview.planning.notes import advice, camera_notes, plan_notes
 from gis_fullview.planning.outcome import Optimality, Outcome, realise
 from gis_fullview.planning.reasons import explain_audit
-from gis_fullview.planning.share import cover_goal, reach_true_share
+from gis_fullview.planning.selection import cover_goal, select
+from gis_fullview.planning.share import reach_true_share
 from gis_fullview.planning.timing import LEAST_SECONDS, solving_stage
 from gis_fullview.solvers.configuration import SolverSettings
-from gis_fullview.solvers.dispatch import solve
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.model import formulate
-from gis_fullview.solvers.minimum_cover import solve_cover
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
 _COARSE_SHARE, _GAPS_SHARE = 0.3, 0.6
+# A smaller share is within the accuracy to which the ground is traced.
+_LEAST_GAIN = 0.001
 
 
 def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
@@ -31,7 +34,7 @@ def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
     exposure = find_exposure(scene, control.part(0.08, 0.12))
     formulation, start = prepare(scene, exposure, method, control.part(0.12, 0.4))
     scene, instance, settings = formulation.scene, formulation.instance, scene.settings
-    method, goal = replace(method, restarts=not len(start)), cover_goal(formulation)
+    goal = cover_goal(formulation)
     if settings.write_model is not None:
         from gis_fullview.solvers.milp import pulp_bridge
 
@@ -41,26 +44,44 @@ def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
     closes_gaps = goal is not None and refinement.is_refinable(scene)
     solving = solving_stage(formulation, control.part(0.4, 0.85), 1 - _GAPS_SHARE * closes_gaps)
     prepared, brief = control.elapsed, solving.remaining <= LEAST_SECONDS
-    if goal:
-        cover = solve_cover(instance, goal, method, solving, start)
-        outcome = realise(formulation, cover.chosen, control.part(0.85, 0.9))
-        if closes_gaps:
-            closing = solving_stage(formulation, control.part(0.9, 0.95))
-            outcome = reach_true_share(outcome, exposure, method, closing)
-        optimality = Optimality.of_minimum(outcome, cover, goal.by_cost)
+    solved = select(formulation, goal, method, solving, start)
+    outcome = realise(formulation, solved.chosen, control.part(0.85, 0.9))
+    if closes_gaps:
+        closing = solving_stage(formulation, control.part(0.9, 0.95))
+        outcome = reach_true_share(outcome, exposure, method, closing)
+    elif scene.features.sampled and not goal:
+        outcome = _unless_no_gain(outcome, formulation, control)
+    if goal and solved.lower is not None:
+        optimality = Optimality.of_minimum(outcome, solved.lower, solved.upper, goal.by_cost)
     else:
-        selection = solve(instance, method, solving, start)
-        outcome = realise(formulation, selection.chosen, control.part(0.85, 0.95))
-        outcome = replace(outcome, rounding=selection.rounding)
-        optimality = Optimality.of_maximum(outcome.covered_weight, selection.bound)
+        optimality = Optimality.of_maximum(outcome.covered_weight, solved.upper)
     if brief and optimality.status != "optimal":
         control.warn(
             f"`time_limit` is too short for this scene, which took {prepared:.0f} s to prepare. "
             "The plan comes from a very brief search."
         )
-    outcome = replace(outcome, optimality=optimality, solver=method.solver)
+    outcome = replace(
+        outcome, optimality=optimality, solver=method.solver, rounding=solved.rounding
+    )
     notes = (*outcome.notes, *plan_notes(outcome, formulation))
     return replace(outcome, notes=notes, advice=advice(outcome))
+
+
+def _unless_no_gain(outcome: Outcome, formulation: Formulation, control: Control) -> Outcome:
+    """Go back to the earlier plan if the changes gain at the samples, but not on the ground."""
+    instance, earlier = formulation.instance, np.flatnonzero(formulation.instance.keep)
+    if (
+        not len(earlier)
+        or not instance.allows(earlier)
+        or instance.penalty[~instance.covered(earlier)].any()
+    ):
+        return outcome
+    unchanged = realise(formulation, earlier, replace(control, progress=None))
+    return (
+        outcome
+        if outcome.region.weight > (1 + _LEAST_GAIN) * unchanged.region.weight
+        else unchanged
+    )
 
 
 def prepare(
@@ -75,10 +96,7 @@ def prepare(
     stage = solving_stage(coarse, control.part(0.2, 0.8), _COARSE_SHARE)
     quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
     quick = replace(quick, solver="search") if method.solver == "milp" else quick
-    if goal := cover_goal(coarse):
-        chosen = solve_cover(coarse.instance, goal, quick, stage).chosen
-    else:
-        chosen = solve(coarse.instance, quick, stage).chosen
+    chosen = select(coarse, cover_goal(coarse), quick, stage).chosen
     cameras, _ = final_cameras(coarse, chosen, control.silent())
     if control.cancel.is_set() or not (
         fine := refinement.refine_around(scene, cameras, method.solver, control)
@@ -99,6 +117,11 @@ def audit(scene: Scene, control: Control) -> Outcome:
     region = covered_ground(scene, verdict, control.part(0.7, 0.9))
     control.step(0.9, "Drawing the views")
     outcome = Outcome(
-        scene, verdict, region, scene.cameras.azimuth, ~scene.visibility.inside, reason
+        scene,
+        verdict,
+        region,
+        np.where(scene.cameras.existing, scene.cameras.azimuth, np.nan),
+        ~scene.visibility.inside,
+        reason,
     )
     return replace(outcome, notes=camera_notes(outcome))

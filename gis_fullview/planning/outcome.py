@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -11,8 +12,8 @@ from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.covered_ground import Region, covered_ground
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import Verdict, judge
+from gis_fullview.planning.revision import Succession, succession
 from gis_fullview.solvers.instance import RoundingReport, reaches
-from gis_fullview.solvers.minimum_cover import Cover
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -35,16 +36,18 @@ class Optimality:
         return cls(float(bound), 1 - value / float(bound))
 
     @classmethod
-    def of_minimum(cls, outcome: "Outcome", cover: Cover, by_cost: bool) -> "Optimality":
+    def of_minimum(
+        cls, outcome: "Outcome", lower: float, upper: float, by_cost: bool
+    ) -> "Optimality":
         """Compare the cost, or the number of new cameras, with the solver's lower bound."""
         spent = outcome.cost if by_cost else outcome.new_cameras
-        proved = reaches(cover.lower, spent)
+        proved = reaches(lower, spent)
         return cls(
-            max(float(cover.upper), outcome.covered_weight),
-            0.0 if proved else 1 - float(cover.lower) / spent,
+            max(float(upper), outcome.covered_weight),
+            0.0 if proved else 1 - float(lower) / spent,
             "optimal" if proved else "feasible",
             "cost" if by_cost else "cameras",
-            float(min(cover.lower, spent)),
+            float(min(lower, spent)),
         )
 
 
@@ -66,6 +69,21 @@ class Outcome:
     solver: str | None = None
     interrupted: bool = False
     rounding: RoundingReport | None = None
+
+    @cached_property
+    def succession(self) -> Succession | None:
+        """How the cameras follow from those of a stored plan, if they do."""
+        previous = self.scene.previous
+        return succession(previous, self.verdict.cameras) if previous else None
+
+    @cached_property
+    def first_azimuth(self) -> Array:
+        """Where each existing camera pointed before any plan turned it."""
+        if not (self.scene.previous and self.succession):
+            return self.old_azimuth
+        predecessor = self.succession.predecessor
+        stored = np.r_[self.scene.previous.old_azimuth, np.nan][predecessor]
+        return np.where(predecessor < 0, self.old_azimuth, stored)
 
     @property
     def covered_weight(self) -> float:

@@ -1,6 +1,6 @@
 """Why a target is not covered, and what to change when nothing is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from gis_fullview.support.wording import amount, side
 INSIDE = "inside a building"
 PRIVATE = "the views that it needs would touch a privacy zone"
 KEPT = "the cameras that could see it point elsewhere"
+ONCE = "it would be lost if one {} failed"
 GROUND_HIDES = "the ground hides it"
 TREE_HIDES = "a tree hides it"
 # Trees come last, and so take the blame wherever a target could be covered without them.
@@ -49,7 +50,7 @@ def explain_uncoverable(
         if (hidden_by == cause).any():
             reason[_coverable(scene, lines.take(hidden_by <= cause), failed)] = blame
     if hidden_by.any() or not usable.all():
-        barred = _coverable(scene, clear, failed)
+        barred = _coverable(scene, clear, failed & (reason != ONCE.format("site")))
         reason[barred] = PRIVATE if len(scene.zones) else KEPT
         if len(scene.zones) and scene.cameras.existing.any() and not scene.settings.reaim:
             new = clear.take(~scene.cameras.existing[clear.camera])
@@ -85,7 +86,7 @@ def shortfall(
     targets = scene.targets
     reason = np.full(len(targets), None)
     seen = failed & (np.bincount(sights.target, minlength=len(targets)) > 0)
-    sights = sights.take((failed & (targets.criterion != POINT))[sights.target])
+    every, sights = sights, sights.take((failed & (targets.criterion != POINT))[sights.target])
     hidden = np.flatnonzero(failed & ~seen)
     reason[hidden] = f"no {noun} in range has a clear view of it"
     nearest = cKDTree(cameras.xy).query(targets.xy[hidden])[0]
@@ -93,6 +94,9 @@ def shortfall(
     if (seen := seen & (targets.criterion != POINT)).any():
         names = np.array([f"no {noun} on its {side(45 * i)} side" for i in range(8)], object)
         reason[seen] = names[np.round(_open_side(scene, sights)[seen] / 45).astype(int) % 8]
+    if (doubled := failed & (targets.redundancy > 1)).any():
+        arcs = compose(every.take(doubled[every.target]), targets)
+        reason[doubled & replace(arcs, demands=None).complete(arcs.depth())] = ONCE.format(noun)
     reason[failed & scene.visibility.inside] = INSIDE
     return reason
 
@@ -137,6 +141,10 @@ def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
         return (
             "No site has a clear view of a target. Add `sites`, raise `range`, or check "
             "`obstacles`, `min_range` and `max_tilt`."
+        )
+    if (reason[wanted] == ONCE.format("site")).any():
+        return (
+            "No target can survive a failure. Add `sites`, raise `per_site`, or lower `redundancy`."
         )
     if scene.settings.mode != "full":
         return (

@@ -90,15 +90,17 @@ def sample_gaps(scene: Scene, coverable: Region, covered: Region) -> Scene:
 
 def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
     """Find the options that are most like some new or re-aimed cameras, as a start for a search."""
-    every, instance, chosen = formulation.cameras, formulation.instance, []
+    every, instance = formulation.cameras, formulation.instance
+    chosen: list[int] = []
     site = every.row[formulation.camera]
-    for i in np.flatnonzero(~np.isnan(cameras.azimuth)):
+    for i in np.flatnonzero(~np.isnan(cameras.azimuth) | (cameras.previous >= 0)):
         options = np.arange(*np.searchsorted(site, cameras.row[i] + np.arange(2)))
         rows = formulation.camera[options]
         same = (every.model[rows] == cameras.model[i]) & (every.xy[rows] == cameras.xy[i]).all(
             axis=1
         )
-        off = np.abs(signed(formulation.azimuth[options] - cameras.azimuth[i]))
+        same &= (every.previous[rows] == cameras.previous[i]) & ~np.isin(options, chosen)
+        off = np.nan_to_num(np.abs(signed(formulation.azimuth[options] - cameras.azimuth[i])))
         off += np.nan_to_num(np.abs(every.tilt[rows] - cameras.tilt[i])) / 4
         if same.any():
             chosen.append(options[same][off[same].argmin()])

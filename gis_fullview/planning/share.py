@@ -9,12 +9,16 @@ from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning import refinement
 from gis_fullview.planning.covered_ground import Region, trace_region
-from gis_fullview.planning.formulation import Formulation, candidates, formulate_scene, usable_arcs
+from gis_fullview.planning.formulation import (
+    candidates,
+    coverable_targets,
+    formulate_scene,
+    usable_arcs,
+)
 from gis_fullview.planning.judge import judge
 from gis_fullview.planning.outcome import Outcome, realise
+from gis_fullview.planning.selection import cover_goal, select
 from gis_fullview.solvers.configuration import SolverSettings
-from gis_fullview.solvers.milp.model import Goal
-from gis_fullview.solvers.minimum_cover import solve_cover
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import percent
@@ -25,17 +29,6 @@ _WHOLE = 0.999
 # Each round asks the samples for what is missing on the ground, and this share of that more.
 _MARGIN = 0.3
 _ROUND_SHARE, _LEAST_SECONDS, _LEAST_ROUNDS = 0.45, 0.3, 3
-
-
-def cover_goal(formulation: Formulation) -> Goal | None:
-    """Give the weight of samples that `cover` asks for, if it is set."""
-    scene, instance = formulation.scene, formulation.instance
-    if scene.settings.cover is None:
-        return None
-    coverable = float(scene.targets.weight @ formulation.coverability.coverable)
-    return Goal(
-        scene.settings.cover * coverable, bool(instance.cost.any() or instance.group_cost.any())
-    )
 
 
 def reach_true_share(
@@ -60,7 +53,7 @@ def reach_true_share(
         # A plan that falls short is not what was asked for, so it gets a few rounds however late.
         late = control.remaining < overhead + _LEAST_SECONDS
         if best.region.weight >= wanted:
-            if late or not control.timed or method.solver in ("greedy", "milp"):
+            if late or not control.timed or scene.previous or method.solver in ("greedy", "milp"):
                 break
         elif late and number >= _LEAST_ROUNDS:
             break
@@ -82,7 +75,7 @@ def reach_true_share(
         stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
         start, searching = refinement.nearest_options(formulation, cameras), control.elapsed
         try:
-            chosen = solve_cover(instance, replace(goal, weight=asked), method, stage, start).chosen
+            chosen = select(formulation, replace(goal, weight=asked), method, stage, start).chosen
         except (InputError, Cancelled):
             break
         searched = control.elapsed - searching
@@ -119,6 +112,6 @@ def coverable_ground(
     def label(visibility: Visibility, control: Control) -> Array:
         clear = visibility.sights(scene.cameras, control)
         arcs = usable_arcs(visibility, clear, candidates(scene, visibility, clear, exposure).usable)
-        return arcs.complete(arcs.depth()).astype(int)
+        return coverable_targets(scene, clear, arcs).astype(int)
 
     return trace_region(scene, scene.cameras, label, coverable, control)

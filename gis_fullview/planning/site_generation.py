@@ -1,4 +1,4 @@
-"""Candidate sites along facades, at corners and along lines, merged with existing poles."""
+"""Candidate sites on buildings, along lines and on open ground, merged with existing poles."""
 
 from collections.abc import Mapping
 
@@ -22,11 +22,13 @@ from gis_fullview.inputs.sources import Reader, Sources
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-from gis_fullview.support.wording import counted
+from gis_fullview.support.wording import counted, listed
 
-_ROLES = ("buildings", "lines", "poles")
+_ROLES = ("buildings", "lines", "poles", "areas")
 # A made site gives way to one that is nearer than this share of the spacing.
 _LEAST_SEPARATION = 0.2
+# No new pole stands within this many metres of a building.
+_CLEAR_OF_WALLS = 1.0
 
 
 def run_sites(
@@ -55,13 +57,16 @@ def run_sites(
 
     made = _on_buildings(obstacles, settings)
     made["line"] = _on_lines(all_shapes(layers["lines"]), obstacles, settings, control)
+    made["new_pole"] = _on_areas(all_shapes(layers["areas"]), obstacles, settings)
     xy = np.concatenate(list(made.values()))
     kind = np.repeat(np.array(list(made), object), [len(points) for points in made.values()])
     room = _LEAST_SEPARATION * settings.site_spacing
     free = np.flatnonzero(cKDTree(pole_xy).query(xy)[0] > room)
     free = free[~near_duplicates(xy[free], room)]
     if not len(free) and not len(pole_xy):
-        raise InputError("No site could be made. Check `on_buildings`, or give `lines` or `poles`.")
+        raise InputError(
+            "No site could be made. Check `on_buildings`, or give `lines`, `areas` or `poles`."
+        )
 
     rows = [parts.layer.take(parts.row) for parts in poles]
     origin = pd.DataFrame(
@@ -74,6 +79,19 @@ def run_sites(
     origin = origin.reindex(pole_row).reset_index(drop=True)
     carried = stack(rows).reindex(pole_row)
     columns = {"kind": np.r_[np.full((~repeated).sum(), "pole", object), kind[free]], **origin}
+    costs = {
+        "pole": settings.pole_cost,
+        "corner": settings.wall_cost,
+        "facade": settings.wall_cost,
+        "line": settings.line_cost,
+        "new_pole": settings.new_pole_cost,
+    }
+    if any(cost is not None for cost in costs.values()):
+        if free_kinds := sorted({kind for kind in columns["kind"] if costs[kind] is None}):
+            control.warn(
+                f"No cost was given for sites of the kind {listed(free_kinds)}, so they cost 0."
+            )
+        columns["site_cost"] = np.array([costs[kind] or 0.0 for kind in columns["kind"]])
     sites = frame(columns, shapely.points(map_xy), projection.output, carried)
     control.report(1, "Done")
     sites.index += 1
@@ -109,3 +127,16 @@ def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, control: C
             left_out=deep.sum(),
         )
     return xy[~deep]
+
+
+def _on_areas(areas: Array, obstacles: Obstacles, settings: Settings) -> Array:
+    """Put poles at the corners and along the edges of open areas, and on a grid across them."""
+    spacing, areas = settings.area_spacing, shapely.get_parts(shapely.union_all(areas))
+    rings = shapely.get_rings(shapely.orient_polygons(areas))
+    edges = sample(rings, np.full(len(rings), spacing), "area_spacing").xy
+    across = sample(areas, np.full(len(areas), spacing), "area_spacing").xy
+    xy = np.concatenate([corners(rings)[0], edges, across])
+    xy = np.delete(
+        xy, obstacles.prisms.tree.query(shapely.points(xy), "dwithin", _CLEAR_OF_WALLS)[0], 0
+    )
+    return xy[~near_duplicates(xy, spacing / 3)]

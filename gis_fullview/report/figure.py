@@ -13,9 +13,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_sample
 from gis_fullview.report import prose
-from gis_fullview.report.plane import Plane, is_sample
+from gis_fullview.report.plane import Plane
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
@@ -64,6 +64,7 @@ def draw_plan(plan: PlanTables, ax: Axes | None, focus: bool) -> Axes:
     areas += draw(
         plan.privacy_zones, "Privacy zone", facecolor="none", edgecolor=palette.ALERT, hatch="////"
     )
+    areas += draw(plan.forbidden, "Forbidden", facecolor="none", edgecolor="0.1", hatch="xxxx")
     dots: list[Artist] = []
     for status, size in _DOT.items():
         colour, label = palette.STATUS[status]

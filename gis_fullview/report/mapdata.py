@@ -8,9 +8,10 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_sample
 from gis_fullview.planning.reasons import causes
-from gis_fullview.report.plane import Plane, is_sample
+from gis_fullview.report.plane import Plane
+from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, runs
 
 # Past this many, targets that no camera sees are thinned on the map. The tables count them all.
@@ -33,10 +34,10 @@ def collect(plan: PlanTables) -> dict[str, Any]:
     ]
     views = dict(zip(plan.views["camera_id"], _rings(plane.shapes(plan.views)), strict=True))
     carried = cameras.iloc[:, cameras.columns.get_loc("intrudes") + 1 :].drop(columns="geometry")
+    own_modes = plan.settings["mode"] not in Settings.mode.choices
     return {
         "extent": plane.extent().round(1).tolist(),
         "worked": plane.worked().round(1).tolist(),
-        "mode": plan.settings["mode"],
         "weighted": plan.summary["weighted"],
         "thinned": bool(stride > 1),
         "status": palette.STATUS,
@@ -52,6 +53,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "lines": _lines(plane.shapes(plan.target_lines)),
         "covered_areas": _rings(plane.shapes(plan.covered_areas)),
         "covered_lines": _lines(plane.shapes(plan.covered_lines)),
+        "forbidden": _rings(plane.shapes(plan.forbidden)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
         "reasons": list(reasons),
         "causes": causes(pd.Series(reasons)).tolist(),
@@ -59,12 +61,19 @@ def collect(plan: PlanTables) -> dict[str, Any]:
             "at": _points(plane.targets[shown]),
             "name": schedule.names(targets).fillna("").tolist(),
             "reason": reason.tolist(),
+            "mode": (
+                targets["mode"] if own_modes else pd.Series(plan.settings["mode"], targets.index)
+            ).tolist(),
+            "required": (
+                targets["required"].astype(int).tolist() if plan.settings.get("required") else []
+            ),
             "sample": is_sample(targets).astype(int).tolist(),
             **_columns(targets, "target_id", "status", "weight", "facing", "facing_angle"),
         },
         "cameras": {
             "at": _points(plane.cameras),
             "name": schedule.names(cameras).fillna("").tolist(),
+            "locked": cameras.get("locked", pd.Series(False, cameras.index)).astype(int).tolist(),
             "north": plane.projection.north(plane.cameras).round(2).tolist(),
             "view": [views.get(camera, []) for camera in cameras["camera_id"]],
             "attributes": [

@@ -10,11 +10,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_sample
 from gis_fullview.planning.reasons import causes
 from gis_fullview.report import mapdata, prose
 from gis_fullview.report.assumptions import assumptions
-from gis_fullview.report.plane import is_sample
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import SETTINGS, Settings
 from gis_fullview.support.wording import amount, percent
@@ -36,6 +35,7 @@ def with_labels(message: str) -> str:
     labels = {
         name: declared.label for table in (SETTINGS, INPUTS) for name, declared in table.items()
     }
+    labels["from_plan"] = "Stored plan"
     return re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
 
 
@@ -152,6 +152,7 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
         Settings.draws: summary.relaxation is None,
         Settings.epsilon: summary.relaxation is None,
         Settings.terrain_unit: True,
+        Settings.redundancy: True,
         Settings.tree_height: "trees" not in summary.inputs,
         Settings.crown_radius: "trees" not in summary.inputs,
         Settings.crown_base: not len(plan.trees),
@@ -163,7 +164,9 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
         if not setting or value is None or (unused.get(setting) and value == setting.default):
             continue
         if isinstance(value, str):
-            text = f"from the field {value}" if setting.per else value
+            text = (
+                f"from the field {value}" if setting.per and value not in setting.choices else value
+            )
         elif setting.kind in ("flag", "share"):
             text = "yes" if setting.kind == "flag" else percent(value)
         else:

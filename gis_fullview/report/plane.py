@@ -2,7 +2,6 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 from gis_fullview.geometry.projection import Projection, convert_shapes
@@ -50,12 +49,3 @@ class Plane:
             return np.r_[middle - half, middle + half]
         margin = max(_MARGIN * (high - low).max(), 10.0)
         return np.r_[low - margin, high + margin]
-
-
-def is_sample(targets: pd.DataFrame) -> Array:
-    """Mark the samples whose ground is drawn as a region. Plans from 0.1.0 have none."""
-    return (
-        targets["is_sample"].to_numpy(bool)
-        if "is_sample" in targets
-        else np.zeros(len(targets), bool)
-    )

@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from gis_fullview.outputs.comparison import Differences
 from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.settings.declarations import Settings
@@ -59,8 +60,9 @@ def headline(summary: Summary, settings: Settings) -> str:
             ]
         )
     words = [counted(working, "camera"), "covers" if working == 1 else "cover", what]
-    words += [_HOW[settings.mode], "by Lemma 1's stricter rule" * _strict(settings)]
-    return " ".join(filter(None, words)) + "."
+    words += [_HOW.get(str(settings.mode), ""), "by Lemma 1's stricter rule" * _strict(settings)]
+    ending = ", even if any one camera fails." if settings.redundancy == 2 else "."
+    return " ".join(filter(None, words)) + ending
 
 
 def _strict(settings: Settings) -> bool:
@@ -141,11 +143,58 @@ def spending(summary: Summary) -> str:
     return " ".join(parts)
 
 
+def changes(summary: Summary) -> str:
+    """Say what a revision changed, and what it had to respect."""
+    said = []
+    if summary.added_cameras is not None:
+        counts = summary.added_cameras, summary.removed_cameras or 0, summary.changed_cameras or 0
+        said.append(_camera_changes(*counts, summary.cameras - counts[0] - counts[2]))
+    if summary.locked_cameras:
+        said.append(f"Locked: {counted(summary.locked_cameras, 'camera')}.")
+    if summary.required and summary.command == "plan":
+        said.append(f"All that was required is covered ({counted(summary.required, 'target')}).")
+    return " ".join(said)
+
+
+def _camera_changes(added: int, removed: int, changed: int, unchanged: int) -> str:
+    if not added + removed + changed:
+        return "No camera has changed."
+    return (
+        f"Cameras: {added:,} added, {removed:,} removed, {changed:,} changed and {unchanged:,} "
+        "unchanged."
+    )
+
+
+def differences(found: Differences) -> list[str]:
+    """Say what changed from one plan to another."""
+    said = [
+        _camera_changes(
+            found.added_cameras,
+            found.removed_cameras,
+            found.changed_cameras,
+            found.unchanged_cameras,
+        )
+    ]
+    for word, sizes in (
+        ("gained", (found.gained_area, found.gained_length, found.gained_points)),
+        ("lost", (found.lost_area, found.lost_length, found.lost_points)),
+    ):
+        parts = [
+            _size(size, unit) for size, unit in zip(sizes, ("m²", "m", ""), strict=True) if size
+        ]
+        said.append(f"Coverage {word}: {_joined(parts or ['none'])}.")
+    if (cost := found.cost_difference) is not None:
+        more = f"{amount(abs(cost))} {'more' if cost > 0 else 'less'}"
+        said.append(f"The second plan costs {more if cost else 'the same'}.")
+    return said + found.notes
+
+
 def lines(summary: Summary, settings: Settings) -> list[str]:
     """Give the short summary of the command line and of QGIS."""
     said = [
         headline(summary, settings),
         spending(summary),
+        changes(summary),
         coverable_share(summary),
         summary.advice or "",
         optimality(summary),

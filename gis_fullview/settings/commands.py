@@ -59,6 +59,9 @@ INPUTS = {
     "existing": Input("Existing cameras", ("point",), "Cameras that are already installed."),
     "privacy_zones": Input(
         "Privacy zones", ("polygon",), "Areas that no new or re-aimed camera may see.", many=True),
+    "forbid": Input(
+        "Forbidden places", ("point", "polygon"),
+        "Where no new camera may go: points at sites, or areas.", many=True),
     "catalogue": Input(
         "Camera catalogue", (),
         "A table of models to choose from: model, pixels, fov, cost, and optionally aspect and "
@@ -67,12 +70,24 @@ INPUTS = {
         "Buildings", ("polygon",), "Buildings to put sites on, and to keep sites out of.",
         many=True),
     "lines": Input("Lines", ("line",), "Kerbs, fences or streets to put sites along.", many=True),
+    "areas": Input(
+        "Open areas", ("polygon",), "Squares and other open ground where new poles could stand.",
+        many=True),
     "poles": Input("Poles", ("point",), "Lamp posts and other poles that exist.", many=True),
 }
 # fmt: on
 
 _LANDSCAPE = ("trees", "terrain", "canopy", "surface")
-_SCENE = ("sites", "targets", "obstacles", "existing", "privacy_zones", "catalogue", *_LANDSCAPE)
+_SCENE = (
+    "sites",
+    "targets",
+    "obstacles",
+    "existing",
+    "privacy_zones",
+    "catalogue",
+    "forbid",
+    *_LANDSCAPE,
+)
 _JUDGING = (
     groups.Optics,
     groups.Coverage,
@@ -83,12 +98,16 @@ _JUDGING = (
 )
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
 COMMANDS = {
-    "plan": Command(_SCENE, ("targets",), (*_CHOOSING, groups.Goal, groups.Export)),
+    "plan": Command(
+        _SCENE, ("targets",), (*_CHOOSING, groups.Goal, groups.Revising, groups.Export)
+    ),
     "audit": Command(
         ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE),
         ("existing", "targets"),
         _JUDGING,
     ),
     "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
-    "sites": Command(("buildings", "lines", "poles"), (), (groups.SitePlacement, groups.Reading)),
+    "sites": Command(
+        ("buildings", "lines", "poles", "areas"), (), (groups.SitePlacement, groups.Reading)
+    ),
 }

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from gis_fullview.errors import InputError
 from gis_fullview.settings.declarations import Settings
 
-_FROM_CATALOGUE = (Settings.fov, Settings.pixels, Settings.vertical_fov, Settings.camera_cost)
+FROM_CATALOGUE = (Settings.fov, Settings.pixels, Settings.vertical_fov, Settings.camera_cost)
 
 
 def priced(settings: Settings, given: Collection[str]) -> bool:
@@ -13,13 +13,17 @@ def priced(settings: Settings, given: Collection[str]) -> bool:
     return "catalogue" in given or Settings.camera_cost in settings or bool(settings.site_cost)
 
 
-def refuse_conflicts(settings: Settings, given: Collection[str]) -> None:
-    """Refuse a request that cannot be met, before any file is read."""
+def refuse_conflicts(
+    settings: Settings, given: Collection[str], costs_in_sites: bool = False
+) -> None:
+    """Refuse a request that cannot be met. Before the sites are read, they may yet hold costs."""
     new = "sites" in given
     faults = {
-        "`catalogue` needs `sites` to put its cameras on.": "catalogue" in given and not new,
+        "`catalogue` needs `sites` to put its cameras on.": "catalogue" in given
+        and not new
+        and "from_plan" not in given,
         "`budget` needs costs. Give a `catalogue`, or set `camera_cost` or `site_cost`.": (
-            Settings.budget in settings and not priced(settings, given)
+            Settings.budget in settings and not (costs_in_sites or priced(settings, given))
         ),
         "`quality` needs to know the cameras. Give a `catalogue`, or set `pixels`.": (
             Settings.quality in settings
@@ -33,14 +37,28 @@ def refuse_conflicts(settings: Settings, given: Collection[str]) -> None:
         "`surface` needs `terrain`, the bare ground that its heights are counted from.": (
             "surface" in given and "terrain" not in given
         ),
-        "`reaim` needs `existing` cameras.": settings.reaim and "existing" not in given,
-        "`cover` needs `sites` for new cameras.": Settings.cover in settings and not new,
+        "`reaim` needs `existing` cameras.": settings.reaim
+        and not {"existing", "from_plan"} & {*given},
+        "`max_changes` needs a plan to revise. Give it as `from_plan`.": (
+            Settings.max_changes in settings and "from_plan" not in given
+        ),
+        "`cover` needs `sites` for new cameras.": Settings.cover in settings
+        and not new
+        and "from_plan" not in given,
     }
-    for setting in _FROM_CATALOGUE:
+    for setting in FROM_CATALOGUE:
         message = (
             f"`{setting.name}` comes from the `catalogue`. Leave it unset, or drop the catalogue."
         )
         faults[message] = setting in settings and "catalogue" in given
+    beyond_paper = {
+        "from_plan": "from_plan" in given,
+        "required": Settings.required in settings,
+        "redundancy": settings.redundancy != 1,
+    }
+    for name, found in beyond_paper.items():
+        message = f"`solver` paper has no method for `{name}`. Use another solver."
+        faults[message] = found and settings.solver == "paper"
     for message, found in faults.items():
         if found:
             raise InputError(message)

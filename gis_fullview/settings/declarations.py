@@ -76,11 +76,11 @@ class Optics(Group):
 class Coverage(Group):
     """Targets and obstacles"""
 
-    mode = Setting[Mode](
+    mode = Setting[Mode | Field](
         "Coverage mode", "choice", "full",
         "full: a face is seen whichever way it turns. facing: it is seen in one given direction. "
         "along: it is seen both ways along a line. point: any camera sees the spot.",
-        choices=get_args(Mode), common=True)
+        choices=get_args(Mode), per="targets", common=True)
     rule = Setting[Rule](
         "Full-view rule", "choice", "exact",
         "exact: no gap between cameras exceeds the facing angle. lemma1: the paper's stricter "
@@ -111,6 +111,10 @@ class Coverage(Group):
     face_height = Setting[PerFeature](
         "Face height", "length", 1.6, "The height of a face above the ground.",
         high=1000, per="targets")
+    redundancy = Setting[PerFeature](
+        "Redundancy", "count", 1,
+        "With 2, a target counts only if it stays covered when any one camera fails.",
+        low=1, high=2, per="targets")
     obstacle_height = Setting[PerFeature](
         "Obstacle height", "length", None,
         "Lets cameras see over low obstacles. An obstacle of unknown height is infinitely tall.",
@@ -222,6 +226,18 @@ class Goal(Group):
         "share of the coverable weight, such as 80%.", high=1, above=True)
 
 
+class Revising(Group):
+    """Revising a plan"""
+
+    required = Setting[Field | None](
+        "Required targets", "field", None,
+        "The field that marks the targets which must be covered, with 1, true or yes.",
+        per="targets")
+    max_changes = Setting[int | None](
+        "Most changes", "count", None,
+        "The most cameras of the earlier plan that may be removed, moved, turned or replaced.")
+
+
 class Export(Group):
     """Solver"""
 
@@ -267,6 +283,19 @@ class SitePlacement(Group):
         "Sites on buildings", "choice", "both",
         "Put sites along facades, at outer corners, at both, or on no building.",
         choices=get_args(Placement), common=True)
+    area_spacing = Setting[float](
+        "Spacing of new poles", "length", 15,
+        "The distance between new poles across open areas and along their edges.",
+        above=True, common=True)
+    wall_cost = Setting[float | None](
+        "Cost of a site on a wall", "money", None,
+        "Fills the column site_cost for facades and corners. A plan then uses that column.")
+    pole_cost = Setting[float | None](
+        "Cost of a site on a pole", "money", None, "The same for the poles that exist.")
+    line_cost = Setting[float | None](
+        "Cost of a site on a line", "money", None, "The same for sites along lines.")
+    new_pole_cost = Setting[float | None](
+        "Cost of a new pole", "money", None, "The same for new poles on open ground.")
 # fmt: on
 
 
@@ -280,6 +309,7 @@ class Settings(
     Privacy,
     Existing,
     Reaiming,
+    Revising,
     SitePlacement,
     Solving,
     Export,

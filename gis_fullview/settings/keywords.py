@@ -32,7 +32,7 @@ class Optics(TypedDict, total=False):
 
 
 class Coverage(TypedDict, total=False):
-    mode: Literal["full", "facing", "along", "point"] | None
+    mode: str | None
     rule: Literal["exact", "lemma1"] | None
     facing_angle: float | str | None
     facing: float | str | None
@@ -40,6 +40,7 @@ class Coverage(TypedDict, total=False):
     spacing: float | str | None
     quality: float | str | None
     face_height: float | str | None
+    redundancy: int | str | None
     obstacle_height: float | str | None
     obstacle_base: float | str | None
 
@@ -68,10 +69,20 @@ class Reaiming(TypedDict, total=False):
     reaim: bool | None
 
 
+class Revising(TypedDict, total=False):
+    required: str | None
+    max_changes: int | str | None
+
+
 class SitePlacement(TypedDict, total=False):
     site_spacing: float | str | None
     offset: float | str | None
     on_buildings: Literal["both", "facades", "corners", "none"] | None
+    area_spacing: float | str | None
+    wall_cost: float | str | None
+    pole_cost: float | str | None
+    line_cost: float | str | None
+    new_pole_cost: float | str | None
 
 
 class Solving(TypedDict, total=False):
@@ -106,6 +117,7 @@ class PlanSettings(
     Reaiming,
     Solving,
     Goal,
+    Revising,
     Export,
     total=False,
 ):

@@ -15,21 +15,42 @@ from gis_fullview.support.wording import amount
 
 
 def parse_settings(values: Mapping[str, Any], allowed: Iterable[Setting[Any]]) -> Settings:
-    """Read and check keyword arguments. None and False mean "not given"."""
+    """Read and check keyword arguments. None, False and "none" mean "not given"."""
     names = [setting.name for setting in allowed]
     for name in values:
         if name not in names:
             near = difflib.get_close_matches(name, names, 1)
             hint = f" Did you mean `{near[0]}`?" if near else ""
             raise InputError(f"There is no setting '{name}' here.{hint}")
-    stated = {n: v for n, v in values.items() if v is not None and v is not False}
+    stated = {
+        n: v for n, v in values.items() if v is not None and v is not False and not is_none(n, v)
+    }
     return Settings({name: _read(name, value) for name, value in stated.items()})
+
+
+def is_none(name: str, value: object) -> bool:
+    """Tell whether a value is the word that unsets a setting of a stored plan."""
+    return isinstance(value, str) and value == "none" and value not in SETTINGS[name].choices
 
 
 def restore_settings(stored: Mapping[str, Any]) -> Settings:
     """Read the settings that a plan records. Those at their default count as not given."""
     changed = {n: v for n, v in stored.items() if n in SETTINGS and v != SETTINGS[n].default}
     return parse_settings(changed, SETTINGS.values())
+
+
+def as_text(settings: Settings) -> dict[str, Any]:
+    """Give the values that were given, in a form that `parse_settings` reads back exactly."""
+
+    def plain(value: object) -> object:
+        if not isinstance(value, Field):
+            return value
+        fallback = (
+            value.fallback if isinstance(value.fallback, str | None) else f"{value.fallback:.10f}"
+        )
+        return f'"{value.name}"' + (f" or {fallback}" if fallback else "")
+
+    return {name: plain(value) for name, value in settings.given.items()}
 
 
 def fault(value: float, setting: Setting[Any]) -> str:
@@ -56,6 +77,10 @@ def _read(name: str, value: Any) -> Any:
     if setting.kind == "text":
         return str(value)
     if setting.kind == "choice":
+        if value not in setting.choices and setting.per and isinstance(value, str):
+            field, _, rest = value.rpartition(" or ")
+            known = rest in setting.choices
+            return Field(field.strip().strip('"'), rest) if known else Field(value.strip('"'))
         if value not in setting.choices:
             raise InputError(f"`{name}` is '{value}'. Choose {', '.join(setting.choices)}.")
         return value

@@ -15,10 +15,12 @@ class Field:
     """A value read from each feature. `fallback` stands in where the field is empty."""
 
     name: str
-    fallback: float | None = None
+    fallback: float | str | None = None
 
     def __str__(self) -> str:
-        return self.name if self.fallback is None else f"{self.name} or {self.fallback:.12g}"
+        if self.fallback is None:
+            return self.name
+        return f"{self.name} or {self.fallback:{'' if isinstance(self.fallback, str) else '.12g'}}"
 
 
 PerFeature: TypeAlias = float | Field | None
@@ -66,6 +68,7 @@ class Group:
     """Base of the classes that declare settings. An instance holds the values that were given."""
 
     given: Mapping[str, object]
+    inherited: frozenset[str] = frozenset()  # those of them that come from a stored plan
 
     @classmethod
     def own(cls) -> list[Setting[Any]]:

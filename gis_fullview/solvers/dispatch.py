@@ -29,11 +29,7 @@ def solve(
         found = solve_portfolio(instance, method, control, start)
     else:
         share = 1 if method.solver == "greedy" else 0.2
-        chosen = max(
-            start,
-            greedy(instance, control.part(0, 0, share * control.remaining)),
-            key=instance.value,
-        )
+        chosen = greedy(instance, control.part(0, 0, share * control.remaining), start)
         bound = knapsack_bound(instance)
         if method.solver == "milp":
             chosen, proved = solve_exactly(
@@ -41,7 +37,7 @@ def solve(
             )
             bound = min(bound, instance.tighten(proved))
         found = Selection(chosen, instance.value(chosen), bound)
-    chosen = prune(instance, max(found.chosen, start, key=instance.value))
+    chosen = prune(instance, max(start, found.chosen, key=instance.value))
     if method.solver != "paper":
         chosen = swap_for_cheaper(instance, chosen)
     value = instance.value(chosen)

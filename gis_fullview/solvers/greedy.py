@@ -18,15 +18,24 @@ def greedy(
     arcs, chosen = instance.arcs, start.tolist()
     by_target = np.argsort(arcs.target, kind="stable")
     arcs_of = runs(arcs.target[by_target], len(arcs.sizes))
-    empty = arcs.depth(instance.arcs_of(start)) == 0
-    missing, value = arcs.tally(empty), instance.value(start)
-    gain = _progress(instance, slice(None), arcs.holds(empty), missing)
+    left = (arcs.demand - arcs.depth(instance.arcs_of(start))).clip(0)
+    missing, value = arcs.tally(left), instance.value(start)
+    # Progress counts as a share of each target's demand, and a required one is worth more.
+    size, weight = arcs.tally(arcs.demand), instance.softened.weight
+
+    def progress(rows: Array | slice, new: Array) -> Array:
+        target = arcs.target[rows]
+        have = 1 - missing[target] / size[target]
+        return weight[target] * ((have + new / size[target]) ** 3 - have**3)
+
+    gain = progress(slice(None), arcs.holds(left > 0))
     score = instance.option_sums(gain)
+    score[start] = -np.inf
     used = np.bincount(instance.group[start], minlength=len(instance.capacity))
     room, opening = instance.capacity - used, np.where(used, 0, instance.group_cost)
     count = instance.max_count - instance.count(start)
     money = instance.max_cost * (1 + COST_EPS) - instance.spend(start)
-    floor = 1e-9 * instance.weight.min(initial=np.inf)
+    floor = 1e-9 * weight[weight > 0].min(initial=np.inf)
     while len(instance) and value < enough and not control.over():
         cost = instance.cost + opening[instance.group]
         fits = (
@@ -45,29 +54,19 @@ def greedy(
         opening[instance.group[best]] = 0
 
         new = instance.elements_of(best)
-        new = np.unique(new[empty[new]])
-        empty[new] = False
+        new = np.unique(new[left[new] > 0])
+        left[new] -= 1
         np.subtract.at(missing, arcs.owner[new], 1)
         touched = np.unique(arcs.owner[new])
-        value += instance.weight[touched] @ (missing[touched] == 0)
+        value += (instance.weight[touched] + instance.penalty[touched]) @ (missing[touched] == 0)
         rows = by_target[spread(arcs_of[touched], arcs_of[touched + 1])[1]]
         which, element = arcs.elements(rows)
-        change = (
-            _progress(instance, rows, np.bincount(which, empty[element], len(rows)), missing)
-            - gain[rows]
-        )
+        change = progress(rows, np.bincount(which, left[element] > 0, len(rows))) - gain[rows]
         gain[rows] += change
         row, option = spread(instance.low[rows], instance.high[rows])
         np.add.at(score, option, change[row])
         score[best] = -np.inf
     return prune(instance, np.array(chosen, np.int64))
-
-
-def _progress(instance: Instance, rows: Array | slice, new: Array, missing: Array) -> Array:
-    target = instance.arcs.target[rows]
-    size = instance.arcs.sizes[target]
-    have = size - missing[target]
-    return instance.weight[target] * (((have + new) / size) ** 3 - (have / size) ** 3)
 
 
 def prune(instance: Instance, chosen: Array) -> Array:
@@ -78,10 +77,10 @@ def prune(instance: Instance, chosen: Array) -> Array:
     owner, rows = instance.pairs(chosen)
     depth = arcs.depth(rows)
     counts = arcs.complete(depth)[arcs.owner]
-    needed = np.bincount(owner, arcs.holds(counts & (depth == 1), rows), len(chosen)) > 0
+    needed = np.bincount(owner, arcs.holds(counts & (depth == arcs.demand), rows), len(chosen)) > 0
     for i in sorted(np.flatnonzero(~needed), key=lambda i: -instance.cost[chosen[i]]):
         elements, times = np.unique(instance.elements_of(chosen[i]), return_counts=True)
-        needed[i] = (counts[elements] & (depth[elements] == times)).any()
+        needed[i] = (counts[elements] & (depth[elements] - times < arcs.demand[elements])).any()
         depth[elements] -= 0 if needed[i] else times
     return chosen[needed]
 
@@ -99,7 +98,7 @@ def swap_for_cheaper(instance: Instance, chosen: Array) -> Array:
     for i in dear:
         own, group = instance.elements_of(chosen[i]), instance.group[chosen[i]]
         np.subtract.at(depth, own, 1)
-        needed = np.unique(own[counts[own] & (depth[own] == 0)])
+        needed = np.unique(own[counts[own] & (depth[own] < arcs.demand[own])])
         options = np.arange(first[group], first[group + 1])
         rows = np.arange(instance.spans[0][options[0]], instance.spans[1][options[-1]])
         arc, element = arcs.elements(rows)

@@ -14,6 +14,8 @@ from gis_fullview.support.arrays import Array, overlap, runs, spread
 NOTHING = np.empty(0, np.int64)
 # Sums of costs may pass a cap by this share, so that 0.1 + 0.2 fits a budget of 0.3.
 COST_EPS = 1e-12
+# Softened, a required target weighs as much as this many good options see, unless very many are.
+_REQUIRED_PULL, _MOST_PULLS = 2.0, 20
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,13 @@ class Instance:
     max_count: float = math.inf
     max_cost: float = math.inf
     base: float = 0.0  # weight that is covered whatever is chosen
+    # What is lost, besides its weight, if a required target is not covered: more than all the
+    # weight.
+    penalties: Array | None = None
+    # The options that keep a camera of an earlier plan, of which `min_kept` must be chosen. Each
+    # covers a target of its own that weighs nothing, so that it is never dropped as spare.
+    keeps: Array | None = None
+    min_kept: int = 0
 
     def __len__(self) -> int:
         return len(self.group)
@@ -51,6 +60,34 @@ class Instance:
         options = np.arange(len(self))
         start = np.searchsorted(np.maximum.accumulate(self.high), options, "right")
         return start, np.maximum(runs(self.low, len(self))[1:], start)
+
+    @cached_property
+    def penalty(self) -> Array:
+        """The penalty of each target."""
+        return np.zeros(len(self.weight)) if self.penalties is None else self.penalties
+
+    @cached_property
+    def keep(self) -> Array:
+        """Whether each option keeps a camera of an earlier plan."""
+        return np.zeros(len(self), bool) if self.keeps is None else self.keeps
+
+    @cached_property
+    def softened(self) -> Instance:
+        """The problem with moderate extra weights for the penalties, whose bounds hold for this
+        one.
+
+        A required target gains the weight of a few cameras, which the search can work with.
+        """
+        if self.penalties is None:
+            return self
+        typical = (
+            np.quantile(self.option_sums(self.weight[self.arcs.target]), 0.95) if len(self) else 0
+        )
+        share = _REQUIRED_PULL * min(1, _MOST_PULLS / np.count_nonzero(self.penalties))
+        extra = np.minimum(self.penalties, np.ceil(share * typical + 2 * self.weight + 1e-9))
+        return replace(
+            self, weight=self.weight + extra, base=self.base - extra.sum(), penalties=None
+        )
 
     @property
     def total(self) -> float:
@@ -100,8 +137,9 @@ class Instance:
         return self.arcs.complete(self.arcs.depth(self.arcs_of(chosen)))
 
     def value(self, chosen: Array) -> float:
-        """Give the covered weight."""
-        return self.base + float(self.weight[self.covered(chosen)].sum())
+        """Give the covered weight, less the penalties for required targets that are not covered."""
+        covered = self.covered(chosen)
+        return self.base + float(self.weight[covered].sum() - self.penalty[~covered].sum())
 
     def count(self, chosen: Array) -> int:
         """Count the options that count."""
@@ -119,6 +157,7 @@ class Instance:
         return (
             bool((taken <= self.capacity[groups]).all())
             and self.count(chosen) <= self.max_count
+            and self.keep[chosen].sum() >= self.min_kept
             and self.spend(chosen) <= self.max_cost * (1 + COST_EPS)
         )
 
@@ -131,7 +170,7 @@ class Instance:
     def reduce(self, free: Array, held: Array = NOTHING) -> Reduction:
         """Presolve the problem that is left with `held` chosen and only `free` to choose from.
 
-        Every target of the result has weight, and can be covered by its options together.
+        Every target of the result matters, and can be covered by its options together.
         """
         taken = np.bincount(self.group[held], minlength=len(self.capacity))
         capacity, group_cost = self.capacity - taken, np.where(taken, 0.0, self.group_cost)
@@ -149,11 +188,18 @@ class Instance:
 
         low, high = renumber(free, len(self), self.low, self.high)
         rows = np.flatnonzero(high > low)
-        done = self.arcs.depth(self.arcs_of(held)) > 0
-        finished = self.arcs.complete(done)
-        wanted = self.arcs.complete(done + self.arcs.depth(rows)) & ~finished & (self.weight > 0)
-        rows = rows[wanted[self.arcs.target[rows]]]
-        arcs = self.arcs.take(rows).only(~done & wanted[self.arcs.owner])
+        done = self.arcs.depth(self.arcs_of(held))
+        finished, matters = self.arcs.complete(done), self.weight + self.penalty > 0
+        if self.keeps is not None:
+            matters[self.arcs.target[self.keeps[self.low]]] = True
+        wanted = self.arcs.complete(done + self.arcs.depth(rows)) & ~finished & matters
+        rows, left = rows[wanted[self.arcs.target[rows]]], self.arcs.demand - done
+        demands = (
+            left.clip(0).astype(np.int8) if (left[wanted[self.arcs.owner]] > 1).any() else None
+        )
+        arcs = replace(self.arcs.take(rows), demands=demands).only(
+            (left > 0) & wanted[self.arcs.owner]
+        )
         rows, arcs = rows[arcs.span > 0], arcs.take(arcs.span > 0)
         renumbered = (np.cumsum(wanted) - 1).astype(np.int32)
 
@@ -168,7 +214,7 @@ class Instance:
         kept = closing[opening]
         groups, group = np.unique(self.group[free[kept]], return_inverse=True)
         smaller = Instance(
-            Arcs(arcs.sizes[wanted], renumbered[arcs.target], arcs.first, arcs.span),
+            replace(arcs, sizes=arcs.sizes[wanted], target=renumbered[arcs.target]),
             self.weight[wanted],
             low,
             high,
@@ -179,10 +225,14 @@ class Instance:
             group_cost[groups],
             max_count,
             max_cost,
-            self.base + float(self.weight[finished].sum()),
+            self.base
+            + float(self.weight[finished].sum() - self.penalty[~finished & ~wanted].sum()),
+            self.penalty[wanted] if self.penalty[wanted].any() else None,
+            None if self.keeps is None else self.keeps[free[kept]],
+            self.min_kept - int(self.keep[held].sum()),
         )
         dominating = np.searchsorted(opening, np.searchsorted(closing, useful), "right") - 1
-        return Reduction(smaller, free[kept], free[useful], dominating)
+        return Reduction(smaller, np.flatnonzero(wanted), free[kept], free[useful], dominating)
 
 
 @dataclass(frozen=True)
@@ -190,6 +240,7 @@ class Reduction:
     """A smaller problem, and how its options answer to those of the larger one."""
 
     instance: Instance
+    targets: Array  # each target's number in the larger problem
     origin: Array  # each option's number in the larger problem
     useful: Array  # the larger problem's options that still cover something
     dominating: Array  # for each of those, an option here that is at least as good

@@ -20,6 +20,7 @@ from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import Goal, entries
 from gis_fullview.solvers.portfolio import Portfolio
+from gis_fullview.solvers.trimming import drop_surplus, fit_caps
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted
@@ -40,16 +41,16 @@ def solve_cover(
     """Reach a goal within the problem's caps, for as little as possible, going on from `start`."""
     if method.solver == "paper":
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
-    if reaches(instance.base, goal.weight):
+    if reaches(instance.value(NOTHING), goal.weight) and instance.allows(NOTHING):
         return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
-    best = _drop_surplus(instance, _first(instance, goal, method, control, start), goal)
+    best = drop_surplus(instance, _first(instance, goal, method, control, start), goal)
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     lower = 0.0
     if method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY):
         share = 0.3 if exact else 0.88 if method.prove else 1
         stage = control.part(0.15, 0.8, share * control.remaining)
         descent = _Descent(instance, goal, replace(method, prove=False), stage, best)
-        if not descent.proved:
+        if not descent.finished:
             descent.work()
         best = descent.cover
         lower = goal.objective(instance, best) if descent.proved else 0.0
@@ -68,7 +69,7 @@ def solve_cover(
     unproved = not reaches(_whole(instance, goal, lower), objective)
     if unproved and method.prove and method.solver != "greedy":
         control.report(0.9, "Bounding")
-        relaxation = Lagrangian(capped)
+        relaxation = Lagrangian(capped.softened)
         upper = min(upper, relaxation.improve(600, control))
         lower = max(lower, _objective_bound(instance, goal, relaxation.line))
     return Cover(best, min(_whole(instance, goal, lower), objective), upper)
@@ -102,7 +103,7 @@ class _Descent(Portfolio):
         self, instance: Instance, goal: Goal, method: SolverSettings, control: Control, cover: Array
     ) -> None:
         super().__init__(instance, method, control, cover)
-        self.uncapped, self.goal, self.cover = instance, goal, cover
+        self.uncapped, self.goal, self.cover, self.stuck = instance, goal, cover, False
         self._lower_cap()
 
     @property
@@ -110,22 +111,32 @@ class _Descent(Portfolio):
         """Whether nothing under the cap can reach the goal."""
         return not reaches(self.bound, self.goal.weight)
 
+    @property
+    def finished(self) -> bool:
+        """Whether the search is over, as it also is when no more old cameras may be dropped."""
+        return self.proved or self.stuck
+
     def update_incumbent(self, chosen: Array, bound: float) -> None:
         """Take in a task's result, which may have been found under an earlier cap."""
-        super().update_incumbent(_fit_caps(self.instance, chosen, self.goal), bound)
+        if self.stuck:
+            return
+        super().update_incumbent(fit_caps(self.instance, chosen), bound)
         self._lower_cap()
 
     def _lower_cap(self) -> None:
         goal = self.goal
         while reaches(self.value, goal.weight) and not self.proved:
-            self.cover = _drop_surplus(self.instance, self.incumbent, goal)
+            self.cover = drop_surplus(self.instance, self.incumbent, goal)
             spent = goal.objective(self.uncapped, self.cover)
             cap = spent - (_unit(self.uncapped, goal) or 1e-9 * spent)
             if cap < 0 or not spent:
                 self.bound = -math.inf
                 return
             self.instance = self.uncapped.capped(cap, goal.by_cost)
-            self.incumbent = _fit_caps(self.instance, self.cover, goal)
+            self.incumbent = fit_caps(self.instance, self.cover)
+            if not self.instance.allows(self.incumbent):
+                self.stuck = True
+                return
             self.value, self.bound = (
                 self.instance.value(self.incumbent),
                 knapsack_bound(self.instance),
@@ -135,45 +146,6 @@ class _Descent(Portfolio):
         spent = self.goal.objective(self.uncapped, self.cover)
         what = f"a cost of {amount(spent)}" if self.goal.by_cost else counted(spent, "camera")
         self.control.report(done, f"Covered the share with {what}")
-
-
-def _losses(instance: Instance, chosen: Array, goal: Goal) -> tuple[Array, Array]:
-    """Give the weight that is lost, and the cost or count that is saved, without each option."""
-    arcs, (owner, rows) = instance.arcs, instance.pairs(chosen)
-    depth = arcs.depth(rows)
-    at_stake = (instance.weight * arcs.complete(depth))[arcs.target[rows]]
-    loss = np.bincount(owner, at_stake * (arcs.holds(depth == 1, rows) > 0), len(chosen))
-    saving = instance.cost[chosen] + instance.group_cost[instance.group[chosen]]
-    return loss, saving if goal.by_cost else instance.counted[chosen].astype(float)
-
-
-def _fit_caps(instance: Instance, chosen: Array, goal: Goal) -> Array:
-    """Drop the options that matter least, until the cap on the objective is kept."""
-    while not instance.allows(chosen):
-        loss, saving = _losses(instance, chosen, goal)
-        order = np.flatnonzero(saving > 0)
-        order = order[np.argsort(loss[order] / saving[order], kind="stable")]
-        cap = instance.max_cost if goal.by_cost else instance.max_count
-        needed = (np.cumsum(saving[order]) < goal.objective(instance, chosen) - cap).sum()
-        chosen = np.delete(chosen, order[: needed // 2 + 1])
-    return chosen
-
-
-def _drop_surplus(instance: Instance, chosen: Array, goal: Goal) -> Array:
-    """Drop the options that matter least, for as long as the goal is still reached."""
-    batch = len(chosen)
-    while batch:
-        loss, saving = _losses(instance, chosen, goal)
-        surplus = instance.value(chosen) - goal.weight * (1 - 1e-12)
-        order = np.flatnonzero((saving > 0) & (loss <= surplus))
-        order = order[np.argsort(loss[order] / saving[order], kind="stable")]
-        batch = min(batch, math.ceil((np.cumsum(loss[order]) <= surplus).sum() / 2))
-        rest = np.delete(chosen, order[:batch])
-        if batch and reaches(instance.value(rest), goal.weight):
-            chosen = prune(instance, rest)
-        else:
-            batch //= 2
-    return chosen
 
 
 def _objective_bound(instance: Instance, goal: Goal, line: Array) -> float:

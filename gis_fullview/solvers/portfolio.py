@@ -82,6 +82,16 @@ class Portfolio:
         """Whether no better solution can exist."""
         return reaches(self.value, self.bound)
 
+    @property
+    def finished(self) -> bool:
+        """Whether there is nothing left to search for."""
+        return self.proved
+
+    @property
+    def _restarts(self) -> bool:
+        """Whether runs may start from nothing, which would keep no camera of an earlier plan."""
+        return (self.method.restarts and self.instance.min_kept <= 0) or not len(self.incumbent)
+
     def update_incumbent(self, chosen: Array, bound: float) -> None:
         """Take in a task's result."""
         self.bound = min(self.bound, self.instance.tighten(bound))
@@ -104,7 +114,7 @@ class Portfolio:
         pending: list[Future[tuple[Array, float]]] = []
         with ThreadPoolExecutor(control.threads) as threads:
             try:
-                while not self.proved and not control.over():
+                while not self.finished and not control.over():
                     while len(pending) < at_once and (task := next(tasks, None)):
                         pending.append(threads.submit(task))
                     if not pending:
@@ -116,7 +126,7 @@ class Portfolio:
                     self._report(1 - control.remaining / allowed if control.timed else self.done)
             finally:
                 self.workers.cancel.set()
-            for future in pending if not self.proved else []:
+            for future in pending if not self.finished else []:
                 self.update_incumbent(*future.result())
 
     def _report(self, done: float) -> None:
@@ -133,7 +143,7 @@ class Portfolio:
             self.control.warn(
                 "Compiling took most of the `time_limit`. The next run will do better."
             )
-        if len(self.incumbent) and not self.method.restarts:
+        if not self._restarts:
             return
         guess = (self.bound - instance.base) / self.instance.likely_count / 2
         # However late it is, half a second buys a plan.
@@ -173,7 +183,7 @@ class Portfolio:
                 yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
 
     def _schedules(self) -> list[CoolingSchedule]:
-        restarts = self.method.restarts or not len(self.incumbent)
+        restarts = self._restarts
         return [schedule for schedule in SCHEDULES if restarts or not schedule.restart]
 
     def _slice(self, seconds: float) -> Control:
@@ -184,9 +194,9 @@ class Portfolio:
     def _run(
         self, search: Search, schedule: CoolingSchedule, work: float, number: int, control: Control
     ) -> Task:
-        gained = self.value - self.instance.base
-        scale = gained / len(self.incumbent) if gained else float(self.instance.weight.mean())
         instance = self.instance
+        gained = float(instance.weight @ instance.covered(self.incumbent))
+        scale = gained / len(self.incumbent) if gained else float(instance.softened.weight.mean())
         start, seed = NOTHING if schedule.restart else self.incumbent, [self.seed, number]
         return lambda: (search.run(instance, schedule, scale, start, work, seed, control), np.inf)
 

@@ -6,7 +6,7 @@ sight line takes three integers however many elements it covers.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,12 +18,16 @@ Index = Array | slice
 
 @dataclass(frozen=True)
 class Arcs:
-    """Arc i covers `span[i]` elements of `target[i]`, from its element `first[i]` onward."""
+    """Arc i covers `span[i]` elements of `target[i]`, from its element `first[i]` onward.
+
+    An element is satisfied once as many arcs cover it as it demands, which is one or two.
+    """
 
     sizes: Array  # elements in each target
     target: Array
     first: Array
     span: Array
+    demands: Array | None = None  # of each element, or None if all are 1
 
     def __len__(self) -> int:
         return len(self.target)
@@ -38,9 +42,16 @@ class Arcs:
         """The target of each element."""
         return np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
 
+    @cached_property
+    def demand(self) -> Array:
+        """How many arcs each element needs."""
+        return np.ones(self.offsets[-1], np.int8) if self.demands is None else self.demands
+
     def take(self, index: Index) -> Arcs:
         """Pick arcs, keeping every target."""
-        return Arcs(self.sizes, self.target[index], self.first[index], self.span[index])
+        return Arcs(
+            self.sizes, self.target[index], self.first[index], self.span[index], self.demands
+        )
 
     def pieces(self, index: Index = slice(None)) -> tuple[Array, Array, Array, Array]:
         """Cut arcs where they wrap: start and stop of the main piece, then of the wrapped one."""
@@ -65,8 +76,8 @@ class Arcs:
         return np.diff(offsets(flagged)[self.offsets])
 
     def complete(self, depth: Array) -> Array:
-        """Mark the targets that have elements, all of them covered."""
-        return (self.tally(depth == 0) == 0) & (self.sizes > 0)
+        """Mark the targets that have elements, all of them satisfied."""
+        return (self.tally(depth < self.demand) == 0) & (self.sizes > 0)
 
     def elements(self, index: Index = slice(None)) -> tuple[Array, Array]:
         """List the elements of the given arcs, as (position in `index`, element)."""
@@ -80,7 +91,26 @@ class Arcs:
         before, sizes = offsets(kept), self.tally(kept)
         base = self.offsets[self.target]
         first = (before[base + self.first] - before[base]) % np.maximum(sizes, 1)[self.target]
-        return Arcs(sizes, self.target, first.astype(np.int32), self.holds(kept).astype(np.int32))
+        first, span = first.astype(np.int32), self.holds(kept).astype(np.int32)
+        return Arcs(
+            sizes, self.target, first, span, None if self.demands is None else self.demands[kept]
+        )
+
+    def unrolled(self) -> tuple[Arcs, Array]:
+        """Relax double covers to single ones, and give the arc that each new arc stands for.
+
+        Covering a circle twice takes at least as much as going round it twice. So where most of a
+        target's elements demand two arcs, those elements are laid out twice in a row.
+        """
+        if self.demands is None:
+            return self, np.arange(len(self))
+        twice = 2 * self.tally(self.demands > 1) > self.sizes
+        once = self.only((self.demands > 1) | ~twice[self.owner])
+        rows = np.flatnonzero(once.span > 0)
+        again = rows[twice[once.target[rows]]]
+        first = np.r_[once.first[rows], once.first[again] + once.sizes[once.target[again]]]
+        rows = np.r_[rows, again]
+        return Arcs(once.sizes * (1 + twice), once.target[rows], first, once.span[rows]), rows
 
     @cached_property
     def furthest(self) -> tuple[Array, Array]:
@@ -101,7 +131,12 @@ class Arcs:
 
     @cached_property
     def fewest(self) -> Array:
-        """The fewest arcs that cover each target, found by going round from every element."""
+        """The fewest arcs that cover each target, found by going round from every element.
+
+        Where elements demand two arcs, this is a lower bound.
+        """
+        if self.demands is not None:
+            return np.maximum(self.unrolled()[0].fewest, replace(self, demands=None).fewest)
         stride = self.furthest[1]
         base, size = self.offsets[self.owner], self.sizes[self.owner]
         fewest = np.zeros(len(self.sizes), np.int64)

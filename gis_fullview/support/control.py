@@ -57,6 +57,10 @@ class Control:
         started = _STARTED.get() or time.monotonic()
         return cls(progress, cancel or Event(), started, started + (limit or math.inf))
 
+    def limited(self, limit: float | None) -> Control:
+        """Give the same run with another time limit."""
+        return replace(self, deadline=self.started + (limit or math.inf))
+
     @property
     def timed(self) -> bool:
         """Whether the clock ends the work, rather than a fixed amount of it."""

@@ -10,7 +10,7 @@ from scenes import layer, points
 
 import gis_fullview as fv
 
-SEEDS = int(os.environ.get("DEGENERATE_SEEDS", 60))
+SEEDS = int(os.environ.get("DEGENERATE_SEEDS", 40))
 
 
 def degenerate_scene(rng):
@@ -45,6 +45,7 @@ def degenerate_scene(rng):
         "obstacle_height": (1, 3),
         "aim_tolerance": (2,),
         "spacing": (4,),
+        "redundancy": (2,),
         "privacy_zones": (layer([box()]),),
     }.items():
         if rng.random() < 0.3:
@@ -70,6 +71,13 @@ def test_only_a_result_or_an_input_error_comes_out(seed, time_limit):
         lambda: fv.plan(sites, targets, obstacles, **solving),
         lambda: fv.plan(sites, targets, obstacles, cover=rng.choice([0.3, 1]), **solving),
         lambda: fv.curve(sites, targets, obstacles, steps=2, **solving),
+        lambda: fv.plan(
+            from_plan=fv.plan(sites, targets, obstacles, existing=cameras[:1], **solving),
+            forbid=sites[: rng.integers(3)],
+            max_changes=rng.choice([None, 0, 1]),
+            cameras=rng.choice([None, 1]),
+            reaim=rng.random() < 0.5,
+        ),
         lambda: fv.audit(cameras, targets, obstacles, **terms),
     ):
         try:

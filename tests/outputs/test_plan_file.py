@@ -81,6 +81,21 @@ def test_a_plan_in_format_1_opens(tmp_path):
     assert fv.read_plan(tmp_path / "copy.gpkg").summary == old.summary
 
 
+def test_a_plan_in_format_2_opens_and_stands_alone():
+    old = fv.read_plan(ROOT / "tests" / "data" / "format_2.gpkg")
+    assert (old.summary["format_version"], old.summary["covered_points"], len(old.cameras)) == (
+        2,
+        1,
+        3,
+    )
+    assert all(
+        len(getattr(old, name)) for name in ("covered_areas", "covered_lines", "trees", "forbidden")
+    )
+    again = fv.audit(from_plan=old)
+    assert again.summary["covered_area"] == pytest.approx(old.summary["covered_area"], rel=0.01)
+    assert fv.plan(from_plan=old).cameras["camera_id"].equals(old.cameras["camera_id"])
+
+
 def test_a_later_format_and_other_files_are_refused(stored, town):
     with closing(sqlite3.connect(stored)) as database, database:
         database.execute("UPDATE summary SET format_version = 99")

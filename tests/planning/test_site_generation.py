@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from scenes import layer, points
+from scenes import layer, plan, points
 
 import gis_fullview as fv
 
@@ -30,3 +30,19 @@ def test_courtyard_sites_face_the_courtyard():
     court = shapely.box(10, 10, 30, 30)
     sites = fv.make_sites(layer([shapely.box(0, 0, 40, 40).difference(court)]), crs="local")
     assert sites[sites.within(court)]["kind"].tolist() == ["facade"] * 8
+
+
+def test_new_poles_make_open_ground_coverable_and_have_their_own_cost():
+    square, hall = layer([shapely.box(0, 0, 90, 60)]), layer([shapely.box(-20, 0, 0, 60)])
+    sites = fv.make_sites(hall, areas=square, crs="local", wall_cost=300, new_pole_cost=2500)
+    poles = sites[sites["kind"] == "new_pole"]
+    assert poles.distance(hall.geometry[0]).min() >= 1
+    assert sites.groupby("kind")["site_cost"].max().to_dict() == {
+        "corner": 300,
+        "facade": 300,
+        "new_pole": 2500,
+    }
+    terms = {"spacing": 3, "solver": "greedy", "budget": 20_000}
+    bare, full = (plan(s, square, hall, **terms).summary for s in (sites.drop(poles.index), sites))
+    assert (bare["coverable"], full["coverable"] / full["targets"] > 0.85) == (0, True)
+    assert 2500 < full["cost"] <= 20_000

@@ -68,6 +68,8 @@ def test_odd_names_reach_their_own_file_and_no_other(seed, inputs, tmp_path, mon
 
     command("plan", city, sites=sites, output=f"{out['a']}.gpkg", schedule=f"{out['a']}.csv")
     command("audit", city, existing=f"{out['a']}.gpkg:cameras", output=f"{out['b']}.gpkg")
+    command("compare", f"{out['a']}.gpkg", f"{out['b']}.gpkg", output=f"{out['d']}.gpkg")
+    command("plan", output=f"{out['e']}.gpkg", **{"from": f"{out['a']}.gpkg"})
     command("report", f"{out['b']}.gpkg")
     command("sites", poles=f"{city}|layername=sites", output=f"{out['c']}.gpkg")
     command("curve", city, steps=1, output=f"{out['d']}.csv", chart=f"{out['d']}.svg")
@@ -77,6 +79,7 @@ def test_odd_names_reach_their_own_file_and_no_other(seed, inputs, tmp_path, mon
 
     assert [fv.read_plan(f"{out[n]}.gpkg").summary["covered"] for n in "abf"] == [1, 1, 1]
     written = ("a.gpkg", "a.csv", "b.gpkg", "b.html", "c.gpkg", "d.csv", "d.svg", "e.lp", "f.gpkg")
+    written += ("d.gpkg", "e.gpkg")
     after = contents(tmp_path)
     assert set(after) - set(before) == {tmp_path / (out[n[0]] + n[1:]) for n in written}
     assert {path: after[path] for path in before} == before

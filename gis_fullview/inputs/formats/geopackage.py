@@ -1,8 +1,8 @@
 """Looking inside a GeoPackage with SQLite."""
 
 import os
+import re
 import sqlite3
-from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,8 @@ def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
         return database.execute(sql).fetchall()
 
 
-def check_replaceable(target: Path, ours: Collection[str], mark: str) -> None:
-    """Refuse to replace a GeoPackage that is in use, or holds anything but the layers `ours`.
+def check_replaceable(target: Path, ours: str, mark: str) -> None:
+    """Refuse to replace a GeoPackage that is in use, or holds layers that do not match `ours`.
 
     `mark` is a query that finds a row only in a file that we wrote.
     """
@@ -34,7 +34,8 @@ def check_replaceable(target: Path, ours: Collection[str], mark: str) -> None:
         if foreign := [
             n
             for n in names
-            if n not in (*ours, "layer_styles") and not n.startswith(("gpkg_", "rtree_", "sqlite_"))
+            if not re.fullmatch(f"{ours}|layer_styles", n)
+            and not n.startswith(("gpkg_", "rtree_", "sqlite_"))
         ]:
             raise InputError(f"{target.name} holds other data ({', '.join(foreign)}), {refusal}")
         if not query(target, mark):

@@ -23,6 +23,7 @@ class Layer:
     shapes: Array | None = None
     crs: CRS | None = None
     from_text: bool = False  # whether it came from CSV or xlsx
+    stored: bool = False  # whether it came from a stored plan
 
     def __len__(self) -> int:
         return len(self.table)
@@ -58,6 +59,18 @@ class Layer:
     def attributes(self) -> pd.DataFrame:
         """Give the table for output. Text columns of plain numbers become numbers."""
         return self.table.apply(_numbers_if_plain) if self.from_text and len(self) else self.table
+
+
+@dataclass(frozen=True)
+class StoredRaster:
+    """The window of a raster that a plan used, as a GeoTIFF of heights in metres."""
+
+    name: str
+    geotiff: bytes
+
+
+# The inputs of a run by their role, as they were read.
+Inputs = dict[str, list[Layer | StoredRaster]]
 
 
 def _numbers_if_plain(column: pd.Series) -> pd.Series:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +12,11 @@ import rasterio
 import shapely
 from pyproj import CRS
 from rasterio.errors import RasterioError
-from rasterio.io import DatasetReader
+from rasterio.io import DatasetReader, MemoryFile
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import convert
+from gis_fullview.inputs.formats.layer import StoredRaster
 from gis_fullview.inputs.formats.local_files import check_vrt
 from gis_fullview.settings import limits
 from gis_fullview.support import paths
@@ -56,6 +57,39 @@ class Window:
         """Mark the points that are on the window."""
         cells, size = self.cells(xy) + 0.5, np.array(self.values.shape[::-1])
         return np.asarray(((cells >= -1e-3) & (cells <= size + 1e-3)).all(axis=1))
+
+
+def store_window(window: Window) -> StoredRaster:
+    """Pack a window for a plan to hold."""
+    rows, columns = window.values.shape
+    profile = {
+        "width": columns,
+        "height": rows,
+        "count": 1,
+        "dtype": "float32",
+        "compress": "deflate",
+    }
+    with MemoryFile() as memory:
+        crs, nodata = window.crs.to_wkt(), 0 if window.nodata == 0 else np.nan
+        with memory.open(
+            "GTiff", crs=crs, transform=window.transform, predictor=3, **profile
+        ) as file:
+            file.write(window.values.astype(np.float32), 1)
+            file.units = ["metre"]
+            file.update_tags(empty=nodata)
+        return StoredRaster(window.name, memory.read())
+
+
+def open_stored(stored: StoredRaster, role: str, box: Array, plane: CRS) -> Window:
+    """Read the part of a stored window that lies in a box."""
+    try:
+        with MemoryFile(stored.geotiff) as memory, memory.open(driver="GTiff") as file:
+            window = _read(file, stored.name, role, box, plane, None, "m")
+            return replace(window, nodata=float(file.tags().get("empty", "nan")))
+    except RasterioError:
+        raise InputError(
+            f"The plan's copy of {stored.name} is damaged. Give `{role}` again."
+        ) from None
 
 
 def read_window(
@@ -112,6 +146,8 @@ def _read(
     values = raw.astype(float).filled(np.nan) * file.scales[0] + file.offsets[0]
     values *= METRES[unit if unit != "auto" and not (role == "canopy" and own) else own or "m"]
     values[~((values > _LOWEST) & (values < _HIGHEST))] = np.nan
+    # Single precision is what a plan stores, and is true to a millimetre on any mountain.
+    values = values.astype(np.float32).astype(float)
     return Window(name, values, file.window_transform(window), crs, plane, own, file.nodata)
 
 

@@ -77,7 +77,7 @@ function rose(target) {
     parts.push(label(cameras.camera_id[sights.camera[sight]], sights.bearing[sight], 86, "#1a1a1a"));
   }
   const facing = targets.facing[target];
-  for (const way of facing === null ? [] : plan.mode === "along" ? [0, 180] : [0]) {
+  for (const way of facing === null ? [] : targets.mode[target] === "along" ? [0, 180] : [0]) {
     const d = "M-2,0V-30h-5L0,-42L7,-30h-5V0Z";
     parts.push(svg("path", { d, fill: "#fff", stroke: "#1a1a1a", transform: `rotate(${facing + way})` }));
   }
@@ -102,6 +102,7 @@ function describeTarget(target, pickCamera) {
   return [
     heading(targets.sample[target] ? "Sample" : "Target", targets.target_id[target], targets.name[target]),
     html("p", html("b", plan.status[targets.status[target]][1]), reason ? `: ${reason}.` : "."),
+    html("p", `Mode: ${targets.mode[target]}.${targets.required[target] ? " It is required." : ""}`),
     plan.weighted ? html("p", `Weight ${number(targets.weight[target], 2)}.`) : "",
     rose(target),
     html("p", blind ? `Blue facings are seen. Orange ones, ${number(blind, 0)}° in all, are blind.` : "Every facing is seen."),
@@ -114,6 +115,7 @@ function describeCamera(camera, pickTarget) {
   const weight = plan.weighted ? `, weighing ${number(cameras.critical_weight[camera])},` : "";
   const slack = cameras.aim_slack[camera];
   const facts = [
+    ["Locked", cameras.locked[camera] ? "yes" : null],
     ["Model", cameras.model[camera]],
     ["Azimuth", cameras.azimuth[camera] === null ? "unknown" : `${number(cameras.azimuth[camera])}°`],
     ["Field of view", `${number(cameras.fov[camera])}°`],

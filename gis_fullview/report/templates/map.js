@@ -28,6 +28,9 @@ if (traced) {
 for (const rings of plan.trees) {
   L.polygon(rings, { ...still, color: colours.tree, opacity: 0.7, fillOpacity: 0.3 }).addTo(map);
 }
+for (const rings of plan.forbidden) {
+  L.polygon(rings, { ...still, color: "#1a1a1a", weight: 1.5, dashArray: "2 3", fillOpacity: 0.2 }).addTo(map);
+}
 for (const rings of plan.zones) {
   L.polygon(rings, { ...still, color: colours.alert, weight: 1.5, dashArray: "5 3", fillOpacity: 0.22 }).addTo(map);
 }

@@ -29,7 +29,7 @@ class CircularCovers:
 
     def __init__(self, instance: Instance) -> None:
         self.circles = _circles(instance)
-        longest = int(instance.arcs.sizes.max()) + 1
+        longest = int(self.circles.size.max()) + 1
         self.scratch = np.zeros(longest), np.zeros((2, longest), np.int64)
 
     @property
@@ -43,7 +43,7 @@ class CircularCovers:
 
 
 def _circles(instance: Instance) -> _Circles:
-    arcs = instance.arcs
+    arcs, origin = instance.arcs.unrolled()
     order = np.lexsort((arcs.depth(), arcs.owner))
     cut = order[arcs.offsets[:-1]] - arcs.offsets[:-1]
     size = arcs.sizes[arcs.target]
@@ -57,11 +57,11 @@ def _circles(instance: Instance) -> _Circles:
         arcs.sizes.astype(np.int64),
         instance.weight.astype(float),
         runs(arcs.target[opener], len(arcs.sizes)),
-        opener,
+        origin[opener],
         np.where(low == 0, high, high - size)[opener],
         np.where(low == 0, size, low)[opener],
         runs(arcs.target[piece], len(arcs.sizes)),
-        piece,
+        origin[piece],
         low[piece],
         np.minimum(high, size)[piece],
     )

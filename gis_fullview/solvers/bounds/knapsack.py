@@ -14,6 +14,7 @@ def knapsack_bound(instance: Instance) -> float:
     """
     if not len(instance):
         return instance.base
+    total, instance = instance.total, instance.softened
     earned = option_scores(instance, uniform_multipliers(instance))
     best = -least(-earned, instance.group, len(instance.capacity))
     slots = np.minimum(instance.capacity, np.diff(instance.group_offsets))
@@ -23,7 +24,7 @@ def knapsack_bound(instance: Instance) -> float:
         _fill(best * slots, counted * slots, instance.max_count),
         _fill(best * slots, cost * slots + instance.group_cost, instance.max_cost),
     ]
-    return instance.tighten(instance.base + min(limits))
+    return min(instance.tighten(instance.base + min(limits)), total)
 
 
 def _fill(gain: Array, size: Array, room: float) -> float:
@@ -43,4 +44,4 @@ def uniform_multipliers(instance: Instance) -> Array:
 
 def option_scores(instance: Instance, prices: Array) -> Array:
     """Give the sum of each option's prices, which rounding never takes down to zero."""
-    return np.maximum(instance.option_sums(prices), prices.min())
+    return np.maximum(instance.option_sums(prices), prices[prices > 0].min(initial=1e-9))

@@ -41,7 +41,7 @@ class Prover:
             chosen, bound = solve_exactly(instance, stage, start, self.seed, nodes)
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound
-        relaxation = self._relaxation = Lagrangian(instance)
+        relaxation = self._relaxation = Lagrangian(instance.softened)
         steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
         if control.timed:
             steps = 2500 if _has_spare_time(control) else 1000

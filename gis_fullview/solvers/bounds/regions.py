@@ -15,6 +15,7 @@ from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import Instance, renumber
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -85,7 +86,13 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     arcs = instance.arcs.take(rows)
     low, high = renumber(options, len(instance), instance.low[rows], instance.high[rows])
     region = Instance(
-        replace(arcs, sizes=arcs.sizes[inside], target=(np.cumsum(inside) - 1)[arcs.target]),
+        Arcs(
+            arcs.sizes[inside],
+            (np.cumsum(inside) - 1)[arcs.target],
+            arcs.first,
+            arcs.span,
+            arcs.demand[inside[arcs.owner]],
+        ),
         instance.weight[inside],
         low,
         high,

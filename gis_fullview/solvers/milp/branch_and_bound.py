@@ -19,9 +19,12 @@ def solve_exactly(
     pulp_solver: str | None = None,
     goal: Goal | None = None,
 ) -> tuple[Array, float]:
-    """Give a choice no worse than `start`, and a bound on the model's objective."""
+    """Give a choice no no_better than `start`, and a bound on the model's objective."""
     model = formulate(instance, goal)
     valid = not goal or reaches(instance.value(start), goal.weight)
+    valid = (
+        valid and instance.allows(start) and not instance.penalty[~instance.covered(start)].any()
+    )
     values = model.values(instance, start) if valid else None
     allowed = control.remaining
 
@@ -45,11 +48,11 @@ def solve_exactly(
     chosen = model.chosen(outcome.values)
     if not instance.allows(chosen) or (goal and not reaches(instance.value(chosen), goal.weight)):
         return start, outcome.bound
-    worse = (
+    no_better = (
         values is not None
-        and model.objective @ model.values(instance, chosen) < model.objective @ values
+        and model.objective @ model.values(instance, chosen) <= model.objective @ values
     )
-    return (start if worse else chosen).astype(np.int64), outcome.bound
+    return (start if no_better else chosen).astype(np.int64), outcome.bound
 
 
 def progress_message(value: float, bound: float) -> str:

@@ -1,9 +1,10 @@
 """The mixed-integer model, written once for every solver that reads one.
 
     maximise    Σ weight[t] · y[t]
-    subject to  y[t] ≤ Σ x[o] over the options that cover e     for each element e of t
+    subject to  demand[e] · y[t] ≤ Σ x[o] over the options that cover e, for each element e of t
                 Σ x[o] ≤ capacity[g] · z[g], and x[o] ≤ z[g]     for each group g
                 the caps on count and on cost
+                y[t] = 1 for required targets, and enough options that keep an earlier camera
 
 With a goal, the model minimises cost or count instead, and the covered weight must reach it.
 """
@@ -96,7 +97,14 @@ def formulate(instance: Instance, goal: Goal | None = None) -> Model:
         blocks.append([None if part is None else sparse.csr_array(part) for part in row])
         limit.append(np.atleast_1d(bound))
 
-    add(np.zeros(len(arcs.owner)), -incidence(instance), membership(arcs.owner, targets).T, None)
+    add(
+        np.zeros(len(arcs.owner)),
+        -incidence(instance),
+        (membership(arcs.owner, targets) * arcs.demand).T,
+        None,
+    )
+    required = np.flatnonzero(instance.penalty)
+    add(-np.ones(len(required)), None, -membership(required, targets).T, None)
     members = membership(instance.group, groups)
     capacity = np.minimum(instance.capacity, np.diff(instance.group_offsets)).astype(float)
     rows = np.flatnonzero((capacity < np.diff(instance.group_offsets)) | (instance.group_cost > 0))
@@ -119,6 +127,8 @@ def formulate(instance: Instance, goal: Goal | None = None) -> Model:
     cost = np.r_[instance.cost, np.zeros(targets), instance.group_cost[paid]]
     weight = np.r_[np.zeros(len(instance)), instance.weight, np.zeros(len(paid))]
     caps = [(count, instance.max_count), (cost, instance.max_cost * (1 + COST_EPS))]
+    if instance.min_kept > 0:
+        caps.append((-np.r_[instance.keep, np.zeros(targets + len(paid))], -instance.min_kept))
     if goal:
         caps.append((-weight, instance.base - goal.weight * (1 - 1e-12)))
     for row, cap in caps:

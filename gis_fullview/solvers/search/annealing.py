@@ -60,6 +60,7 @@ class Search:
         state = self._state(rng)
         moves.begin(self.layout, state, start.astype(np.int64))
         noise, penalty = rng.gumbel(size=moves.NOISE), 0.0
+        bonus = scale if instance.min_kept > 0 else 0.0
         stages = max(100, int(work / _WORK_PER_STAGE))
         for at in control.schedule(stages):
             cooled, last = min(at / _QUENCH, 1), at >= _QUENCH
@@ -70,12 +71,18 @@ class Search:
             )
             smoothing = max(float(np.interp(cooled, (0, 1), schedule.smoothing)), 0.01)
             penalty = self._cost_penalty(state, instance.max_cost, penalty, scale)
+            if instance.min_kept > 0:
+                # The bonus keeps a change in hand, so that the search can choose which to make.
+                tight = state.sizes[moves.KEPT] <= instance.min_kept and not last
+                bonus *= _PENALTY_FACTOR if tight else 1 / _PENALTY_FACTOR
             parameters = moves.StepParameters(
                 smoothing ** np.arange(moves.MOST_NEEDED + 1.0),
                 noise * temperature * (0.1 if last else 1),
                 0.0 if last else penalty,
                 float(instance.max_count),
                 float(instance.max_cost * (1 + COST_EPS / 2)),
+                bonus,
+                float(instance.min_kept),
             )
             if at < _BURN_IN:
                 state.sums[moves.BEST_VALUE] = -1.0
@@ -107,13 +114,14 @@ class Search:
         return moves.State(
             planes=np.zeros((words, moves.PLANES), np.uint64),
             covered=np.zeros(words, np.uint64),
+            satisfied=np.zeros(words, np.uint64),
             word_need=np.zeros(words, np.int32),
             need=np.zeros(len(layout.weight), np.int32),
             used=np.zeros(len(layout.capacity), np.int64),
             taken=np.zeros(options, bool),
             chosen=np.zeros(options, np.int64),
             best=np.zeros(options, np.int64),
-            sizes=np.zeros(3, np.int64),
+            sizes=np.zeros(4, np.int64),
             sums=np.zeros(3),
             random=rng.integers(2**63, size=1, dtype=np.uint64),
             gains=np.zeros(np.diff(layout.first_option).max() + 1),

@@ -27,16 +27,19 @@ class Layout(NamedTuple):
     group: Array
     cost: Array
     counted: Array
+    keep: Array
     first_option: Array  # of each group
     capacity: Array
     group_cost: Array
     target: Array  # of each word
     full: Array
+    double: Array  # the elements that demand two arcs
     first_element: Array
     first_entry: Array
     entries: Array  # sorted by word
     reach: Array  # for each element, the mask that holds it and runs on furthest
-    weight: Array
+    weight: Array  # of each target, as the moves are scored
+    stake: Array  # and as the best solution is judged
 
 
 def _ones(count: Array) -> Array:
@@ -76,17 +79,28 @@ def lay_out(instance: Instance) -> Layout:
         instance.group.astype(np.int64),
         instance.cost.astype(float),
         instance.counted.astype(np.int64),
+        instance.keep.astype(np.int64),
         instance.group_offsets,
         instance.capacity.astype(np.int64),
         instance.group_cost.astype(float),
         target.astype(np.int32),
         _ones(bits),
+        _doubles(arcs, bits),
         offsets(bits),
         runs(word[entries], len(target)),
         entries.astype(np.int32),
         _reach(arcs, word, mask, first_entry),
-        instance.weight.astype(float),
+        instance.softened.weight.astype(float),
+        (instance.weight + instance.penalty).astype(float),
     )
+
+
+def _doubles(arcs: Arcs, bits: Array) -> Array:
+    if arcs.demands is None:
+        return np.zeros(len(bits), np.uint64)
+    _, bit = spread(np.zeros_like(bits), bits)
+    flags = (arcs.demands > 1).astype(np.uint64) << bit.astype(np.uint64)
+    return np.bitwise_or.reduceat(flags, offsets(bits)[:-1])
 
 
 def _reach(arcs: Arcs, word: Array, mask: Array, first_entry: Array) -> Array:

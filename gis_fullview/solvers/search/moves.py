@@ -16,7 +16,7 @@ from gis_fullview.support.compiled import helper, kernel
 PLANES = 7
 MOST_NEEDED = 255
 NOISE = 4096
-SIZE, COUNT, BEST_SIZE = range(3)
+SIZE, COUNT, KEPT, BEST_SIZE = range(4)
 VALUE, SPEND, BEST_VALUE = range(3)
 # A step looks at this many sites: its own, then others. Of 256 others, _ANYWHERE are anywhere,
 # _NEAR_OTHERS are near some other camera, and the rest are near the camera that was removed.
@@ -31,14 +31,15 @@ class State(NamedTuple):
     """The arrays that one run changes."""
 
     planes: Array  # for each word, how often each element is covered, one binary digit a plane
-    covered: Array
+    covered: Array  # at least once
+    satisfied: Array
     word_need: Array
     need: Array  # for each target, the sum over its words
     used: Array  # of each group
     taken: Array  # of each option
     chosen: Array
     best: Array
-    sizes: Array  # SIZE, COUNT, BEST_SIZE
+    sizes: Array  # SIZE, COUNT, KEPT, BEST_SIZE
     sums: Array  # VALUE, SPEND, BEST_VALUE
     random: Array
     gains: Array  # scratch space
@@ -52,6 +53,8 @@ class StepParameters(NamedTuple):
     penalty: float  # of a unit of cost, in score
     max_count: float
     max_cost: float
+    keep_bonus: float  # for keeping a camera of an earlier plan
+    min_kept: float
 
 
 @helper
@@ -77,28 +80,41 @@ def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
 
 
 @helper
+def _word_need(layout: Layout, word: int, covered: np.uint64, satisfied: np.uint64) -> int:
+    """Count the cameras that would cover a word once, and then again where that is demanded."""
+    need = _needed(layout, word, covered)
+    if layout.double[word]:
+        need += _needed(layout, word, satisfied | (layout.full[word] & ~layout.double[word]))
+    return need
+
+
+@helper
 def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
     """Add (+1) or remove (−1) an option, keeping every count and sum in `state` true."""
     flip = _ZERO if sign > 0 else ~_ZERO
     for entry in range(layout.start[option], layout.stop[option]):
         if layout.high[entry] <= option:
             continue
-        word, carry, covered = layout.word[entry], layout.mask[entry], _ZERO
+        word, carry, twice = layout.word[entry], layout.mask[entry], _ZERO
         for plane in range(PLANES):
             digits = state.planes[word, plane]
             state.planes[word, plane] = digits ^ carry
-            covered |= digits ^ carry
+            twice |= digits ^ carry if plane else _ZERO
             carry &= digits ^ flip
-        if covered != state.covered[word]:
-            target, need = layout.target[word], _needed(layout, word, covered)
+        covered = twice | state.planes[word, 0]
+        satisfied = twice | (covered & ~layout.double[word])
+        if covered != state.covered[word] or satisfied != state.satisfied[word]:
+            target, need = layout.target[word], _word_need(layout, word, covered, satisfied)
+            state.satisfied[word] = satisfied
             before = state.need[target]
             state.need[target] += need - state.word_need[word]
             state.covered[word], state.word_need[word] = covered, need
-            state.sums[VALUE] += layout.weight[target] * ((state.need[target] == 0) - (before == 0))
+            state.sums[VALUE] += layout.stake[target] * ((state.need[target] == 0) - (before == 0))
     group = layout.group[option]
     opened = state.used[group] == (0 if sign > 0 else 1)
     state.used[group] += sign
     state.taken[option] = sign > 0
+    state.sizes[KEPT] += sign * layout.keep[option]
     state.sizes[COUNT] += sign * layout.counted[option]
     state.sums[SPEND] += sign * (layout.cost[option] + opened * layout.group_cost[group])
 
@@ -113,12 +129,14 @@ def _best_in(
     for option in range(last - first + 1):
         state.gains[option] = 0.0
     for entry in range(low, high):
-        word = layout.word[entry]
-        covered = state.covered[word] | layout.mask[entry]
-        if covered != state.covered[word]:
-            target = layout.target[word]
+        word, mask = layout.word[entry], layout.mask[entry]
+        if mask & ~state.satisfied[word]:
+            target, covered = layout.target[word], state.covered[word]
+            satisfied = state.satisfied[word] | (mask & (covered | ~layout.double[word]))
             before = state.need[target]
-            after = before + _needed(layout, word, covered) - state.word_need[word]
+            after = (
+                before + _word_need(layout, word, covered | mask, satisfied) - state.word_need[word]
+            )
             gain = (
                 parameters.worth[min(after, MOST_NEEDED)]
                 - parameters.worth[min(before, MOST_NEEDED)]
@@ -131,6 +149,7 @@ def _best_in(
         cost = layout.cost[option] + opening
         total += state.gains[option - first]
         score = total + parameters.noise[(draw + option) % NOISE] - parameters.penalty * cost
+        score += parameters.keep_bonus * layout.keep[option]
         if (
             score > best_score
             and not state.taken[option]
@@ -160,7 +179,7 @@ def begin(layout: Layout, state: State, chosen: Array) -> None:
     places, and so is of more use for merging.
     """
     for word in range(len(layout.target)):
-        state.word_need[word] = _needed(layout, word, _ZERO)
+        state.word_need[word] = _word_need(layout, word, _ZERO, _ZERO)
         state.need[layout.target[word]] += state.word_need[word]
     for slot in range(len(chosen)):
         _switch(layout, state, chosen[slot], _int(1))
@@ -181,6 +200,9 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
         # One step in eight tries to add a camera, and goes on while that succeeds.
         if size and not growing and _below(state, _int(8)):
             slot = _below(state, size)
+            if layout.keep[state.chosen[slot]] and state.sizes[KEPT] <= parameters.min_kept:
+                work -= 8
+                continue
             removed, size = state.chosen[slot], size - 1
             state.chosen[slot] = state.chosen[size]
             _switch(layout, state, removed, _int(-1))

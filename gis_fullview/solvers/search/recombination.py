@@ -1,13 +1,16 @@
 """Recombining solutions by MILP: partition crossover, and large neighbourhood search."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from gis_fullview.settings import limits
 from gis_fullview.solvers.greedy import prune
-from gis_fullview.solvers.instance import COST_EPS, Instance
+from gis_fullview.solvers.instance import COST_EPS, Instance, reaches
 from gis_fullview.solvers.milp import highs
-from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.solvers.milp.model import Goal, Model, entries, formulate
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -22,7 +25,8 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     the caps tie those parts together, which leaves a knapsack.
     """
     covers = instance.covered(one), instance.covered(other)
-    if instance.weight @ covers[1] > instance.weight @ covers[0]:
+    stake = instance.weight + instance.penalty
+    if stake @ covers[1] > stake @ covers[0] or not instance.allows(one):
         one, other, covers = other, one, covers[::-1]
     differing = np.setxor1d(one, other)
     if not len(differing):
@@ -33,7 +37,7 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     )
     sign = np.where(np.isin(differing, other), 1, -1)
     opened = [np.bincount(instance.group[c], minlength=len(group_part)) > 0 for c in (one, other)]
-    gain = np.bincount(target_part, instance.weight * (covers[1].astype(int) - covers[0]), count)
+    gain = np.bincount(target_part, stake * (covers[1].astype(int) - covers[0]), count)
     extra = np.array(
         [
             np.bincount(part, sign * instance.counted[differing], count),
@@ -41,12 +45,14 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
             + np.bincount(
                 group_part, instance.group_cost * (opened[1].astype(int) - opened[0]), count
             ),
+            np.bincount(part, -sign * instance.keep[differing], count),
         ]
     )
     room = np.array(
         [
             instance.max_count - instance.count(one),
             instance.max_cost * (1 + COST_EPS) - instance.spend(one),
+            instance.keep[one].sum() - instance.min_kept if instance.min_kept > 0 else np.inf,
         ]
     )
     if not (gain > 0).any():
@@ -84,6 +90,31 @@ def merge(
     assert values is not None
     merged = np.union1d(held, reduced.origin[model.chosen(values)])
     return prune(instance, merged) if instance.allows(merged) else best
+
+
+def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Control) -> Array:
+    """Undo the changes to an earlier plan that gain nothing, by MILP over it and the solution.
+
+    With a goal, the result still reaches it for no more. Otherwise it covers no less.
+    """
+    if instance.keeps is None or instance.keeps[chosen].sum() == instance.keeps.sum():
+        return chosen
+    wanted = goal.weight if goal else instance.value(chosen)
+    if goal:
+        instance = instance.capped(goal.objective(instance, chosen), goal.by_cost)
+    reduced = instance.reduce(np.union1d(chosen, np.flatnonzero(instance.keep)))
+    part = reduced.instance
+    if not len(part) or entries(part) > limits.MODEL_ENTRIES:
+        return chosen
+    model = formulate(part, Goal(wanted, False))
+    # Keeping one more camera outweighs all the new ones, of which fewer are better.
+    merit = np.where(part.keep, len(part) + 1.0, -1.0)
+    model = replace(model, objective=np.r_[merit, np.zeros(len(model.objective) - len(part))])
+    start = model.values(part, reduced.translate(chosen))
+    values = highs.solve(model, control, start, nodes=_CROSS_NODES).values
+    assert values is not None
+    found = reduced.origin[model.chosen(values)]
+    return found if instance.allows(found) and reaches(instance.value(found), wanted) else chosen
 
 
 def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Generator) -> Array:

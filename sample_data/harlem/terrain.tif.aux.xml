@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">41.121021270752</MDI>
+      <MDI key="STATISTICS_MEAN">19.806537974587</MDI>
+      <MDI key="STATISTICS_MINIMUM">6.8145661354065</MDI>
+      <MDI key="STATISTICS_STDDEV">12.134893979163</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">100</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>
