@@ -55,4 +55,4 @@ def row(name: str, run: Run) -> str:
     return f"| {' | '.join(cells)} | {run.seconds:.1f} | {run.megabytes:,.0f} |"
 
 
-HEADER = "| SolverSettings | Covered | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"
+HEADER = "| Run | Covered | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"

@@ -42,6 +42,7 @@ def plan(
     canopy: PathLike | None = None,
     surface: PathLike | None = None,
     from_plan: Plan | PathLike | None = None,
+    plan_cameras: Source | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[PlanSettings],
@@ -60,6 +61,8 @@ def plan(
     from_plan
         A plan, or the path of one, to revise on its stored terms. Any other argument replaces the
         stored one, and `forbid` adds to it.
+    plan_cameras
+        That plan's cameras as they now are, in place of its own.
     progress
         Called with the share done, from 0 to 1, and a message.
     cancel
@@ -93,11 +96,13 @@ def audit(
     obstacles: Sources = None,
     *,
     privacy_zones: Sources = None,
+    forbid: Sources = None,
     trees: Sources = None,
     terrain: PathLike | None = None,
     canopy: PathLike | None = None,
     surface: PathLike | None = None,
     from_plan: Plan | PathLike | None = None,
+    plan_cameras: Source | None = None,
     progress: Progress | None = None,
     cancel: Event | None = None,
     **settings: Unpack[AuditSettings],
@@ -157,17 +162,9 @@ def make_sites(
 
 def read_plan(path: PathLike) -> Plan:
     """Open a plan or an audit that was stored with `Plan.to_file`."""
-    from gis_fullview.outputs import plan_file
-    from gis_fullview.results import Plan
+    from gis_fullview.pipeline import open_plan
 
-    file = expand(path)
-    summary, settings = plan_file.read_summary(file)
-    return Plan(
-        **plan_file.read_layers(file),
-        summary=summary,
-        settings=settings,
-        _terms=plan_file.read_terms(file),
-    )
+    return open_plan(expand(path))
 
 
 def compare(before: Plan | PathLike, after: Plan | PathLike) -> Comparison:
@@ -177,8 +174,9 @@ def compare(before: Plan | PathLike, after: Plan | PathLike) -> Comparison:
     return run_comparison(_opened(before), _opened(after))
 
 
-def _opened(source: Plan | PathLike) -> Plan:
+def _opened(source: Plan | PathLike, whole: bool = True) -> Plan:
     """Give a plan as an input, whose file no result may replace."""
+    from gis_fullview.pipeline import open_plan
     from gis_fullview.results import Plan
 
     if isinstance(source, Plan):
@@ -187,7 +185,7 @@ def _opened(source: Plan | PathLike) -> Plan:
         raise InputError(
             f"A plan, or the path of one, is needed here, not {type(source).__name__}."
         )
-    return replace(read_plan(source), _inputs=(expand(source).resolve(),))
+    return replace(open_plan(expand(source), whole), _inputs=(expand(source).resolve(),))
 
 
 def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
@@ -195,7 +193,7 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
     sources, _, control = _start(name, arguments)
     from gis_fullview import pipeline
 
-    stored = None if arguments["from_plan"] is None else _opened(arguments["from_plan"])
+    stored = None if arguments["from_plan"] is None else _opened(arguments["from_plan"], False)
     request = pipeline.request_of(name, sources, arguments["settings"], stored)
     control = control.limited(request.settings.time_limit)
     run = pipeline.run_plan if name == "plan" else pipeline.run_audit

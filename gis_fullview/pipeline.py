@@ -10,6 +10,7 @@ from typing import Any
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.scene import load_scene
 from gis_fullview.inputs.sources import Sources, as_list
+from gis_fullview.outputs import plan_file
 from gis_fullview.outputs.comparison import compare
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
@@ -27,6 +28,14 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text, parse_settings
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.support.control import Control
+
+
+def open_plan(path: Path, whole: bool = True) -> Plan:
+    """Read a stored plan. To go on from one that holds its inputs, the cameras are enough."""
+    summary, settings = plan_file.read_summary(path)
+    terms = plan_file.read_terms(path)
+    layers = plan_file.read_layers(path, plan_file.LAYERS if whole or not terms else ["cameras"])
+    return Plan(**layers, summary=summary, settings=settings, _terms=terms)
 
 
 def request_of(

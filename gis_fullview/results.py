@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import geopandas as gpd
 import pandas as pd
@@ -14,6 +15,9 @@ from gis_fullview.outputs import comparison, plan_file, schedule
 from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
+from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.keywords import ReportSettings
+from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.support import atomic
 from gis_fullview.support.paths import PathLike
 
@@ -37,13 +41,31 @@ class Plan(PlanTables):
         target = plan_file.check_plan_path(path, overwrite, self._inputs)
         plan_file.write_plan(target, layers, self.summary, self.settings, self._terms)
 
-    def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
-        """Write the report: one page that works offline."""
+    def to_html(
+        self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
+    ) -> None:
+        """Write the report: one page that works offline.
+
+        `title`, `currency` and `credit` replace those that the plan was made with.
+        """
         from gis_fullview.report.page import render
 
-        self._refuse_if_edited()
         with atomic.replacing(atomic.check_target(path, HTML, overwrite, self._inputs)) as draft:
-            draft.write_text(render(self), "utf-8")
+            draft.write_text(render(self._presented(settings)), "utf-8")
+
+    def to_pdf(
+        self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
+    ) -> None:
+        """Write the installer's sheets: an overview, then a page for each site."""
+        from gis_fullview.report.sheets import write_sheets
+
+        with atomic.replacing(atomic.check_target(path, PDF, overwrite, self._inputs)) as draft:
+            write_sheets(self._presented(settings), draft)
+
+    def _presented(self, settings: Mapping[str, Any]) -> Plan:
+        self._refuse_if_edited()
+        given = parse_settings(settings, COMMANDS["report"].settings).given
+        return replace(self, settings={**self.settings, **given})
 
     def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the installation schedule, with positions in latitude and longitude."""
@@ -125,4 +147,4 @@ class Comparison:
         )
 
 
-HTML, CSV, CHARTS = (".html", ".htm"), (".csv",), (".png", ".svg", ".pdf")
+HTML, CSV, PDF, CHARTS = (".html", ".htm"), (".csv",), (".pdf",), (".png", ".svg", ".pdf")

@@ -15,6 +15,7 @@ from typing import IO, Any, Callable
 # These would point the child at QGIS's own Python and libraries.
 _PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "QGIS_", "DYLD_")
 _NAMES = ("LD_LIBRARY_PATH", "VIRTUAL_ENV", "__PYVENV_LAUNCHER__")
+_PATIENCE = 120  # seconds
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
@@ -22,22 +23,28 @@ class Cancelled(Exception):
     """The user pressed Cancel."""
 
 
+def environment() -> dict[str, str]:
+    """Give this process's environment, without what belongs to QGIS."""
+    return {k: v for k, v in os.environ.items() if not k.startswith(_PREFIXES) and k not in _NAMES}
+
+
 def run(
     command: Sequence[object],
     feedback: Any,
     on_line: Callable[[str], None],
     extra: Mapping[str, str] | None = None,
+    last_words: str = "",
 ) -> int:
-    """Run a command, pass on each line that it prints, and give its exit status."""
-    environment = {
-        k: v for k, v in os.environ.items() if not k.startswith(_PREFIXES) and k not in _NAMES
-    }
+    """Run a command, pass on each line that it prints, and give its exit status.
+
+    On Cancel it is ended at once, or else is sent `last_words` and given time to finish.
+    """
     process = subprocess.Popen(  # nosec B603: a list of arguments, and no shell
         [str(part) for part in command],
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env={**environment, **(extra or {})},
+        env={**environment(), **(extra or {})},
         encoding="utf-8",
         errors="replace",
         start_new_session=True,
@@ -52,8 +59,15 @@ def run(
                 if line is None:
                     return process.wait()
                 on_line(line.rstrip())
+        if last_words and process.stdin:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                print(last_words, file=process.stdin, flush=True)
+                process.wait(_PATIENCE)
         raise Cancelled
     finally:
+        with suppress(OSError):
+            if process.stdin:
+                process.stdin.close()
         if process.poll() is None:
             _kill(process)
 

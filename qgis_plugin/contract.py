@@ -16,8 +16,9 @@ INPUTS: dict[str, dict[str, Any]] = _RECORD["inputs"]
 COMMANDS: dict[str, dict[str, list[str]]] = _RECORD["commands"]
 SAMPLE = FOLDER / "sample" / "helsinki.gpkg"
 OVERWRITE_LABEL = "Replace the output of an earlier run"
-# Layers reach the engine in files of this name, which mean nothing to the user.
-EXPORT_FILE = "QGIS.gpkg"
+FROM_LABEL = "Stored plan"
+# The column that holds the values of an expression is named after its setting.
+COMPUTED = "computed_"
 
 
 def is_raster(role: str) -> bool:
@@ -26,9 +27,24 @@ def is_raster(role: str) -> bool:
 
 
 def in_qgis_words(message: str) -> str:
-    """Name settings by their labels, and layers by their names in QGIS."""
+    """Name settings by their labels, and turn advice about empty cells into steps in QGIS."""
     labels = {name: entry["label"] for name, entry in {**SETTINGS, **INPUTS}.items()}
-    labels["overwrite"] = OVERWRITE_LABEL
-    message = re.sub(r'"([^"]+) or NUMBER"', r'the expression coalesce("\1", NUMBER)', message)
-    message = re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
-    return message.replace(f"{EXPORT_FILE}:", "")
+    labels.update(overwrite=OVERWRITE_LABEL, from_plan=FROM_LABEL)
+    message = re.sub(r'set `(\w+)` to "([^"]+) or (NUMBER|MODE)"', _coalesce, message)
+    message = message.replace(
+        'to a number or to "FIELD or NUMBER"', "to a number, or fill in its field"
+    )
+    message = re.sub(rf"'{COMPUTED}(\w+)'", r"the expression for `\1`", message)
+    return re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
+
+
+def _coalesce(found: re.Match[str]) -> str:
+    name, field = found[1], found[2]
+    if SETTINGS[name]["kind"] == "field":
+        return "choose a field that is filled in"
+    example = "'full'" if found[3] == "MODE" else SETTINGS[name]["default"] or 1
+    value = "…" if field.startswith(COMPUTED) else f'"{field}"'
+    return (
+        f"click the button beside `{name}`, choose Edit, and enter coalesce({value}, {example}) "
+        "with your own value"
+    )

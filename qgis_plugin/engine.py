@@ -74,8 +74,13 @@ def check_version(python: Path, feedback: Any) -> None:
     )
 
 
-def run(python: Path, arguments: Sequence[str], feedback: Any) -> dict[str, Any]:
-    """Run a command, show its progress and its messages, and give its summary."""
+def run(
+    python: Path, arguments: Sequence[str], feedback: Any, best: Path | None = None
+) -> dict[str, Any]:
+    """Run a command, show its progress and its messages, and give its summary.
+
+    On Cancel, the engine writes the best plan so far to `best`, if that is given.
+    """
     result: dict[str, Any] = {}
     stray: list[str] = []
 
@@ -93,7 +98,8 @@ def run(python: Path, arguments: Sequence[str], feedback: Any) -> dict[str, Any]
             feedback.pushWarning(in_qgis_words(event["warning"]))
         result.update(event)
 
-    status = child.run(command(python, *arguments, "--events"), feedback, on_line)
+    cancel = json.dumps({"cancel": str(best)}) if best else ""
+    status = child.run(command(python, *arguments, "--events"), feedback, on_line, None, cancel)
     if "error" in result:
         raise QgsProcessingException(in_qgis_words(result["error"]))
     if status or "summary" not in result:

@@ -6,11 +6,56 @@ from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+# A plan's layers and their titles, from the top of the map down.
+PLAN_LAYERS = {
+    "cameras": "Cameras",
+    "targets": "Targets",
+    "blind_spots": "Blind spots",
+    "sightlines": "Sight lines",
+    "covered_lines": "Covered lines",
+    "covered_areas": "Covered areas",
+    "views": "Views",
+    "target_lines": "Lines to watch",
+    "target_areas": "Areas to watch",
+    "forbidden": "Forbidden places",
+    "privacy_zones": "Privacy zones",
+    "trees": "Tree crowns",
+}
+CHANGE_LAYERS = {
+    "camera_changes": "Changed cameras",
+    "point_changes": "Changed points",
+    "line_changes": "Changed lines",
+    "area_changes": "Changed areas",
+}
 _RANK = "fullview/rank"
 _GROUP = "fullview/source"
 # QGIS does not own a post-processor's Python half, which must outlive the algorithm.
 _waiting: list[Any] = []
+
+
+class _Announcer(QObject):
+    """Tells the desktop what the algorithms have made. `listening` is false without a desktop."""
+
+    planned = pyqtSignal(str)
+    interrupted = pyqtSignal(str)
+    listening = False
+
+
+announcer = _Announcer()
+
+
+class _HandOver(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, path: str) -> None:
+        super().__init__()
+        self.path, self.done = path, False
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        """Give the plan to the panel, which shows a copy of it in place of this layer."""
+        self.done, project, loaded = True, context.project(), layer.id()
+        QTimer.singleShot(0, lambda: project.removeMapLayer(loaded))
+        announcer.planned.emit(self.path)
 
 
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
@@ -47,6 +92,15 @@ def load_on_completion(context: Any, path: str, layers: Mapping[str, str], group
         _waiting.append(_Arranger(group, path, rank))
         details.setPostProcessor(_waiting[-1])
         context.addLayerToLoadOnCompletion(address(path, name), details)
+
+
+def show_in_panel(context: Any, path: str) -> None:
+    """Have the panel open a plan, if Processing goes on to load the results."""
+    _waiting[:] = [waiting for waiting in _waiting if not waiting.done]
+    details = QgsProcessingContext.LayerDetails("Summary", context.project(), "summary")
+    _waiting.append(_HandOver(path))
+    details.setPostProcessor(_waiting[-1])
+    context.addLayerToLoadOnCompletion(address(path, "summary"), details)
 
 
 def address(path: str, layer: str) -> str:

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
@@ -21,11 +22,11 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from .contract import COMMANDS, INPUTS, SETTINGS, is_raster
+from .contract import COMMANDS, FROM_LABEL, INPUTS, SETTINGS, is_raster
 
 # QGIS has read the files already, by the settings of each layer.
 READ_BY_QGIS = ("x_column", "y_column", "wkt_column", "encoding")
-_FIRST = ("sites", "targets", "obstacles", "buildings", "lines", "poles")
+_FIRST = ("sites", "targets", "obstacles", "buildings", "lines", "poles", "areas")
 _TYPES = QgsProcessing.SourceType
 _SHAPES = {
     "point": _TYPES.TypeVectorPoint,
@@ -44,10 +45,36 @@ def settings_of(command: str) -> list[str]:
 def for_command(command: str) -> list[Any]:
     """Make a command's parameters."""
     inputs, required = COMMANDS[command]["inputs"], COMMANDS[command]["required"]
-    made = [_source(name, name in required) for name in inputs]
+    # A stored plan stands in for every input.
+    resumes = "plan_cameras" in inputs
+    made = [_source(name, name in required and not resumes, name in required) for name in inputs]
     made += [_more(name) for name in inputs if INPUTS[name]["many"]]
-    made += [_setting(name, inputs) for name in settings_of(command)]
-    return made
+    if resumes:
+        stored = QgsProcessingParameterFile(
+            "FROM_PLAN", FROM_LABEL, extension="gpkg", optional=True
+        )
+        text = (
+            "A plan to go on from, on its own terms. Whatever is set here replaces what it holds."
+        )
+        made.append(described(stored, text, True))
+    return made + [_setting(name, inputs, command == "report") for name in settings_of(command)]
+
+
+def heading_of(parameter: Any) -> str:
+    """Give the heading that a parameter stands under. They are those of the command line."""
+    name = parameter.name().lower()
+    if name in SETTINGS:
+        return str(SETTINGS[name]["heading"])
+    is_input = name == "from_plan" or name.replace("more_", "") in INPUTS
+    return "Inputs" if is_input else "Output"
+
+
+def default_of(parameter: Any) -> str:
+    """Give the value that the engine takes when a parameter is not set, or ""."""
+    entry = SETTINGS.get(parameter.name().lower(), {"default": None})
+    if entry["default"] is None or entry["kind"] == "flag":
+        return ""
+    return f"{entry['default']}{'' if entry['unit'] in ('', '°') else ' '}{entry['unit']}"
 
 
 def is_advanced(parameter: Any) -> bool:
@@ -72,7 +99,7 @@ def destination(
     )
 
 
-def _source(name: str, required: bool) -> Any:
+def _source(name: str, required: bool, first: bool) -> Any:
     entry = INPUTS[name]
     if is_raster(name):
         parameter = QgsProcessingParameterRasterLayer(name.upper(), entry["label"], None, True)
@@ -81,7 +108,7 @@ def _source(name: str, required: bool) -> Any:
     parameter = QgsProcessingParameterFeatureSource(
         name.upper(), entry["label"], types, None, not required
     )
-    return described(parameter, entry["help"], not required and name not in _FIRST)
+    return described(parameter, entry["help"], not first and name not in _FIRST)
 
 
 def _more(name: str) -> Any:
@@ -89,19 +116,22 @@ def _more(name: str) -> Any:
     parameter = QgsProcessingParameterMultipleLayers(
         f"MORE_{name.upper()}", f"More {label}", _TYPES.TypeVectorAnyGeometry, None, True
     )
-    return described(parameter, f"Further layers of {label}, used whole.", True)
+    text = f"Further layers of {label}. “Selected features only”, above, holds for these too."
+    return described(parameter, text, True)
 
 
-def _setting(name: str, inputs: list[str]) -> Any:
+def _setting(name: str, inputs: list[str], common: bool) -> Any:
+    """Make a parameter that is unset by default, so that any value which is typed counts."""
     entry, key = SETTINGS[name], name.upper()
     kind, default, text = entry["kind"], entry["default"], entry["help"]
     label = entry["label"] + _UNITS.get(entry["unit"], "")
-    optional = default is None
+    if default is not None and kind != "flag":
+        text += f" The default is {default}."
     if kind == "flag":
         parameter = QgsProcessingParameterBoolean(key, label, default)
     elif kind == "choice":
         parameter = QgsProcessingParameterEnum(
-            key, label, entry["choices"], False, default, False, True
+            key, label, entry["choices"], False, None, True, True
         )
     elif kind == "field":
         parameter = QgsProcessingParameterField(
@@ -112,27 +142,25 @@ def _setting(name: str, inputs: list[str]) -> Any:
     elif kind in ("text", "share", "quality"):
         parameter = QgsProcessingParameterString(key, label, None, False, True)
     else:
-        parameter = _number(key, entry, label, optional)
+        parameter = _number(key, entry, label)
     if entry["per"] in inputs and kind != "field":
         text += _PER_FEATURE
         template = QgsPropertyDefinition.StandardPropertyTemplate.String
         parameter.setIsDynamic(True)
         parameter.setDynamicLayerParameterName(entry["per"].upper())
         parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(key, entry["label"], template))
-    return described(parameter, text, not entry["common"])
+    return described(parameter, text, not (common or entry["common"]))
 
 
-def _number(key: str, entry: dict[str, Any], label: str, optional: bool) -> Any:
+def _number(key: str, entry: dict[str, Any], label: str) -> Any:
     if entry["kind"] == "length":
         # With no parent layer this is on the ground, and its widget shows and converts the unit.
-        parameter = QgsProcessingParameterDistance(
-            key, entry["label"], entry["default"], "", optional
-        )
+        parameter = QgsProcessingParameterDistance(key, entry["label"], None, "", True)
         parameter.setDefaultUnit(QgsUnitTypes.DistanceUnit.DistanceMeters)
     else:
         types = QgsProcessingParameterNumber.Type
         number = types.Integer if entry["kind"] == "count" else types.Double
-        parameter = QgsProcessingParameterNumber(key, label, number, entry["default"], optional)
+        parameter = QgsProcessingParameterNumber(key, label, number, None, True)
     parameter.setMinimum(entry["low"])
     if entry["high"] is not None:
         parameter.setMaximum(entry["high"])

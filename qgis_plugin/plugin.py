@@ -1,37 +1,33 @@
-"""The plugin: its provider and its menu."""
+"""The plugin: its provider, its menu and its panel."""
 
 from __future__ import annotations
 
-import shutil
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from qgis.core import (
-    QgsApplication,
-    QgsFillSymbol,
-    QgsMarkerSymbol,
-    QgsProcessingUtils,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QAction, QMessageBox
+from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
 
-from .contract import FOLDER, SAMPLE
-from .loading import address
-from .provider import Provider
+from .contract import FOLDER
+from .loading import announcer
+from .provider import TOOLS, Provider
+from .sample import open_sample
 
 _MENU = "Full View"
-_CREDIT = "© OpenStreetMap contributors, ODbL"
 
 
 class FullViewPlugin:
-    """Registers the provider, and on the desktop the menu."""
+    """Registers the provider, and on the desktop the menu and the panel."""
 
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Provider | None = None
         self.actions: list[Any] = []
         self.dialog: Any = None
+        self.panel: Any = None
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -39,11 +35,20 @@ class FullViewPlugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        from .panel.dock import Panel
+        from .panel.draft import Draft
+
         self.initProcessing()
-        entries = {
-            "Plan cameras…": lambda: self.open("plan"),
+        self.panel = Panel(self.iface)
+        self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setVisible(bool(Draft.left_behind()))
+        announcer.planned.connect(self.panel.open)
+        announcer.interrupted.connect(self.offer_best, Qt.ConnectionType.QueuedConnection)
+        announcer.listening = True
+        entries: dict[str, Callable[[], None]] = {
             "Open the sample": self.open_sample,
-            "Install the engine…": lambda: self.open("installengine"),
+            "Show the panel": lambda: self.panel.setUserVisible(True),
+            **{f"{tool.title}…": partial(self.open, tool.key) for tool in TOOLS},
         }
         for title, function in entries.items():
             action = QAction(QIcon(str(FOLDER / "icon.svg")), title, self.iface.mainWindow())
@@ -54,56 +59,59 @@ class FullViewPlugin:
     def unload(self) -> None:
         for action in self.actions:
             self.iface.removePluginMenu(_MENU, action)
+        if self.panel is not None:
+            announcer.listening = False
+            announcer.planned.disconnect()
+            announcer.interrupted.disconnect()
+            self.panel.session.shut_down()
+            self.iface.mapCanvas().unsetMapTool(self.panel.tool)
+            self.iface.removeDockWidget(self.panel)
+            self.panel.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.actions, self.provider = [], None
+        self.actions, self.provider, self.panel = [], None, None
 
     def open(self, name: str, values: dict[str, Any] | None = None) -> None:
-        """Show an algorithm's dialog, or offer to install the engine that it lacks."""
+        """Show an algorithm's dialog.
+
+        If the engine is missing or old, offer to install it first.
+        """
         import processing
 
-        ready, why = (
-            QgsApplication.processingRegistry().algorithmById(f"fullview:{name}").canExecute()
-        )
+        tool = QgsApplication.processingRegistry().algorithmById(f"fullview:{name}")
+        ready, why = tool.canExecute()
         if not ready:
-            answer = QMessageBox.question(
-                self.iface.mainWindow(), _MENU, f"{why}\n\nOpen the installer now?"
-            )
-            if answer == QMessageBox.StandardButton.Yes:
-                self.open("installengine")
+            self._install_then(why, partial(self.open, name, values))
             return
         self.dialog = processing.createAlgorithmDialog(f"fullview:{name}", values or {})
         self.dialog.show()
 
     def open_sample(self) -> None:
         """Add central Helsinki to the project, and show the dialog ready to run."""
-        # A copy can be edited freely, and does not lock the plugin's folder against an upgrade.
-        path = shutil.copy(SAMPLE, QgsProcessingUtils.generateTempFilename(SAMPLE.name))
-        dot = {"outline_style": "no"}
-        symbols = {
-            "targets": (
-                "Pedestrian crossings",
-                QgsMarkerSymbol.createSimple({**dot, "color": "#505050", "size": "1"}),
-            ),
-            "sites": (
-                "Lamps and facades",
-                QgsMarkerSymbol.createSimple({**dot, "color": "#A39D90", "size": "0.6"}),
-            ),
-            "obstacles": (
-                "Buildings",
-                QgsFillSymbol.createSimple({"color": "#E4E0D8", "outline_color": "#C4BEB2"}),
-            ),
-        }
-        project, values = QgsProject.instance(), {"CAMERAS": 100}
-        group = project.layerTreeRoot().insertGroup(0, f"Helsinki ({_CREDIT})")
-        for name, (title, symbol) in symbols.items():
-            layer = QgsVectorLayer(address(path, name), title, "ogr")
-            layer.renderer().setSymbol(symbol)
-            if not project.crs().isValid() or not project.count():
-                project.setCrs(layer.crs())
-            group.addLayer(project.addMapLayer(layer, False))
-            values[name.upper()] = layer.id()
-        canvas = self.iface.mapCanvas()
-        canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
-        canvas.refresh()
-        self.open("plan", values)
+        self.open("plan", open_sample(self.iface.mapCanvas()))
+
+    def offer_best(self, path: str) -> None:
+        """Offer the plan that a cancelled run had found."""
+        bar, button = self.iface.messageBar(), QPushButton("Show the best plan so far")
+        message = bar.createMessage(_MENU, "The search was cancelled.")
+        button.clicked.connect(lambda: (self.panel.open(path), bar.popWidget(message)))
+        message.layout().addWidget(button)
+        bar.pushWidget(message)
+
+    def _install_then(self, why: str, then: Callable[[], None]) -> None:
+        question = f"{why}\n\nInstall it now? That takes a few minutes, and needs the internet."
+        if (
+            QMessageBox.question(self.iface.mainWindow(), _MENU, question)
+            != QMessageBox.StandardButton.Yes
+        ):
+            return
+        self.open("installengine")
+        installer = self.dialog
+
+        def finished(successful: bool, _: Any) -> None:
+            if successful:
+                QTimer.singleShot(0, installer.close)
+                QTimer.singleShot(0, then)
+
+        installer.algorithmFinished.connect(finished)
+        installer.runButton().click()

@@ -9,8 +9,19 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import engine
-from .algorithms import audit, curve, install_engine, plan, report, sites
+from .algorithms import audit, compare, curve, install_engine, plan, report, save, sites
 from .contract import FOLDER, VERSION
+
+TOOLS = (
+    plan.Plan,
+    audit.Audit,
+    curve.Curve,
+    compare.Compare,
+    sites.Sites,
+    report.Report,
+    save.Save,
+    install_engine.InstallEngine,
+)
 
 
 class Provider(QgsProcessingProvider):
@@ -42,12 +53,5 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(engine.SETTING)
 
     def loadAlgorithms(self) -> None:
-        for tool in (
-            plan.Plan,
-            audit.Audit,
-            curve.Curve,
-            sites.Sites,
-            report.Report,
-            install_engine.InstallEngine,
-        ):
+        for tool in TOOLS:
             self.addAlgorithm(tool())

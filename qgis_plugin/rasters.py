@@ -25,50 +25,33 @@ _MOST_CELLS = 100_000_000
 _MARGIN = 1_000.0
 
 
-class Raster:
-    """What a worker thread needs of a raster layer. Make it on the main thread."""
-
-    def __init__(self, layer: Any, label: str, targets: list[Any], context: Any) -> None:
-        provider, self.name, self.crs = layer.dataProvider(), layer.name(), layer.crs()
-        if provider.dataType(1) in _PICTURES or layer.providerType() in ("wms", "arcgismapserver"):
-            raise QgsProcessingException(
-                f"{self.name} is a picture, and “{label}” needs heights. Choose the elevation "
-                "model that it was drawn from."
-            )
-        # A CRS or a no-data value that was set in QGIS is not in the file.
-        untouched = layer.crs() == provider.crs() and not provider.userNoDataValues(1)
-        self.path = layer.source() if untouched and os.path.isfile(layer.source()) else ""
-        if self.path:
-            return
-        self.pipe = QgsRasterPipe()
-        self.pipe.set(provider.clone())
-        nuller = QgsRasterNuller()
-        nuller.setNoData(1, provider.userNoDataValues(1))
-        self.pipe.insert(1, nuller)
-        self.extent, self.columns, self.rows = _window(layer, targets, context)
-
-    def source(self, folder: Path, context: Any) -> str:
-        """Give the path of a file with the layer's heights."""
-        if self.path:
-            return str(self.path)
-        folder.mkdir()
-        path = folder / (re.sub(r"[^\w .-]", "_", self.name)[:60] + ".tif")
-        writer = QgsRasterFileWriter(str(path))
-        if (
-            writer.writeRaster(
-                self.pipe,
-                self.columns,
-                self.rows,
-                self.extent,
-                self.crs,
-                context.transformContext(),
-            )
-            != QgsRasterFileWriter.WriterError.NoError
-        ):
-            raise QgsProcessingException(
-                f"{self.name} could not be copied. Export it as a GeoTIFF."
-            )
-        return str(path)
+def raster_file(layer: Any, label: str, targets: list[Any], folder: Path, context: Any) -> str:
+    """Give the path of a file with a layer's heights. Call this on the main thread."""
+    provider, name = layer.dataProvider(), layer.name()
+    if provider.dataType(1) in _PICTURES or layer.providerType() in ("wms", "arcgismapserver"):
+        raise QgsProcessingException(
+            f"{name} is a picture, and “{label}” needs heights. Choose the elevation model that it "
+            "was drawn from."
+        )
+    # A CRS or a no-data value that was set in QGIS is not in the file.
+    if (
+        layer.crs() == provider.crs()
+        and not provider.userNoDataValues(1)
+        and os.path.isfile(layer.source())
+    ):
+        return str(layer.source())
+    pipe, nuller = QgsRasterPipe(), QgsRasterNuller()
+    pipe.set(provider.clone())
+    nuller.setNoData(1, provider.userNoDataValues(1))
+    pipe.insert(1, nuller)
+    extent, columns, rows = _window(layer, targets, context)
+    folder.mkdir()
+    path = folder / (re.sub(r"[^\w .-]", "_", name)[:60] + ".tif")
+    writer = QgsRasterFileWriter(str(path))
+    fault = writer.writeRaster(pipe, columns, rows, extent, layer.crs(), context.transformContext())
+    if fault != QgsRasterFileWriter.WriterError.NoError:
+        raise QgsProcessingException(f"{name} could not be copied. Export it as a GeoTIFF.")
+    return str(path)
 
 
 def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int]:
@@ -87,6 +70,7 @@ def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int
             )
     except QgsCsException:
         wanted = whole
+    wanted = wanted if targets else whole
     wanted, wide, tall = (
         wanted.intersect(whole),
         layer.rasterUnitsPerPixelX(),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import warnings
 from collections.abc import Callable
@@ -13,8 +14,10 @@ import click
 
 from gis_fullview import api
 from gis_fullview.cli import options
+from gis_fullview.cli.channel import channel
 from gis_fullview.cli.console import Console
-from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.cli.extras import Extras
+from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.inputs.formats.addresses import Address
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.support.control import clock_started
@@ -33,6 +36,7 @@ _PROJECT = click.Argument(["project"], required=False, type=expand)
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
     options.output("schedule", "Also write the installation schedule as CSV."),
+    options.output("sheets", "Also write the installer's sheets as PDF, a page for each site."),
 )
 
 
@@ -52,7 +56,7 @@ def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None
                 function(console, **flags)
 
         flags = [*(options.declared(name) if name in COMMANDS else []), *extras, *options.common()]
-        epilog = _EPILOG if name in COMMANDS else None
+        epilog = _EPILOG if name in COMMANDS and COMMANDS[name].inputs else None
         made = options.Grouped(
             name, callback=run, params=flags, help=function.__doc__, epilog=epilog
         )
@@ -115,6 +119,8 @@ def curve(
     check_target(output, CSV, overwrite, inputs)
     check_target(chart, CHARTS, overwrite, inputs)
     result = _call(api.curve, console, flags)
+    if console.fallback:
+        raise Cancelled
     for path in (output, chart):
         result.to_file(path, overwrite=overwrite)
     lines = [prose.curve_table(result.table), *result.summary["notes"], _wrote(output, chart)]
@@ -143,20 +149,67 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     "report",
     click.Argument(["plan"], type=expand),
     options.output("output", "The report.  [default: the plan's name, as .html]"),
-    _EXTRAS[1],
+    *_EXTRAS[1:],
 )
 def report(
-    console: Console, plan: Path, output: Path | None, schedule: Path | None, overwrite: bool
+    console: Console,
+    plan: Path,
+    output: Path | None,
+    schedule: Path | None,
+    sheets: Path | None,
+    overwrite: bool,
+    **settings: Any,
 ) -> None:
     """Write the report of a stored plan or audit: one HTML page that works offline."""
     from gis_fullview.report import prose
 
-    output = output or plan.with_suffix(".html")
-    _check_extras(output, schedule, overwrite, [plan])
+    extras = Extras(output or plan.with_suffix(".html"), schedule, sheets, overwrite)
+    extras.check([plan])
     result = api.read_plan(plan)
-    _write_extras(result, output, schedule, overwrite)
-    lines = [prose.headline(*prose.facts(result)), _wrote(output, schedule)]
+    extras.write(result, **settings)
+    lines = [prose.headline(*prose.facts(result)), _wrote(*extras.paths)]
     console.finish(result.summary | {"interrupted": False}, lines)
+
+
+@command(
+    "save",
+    click.Argument(["plan"], type=expand),
+    options.output("output", "The GeoPackage to save it as. Without it, the plan is only shown."),
+)
+def save(console: Console, plan: Path, output: Path | None, overwrite: bool) -> None:
+    """Show a stored plan's verdict, and save it under another name.
+
+    Only a plan is ever replaced.
+    """
+    from gis_fullview.inputs.formats.gdal import layer_names
+    from gis_fullview.outputs import plan_file
+    from gis_fullview.report import prose
+
+    result = api.read_plan(plan)
+    lines = prose.lines(*prose.facts(result))
+    if output:
+        plan_file.check_plan_path(output, overwrite, [plan])
+        result.to_file(output, overwrite=overwrite)
+    edited = plan_file.camera_digest(result.cameras) != result.summary["camera_digest"]
+    lines += ["The cameras have been edited since. Audit the plan with `from_plan`."] * edited
+    summary = result.summary | {"interrupted": False, "edited": edited}
+    console.finish(summary, lines + [_wrote(output)] * bool(output), layer_names(plan))
+
+
+@main.command(hidden=True)
+def serve() -> None:
+    """Run the commands that the QGIS plugin sends, until it closes standard input."""
+    from gis_fullview import pipeline  # noqa: F401
+
+    channel().serving = True
+    while arguments := channel().jobs.get():
+        try:
+            main.main([*arguments, "--events"], standalone_mode=False)
+        except SystemExit:
+            pass
+        except click.ClickException as error:
+            print(json.dumps({"error": error.format_message()}))
+        print(json.dumps({"done": True}), flush=True)
 
 
 @command(
@@ -191,6 +244,7 @@ def _plan_or_audit(
     output: Path,
     report: Path | None,
     schedule: Path | None,
+    sheets: Path | None,
     overwrite: bool,
     **flags: Any,
 ) -> None:
@@ -201,14 +255,17 @@ def _plan_or_audit(
 
     inputs = _sources(name, flags)
     plan_file.check_plan_path(output, overwrite, inputs)
-    _check_extras(report, schedule, overwrite, inputs)
+    extras = Extras(report, schedule, sheets, overwrite)
+    extras.check(inputs)
     if model := flags.get("write_model"):
         atomic.check_target(model, (".lp", ".mps"), overwrite, inputs)
     result = _call(function, console, flags)
     console.progress(1, "Writing")
+    if console.fallback:
+        output, extras = console.fallback, Extras(None, None, None, overwrite)
     result.to_file(output, overwrite=overwrite)
-    _write_extras(result, report, schedule, overwrite)
-    lines = [*prose.lines(*prose.facts(result)), _wrote(output, report, schedule, model)]
+    extras.write(result)
+    lines = [*prose.lines(*prose.facts(result)), _wrote(output, *extras.paths, model)]
     console.finish(result.summary, lines, layer_names(output))
 
 
@@ -249,26 +306,6 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
 
 def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any]) -> Any:
     return function(**flags, progress=console.progress, cancel=console.cancel)
-
-
-def _check_extras(
-    report: Path | None, schedule: Path | None, overwrite: bool, inputs: list[Path]
-) -> None:
-    from gis_fullview.results import CSV, HTML
-    from gis_fullview.support.atomic import check_target
-
-    for path, suffixes in ((report, HTML), (schedule, CSV)):
-        if path:
-            check_target(path, suffixes, overwrite, inputs)
-
-
-def _write_extras(
-    result: Plan, report: Path | None, schedule: Path | None, overwrite: bool
-) -> None:
-    if report:
-        result.to_html(report, overwrite=overwrite)
-    if schedule:
-        result.to_csv(schedule, overwrite=overwrite)
 
 
 def _wrote(*paths: Path | str | None) -> str:

@@ -9,10 +9,12 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
+from gis_fullview.cli.channel import channel
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.support.paths import printable
@@ -27,6 +29,10 @@ class Console:
     def __init__(self, quiet: bool, as_json: bool, events: bool) -> None:
         self.quiet, self.as_json, self.events = quiet, as_json, events
         self.cancel, self.status = threading.Event(), DONE
+        # Where an interrupted plan goes, if not to the output that was named.
+        self.fallback: Path | None = None
+        if events:
+            channel().on_cancel = self._cancel_to
         self.shown, self.compiling = (0.0, ""), False
         self.bar = tqdm(
             total=1,
@@ -55,7 +61,7 @@ class Console:
     ) -> None:
         """Show the result. The plugin is also told which layers were written."""
         self.bar.close()
-        if summary.get("interrupted"):
+        if summary.get("interrupted") or self.fallback:
             self.status = INTERRUPTED
             if self.quiet or self.as_json:
                 self._say("warning", "Interrupted. The best result so far was written.")
@@ -89,12 +95,17 @@ class Console:
             self.bar.close()
             for number, handler in before.items():
                 signal.signal(number, handler)
-        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        serving = self.events and channel().serving
+        if not serving and any(thread.name == "HiGHS" for thread in threading.enumerate()):
             # A solver that overran the time limit would otherwise hold up the exit.
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(self.status)
         sys.exit(self.status)
+
+    def _cancel_to(self, path: str) -> None:
+        self.fallback = Path(path) if path else None
+        self.cancel.set()
 
     def _interrupt(self, *_: object) -> None:
         if self.cancel.is_set():

@@ -29,7 +29,7 @@ def load_layers(
         for parts in (parts for parts in cleaned if not len(parts.shapes)):
             if role in ("sites", "targets") and not raw[role]:
                 raise InputError(f"{parts.layer.name} has no shapes to use as `{role}`.")
-            if not parts.layer.stored:
+            if not parts.layer.stored and role != "from_plan":
                 control.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")
     for roles in (centre, mapped):
         if not any(raw.get(role) for role in roles):

@@ -25,7 +25,7 @@ from gis_fullview.inputs.candidate_cameras import (
     with_site_costs,
 )
 from gis_fullview.inputs.catalogue import is_catalogue_header, read_catalogue
-from gis_fullview.inputs.cleaning import no_parts
+from gis_fullview.inputs.cleaning import Parts, no_parts
 from gis_fullview.inputs.forbidden import without_forbidden
 from gis_fullview.inputs.formats.layer import Inputs
 from gis_fullview.inputs.loading import all_shapes, load_layers
@@ -103,6 +103,7 @@ def load_scene(
     )
     settings = with_site_costs(settings, layers["sites"], control)
     conflicts.refuse_conflicts(settings, given)
+    settings = _with_credit(settings, layers)
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
@@ -174,6 +175,13 @@ def load_scene(
         priced=conflicts.priced(settings, given) or bool(previous and previous.cameras.cost.any()),
     )
     return scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
+
+
+def _with_credit(settings: Settings, layers: Mapping[str, list[Parts]]) -> Settings:
+    credits = dict.fromkeys(parts.layer.credit for group in layers.values() for parts in group)
+    if settings.credit or not (credit := "; ".join(filter(None, credits))):
+        return settings
+    return replace(settings, given={**settings.given, "credit": credit})
 
 
 def _with_spares(cameras: Cameras, mounts: Mounts) -> Cameras:

@@ -4,7 +4,7 @@ STATUS = {
     "covered": ("#0072B2", "Covered"),
     "partial": ("#E69F00", "Seen, but not covered"),
     "unseen": ("#CC79A7", "Not seen"),
-    "uncoverable": ("#B4B4B4", "Cannot be covered"),
+    "uncoverable": ("#B4B4B4", "Not seen, and cannot be covered"),
 }
 KIND = {
     "new": ("#1A1A1A", "New camera"),

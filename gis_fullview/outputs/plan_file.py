@@ -92,7 +92,9 @@ def write_plan(
         for key, v in summary.items()
     }
     row |= {_SETTING + name: value for name, value in settings.items()}
-    written = [name for name in LAYERS if name in ALWAYS or len(layers[name])]
+    # Covered ground is written even if there is none, so that a map of the plan can follow edits.
+    traced = [f"covered_{k}" for k in ("lines", "areas") if terms and len(layers[f"target_{k}"])]
+    written = [name for name in LAYERS if name in (*ALWAYS, *traced) or len(layers[name])]
     with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
         for name in written:
             _write(draft, name, layers[name], geometry_type=LAYERS[name])
@@ -153,14 +155,14 @@ def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         raise InputError(f"{path.name}: its summary is damaged. Make the plan again.") from None
 
 
-def read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
-    """Give a stored plan's layers, with empty ones for those that it had no need of."""
+def read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFrame]:
+    """Give a stored plan's layers, with empty ones for those that it lacks or are not wanted."""
     present = layer_names(path)
     if missing := [name for name in ALWAYS if name not in present]:
         raise InputError(f"{path.name} is not a whole plan: it lacks {', '.join(missing)}.")
     try:
         with paths.for_reading(path) as plain:
-            layers = {n: pyogrio.read_dataframe(plain, n) for n in LAYERS if n in present}
+            layers = {n: pyogrio.read_dataframe(plain, n) for n in wanted if n in present}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path.name} is damaged: {error}") from None
     empty = gpd.GeoDataFrame(geometry=[], crs=layers["cameras"].crs)

@@ -98,6 +98,8 @@ def resume(
     inputs["from_plan"] = _marked(
         [from_frame(cameras.set_axis(np.arange(1, len(cameras) + 1)), "cameras")]
     )
+    if edited := inputs.pop("plan_cameras", None):
+        inputs["from_plan"] = edited
     renewed = {name for name, value in flags.items() if kept.get(name) != value} | {*anew, *unset}
     history = History(
         # In format 1, the new cameras were numbered from 1.

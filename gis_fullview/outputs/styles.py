@@ -19,6 +19,7 @@ _WHITE = "#FFFFFF"
 _DETAIL_SCALE = 1500
 # Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
 _CLOSE = "coalesce(@map_scale, 0) < 200"
+_SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
@@ -142,7 +143,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "targets": [
             (
                 label,
-                f"\"status\" = '{status}'" + (f" AND {_POINT_OR_CLOSE}" if traced else ""),
+                f"{_SHOWN_STATUS} = '{status}'" + (f" AND {_POINT_OR_CLOSE}" if traced else ""),
                 [_marker(colour, sizes[status], rim=0.15 * (sizes[status] > 1))],
             )
             for status, (colour, label) in palette.STATUS.items()

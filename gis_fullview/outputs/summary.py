@@ -1,5 +1,6 @@
 """The figures that sum up a run. docs/outputs.md gives the meaning of each."""
 
+import datetime
 import math
 from collections.abc import Mapping
 from dataclasses import MISSING, asdict, dataclass, fields
@@ -56,6 +57,7 @@ class Summary:
     changed_cameras: int | None = None
     last_camera_id: int | None = None
     lineage: str | None = None
+    date: str | None = None
     minimised: str | None = None
     lower_bound: float | None = None
     relaxation: str | None = None
@@ -137,6 +139,7 @@ def summarise(
         changed_cameras=revised.changed if revised else None,
         last_camera_id=outcome.succession.last_id if outcome.succession else last_id,
         lineage=scene.previous.history.lineage if scene.previous else camera_digest,
+        date=datetime.date.today().isoformat(),
         minimised=optimality.minimised,
         lower_bound=optimality.lower_bound,
         relaxation=paper.relaxation if paper else None,

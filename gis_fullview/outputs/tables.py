@@ -43,3 +43,9 @@ def is_sample(targets: pd.DataFrame) -> Array:
         if "is_sample" in targets
         else np.zeros(len(targets), bool)
     )
+
+
+def shown_status(targets: pd.DataFrame) -> pd.Series:
+    """Give the class of each target on a map, where every one that is seen says so."""
+    seen = (targets["status"] == "uncoverable") & (targets["n_cameras"] > 0)
+    return targets["status"].mask(seen, "partial")

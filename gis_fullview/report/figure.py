@@ -3,17 +3,20 @@
 import textwrap
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
+import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
+from gis_fullview.inputs.snapping import near_duplicates
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables, is_sample
+from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.support.arrays import Array
@@ -30,114 +33,184 @@ def new_axes(width: float, height: float) -> Axes:
 
 
 def draw_plan(plan: PlanTables, ax: Axes | None, focus: bool) -> Axes:
-    """Draw the map, in metres with north up."""
+    """Draw the map under its headline."""
     plane = Plane(plan)
-    west, south, east, north = plane.extent(focus)
+    west, south, east, north = extent = plane.extent(focus)
     ax = ax or new_axes(7.5, float(np.clip(7.2 * (north - south) / (east - west), 3, 8.5)) + 0.9)
-    zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
-
-    def draw(layer: gpd.GeoDataFrame, label: str, **style: Any) -> list[Artist]:
-        shapes = gpd.GeoSeries(plane.shapes(layer))
-        shapes = shapes[~shapes.is_empty].cx[west:east, south:north]
-        if shapes.empty:
-            return []
-        style = {"linewidth": 0.4, **style}
-        shapes.plot(ax=ax, aspect=None, **style)
-        if "facecolor" not in style:
-            return [
-                Line2D([], [], label=label, color=style["edgecolor"], linewidth=style["linewidth"])
-            ]
-        return [Patch(label=label, **style)]
-
-    draw(plan.buildings, "", facecolor=palette.BUILDING, edgecolor=palette.WALL)
-    draw(plan.walls, "", edgecolor=palette.WALL)
-    blue, orange = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
-    is_point, areas = ~is_sample(plan.targets), []
-    if not is_point.all():
-        areas += draw(plan.target_areas, "Area to watch", facecolor=orange + "2A", edgecolor=orange)
-        areas += draw(plan.target_lines, "Line to watch", edgecolor=orange, linewidth=0.7)
-    areas += draw(plan.trees, "Tree", facecolor=palette.TREE + "55", edgecolor=palette.TREE + "AA")
-    shade = "24" if is_point.all() else "0A"
-    areas += draw(plan.views, "View", facecolor=palette.VIEW + shade, edgecolor=palette.VIEW + "80")
-    areas[:0] = draw(plan.covered_lines, "Covered line", edgecolor=blue, linewidth=2.2 * zoom)
-    areas[:0] = draw(plan.covered_areas, "Covered area", facecolor=blue + "A0", edgecolor=blue)
-    areas += draw(
-        plan.privacy_zones, "Privacy zone", facecolor="none", edgecolor=palette.ALERT, hatch="////"
-    )
-    areas += draw(plan.forbidden, "Forbidden", facecolor="none", edgecolor="0.1", hatch="xxxx")
-    dots: list[Artist] = []
-    for status, size in _DOT.items():
-        colour, label = palette.STATUS[status]
-        xy = plane.targets[(plan.targets["status"] == status) & is_point]
-        if len(xy):
-            ax.scatter(
-                xy[:, 0],
-                xy[:, 1],
-                s=(5 * size * zoom) ** 2,
-                c=colour,
-                edgecolors="white",
-                linewidths=0.3 * zoom * (size > 0.5),
-                zorder=3,
-            )
-            dots.insert(0, _key(f"{label} ({len(xy):,})", colour, "o", 3 + 3 * size))
-    arrows = _draw_cameras(ax, plan, plane, zoom)
-
-    ax.set(
-        xlim=(west, east),
-        ylim=(south, north),
-        aspect="equal",
-        xticks=[],
-        yticks=[],
-        xlabel="",
-        ylabel="",
-    )
-    ax.spines[:].set_color(palette.WALL)
+    MapPainter(plan, plane).draw(ax, extent, legend=True)
     ax.set_title(textwrap.fill(prose.headline(*prose.facts(plan)), 88), loc="left", fontsize=11)
-    ax.legend(
-        handles=[*dots, *arrows, *areas],
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        ncols=3,
-        frameon=False,
-        fontsize=8.5,
-    )
-    _draw_scale_and_north(ax, east - west)
     return ax
 
 
-def _draw_cameras(ax: Axes, plan: PlanTables, plane: Plane, zoom: float) -> list[Artist]:
-    keys: list[Artist] = []
-    azimuth: Array = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(plane.cameras)
-    for kind, (colour, label) in palette.KIND.items():
-        rows = (plan.cameras["kind"] == kind).to_numpy(bool)
-        aimed = rows & ~np.isnan(azimuth) & (plan.cameras["fov"] < 360).to_numpy()
+class MapPainter:
+    """Draws parts of one plan's map, in metres with north up."""
+
+    def __init__(self, plan: PlanTables, plane: Plane) -> None:
+        self.plan, self.plane, self.is_point = plan, plane, ~is_sample(plan.targets)
+        self.status = shown_status(plan.targets).to_numpy()
+        self.azimuth = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(
+            plane.cameras
+        )
+        self._trees: dict[str, shapely.STRtree] = {}
+
+    def draw(
+        self,
+        ax: Axes,
+        extent: Array,
+        legend: bool = False,
+        numbers: bool = False,
+        only: Array | None = None,
+    ) -> None:
+        """Draw what lies in a box. With `only`, just the cameras in those rows show their views."""
+        west, south, east, north = extent
+        zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
+        keys = self._draw_ground(ax, extent, zoom, only)
+        inside = ((self.plane.targets > extent[:2]) & (self.plane.targets < extent[2:])).all(axis=1)
+        dots: list[Artist] = []
+        for status, size in _DOT.items():
+            rows, (colour, label) = (self.status == status) & self.is_point, palette.STATUS[status]
+            if rows.any():
+                x, y = self.plane.targets[rows & inside].T
+                rim = 0.3 * zoom * (size > 0.5)
+                ax.scatter(
+                    x,
+                    y,
+                    (5 * size * zoom) ** 2,
+                    colour,
+                    edgecolors="white",
+                    linewidths=rim,
+                    zorder=3,
+                )
+                dots.insert(0, _key(f"{label} ({rows.sum():,})", colour, "o", 3 + 3 * size))
+        arrows = self._draw_cameras(ax, zoom, only)
+        if numbers:
+            self._draw_numbers(ax, extent, only)
+        ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
+        ax.spines[:].set_color(palette.WALL)
+        if legend:
+            handles = [*dots, *arrows, *keys]
+            ax.legend(
+                handles=handles,
+                loc="upper center",
+                bbox_to_anchor=(0.5, 0),
+                ncols=3,
+                frameon=False,
+                fontsize=8.5,
+            )
+        _draw_scale_and_north(ax, east - west)
+
+    def _draw_ground(
+        self, ax: Axes, extent: Array, zoom: float, only: Array | None
+    ) -> list[Artist]:
+        def draw(name: str, label: str, fill: str | None, rim: str, **style: Any) -> list[Artist]:
+            if name not in self._trees:
+                self._trees[name] = shapely.STRtree(self.plane.shapes(getattr(self.plan, name)))
+            rows = np.sort(self._trees[name].query(shapely.box(*extent)))
+            if name == "views" and only is not None:
+                ids = self.plan.cameras["camera_id"].iloc[only]
+                rows = np.flatnonzero(self.plan.views["camera_id"].isin(ids))
+            if not len(rows):
+                return []
+            style = {"linewidth": 0.4, "zorder": 1, **style}
+            paths = _paths(self._trees[name].geometries[rows])
+            ax.add_collection(
+                PathCollection(paths, facecolors=fill or "none", edgecolors=rim, **style)
+            )
+            if fill is None:
+                return [Line2D([], [], label=label, color=rim, linewidth=style["linewidth"])]
+            return [Patch(label=label, facecolor=fill, edgecolor=rim, **style)]
+
+        blue, orange = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+        draw("buildings", "", palette.BUILDING, palette.WALL)
+        draw("walls", "", None, palette.WALL)
+        keys, traced = [], not self.is_point.all()
+        if traced:
+            keys += draw("target_areas", "Area to watch", orange + "2A", orange)
+            keys += draw("target_lines", "Line to watch", None, orange, linewidth=0.7)
+        keys += draw("trees", "Tree", palette.TREE + "55", palette.TREE + "AA")
+        faint = only is not None
+        keys[:0] = draw("covered_lines", "Covered line", None, blue, linewidth=2.2 * zoom)
+        keys[:0] = draw("covered_areas", "Covered area", blue + ("40" if faint else "A0"), blue)
+        shade = "55" if faint else "0A" if traced else "24"
+        keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
+        keys += draw("privacy_zones", "Privacy zone", "none", palette.ALERT, hatch="////")
+        return keys + draw("forbidden", "Forbidden", "none", "0.1", hatch="xxxx")
+
+    def _draw_cameras(self, ax: Axes, zoom: float, only: Array | None) -> list[Artist]:
+        cameras, xy = self.plan.cameras, self.plane.cameras
+        keys: list[Artist] = []
+        colours = cameras["kind"].map(lambda kind: palette.KIND[kind][0]).to_numpy(object).copy()
+        if only is not None:
+            colours[np.setdiff1d(np.arange(len(colours)), only)] = "#A0A0A0"
+        aimed = ~np.isnan(self.azimuth) & (cameras["fov"] < 360).to_numpy()
         if aimed.any():
+            arrow: dict[str, Any] = {
+                "headwidth": 4,
+                "headlength": 4,
+                "headaxislength": 3.5,
+                "zorder": 4,
+            }
+            size: dict[str, Any] = {"units": "inches", "scale": 5.5 / zoom, "width": 0.016 * zoom}
             ax.quiver(
-                *plane.cameras[aimed].T,
-                *heading(azimuth[aimed]).T,
-                color=colour,
-                units="inches",
-                scale=5.5 / zoom,
-                width=0.016 * zoom,
-                headwidth=4,
-                headlength=4,
-                headaxislength=3.5,
-                zorder=4,
+                *xy[aimed].T,
+                *heading(self.azimuth[aimed]).T,
+                color=list(colours[aimed]),
+                **size,
+                **arrow,
             )
-        if rows.any():
-            ax.scatter(
-                plane.cameras[rows, 0],
-                plane.cameras[rows, 1],
-                s=(4.5 * zoom) ** 2,
-                c=colour,
-                edgecolors="white",
-                linewidths=0.5 * zoom,
-                zorder=5,
+        ax.scatter(
+            xy[:, 0],
+            xy[:, 1],
+            (4.5 * zoom) ** 2,
+            list(colours),
+            edgecolors="white",
+            linewidths=0.5 * zoom,
+            zorder=5,
+        )
+        for kind, (colour, label) in palette.KIND.items():
+            if count := (cameras["kind"] == kind).sum():
+                keys.append(_key(f"{label} ({count:,})", colour, "o", 4.5))
+        return keys
+
+    def _draw_numbers(self, ax: Axes, extent: Array, only: Array | None) -> None:
+        """Put each number behind its camera, leaving out those that would overlap."""
+        step = (extent[2] - extent[0]) / 60
+        places = self.plane.cameras - step * heading(np.nan_to_num(self.azimuth, nan=180))
+        rows = np.flatnonzero(
+            ((places > extent[:2] + step) & (places < extent[2:] - step)).all(axis=1)
+        )
+        chosen = np.isin(rows, [] if only is None else only)
+        rows = np.r_[rows[chosen], rows[~chosen]]
+        crowded = near_duplicates(places[rows], 1.2 * step) & (np.arange(len(rows)) >= chosen.sum())
+        for row in rows[~crowded]:
+            mine = only is None or row in only
+            look = {
+                "size": 9 if only is not None and mine else 6,
+                "color": "0.1" if mine else "0.45",
+            }
+            ax.text(
+                places[row, 0],
+                places[row, 1],
+                str(self.plan.cameras["camera_id"].iloc[row]),
+                look,
+                ha="center",
+                va="center",
+                zorder=6,
             )
-            keys.append(
-                _key(f"{label} ({rows.sum():,})", colour, r"$\bullet\!\!\!\rightarrow$", 14)
+
+
+def _paths(shapes: Array) -> list[Path]:
+    """Give a path for each polygon or line."""
+    paths = []
+    for part in shapely.get_parts(shapely.orient_polygons(shapes)):
+        rings = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
+        closed = part.geom_type == "Polygon"
+        paths.append(
+            Path.make_compound_path(
+                *(Path(shapely.get_coordinates(r), closed=closed) for r in rings)
             )
-    return keys
+        )
+    return paths
 
 
 def _key(label: str, colour: str, marker: str, size: float) -> Line2D:

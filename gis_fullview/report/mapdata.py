@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, is_sample
+from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
 from gis_fullview.planning.reasons import causes
 from gis_fullview.report.plane import Plane
 from gis_fullview.settings.declarations import Settings
@@ -25,7 +25,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
     shown = (plan.targets["n_cameras"] > 0).to_numpy() | (
         np.arange(len(plan.targets)) % stride == 0
     )
-    targets = plan.targets[shown]
+    targets = plan.targets[shown].assign(status=shown_status)
     reason, reasons = pd.factorize(targets["reason"].astype("string").fillna(""))
     camera_row, target_row = pd.Index(cameras["camera_id"]), pd.Index(targets["target_id"])
     sights = plan.sightlines[

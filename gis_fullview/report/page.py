@@ -2,6 +2,7 @@
 
 import base64
 import re
+from functools import partial
 from importlib import resources
 from typing import Any
 
@@ -10,12 +11,12 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, is_sample
+from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
 from gis_fullview.planning.reasons import causes
-from gis_fullview.report import mapdata, prose
+from gis_fullview.report import mapdata, prose, totals
 from gis_fullview.report.assumptions import assumptions
 from gis_fullview.settings.commands import INPUTS
-from gis_fullview.settings.declarations import SETTINGS, Settings
+from gis_fullview.settings.declarations import SETTINGS, Presentation, Settings
 from gis_fullview.support.wording import amount, percent
 
 _MOST_CRITICAL = 10
@@ -59,9 +60,11 @@ def render(plan: PlanTables) -> str:
     critical = cameras[cameras["critical_weight"] > 0].nlargest(_MOST_CRITICAL, "critical_weight")
     return _TEMPLATES.get_template("report.html").render(
         **_shared(plan),
+        bill=totals.bill_of_materials(plan.cameras).to_dict("records"),
+        named=totals.named_coverage(plan).to_dict("records"),
         causes=_causes(plan.targets),
         critical=critical.to_dict("records"),
-        schedule=_schedule_cells(listed),
+        schedule=_schedule_cells(listed, plan.settings.get("currency")),
         schedule_csv=base64.b64encode(schedule.as_csv(listed)).decode(),
         kinds=[
             (kind, *style)
@@ -85,7 +88,7 @@ def render_card(plan: PlanTables) -> str:
 
 
 def _shared(plan: PlanTables) -> dict[str, Any]:
-    status, samples = plan.targets["status"], is_sample(plan.targets)
+    status, samples = shown_status(plan.targets), is_sample(plan.targets)
     counts, weights = status[~samples].value_counts(), plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
     headline, *lines = prose.lines(summary, settings)
@@ -95,6 +98,7 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
         "headline": headline,
         "lines": lines,
         "palette": palette,
+        "money": partial(prose.money, currency=settings.currency),
         "has_samples": samples.any(),
         "statuses": [
             (key, *style, int(counts.get(key, 0)), weights.get(key, 0) / weights.sum())
@@ -115,7 +119,7 @@ def _causes(targets: pd.DataFrame) -> list[dict[str, Any]]:
     return list(groups.reset_index(names="cause").to_dict("records"))
 
 
-def _schedule_cells(listed: pd.DataFrame) -> dict[str, Any]:
+def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any]:
     """Format the schedule for reading, without the columns that say nothing."""
     empty = [
         c for c in listed if listed[c].isna().all() or (c.endswith("cost") and not listed[c].any())
@@ -133,8 +137,13 @@ def _schedule_cells(listed: pd.DataFrame) -> dict[str, Any]:
             return f"{value:.1f}°"
         return amount(value) if isinstance(value, float) else str(value)
 
+    def heading(column: str) -> str:
+        return _HEADINGS[column] + (
+            f" ({currency})" if currency and column.endswith("cost") else ""
+        )
+
     return {
-        "headings": [(_HEADINGS[c], c in ("kind", "name", "model")) for c in listed],
+        "headings": [(heading(c), c in ("kind", "name", "model")) for c in listed],
         "rows": [[cell(c, v) for c, v in row.items()] for row in listed.to_dict("records")],
     }
 
@@ -161,7 +170,12 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     }
     for name, value in plan.settings.items():
         setting = SETTINGS.get(name)
-        if not setting or value is None or (unused.get(setting) and value == setting.default):
+        if (
+            not setting
+            or value is None
+            or setting in Presentation.own()
+            or (unused.get(setting) and value == setting.default)
+        ):
             continue
         if isinstance(value, str):
             text = (

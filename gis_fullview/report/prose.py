@@ -24,6 +24,18 @@ def figure(value: float) -> str:
     return amount(round(value, 1) if abs(value) >= 1 else value)
 
 
+def money(value: float, currency: str | None) -> str:
+    """Write an amount of money.
+
+    >>> money(1200, "€"), money(1200.5, "EUR"), money(1200, None)
+    ('€1,200', '1,200.50 EUR', '1,200')
+    """
+    text = f"{value:,.2f}".removesuffix(".00")
+    if not currency:
+        return text
+    return f"{text} {currency}" if currency[-1].isalpha() else f"{currency}{text}"
+
+
 def _measures(summary: Summary) -> list[tuple[float, float, float, str]]:
     """List what is covered, coverable and there in all, for each kind of target that there is."""
     kinds = [
@@ -97,7 +109,7 @@ def coverable_share(summary: Summary) -> str:
     )
 
 
-def optimality(summary: Summary) -> str:
+def optimality(summary: Summary, currency: str | None) -> str:
     """Say how far from the best the plan can be, and among which plans."""
     if summary.upper_bound is None or summary.gap is None:
         return "This is an audit: the cameras were judged as they stand, and nothing was optimised."
@@ -108,7 +120,7 @@ def optimality(summary: Summary) -> str:
             return "No new camera is needed for that share." if summary.covered else ""
         lower = math.floor(summary.lower_bound * 100 + 1e-9) / 100
         least = f"with fewer than {counted(lower, 'new camera')}"
-        least = f"for less than {amount(lower)}" if summary.minimised == "cost" else least
+        least = f"for less than {money(lower, currency)}" if summary.minimised == "cost" else least
         claim = f"no plan reaches the share {least}"
         claim += "" if proved else f", so at most {gap}% could be saved"
         if not lower and not proved:
@@ -130,7 +142,7 @@ def optimality(summary: Summary) -> str:
     return f"{f'Proved optimal: {claim}' if proved else claim[0].upper() + claim[1:]}.{tilts}"
 
 
-def spending(summary: Summary) -> str:
+def spending(summary: Summary, currency: str | None) -> str:
     """Say what is bought and what is turned, if there is more to say than the headline."""
     parts = []
     if summary.existing_cameras and summary.command == "plan":
@@ -139,7 +151,7 @@ def spending(summary: Summary) -> str:
             f"existing, of which {summary.reaimed_cameras:,} re-aimed."
         )
     if summary.cost is not None:
-        parts.append(f"The cost is {amount(summary.cost)}.")
+        parts.append(f"The cost is {money(summary.cost, currency)}.")
     return " ".join(parts)
 
 
@@ -193,11 +205,11 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
     """Give the short summary of the command line and of QGIS."""
     said = [
         headline(summary, settings),
-        spending(summary),
+        spending(summary, settings.currency),
         changes(summary),
         coverable_share(summary),
         summary.advice or "",
-        optimality(summary),
+        optimality(summary, settings.currency),
     ]
     if _strict(settings):
         said.append("All these figures are for that rule. By the exact rule more may be covered.")

@@ -62,6 +62,9 @@ INPUTS = {
     "forbid": Input(
         "Forbidden places", ("point", "polygon"),
         "Where no new camera may go: points at sites, or areas.", many=True),
+    "plan_cameras": Input(
+        "Edited cameras of the stored plan", ("point",),
+        "The stored plan's cameras as they now are, in place of those in its file."),
     "catalogue": Input(
         "Camera catalogue", (),
         "A table of models to choose from: model, pixels, fov, cost, and optionally aspect and "
@@ -97,17 +100,19 @@ _JUDGING = (
     groups.Reading,
 )
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
+_AUDITED = ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE, "forbid")
 COMMANDS = {
     "plan": Command(
-        _SCENE, ("targets",), (*_CHOOSING, groups.Goal, groups.Revising, groups.Export)
+        (*_SCENE, "plan_cameras"),
+        ("targets",),
+        (*_CHOOSING, groups.Goal, groups.Revising, groups.Export, groups.Presentation),
     ),
     "audit": Command(
-        ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE),
-        ("existing", "targets"),
-        _JUDGING,
+        (*_AUDITED, "plan_cameras"), ("existing", "targets"), (*_JUDGING, groups.Presentation)
     ),
     "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
     "sites": Command(
         ("buildings", "lines", "poles", "areas"), (), (groups.SitePlacement, groups.Reading)
     ),
+    "report": Command((), (), (groups.Presentation,)),
 }

@@ -253,6 +253,18 @@ class Steps(Group):
         high=200, above=True, common=True)
 
 
+class Presentation(Group):
+    """Report"""
+
+    title = Setting[str | None](
+        "Title", "text", None, "The name of the project, for the report and the sheets.")
+    currency = Setting[str | None](
+        "Currency", "text", None, "Shown with every amount of money, such as EUR or €.")
+    credit = Setting[str | None](
+        "Credit for the data", "text", None,
+        "Shown on the report and the sheets. By default it is taken from the input GeoPackages.")
+
+
 class Reading(Group):
     """Reading files"""
 
@@ -314,6 +326,7 @@ class Settings(
     Solving,
     Export,
     Reading,
+    Presentation,
 ):
     """The checked settings of one run.
 

@@ -106,6 +106,12 @@ class Reading(TypedDict, total=False):
     encoding: str | None
 
 
+class Presentation(TypedDict, total=False):
+    title: str | None
+    currency: str | None
+    credit: str | None
+
+
 class PlanSettings(
     Optics,
     Coverage,
@@ -119,6 +125,7 @@ class PlanSettings(
     Goal,
     Revising,
     Export,
+    Presentation,
     total=False,
 ):
     pass
@@ -131,6 +138,7 @@ class AuditSettings(
     Privacy,
     Existing,
     Reading,
+    Presentation,
     total=False,
 ):
     pass
@@ -155,6 +163,13 @@ class CurveSettings(
 class SitesSettings(
     SitePlacement,
     Reading,
+    total=False,
+):
+    pass
+
+
+class ReportSettings(
+    Presentation,
     total=False,
 ):
     pass

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import glob
 import os
-import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -13,16 +12,16 @@ from typing import Any, ClassVar
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameters,
+    QgsProcessingUtils,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from .. import child, engine, parameters
-from ..contract import COMMANDS, FOLDER, INPUTS, OVERWRITE_LABEL, SETTINGS, is_raster
-from ..export import export
-from ..rasters import Raster
+from ..contract import COMMANDS, FOLDER, OVERWRITE_LABEL
+from ..export import file_of
+from ..inputs import Inputs, flag
+from ..loading import announcer
 
 Values = dict[str, Any]
 
@@ -65,6 +64,10 @@ class EngineTool(Tool):
         """Give the outputs other than the files."""
         return {}
 
+    def positional(self, values: Values, context: Any) -> list[str]:
+        """Give the command's arguments that are not flags."""
+        return []
+
     def initAlgorithm(self, config: Any = None) -> None:
         overwrite = parameters.described(
             QgsProcessingParameterBoolean("OVERWRITE", OVERWRITE_LABEL, False),
@@ -73,10 +76,27 @@ class EngineTool(Tool):
             advanced=True,
         )
         declared = parameters.for_command(self.key) if self.key in COMMANDS else []
-        for parameter in sorted(
-            [*declared, *self.declare(), overwrite], key=parameters.is_advanced
-        ):
+        own = self.declare()
+        plans = [parameter for parameter in own if parameter.type() == "file"]
+        every = [*plans, *declared, *(p for p in own if p not in plans), overwrite]
+        headings = [*dict.fromkeys(map(parameters.heading_of, every))]
+
+        def place(parameter: Any) -> int:
+            return (
+                headings.index(parameters.heading_of(parameter))
+                if parameters.is_advanced(parameter)
+                else -1
+            )
+
+        for parameter in sorted(every, key=place):
             self.addParameter(parameter)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        try:
+            from ..dialog import ToolDialog
+        except ImportError:  # A QGIS whose own dialog has moved still shows that one.
+            return None
+        return ToolDialog(self.create(), parent)
 
     def canExecute(self) -> tuple[bool, str]:
         try:
@@ -90,118 +110,59 @@ class EngineTool(Tool):
 
         Faults wait for `processAlgorithm`, because QGIS drops the message of one raised here.
         """
-        self.faults: list[str] = []
-        self.sources: dict[str, list[Any]] = {}
-        self.rasters: dict[str, Raster] = {}
-        layers = list(context.project().mapLayers().values()) if context.project() else []
-        for role in COMMANDS[self.key]["inputs"] if self.key in COMMANDS else []:
-            if is_raster(role):
-                self._hold_raster(role, values, context)
-                continue
-            source = self.parameterAsSource(values, role.upper(), context)
-            if source is None and values.get(role.upper()):
-                self.faults.append(self.invalidSourceError(values, role.upper()))
-            more = (
-                self.parameterAsLayerList(values, f"MORE_{role.upper()}", context)
-                if INPUTS[role]["many"]
-                else []
-            )
-            self.sources[role] = [source] * (source is not None)
-            self.sources[role] += [QgsProcessingFeatureSource(layer, context) for layer in more]
-            layers += [self.parameterAsVectorLayer(values, role.upper(), context), *more]
+        self.fault = ""
+        self.inputs: Inputs | None = None
+        self.folder = Path(
+            tempfile.mkdtemp(prefix="fullview-", dir=QgsProcessingUtils.tempFolder())
+        )
+        self.plans = [os.path.abspath(path) for path in self.positional(values, context)]
         self.files = {
             definition.name(): self.parameterAsFileOutput(values, definition.name(), context)
             for definition in self.destinationParameterDefinitions()
             if values.get(definition.name()) or definition.name() == "OUTPUT"
         }
-        in_use = {
-            os.path.realpath(re.split(r"\|(?=[a-z]+=)", layer.source())[0])
-            for layer in layers
-            if layer is not None
-        }
+        try:
+            self.inputs = (
+                Inputs(self, values, context, self.folder) if self.key in COMMANDS else None
+            )
+        except QgsProcessingException as error:
+            self.fault = str(error)
+        layers = context.project().mapLayers().values() if context.project() else []
+        in_use = [
+            *(file_of(layer)[0] for layer in layers),
+            *(self.inputs.files if self.inputs else []),
+        ]
         for path in self.files.values():
-            if os.path.realpath(path) in in_use:
-                self.faults.append(
+            if os.path.realpath(path) in {os.path.realpath(file) for file in in_use if file}:
+                self.fault = (
                     f"{Path(path).name} is an input, or has layers in this project. "
                     "Choose another name, or remove those layers first."
                 )
         return True
 
-    def _hold_raster(self, role: str, values: Values, context: Any) -> None:
-        layer = self.parameterAsRasterLayer(values, role.upper(), context)
-        try:
-            if layer is not None:
-                self.rasters[role] = Raster(
-                    layer, INPUTS[role]["label"], self.sources["targets"], context
-                )
-            elif values.get(role.upper()):
-                self.faults.append(self.invalidRasterError(values, role.upper()))
-        except QgsProcessingException as error:
-            self.faults.append(str(error))
-
     def processAlgorithm(self, values: Values, context: Any, feedback: Any) -> Values:
-        if self.faults:
-            raise QgsProcessingException(" ".join(self.faults))
-        python = engine.find_python()
+        # Cancelling a plan leaves the named output alone, and puts the best plan so far here.
+        best = self.folder.with_suffix(".gpkg") if self.key == "plan" else None
         try:
+            if self.fault:
+                raise QgsProcessingException(self.fault)
+            python = engine.find_python()
             engine.check_version(python, feedback)
-            with tempfile.TemporaryDirectory(prefix="fullview-") as folder:
-                arguments = self.arguments(values, Path(folder), context, feedback)
-                arguments += [
-                    f"{_flag(name)}={os.path.abspath(path)}" for name, path in self.files.items()
-                ]
-                arguments += ["--overwrite"] * self.parameterAsBoolean(values, "OVERWRITE", context)
-                summary = engine.run(python, [self.key, *arguments], feedback)
+            arguments = self.inputs.arguments(feedback) if self.inputs else []
+            arguments += [
+                f"{flag(name)}={os.path.abspath(path)}" for name, path in self.files.items()
+            ]
+            arguments += ["--overwrite"] * self.parameterAsBoolean(values, "OVERWRITE", context)
+            summary = engine.run(python, [self.key, *arguments, *self.plans], feedback, best)
         except child.Cancelled:
+            if best and best.exists():
+                feedback.pushInfo(f"The best plan so far is in {best}.")
+                announcer.interrupted.emit(str(best))
             return {}
         finally:
+            shutil.rmtree(self.folder, ignore_errors=True)
             for path in map(Path, self.files.values()):
                 for draft in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part"):
                     shutil.rmtree(draft, ignore_errors=True)
         feedback.setProgress(100)
         return {**self.files, **self.results(summary, self.files, values, context)}
-
-    def arguments(self, values: Values, folder: Path, context: Any, feedback: Any) -> list[str]:
-        """Export the layers, and give the flags of the inputs and of the settings."""
-        arguments: list[str] = []
-        computed: dict[str, Values] = {role: {} for role in self.sources}
-        for name in parameters.settings_of(self.key):
-            if QgsProcessingParameters.isDynamic(values, name.upper()):
-                prop = values[name.upper()]
-                column = prop.field() or f"computed_{name}"
-                if not prop.field():
-                    computed[SETTINGS[name]["per"]][column] = prop
-                arguments.append(f'{_flag(name)}="{column}"')
-            else:
-                arguments += self._constant(name, values, context)
-        feedback.setProgressText("Copying the layers")
-        for role, sources in self.sources.items():
-            for number, source in enumerate(sources):
-                scope = self.createExpressionContext(values, context, source)
-                scope.setFields(source.fields())
-                address = export(
-                    source, folder / f"{role}{number}", computed[role], scope, context, feedback
-                )
-                arguments.append(f"{_flag(role)}={address}")
-        for role, raster in self.rasters.items():
-            arguments.append(f"{_flag(role)}={raster.source(folder / role, context)}")
-        return arguments
-
-    def _constant(self, name: str, values: Values, context: Any) -> list[str]:
-        """Give a setting's flag, unless it is at its default, which the engine takes as unset."""
-        key, kind = name.upper(), SETTINGS[name]["kind"]
-        if kind == "flag":
-            return [_flag(name)] * self.parameterAsBoolean(values, key, context)
-        if kind == "file" or not self.parameterAsString(values, key, context).strip():
-            return []
-        if kind in ("choice", "field", "text", "share", "quality"):
-            value = text = self.parameterAsString(values, key, context)
-        else:
-            value = self.parameterAsDouble(values, key, context)
-            # A fourth decimal keeps 1.125 from looking like a thousand and more.
-            text = re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
-        return [] if value == SETTINGS[name]["default"] else [f"{_flag(name)}={text}"]
-
-
-def _flag(name: str) -> str:
-    return "--" + name.lower().replace("_", "-")

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterFile,
 )
 
 from .. import loading
@@ -17,20 +18,8 @@ from ..parameters import described, destination
 from .base import EngineTool, Values
 
 GEOPACKAGE, HTML, CSV = "GeoPackage (*.gpkg)", "HTML files (*.html)", "CSV files (*.csv)"
-# From the top of the map down.
-_LAYERS = {
-    "cameras": "Cameras",
-    "targets": "Targets",
-    "blind_spots": "Blind spots",
-    "sightlines": "Sight lines",
-    "covered_lines": "Covered lines",
-    "covered_areas": "Covered areas",
-    "views": "Views",
-    "target_lines": "Lines to watch",
-    "target_areas": "Areas to watch",
-    "trees": "Tree crowns",
-    "summary": "Summary",
-}
+PDF = "PDF files (*.pdf)"
+_LAYERS = {**loading.PLAN_LAYERS, "summary": "Summary"}
 _NUMBERS = {
     "N_CAMERAS": ("cameras", "Cameras"),
     "N_TARGETS": ("targets", "Targets"),
@@ -63,6 +52,18 @@ def schedule() -> Any:
     return destination("SCHEDULE", "Installation schedule", CSV, text, True, False)
 
 
+def sheets() -> Any:
+    """Make the parameter for the installer's sheets."""
+    text = "An overview, then a page for each site, with a map and a sketch of each image."
+    return destination("SHEETS", "Installer's sheets", PDF, text, True, False)
+
+
+def stored_plan(name: str = "PLAN", label: str = "Plan") -> Any:
+    """Make a parameter for the file of a plan."""
+    parameter = QgsProcessingParameterFile(name, label, extension="gpkg")
+    return described(parameter, "The GeoPackage of a plan or of an audit.")
+
+
 class JudgingTool(EngineTool):
     """An algorithm that writes a plan's layers."""
 
@@ -80,6 +81,7 @@ class JudgingTool(EngineTool):
                 "REPORT", "Report", HTML, "A page with a map, for people without QGIS.", True
             ),
             schedule(),
+            sheets(),
             load_switch(),
         ]
 
@@ -87,7 +89,10 @@ class JudgingTool(EngineTool):
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
         path, written = files["OUTPUT"], [name for name in _LAYERS if name in summary["layers"]]
-        if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
+        load = self.parameterAsBoolean(values, "LOAD_LAYERS", context)
+        if load and loading.announcer.listening:
+            loading.show_in_panel(context, path)
+        elif load:
             shown = {name: _LAYERS[name] for name in written if name != "summary"}
             stem = Path(path).stem
             title = f"Camera {self.key}" + ("" if stem == "OUTPUT" else f": {stem}")

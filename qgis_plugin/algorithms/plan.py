@@ -11,11 +11,12 @@ class Plan(JudgingTool):
     polygons), the <b>obstacles</b> that block the view, and the <b>number of cameras</b>. Layers
     may be in any CRS.
 
-    The log says how far from the best possible the plan can be. Each target that is not covered
+    The panel says how far from the best possible the plan can be. Each target that is not covered
     says why in its field <i>reason</i>.
 
-    The advanced parameters add money, camera models, heights, existing cameras and privacy zones.
-    Hover over a parameter for its help.
+    The groups below add money, camera models, heights, terrain, existing cameras and privacy zones.
+    To revise a plan, give it as the <b>stored plan</b> under <i>Inputs</i>. Hover over a parameter
+    for its help.
     """
 
     key = "plan"

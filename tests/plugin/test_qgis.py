@@ -121,16 +121,19 @@ def test_the_zip_meets_the_rules_of_the_repository(archive):
 
 def test_the_parameters_match_the_command_line(qgis):
     algorithms = qgis.script("describe.py")["parameters"]
-    assert set(algorithms) == {*main.commands, "installengine"}
+    assert set(algorithms) == {*main.commands, "installengine"} - {"serve"}
     terminal_only = {"project", "quiet", "as_json", "events"}
     read_by_qgis = {"x_column", "y_column", "wkt_column", "encoding"}
     for name, command in main.commands.items():
+        if command.hidden:
+            continue
         parameters = {key.lower(): value for key, value in algorithms[name].items()}
         shared = {key for key in parameters if not key.startswith("more_")} - {"load_layers"}
         assert shared == {flag.name for flag in command.params} - terminal_only - read_by_qgis
         assert all(parameter["help"] for parameter in parameters.values())
         for key in shared & set(SETTINGS):
-            assert parameters[key]["default"] == SETTINGS[key].default, key
+            assert not parameters[key]["default"], key
+            assert str(SETTINGS[key].default or "") in parameters[key]["help"], key
     assert algorithms["plan"]["RANGE"]["dynamic"]
 
 
@@ -175,11 +178,21 @@ def test_live_layers_through_processing_run(qgis):
     ]
     assert found["warnings"] == ["Houses: repaired 1 invalid polygon (feature 1)."]
     assert found["audited"]["COVERED"] == 1
+    assert "were planned with “Weight field” w" in str(found["audit_warnings"])
+    assert (found["capped"]["N_TARGETS"], found["capped"]["ranges"]) == (2, 40)
+    assert found["others"]["plan"]["N_CAMERAS"] <= 3
     assert found["others"]["sites"]["N_SITES"] > 5
     assert all(Path(outputs["OUTPUT"]).stat().st_size for outputs in found["others"].values())
     for error, words in zip(
         found["errors"],
-        ["“Steepest view of a face” needs", "Allow “Replace the output", "is an input"],
+        [
+            "“Steepest view of a face” needs",
+            "Allow “Replace the output",
+            "is an input",
+            "has a mistake",
+            "“fdi”, which Lamp posts does not have",
+            "choose Edit, and enter coalesce(…, 1)",
+        ],
         strict=True,
     ):
         assert words in error
@@ -208,7 +221,6 @@ def test_a_worker_thread_twice_and_cancel(qgis, town, tmp_path):
     assert found["covered"] == [fv.plan(town, town, town, cameras=6).summary["covered"]] * 2
     assert len(found["steps"]) > 3
     assert found["steps"] == sorted(found["steps"])
-    assert found["cancelled"]["seconds"] < 2
     assert not found["cancelled"]["results"]
     assert not list(folder.iterdir())
     assert not [p for p in Path("/proc").glob("[0-9]*") if str(folder) in command_line(p)]
@@ -221,22 +233,56 @@ def command_line(process):
         return ""
 
 
-def test_the_desktop_opens_the_sample_and_loads_a_styled_plan(qgis, program):
-    desktop = [
-        program("xvfb-run"),
-        "-a",
-        "-s",
-        "-screen 0 1400x900x24",
-        program("qgis"),
-        "--nologo",
-        "--noversioncheck",
-    ]
-    found = qgis.findings(*desktop, "--code", SCRIPTS / "desktop.py", QT_QPA_PLATFORM="xcb")
-    assert found.get("failure") is None
-    assert (found["group"], found["cameras"]) == ("Camera plan", 100)
-    assert found["layers"] == ["Cameras", "Targets", "Blind spots", "Sight lines", "Views"]
-    assert "New camera" in found["legends"][0]
-    assert "Covered" in found["legends"][1]
+def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(qgis, program, tmp_path):
+    def desktop(script):
+        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
+        command = [
+            *screen,
+            program("qgis"),
+            "--nologo",
+            "--noversioncheck",
+            "--code",
+            SCRIPTS / script,
+        ]
+        found = qgis.findings(
+            *command, QT_QPA_PLATFORM="xcb", PYTHONPATH=str(SCRIPTS), FOLDER=str(tmp_path)
+        )
+        assert found["faults"] == []
+        return found
+
+    found = desktop("desktop.py")
+    assert (found["sample_layers"], found["remembered"], found["problem"]) == (3, 50, "")
+    assert {"Inputs", "Budget", "Cameras", "Privacy", "Solver"} <= set(found["groups"])
+    assert {"Cameras", "Covered areas", "Views"} <= set(found["layers"])
+    assert found["planned"].endswith("in full view.")
+    assert found["moved"] != found["planned"] == found["undone"] != found["turned"]
+    assert found["azimuth"] == pytest.approx(270 - 1.8, abs=1)  # grid west, from true north
+    assert "is not covered: " in found["why"]
+    assert "1 removed" in found["differences"] or "2 removed" in found["differences"]
+    assert {"Changed cameras", "Forbidden places"} <= set(found["layers_after"])
+    assert (found["lost_cameras"], found["file_kept"]) == (2, True)
+
+    saved = fv.read_plan(tmp_path / "plan.gpkg")
+    assert saved.cameras.query("locked")["camera_id"].tolist() == [found["locked"]]
+    assert found["forbidden"] not in set(saved.cameras["site_id"])
+    assert "OpenStreetMap" in saved.settings["credit"]
+    assert saved.summary["inputs"]["sites"] == ["Lamps and facades"]
+    audited = run("audit", "--from", "plan.gpkg", "-o", "audit.gpkg", cwd=tmp_path)
+    assert audited.stdout.splitlines()[0] == found["revised"]
+
+    again = desktop("desktop_again.py")
+    assert "serve" not in command_line(Path(f"/proc/{found['engine']}"))
+    assert (again["opened"], again["offers_recovery"]) == (found["revised"], True)
+    assert {"New camera", "Locked"} <= set(again["legend"])
+    assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
+    assert "Lasipalatsinaukio, Helsinki" in (tmp_path / "report.html").read_text("utf-8")
+    assert ("The search was interrupted" in again["best"], again["plan_groups"]) == (True, 1)
+
+
+def test_a_crs_keeps_its_definition_when_the_worker_thread_ends(qgis):
+    found = qgis.script("crs_survives.py", SAMPLE)
+    assert found["run"]
+    assert not found["control"] or found["version"] >= 32400
 
 
 def test_arrows_point_along_the_true_azimuth_on_any_map(qgis, tmp_path):

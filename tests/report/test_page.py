@@ -2,6 +2,7 @@
 
 import csv
 import io
+import subprocess
 
 import pyogrio
 import pytest
@@ -91,6 +92,34 @@ def test_the_report_works_offline(result, browser, tmp_path):
     assert page.evaluate("window.hacked") is None
     assert errors == []
     assert requests == [(tmp_path / "plan.html").as_uri()]
+
+
+def test_the_report_has_a_title_a_bill_named_places_and_camera_numbers(result, browser, tmp_path):
+    result.to_html(tmp_path / "plan.html", title=HOSTILE[0], currency="€", credit=HOSTILE[2])
+    page = browser.new_page()
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert page.inner_text(".title") == HOSTILE[0]
+    assert result.summary["date"] in page.inner_text(".kicker")
+    assert HOSTILE[2] in page.inner_text(".credit")
+    assert page.inner_text("#bill tbody").split()[-6:] == ["4", "€0", "€0", "In", "all", "€400"]
+    assert page.inner_text("#named tbody tr").split() == [HOSTILE[0], "1", "1", "100%"]
+    assert sorted(page.locator(".number").all_inner_texts()) == ["1", "2", "3", "4"]
+    assert "Seen, but not covered 1" in page.inner_text(".legend").replace("\n", " ")
+    assert page.evaluate("window.hacked") is None
+
+
+def test_the_sheets_have_a_page_for_each_site_in_any_script(program, tmp_path):
+    names = ["Łódź $x_1$", "東京駅", "Площадь"]
+    sites = on_earth(around([0, 120, 240], name=names), 24.9, 60.2)
+    result = fv.plan(
+        sites, on_earth(points([(0, 0)]), 24.9, 60.2), height=4, vertical_fov=50, facing_angle=130
+    )
+    result.to_pdf(tmp_path / "sheets.pdf", title="Ακρόπολη")
+    text = subprocess.check_output([program("pdftotext"), "-layout", tmp_path / "sheets.pdf", "-"])
+    overview, *pages, _ = text.decode().split("\f")
+    assert "Ακρόπολη" in overview
+    for page, name, azimuth in zip(pages, names, (180, 300, 60), strict=True):
+        assert all(part in page for part in (name, f"{azimuth}.0°", "4.00 m", "Latitude 60."))
 
 
 def test_the_schedule_is_safe_in_a_spreadsheet(result, tmp_path):

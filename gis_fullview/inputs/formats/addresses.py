@@ -19,6 +19,7 @@ class Address:
     path: Path
     layer: str | None = None
     where: str | None = None
+    title: str | None = None  # what messages call it, where the file is only a copy
 
     @classmethod
     def parse(cls, source: str | os.PathLike[str]) -> Address:
@@ -35,13 +36,15 @@ class Address:
         path, rest = _split(text, os.path.exists) or _split_missing(text)
         rest, _, where = rest.partition("|subset=")
         layer, *options = rest.removeprefix(":").split("|")
+        named = {"layername": layer, "title": ""}
         for option in options:
-            key, _, layer = option.partition("=")
-            if key != "layername":
+            key, _, value = option.partition("=")
+            named[key] = value
+            if key not in ("layername", "title"):
                 raise InputError(
                     f"{source}: '{option}' is not understood. Use |layername= and |subset= only."
                 )
-        return cls(Path(path), layer or None, where or None)
+        return cls(Path(path), named["layername"] or None, where or None, named["title"] or None)
 
     @property
     def file_name(self) -> str:
@@ -49,7 +52,7 @@ class Address:
         return printable(self.path.name)
 
     def __str__(self) -> str:
-        return f"{self.file_name}:{self.layer}" if self.layer else self.file_name
+        return self.title or self.file_name + (f":{self.layer}" if self.layer else "")
 
 
 def _split(text: str, exists: Callable[[str], bool]) -> tuple[str, str] | None:

@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.addresses import Address
-from gis_fullview.inputs.formats.geopackage import query
+from gis_fullview.inputs.formats.geopackage import credit_of, query
 from gis_fullview.inputs.formats.layer import Layer, from_frame
 from gis_fullview.support import paths
 from gis_fullview.support.control import Control
@@ -60,7 +60,8 @@ def _read(
         control.warn(f"{name}: M values are not used.")
     if address.where and frame.empty:
         raise InputError(f"{name}: no feature matches the filter {address.where}.")
-    return from_frame(frame, name)
+    credit = credit_of(address.path, str(address.layer)) if suffix == ".gpkg" else ""
+    return replace(from_frame(frame, name), credit=credit)
 
 
 def layer_names(path: Path) -> list[str]:
@@ -75,7 +76,9 @@ def choose_layer(address: Address, names: list[str], role: str) -> str:
         raise InputError(f"{address.path.name} holds no vector layers. Choose another file.")
     if address.layer is None and len(names) == 1:
         return names[0]
-    wanted = address.layer or (_OUR_CAMERAS if role == "existing" and role not in names else role)
+    wanted = address.layer or (
+        _OUR_CAMERAS if role in ("existing", "from_plan") and role not in names else role
+    )
     alike = [wanted] if wanted in names else [n for n in names if n.casefold() == wanted.casefold()]
     if len(alike) == 1:
         return alike[0]

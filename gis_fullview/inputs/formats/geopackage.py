@@ -16,6 +16,13 @@ def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
         return database.execute(sql).fetchall()
 
 
+def credit_of(path: Path, layer: str) -> str:
+    """Give a layer's description, if that states a copyright or a licence."""
+    descriptions = dict(query(path, "SELECT table_name, description FROM gpkg_contents"))
+    text = str(descriptions.get(layer) or "").strip()
+    return text if re.search(r"©|\b(copyright|licen[cs]e|ODbL|CC0|CC[ -]BY)", text, re.I) else ""
+
+
 def check_replaceable(target: Path, ours: str, mark: str) -> None:
     """Refuse to replace a GeoPackage that is in use, or holds layers that do not match `ours`.
 

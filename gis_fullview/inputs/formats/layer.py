@@ -23,6 +23,7 @@ class Layer:
     shapes: Array | None = None
     crs: CRS | None = None
     from_text: bool = False  # whether it came from CSV or xlsx
+    credit: str = ""
     stored: bool = False  # whether it came from a stored plan
 
     def __len__(self) -> int:

@@ -83,6 +83,25 @@ const arrows = cameras.at.map((at, camera) => {
   new Dot(at, { ...style, size: 3.4, bubblingMouseEvents: false }).on("click", () => pickCamera(camera)).addTo(cameraLayer);
   return shape;
 });
+// Each number stands behind its camera. Where two would overlap, the second waits for a closer zoom.
+byStatus.numbers = L.layerGroup().addTo(map);
+function redrawNumbers() {
+  const [taken, shown] = [new Set(), map.getBounds()];
+  byStatus.numbers.clearLayers();
+  cameras.at.forEach((at, camera) => {
+    if (!shown.contains(at)) return;
+    const [right, down] = polar((cameras.azimuth[camera] ?? 180) + 180, 13);
+    const { x, y } = map.project(at).add([right, down]).unscaleBy(L.point(9, 6)).round();
+    const cells = [-1, 0, 1].flatMap((i) => [-1, 0, 1].map((j) => `${x + i},${y + j}`));
+    if (taken.has(`${x},${y}`)) return;
+    cells.forEach((cell) => taken.add(cell));
+    const look = { className: "number", iconSize: [30, 12], iconAnchor: [15 - right, 6 - down] };
+    const icon = L.divIcon({ ...look, html: String(Number(cameras.camera_id[camera])) });
+    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(byStatus.numbers);
+  });
+}
+map.on("moveend", redrawNumbers);
+redrawNumbers();
 const redrawArrows = () => arrows.forEach((shape, camera) => shape.setLatLngs(arrow(camera)));
 map.on("zoomend", redrawArrows);
 

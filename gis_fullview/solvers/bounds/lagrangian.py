@@ -1,6 +1,6 @@
 """An upper bound by Lagrangian relaxation and the subgradient method.
 
-The conviolationt that links each arc to its options is relaxed with a multiplier, or dual price.
+The constraint that links each arc to its options is relaxed with a multiplier, or dual price.
 The problem separates. Each target takes its cheapest cover if that costs less than its weight, and
 each group takes its best options if they earn more than their share of the caps. Both subproblems
 are solved exactly, and for any prices their profits sum to a bound.

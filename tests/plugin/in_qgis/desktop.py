@@ -1,80 +1,111 @@
-"""In the real desktop: open the sample from the menu, press Run, and look at the layers.
+"""Plan the sample, adjust it on the map, revise it and save it."""
 
-With SCREENSHOTS set to a folder, this also takes the pictures for the manual.
-"""
-
-import json
 import os
-import time
-import traceback
+import signal
 
-import qgis.utils
-from qgis.core import QgsApplication, QgsProject, QgsRectangle
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QDockWidget
+from desk import (
+    FOLDER,
+    click,
+    drag,
+    iface,
+    layer,
+    menu,
+    mouse,
+    plugin,
+    project,
+    run,
+    settle,
+    shoot,
+    wait,
+)
+from qgis.core import QgsPointXY
+from qgis.gui import QgsCollapsibleGroupBox
+from qgis.PyQt.QtWidgets import QAction
 
 
-def wait(seconds, until=lambda: False):
-    end = time.monotonic() + seconds
-    while time.monotonic() < end and not until():
-        QgsApplication.processEvents()
-        time.sleep(0.02)
-
-
-def shoot(widget, name):
-    if os.environ.get("SCREENSHOTS"):
-        wait(2)
-        widget.grab().save(os.path.join(os.environ["SCREENSHOTS"], f"{name}.png"))
-
-
-def use_the_plugin():
-    iface, project = qgis.utils.iface, QgsProject.instance()
-    iface.mainWindow().resize(1400, 860)
-    plugin = qgis.utils.plugins["fullview"]
-    next(action for action in plugin.actions if action.text() == "Open the sample").trigger()
-    plugin.dialog.resize(900, 800)
-    shoot(plugin.dialog, "qgis-dialog")
-    plugin.dialog.runButton().click()
-    wait(120, lambda: project.mapLayersByName("Cameras"))
-    wait(1)
-    shoot(plugin.dialog, "qgis-log")
-    plugin.dialog.close()
-
-    group = project.layerTreeRoot().children()[0]
-    layers = [node.layer() for node in group.findLayers()]
-    busiest = (
-        max(layers[0].getFeatures(), key=lambda camera: camera["critical_weight"])
-        .geometry()
-        .asPoint()
-    )
-    iface.messageBar().clearWidgets()
-    for dock in iface.mainWindow().findChildren(QDockWidget):
-        dock.setVisible(dock.objectName() == "Layers")
-    iface.mainWindow().resizeDocks(
-        [iface.layerTreeView().parent().parent()], [340], Qt.Orientation.Horizontal
-    )
-    group.children()[0].setExpanded(True)
+def steps():
+    found, panel = {}, plugin().panel
+    for _ in range(2):
+        menu("Open the sample")
+        found["sample_layers"] = project.count()
+    dialog = plugin().dialog
+    dialog.resize(900, 800)
+    found["groups"] = [
+        box.title() for box in dialog.findChildren(QgsCollapsibleGroupBox) if box.isVisible()
+    ]
+    shoot("qgis-dialog", dialog)
+    if not os.environ.get("SCREENSHOTS"):
+        dialog.setParameters({"TIME_LIMIT": 4})
+    dialog.runButton().click()
+    wait(150, dialog.runButton().isEnabled)
+    wait(20, lambda: layer("cameras") is not None)
+    found["planned"] = settle()
     wait(0.5)
-    iface.mapCanvas().setExtent(QgsRectangle.fromCenterAndSize(busiest, 240, 160))
-    iface.mapCanvas().refresh()
-    shoot(iface.mainWindow(), "qgis-result")
-    return {
-        "group": group.name(),
-        "layers": [layer.name() for layer in layers],
-        "legends": [
-            [item.label() for item in layer.renderer().legendSymbolItems()] for layer in layers
-        ],
-        "cameras": layers[0].featureCount(),
-    }
+    dialog.close()
+    found["layers"] = [node.name() for node in project.layerTreeRoot().children()[0].findLayers()]
+    shoot("qgis-result")
+
+    cameras = layer("cameras")
+    first, second, third = sorted(cameras.getFeatures(), key=lambda f: -f["critical_weight"])[:3]
+    place = first.geometry().asPoint()
+    iface.actionMoveFeature().trigger()
+    for point in (place, QgsPointXY(place.x() + 12, place.y() - 9)):
+        drag(point, point)
+        mouse("MouseMove", point)
+    found["moved"] = settle()
+    shoot("qgis-moved")
+    iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
+    found["undone"] = settle()
+
+    # The engine is killed in the middle of judging a turn.
+    click("Turn")
+    drag(place, QgsPointXY(place.x() - 20, place.y()))
+    wait(5, lambda: panel.session.server.jobs)
+    os.kill(panel.session.server.process.processId(), signal.SIGKILL)
+    found["turned"], found["azimuth"] = settle(), cameras.getFeature(first.id())["azimuth"]
+    cameras.undoStack().undo()
+
+    targets = layer("targets")
+    settle()
+    targets.selectByIds([next(f.id() for f in targets.getFeatures() if not f["covered"])])
+    found["why"] = panel.why.text()
+    targets.removeSelection()
+    for camera, button in ((second, "Lock"), (third, "Forbid")):
+        cameras.selectByIds([camera.id()])
+        click(button)
+    cameras.removeSelection()
+    shoot("qgis-marked")
+    panel.changes.setValue(4)
+    found["revised"], found["differences"] = click("Revise"), panel.details.text()
+    found["locked"], found["forbidden"] = second["camera_id"], third["site_id"]
+    found["layers_after"] = [
+        node.name() for node in project.layerTreeRoot().children()[0].findLayers()
+    ]
+    shoot("qgis-revised")
+    click("Save plan", "plan.gpkg")
+    saved = os.path.getmtime(os.path.join(FOLDER, "plan.gpkg"))
+
+    # Edits outlive their layer and the project, and leave the saved file alone.
+    def delete_a_camera():
+        layer("cameras").deleteFeature(next(layer("cameras").getFeatures()).id())
+
+    count = layer("cameras").featureCount()
+    delete_a_camera()
+    project.removeMapLayer(layer("cameras").id())
+    settle()
+    click("Recover")
+    delete_a_camera()
+    project.clear()
+    settle()
+    found["lost_cameras"] = count - int(click("Recover").split()[0])
+    found["file_kept"] = saved == os.path.getmtime(os.path.join(FOLDER, "plan.gpkg"))
+    menu("Plan cameras…")
+    found["remembered"] = plugin().dialog.mainWidget().wrappers["CAMERAS"].parameterValue()
+    found["engine"], found["problem"] = (
+        panel.session.server.process.processId(),
+        panel.problem.text(),
+    )
+    return found
 
 
-def main():
-    try:
-        findings = use_the_plugin()
-    except Exception:
-        findings = {"failure": traceback.format_exc()}
-    os.write(1, f"\nFINDINGS {json.dumps(findings)}\n".encode())
-    os._exit(0)
-
-
-QTimer.singleShot(500, main)
+run(steps)

@@ -58,13 +58,37 @@ log = harness.Log()
 results = processing.run("fullview:plan", parameters, feedback=log)
 cameras = QgsVectorLayer(results["CAMERAS_LAYER"], "cameras", "ogr")
 columns = ("site_id", "Name", "NAME_2", "input_fid", "fov", "max_range")
+audit_log = harness.Log()
 audited = processing.run(
-    "fullview:audit", {"EXISTING": cameras, "TARGETS": targets, "OUTPUT": "TEMPORARY_OUTPUT"}
+    "fullview:audit",
+    {"EXISTING": cameras, "TARGETS": targets, "OUTPUT": "TEMPORARY_OUTPUT"},
+    feedback=audit_log,
 )
+more = memory("Point?crs=EPSG:4326", "More doors", [("POINT (10 0.00001)",), ("POINT (11 0)",)])
+more.selectByIds([1])
+targets.selectAll()
+capped = processing.run(
+    "fullview:plan",
+    {
+        "SITES": sites,
+        "TARGETS": QgsProcessingFeatureSourceDefinition(targets.id(), True),
+        "MORE_TARGETS": [more],
+        "PIXELS": 4000,
+        "QUALITY": "detect",
+        "RANGE": 40,
+        "OUTPUT": "TEMPORARY_OUTPUT",
+    },
+)
+capped["ranges"] = next(QgsVectorLayer(capped["CAMERAS_LAYER"], "", "ogr").getFeatures())[
+    "max_range"
+]
 others = {
     "sites": {"BUILDINGS": walls, "POLES": sites},
     "curve": {"SITES": sites, "TARGETS": targets, "STEPS": 2, "CHART": "TEMPORARY_OUTPUT"},
-    "report": {"PLAN": results["OUTPUT"]},
+    "report": {"PLAN": results["OUTPUT"], "TITLE": "Doors"},
+    "save": {"PLAN": results["OUTPUT"]},
+    "compare": {"BEFORE": results["OUTPUT"], "AFTER": capped["OUTPUT"]},
+    "plan": {"FROM_PLAN": results["OUTPUT"], "CAMERAS": 3},
 }
 others = {
     name: processing.run(f"fullview:{name}", {**more, "OUTPUT": "TEMPORARY_OUTPUT"})
@@ -84,10 +108,15 @@ harness.finish(
     cameras=[[camera[column] for column in columns] for camera in cameras.getFeatures()],
     warnings=log.warnings,
     audited=audited,
+    audit_warnings=audit_log.warnings,
+    capped=capped,
     others=others,
     errors=[
         error(MAX_TILT=15),
         error(OUTPUT=results["OUTPUT"]),
         error(EXISTING=cameras, OUTPUT=results["OUTPUT"], OVERWRITE=True),
+        error(FOV=QgsProperty.fromExpression('"fid" * ')),
+        error(FOV=QgsProperty.fromExpression('"fdi" * 10')),
+        error(CAMERA_COST=QgsProperty.fromExpression("NULL")),
     ],
 )

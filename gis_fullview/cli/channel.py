@@ -1,0 +1,48 @@
+"""What the QGIS plugin says on standard input, one JSON object to a line.
+
+{"cancel": PATH} stops the search, and has the best plan so far written to that path. It needs no
+signals, so it works on every platform. {"run": ARGUMENTS} gives the command `serve` its next job.
+"""
+
+import json
+import os
+import queue
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+
+
+class Channel:
+    """Reads standard input on a thread of its own."""
+
+    def __init__(self) -> None:
+        self.jobs: queue.Queue[list[str] | None] = queue.Queue()
+        self.on_cancel: Callable[[str], None] = lambda _: None
+        self.serving = False
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        pending = b""
+        # Reading the descriptor itself holds no lock that Python would wait for when it exits.
+        with suppress(OSError):
+            while data := os.read(0, 65536):
+                *lines, pending = (pending + data).split(b"\n")
+                for line in lines:
+                    with suppress(ValueError, TypeError, KeyError):
+                        self._take(json.loads(line))
+        if self.serving:
+            os._exit(0)  # QGIS has ended, and nobody waits for the job in hand.
+        self.jobs.put(None)
+
+    def _take(self, message: dict[str, str]) -> None:
+        if "cancel" in message:
+            self.on_cancel(message["cancel"])
+        else:
+            self.jobs.put(list(message["run"]))
+
+
+@cache
+def channel() -> Channel:
+    """Give the one reader of standard input."""
+    return Channel()

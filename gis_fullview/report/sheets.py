@@ -1,0 +1,218 @@
+"""The installer's sheets: a PDF with an overview, and then a page for each site."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from gis_fullview.outputs import palette, schedule
+from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.report import prose, totals
+from gis_fullview.report.figure import MapPainter
+from gis_fullview.report.fonts import families_for
+from gis_fullview.report.plane import Plane
+from gis_fullview.report.sketch import Sketcher
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.wording import amount
+
+_A4 = (8.27, 11.69)
+_LEFT, _WIDTH, _LINE = 0.07, 0.86, 0.0165
+_MOST_ON_A_PAGE, _MOST_ITEMS = 4, 14
+_GREY = "0.35"
+_WORK = {"new": "Install", "reaimed": "Re-aim", "existing": "Keep"}
+_NOTE = (
+    "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
+    "The slack is how far a camera may be off its azimuth with nothing lost. A sketch shows level "
+    "ground, with figures at targets that the camera must see and a cross at the centre of the "
+    "image. "
+    "Buildings of unknown height are drawn 15 m tall."
+)
+
+
+def write_sheets(plan: PlanTables, path: Path) -> None:
+    """Write the PDF, with its text as text in whatever script."""
+    listed, settings = schedule.table(plan.cameras), prose.facts(plan)[1]
+    texts = [
+        *listed["name"].dropna(),
+        *listed["model"].dropna(),
+        settings.title,
+        settings.credit,
+        settings.currency,
+    ]
+    style = {
+        "font.family": families_for(filter(None, texts)),
+        "font.size": 9,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings(), PdfPages(path) as pdf:  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph")
+        pdf.infodict()["Title"] = settings.title or "Camera plan"
+        for page in _Sheets(plan, listed).pages():
+            pdf.savefig(page)
+
+
+class _Sheets:
+    def __init__(self, plan: PlanTables, listed: pd.DataFrame) -> None:
+        self.plan, self.listed, self.plane = plan, listed, Plane(plan)
+        self.summary, self.settings = prose.facts(plan)
+        self.painter = MapPainter(plan, self.plane)
+        self.sketcher = Sketcher(plan, self.plane, self.settings.constant(Settings.face_height))
+
+    def pages(self) -> Iterator[Figure]:
+        # The two sides of a fence are one site, and a camera that was moved away is on another.
+        keys = pd.DataFrame((self.plane.cameras / 2).round()).assign(
+            site=self.listed["site_id"].to_numpy()
+        )
+        sites = sorted(keys.groupby([0, 1, "site"], dropna=False).indices.values(), key=min)
+        groups = [
+            rows[i : i + _MOST_ON_A_PAGE]
+            for rows in sites
+            for i in range(0, len(rows), _MOST_ON_A_PAGE)
+        ]
+        yield self._overview(f"1 / {len(groups) + 1}")
+        for number, rows in enumerate(groups, 2):
+            yield self._site(rows, f"{number} / {len(groups) + 1}")
+
+    def _page(self, heading: str, number: str) -> Figure:
+        page = Figure(figsize=_A4)
+        title = self.settings.title or f"Camera {self.summary.command}"
+        page.text(_LEFT, 0.962, _cut(title, 70), color=palette.SIGHT, size=10)
+        page.text(_LEFT + _WIDTH, 0.962, self.summary.date or "", color=_GREY, ha="right")
+        page.text(
+            _LEFT, 0.95, "\n".join(textwrap.wrap(heading, 62, max_lines=2)), size=14, va="top"
+        )
+        credit = f"Data: {self.settings.credit}" if self.settings.credit else ""
+        page.text(_LEFT, 0.025, _cut(credit, 110), color=_GREY, size=7.5)
+        page.text(_LEFT + _WIDTH, 0.025, number, color=_GREY, size=7.5, ha="right")
+        return page
+
+    def _overview(self, number: str) -> Figure:
+        page = self._page(prose.headline(self.summary, self.settings), number)
+        ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
+        self.painter.draw(ax, _widened(self.plane.worked(), 0.49), numbers=True, legend=True)
+        bill, currency = totals.bill_of_materials(self.plan.cameras), self.settings.currency
+        rows = [["Bill of materials", "Count", "Each", "Total"]]
+        for item in bill[:_MOST_ITEMS].itertuples():
+            rows.append(
+                [
+                    _cut(item.item, 48),
+                    f"{item.count:,}",
+                    *(prose.money(v, currency) for v in (item.each, item.total)),
+                ]
+            )
+        if len(bill) > _MOST_ITEMS:
+            rest = bill[_MOST_ITEMS:]
+            rows.append(
+                [
+                    "Other items",
+                    f"{rest['count'].sum():,}",
+                    "",
+                    prose.money(rest["total"].sum(), currency),
+                ]
+            )
+        rows.append(["In all", "", "", prose.money(self.summary.cost or 0, currency)])
+        if len(bill):
+            _table(
+                page,
+                rows if self.summary.cost is not None else [r[:2] for r in rows[:-1]],
+                0.33,
+                0.4,
+            )
+        page.text(_LEFT, 0.045, textwrap.fill(_NOTE, 130), color=_GREY, size=7.5)
+        return page
+
+    def _site(self, rows: Array, number: str) -> Figure:
+        cameras = self.listed.iloc[rows]
+        first = cameras.iloc[0]
+        site = "Added site" if pd.isna(first["site_id"]) else f"Site {first['site_id']}"
+        page = self._page(site + ("" if pd.isna(first["name"]) else f": {first['name']}"), number)
+        if "latitude" in first:
+            position = (
+                f"Latitude {first['latitude']:.6f}, longitude {first['longitude']:.6f} (WGS 84)"
+            )
+        else:
+            position = f"x {first['x']:.2f} m, y {first['y']:.2f} m"
+        page.text(_LEFT, 0.895, position)
+        place = self.plane.cameras[rows[0]]
+        reach = 1.1 * float(np.clip(self.plan.cameras["max_range"].iloc[rows].max(), 15, 120))
+        ax = page.add_axes((_LEFT, 0.555, _WIDTH, 0.33))
+        self.painter.draw(
+            ax, _widened(np.r_[place - reach, place + reach], 0.33), numbers=True, only=rows
+        )
+        bottom = _table(page, _specification(cameras), 0.53, 0.2) - 0.01
+
+        columns = 1 if len(rows) == 1 else 2
+        lines = math.ceil(len(rows) / columns)
+        wide, tall = _WIDTH / columns, (bottom - 0.045) / lines
+        for k, row in enumerate(rows):
+            camera = self.plan.cameras.iloc[row]
+            if pd.isna(camera["azimuth"]) and camera["fov"] < 360:
+                continue
+            box = (
+                _LEFT + k % columns * (wide + 0.01),
+                bottom - (k // columns + 1) * tall,
+                wide - 0.01 * (columns - 1),
+                tall - 0.03,
+            )
+            ax = page.add_axes(box, anchor="N")
+            self.sketcher.draw(ax, row)
+            ax.set_title(f"What camera {camera['camera_id']} should show", loc="left", size=9)
+        return page
+
+
+def _specification(cameras: pd.DataFrame) -> list[list[str]]:
+    def row(label: str, column: str, form: str) -> list[str]:
+        return [label, *("–" if pd.isna(v) else form.format(v) for v in cameras[column])]
+
+    slack = [
+        "–" if pd.isna(v) else "any" if v >= 180 else f"±{v * 10 // 1 / 10:.1f}°"
+        for v in cameras["aim_slack"]
+    ]
+    models = ["–" if pd.isna(v) else _cut(v, 72 // len(cameras)) for v in cameras["model"]]
+    return [
+        row("", "camera_id", "Camera {}"),
+        ["Work", *cameras["kind"].map(_WORK)],
+        ["Model", *models],
+        ["Field of view", *(f"{amount(fov)}°" for fov in cameras["fov"])],
+        row("Height", "height", "{:.2f} m"),
+        row("Azimuth", "azimuth", "{:.1f}°"),
+        row("Tilt", "tilt", "{:.1f}°"),
+        ["Aim slack", *slack],
+    ]
+
+
+def _table(page: Figure, rows: list[list[str]], top: float, first_width: float) -> float:
+    """Write rows of cells under a heading row, and give where they end."""
+    step = (_WIDTH - first_width) / (len(rows[0]) - 1)
+    for number, cells in enumerate(rows):
+        y = top - number * _LINE
+        for column, cell in enumerate(cells):
+            x = _LEFT + (first_width + step * (column - 1) if column else 0)
+            page.text(x, y, cell, weight="bold" if number == 0 else "normal")
+        rule = matplotlib.lines.Line2D(
+            [_LEFT, _LEFT + _WIDTH], [y - 0.005] * 2, color="0.85", linewidth=0.5
+        )
+        page.add_artist(rule)
+    return top - len(rows) * _LINE
+
+
+def _widened(box: Array, height: float) -> Array:
+    """Widen a box on the ground to the shape of a map of the page's width."""
+    shape = np.array([_WIDTH * _A4[0], height * _A4[1]])
+    half = shape * ((box[2:] - box[:2]) / shape).max() / 2
+    middle = (box[:2] + box[2:]) / 2
+    return np.r_[middle - half, middle + half]
+
+
+def _cut(text: str, length: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,0 +1,194 @@
+"""A sketch of what a camera's image should contain, for checking its aim on a screen."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
+
+from gis_fullview.geometry.angles import bearing, signed
+from gis_fullview.geometry.optics import PANORAMIC, vertical_view
+from gis_fullview.geometry.prisms import segments
+from gis_fullview.outputs import palette
+from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.report.plane import Plane
+from gis_fullview.support.arrays import Array
+
+# Buildings, walls and canopy of unknown height are drawn this high, and nothing beyond the horizon.
+_HEIGHTS = {"buildings": 15.0, "walls": 2.0, "trees": 10.0}
+_HORIZON = 150.0
+_MOST_PEOPLE = 9
+_PANEL = 2.0  # metres
+
+
+@dataclass(frozen=True)
+class _Lens:
+    """Projects points, given in metres from the lens, onto an image from −1 to 1 each way."""
+
+    azimuth: float
+    tilt: float
+    fov: float
+    vertical_fov: float
+
+    def project(self, xy: Array, z: Array) -> Array:
+        off, distance = (
+            np.radians(signed(bearing(xy) - self.azimuth)),
+            np.hypot(xy[..., 0], xy[..., 1]),
+        )
+        tilt, wide, tall = np.radians([self.tilt, self.fov / 2, self.vertical_fov / 2])
+        if self.fov >= PANORAMIC:
+            return np.stack(
+                np.broadcast_arrays(off / wide, (np.arctan2(z, distance) + tilt) / tall), -1
+            )
+        level = distance * np.cos(off)
+        ahead = np.maximum(level * np.cos(tilt) - z * np.sin(tilt), 0.02)
+        up = level * np.sin(tilt) + z * np.cos(tilt)
+        across = distance * np.sin(off) / np.tan(wide)
+        return np.stack([across / ahead, up / ahead / np.tan(min(tall, 1.55))], -1)
+
+    def faces(self, ends: Array) -> Array:
+        """Mark the edges that lie ahead, and do not cross the seam behind."""
+        off = signed(bearing(ends) - self.azimuth)
+        ahead = np.abs(off).min(axis=1) < (self.fov / 2 + 25 if self.fov >= PANORAMIC else 88)
+        return np.asarray(ahead & (np.ptp(off, axis=1) < 180))
+
+
+class Sketcher:
+    """Draws the surroundings of one plan's cameras in perspective, on level ground."""
+
+    def __init__(self, plan: PlanTables, plane: Plane, face_height: float) -> None:
+        self.plan, self.plane, self.face_height = plan, plane, face_height
+        panels = [self._panels(name) for name in _HEIGHTS]
+        self.ends, self.levels, self.colours, self.corner = (
+            np.concatenate(c) for c in zip(*panels, strict=True)
+        )
+        self.tree = shapely.STRtree(shapely.points(self.ends[:, 0]))
+        self.marks = [
+            (
+                _edges(np.r_[plane.shapes(areas), plane.shapes(lines)], 1)[0],
+                palette.STATUS[status][0],
+            )
+            for areas, lines, status in (
+                (plan.target_areas, plan.target_lines, "partial"),
+                (plan.covered_areas, plan.covered_lines, "covered"),
+            )
+        ]
+        self.sights = plan.sightlines.groupby("camera_id").indices
+        self.target_row = pd.Index(plan.targets["target_id"])
+
+    def _panels(self, name: str) -> tuple[Array, Array, Array, Array]:
+        layer = getattr(self.plan, name)
+        shapes = self.plane.shapes(layer)
+        ends, shape = _edges(shapes, _PANEL)
+        levels = layer.reindex(columns=["base", "height"]).to_numpy(float, na_value=np.nan)
+        levels = np.where(np.isnan(levels), [2.5 * (name == "trees"), _HEIGHTS[name]], levels)
+        direction = bearing(ends[:, 1] - ends[:, 0])
+        shade = 0.87 + 0.13 * np.cos(np.radians(2 * direction - 60))
+        colour = np.array(to_rgb("#A9C98F" if name == "trees" else palette.BUILDING))
+        turned = (np.abs(signed(direction - np.roll(direction, 1))) > 20) & (name != "trees")
+        return ends, levels[shape], shade[:, None] * colour, turned
+
+    def draw(self, ax: Axes, row: int) -> None:
+        """Draw the image of the camera in one row of the plan."""
+        camera, place = self.plan.cameras.iloc[row], self.plane.cameras[row]
+        height = _or(camera["height"], self.face_height)
+        usual = float(
+            vertical_view(
+                np.array(camera["fov"]), np.array(16 / 9 if camera["fov"] < PANORAMIC else 4)
+            )
+        )
+        north = self.plane.projection.north(place[None])[0]
+        lens = _Lens(
+            _or(camera["azimuth"], 0) + north,
+            _or(camera["tilt"], 0),
+            camera["fov"],
+            _or(camera["vertical_fov"], usual),
+        )
+        skyline = lens.project(
+            1e5 * np.array([np.sin(np.radians(lens.azimuth)), np.cos(np.radians(lens.azimuth))]),
+            np.array(0.0),
+        )[1]
+        ax.axhspan(np.clip(skyline, -1, 1), 1, color="#E8F3FA", linewidth=0, zorder=0)
+        for ends, colour in self.marks:
+            near = ends[np.hypot(*(ends[:, 0] - place).T) < _HORIZON] - place
+            lines = lens.project(near[lens.faces(near)], np.array(-height))
+            ax.add_collection(LineCollection(list(lines), colors=colour, linewidths=0.9, zorder=1))
+        self._draw_walls(ax, lens, place, height)
+        self._draw_people(ax, lens, camera, place, height)
+        ax.plot(
+            [-0.06, 0.06, np.nan, 0, 0],
+            [0, 0, np.nan, -0.1, 0.1],
+            color=palette.ALERT,
+            linewidth=1,
+            zorder=5,
+        )
+        flat = np.tan(np.radians(min(lens.vertical_fov, 170) / 2)) / np.tan(
+            np.radians(min(lens.fov, 179) / 2)
+        )
+        ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=[], yticks=[])
+        ax.set_box_aspect(
+            float(np.clip(flat if lens.fov < PANORAMIC else lens.vertical_fov / lens.fov, 0.2, 1.2))
+        )
+
+    def _draw_walls(self, ax: Axes, lens: _Lens, place: Array, height: float) -> None:
+        """Paint the wall panels from the farthest to the nearest."""
+        rows = self.tree.query(shapely.Point(place), "dwithin", _HORIZON)
+        rows = rows[lens.faces(self.ends[rows] - place)]
+        rows = rows[np.argsort(-np.hypot(*(self.ends[rows].mean(axis=1) - place).T))]
+        xy, z = (
+            (self.ends[rows] - place)[:, [0, 0, 1, 1]],
+            self.levels[rows][:, [0, 1, 1, 0]] - height,
+        )
+        quads = lens.project(xy, z).clip(-500, 500)
+        shown = (quads.min(axis=1) < 1).all(axis=1) & (quads.max(axis=1) > -1).all(axis=1)
+        shapes: list[Any] = []
+        colours: list[Any] = []
+        for quad, row in zip(quads[shown], rows[shown], strict=True):
+            shapes += [quad, quad[:2]] if self.corner[row] else [quad]
+            colours += [self.colours[row], (0.45,) * 3] if self.corner[row] else [self.colours[row]]
+        ax.add_collection(
+            PolyCollection(shapes, facecolors=colours, edgecolors=colours, linewidths=0.4, zorder=2)
+        )
+
+    def _draw_people(
+        self, ax: Axes, lens: _Lens, camera: pd.Series, place: Array, height: float
+    ) -> None:
+        """Stand a figure at some of the targets, from one side of the image to the other."""
+        sights = self.plan.sightlines.iloc[self.sights.get(camera["camera_id"], [])]
+        sights = sights[sights["critical"].astype(bool)] if sights["critical"].any() else sights
+        rows = self.target_row.get_indexer(pd.Index(sights["target_id"]))
+        rows = rows[np.argsort(signed(bearing(self.plane.targets[rows] - place) - lens.azimuth))]
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PEOPLE)).round().astype(int)]
+        rise = np.zeros(len(rows))
+        if "ground" in camera and not pd.isna(camera["ground"]):
+            rise = self.plan.targets["ground"].to_numpy()[rows] - camera["ground"]
+        xy = self.plane.targets[rows] - place
+        feet, faces = (lens.project(xy, rise + z - height) for z in (0, self.face_height))
+        size, colour = np.hypot(*(faces - feet).T).clip(0.02, 0.8), palette.STATUS["covered"][0]
+        bodies = list(np.stack([feet, faces], axis=1))
+        ax.add_collection(LineCollection(bodies, colors=colour, linewidths=9 * size, zorder=3))
+        ax.scatter(
+            faces[:, 0],
+            faces[:, 1],
+            s=(20 * size) ** 2,
+            c=colour,
+            edgecolors="white",
+            linewidths=0.4,
+            zorder=4,
+        )
+
+
+def _or(value: float, default: float) -> float:
+    return default if pd.isna(value) else float(value)
+
+
+def _edges(shapes: Array, longest: float) -> tuple[Array, Array]:
+    """Cut outlines into short edges, and give the shape of each."""
+    outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
+    lines, shape = shapely.get_parts(shapely.simplify(outlines, 0.1), return_index=True)
+    ends, line = segments(shapely.segmentize(lines, longest))
+    return ends.reshape(-1, 2, 2), shape[line]

@@ -1,0 +1,56 @@
+"""The tables that a committee asks for: what to buy, and how well each named place is covered."""
+
+import pandas as pd
+
+from gis_fullview.outputs import schedule
+from gis_fullview.outputs.tables import PlanTables, is_sample
+
+
+def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
+    """List the new cameras by model and price, then their sites by price, then any re-aiming."""
+    new = cameras[cameras["kind"] == "new"]
+    lenses = new["fov"].map("Camera, {:g}° field of view".format)
+    models = pd.DataFrame({"item": new["model"].astype(object).fillna(lenses), "each": new["cost"]})
+    sites = new["site_cost"].groupby([new.geometry.x.round(7), new.geometry.y.round(7)]).sum()
+    turned = pd.DataFrame(
+        {"item": "Existing camera to re-aim", "each": 0.0},
+        cameras.index[cameras["kind"] == "reaimed"],
+    )
+    items = pd.concat(
+        [
+            models.sort_values("item"),
+            pd.DataFrame({"item": "Site to equip", "each": sites.to_numpy()}),
+            turned,
+        ]
+    )
+    bill = items.groupby(["item", "each"], sort=False).size().reset_index(name="count")
+    return bill.assign(total=bill["each"] * bill["count"])
+
+
+def named_coverage(plan: PlanTables) -> pd.DataFrame:
+    """Sum what is covered for each name in the targets, the best covered first."""
+    points = (
+        plan.targets[~is_sample(plan.targets)]
+        if "is_sample" in plan.targets or not plan.summary["sampled"]
+        else plan.targets[:0]
+    )
+    kinds = [
+        (plan.target_areas, "total_area", "covered_area", "m²"),
+        (plan.target_lines, "total_length", "covered_length", "m"),
+        (points.assign(one=1.0), "one", "covered", ""),
+    ]
+    parts = [
+        pd.DataFrame(
+            {
+                "name": schedule.names(layer),
+                "unit": unit,
+                "total": layer[total],
+                "covered": layer[covered].astype(float),
+            }
+        )
+        for layer, total, covered, unit in kinds
+        if total in layer
+    ]
+    table = pd.concat(parts).dropna().groupby(["name", "unit"], as_index=False).sum()
+    table["share"] = table["covered"] / table["total"]
+    return table[table["name"] != ""].sort_values(["share", "total"], ascending=False)

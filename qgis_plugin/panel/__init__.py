@@ -1,0 +1,1 @@
+"""The dock panel, in which a plan is reviewed and adjusted on the map."""

@@ -1,0 +1,333 @@
+"""The panel's widgets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.gui import QgsDockWidget, QgsSpinBox
+from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import (
+    QDockWidget,
+    QFileDialog,
+    QGridLayout,
+    QLabel,
+    QMessageBox,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .draft import Draft
+from .layers import FORBID
+from .session import Session
+from .turn_tool import TurnTool
+
+_PLANS = "Plans (*.gpkg)"
+_WELCOME = "Plan cameras from the Full View menu, or open a stored plan."
+_HINT = (
+    "Move, add or delete cameras with the editing tools. Select a target to see why it is or "
+    "is not covered."
+)
+
+
+class Panel(QgsDockWidget):
+    """Shows the verdict on the open plan, and the buttons that act on it."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__("Full View", iface.mainWindow())
+        self.setObjectName("FullViewPanel")
+        self.iface, self.session = iface, Session()
+        self.tool = TurnTool(iface.mapCanvas(), self._editable_cameras)
+        self.buttons: dict[str, Any] = {}
+        self.watched: set[str] = set()
+        self.shown_draft: Draft | None = None
+        self.headline, self.details, self.problem, self.why = (_label() for _ in range(4))
+        self.headline.setStyleSheet("font-size: 12pt; font-weight: bold")
+        self.problem.setStyleSheet("color: #C04000")
+        self.why.setStyleSheet("font-style: italic")
+        self.progress = QProgressBar()
+        self.changes, self.seconds = (
+            _number("Any number of changes", "At most ", " changes"),
+            _number("The plan's own time limit", "Within ", " s"),
+        )
+        self.setWidget(self._laid_out())
+        self.session.changed.connect(self.refresh)
+        self.session.failed.connect(self.problem.setText)
+        self.session.wrote.connect(self._wrote)
+        self.session.server.progressed.connect(self._progressed)
+        self.refresh()
+
+    def open(self, path: str) -> None:
+        """Show a plan, in place of the one that is open. Unsaved work on that can be recovered."""
+        temporary = Path(QgsProcessingUtils.tempFolder()).resolve() in Path(path).resolve().parents
+        self.problem.clear()
+        self.session.open(path, not temporary)
+        self.setUserVisible(True)
+
+    def refresh(self) -> None:
+        """Show the state of the session."""
+        session, verdict = self.session, self.session.verdict
+        on_map = session.layers.get("cameras") is not None and verdict is not None
+        lines = (
+            [line for line in verdict.lines if not line.startswith("Wrote ")]
+            if verdict and on_map
+            else []
+        )
+        self.headline.setText(
+            lines[0] if lines else "Opening the plan…" if session.busy else _WELCOME
+        )
+        if session.draft and session.draft.unsaved and on_map:
+            lines.append("The changes are not saved yet.")
+        self.details.setText(
+            "\n\n".join(
+                [
+                    *filter(None, [" ".join(session.differences)]),
+                    *lines[1:],
+                    *(verdict.warnings if verdict and on_map else []),
+                ]
+            )
+        )
+        self.progress.setVisible(session.busy)
+        for name, button in self.buttons.items():
+            button.setEnabled(
+                name in ("Open…", "Recover", "Discard") or (on_map and not session.revising)
+            )
+        for name in ("Report…", "Sheets…"):
+            self.buttons[name].setEnabled(on_map and not session.busy)
+        self.buttons["Revise"].setEnabled(on_map)
+        self.buttons["Revise"].setText("Stop" if session.revising else "Revise")
+        for name in ("Recover", "Discard"):
+            self.buttons[name].setVisible(not session.busy and self._recoverable() is not None)
+        self._watch_selections()
+        if on_map and session.draft is not self.shown_draft:
+            self.shown_draft = session.draft
+            self.iface.setActiveLayer(session.layers.get("cameras"))
+            # QGIS zooms out to a project's first layers a moment after they are added.
+            QTimer.singleShot(200, self._bring_into_view)
+
+    def _laid_out(self) -> Any:
+        text, inner = QScrollArea(), QWidget()
+        inner.setLayout(QVBoxLayout())
+        for label in (self.headline, self.problem, self.why, self.details):
+            inner.layout().addWidget(label)
+        inner.layout().addStretch()
+        text.setWidget(inner)
+        text.setWidgetResizable(True)
+        text.setFrameShape(QScrollArea.Shape.NoFrame)
+        whole, grid = QWidget(), QGridLayout()
+        whole.setLayout(grid)
+        grid.addWidget(text, 0, 0, 1, 6)
+        grid.addWidget(self.progress, 1, 0, 1, 6)
+        actions: list[tuple[str, str, Callable[[], None], tuple[int, ...]]] = [
+            (
+                "Recover",
+                "Put the plan with unsaved changes back on the map.",
+                self._recover,
+                (2, 0, 1, 3),
+            ),
+            (
+                "Discard",
+                "Delete the unsaved changes that are not on the map.",
+                self._discard,
+                (2, 3, 1, 3),
+            ),
+            (
+                "Turn",
+                "Press on a camera, and drag to where it should point.",
+                self._turn,
+                (3, 0, 1, 2),
+            ),
+            (
+                "Lock",
+                "Keep the selected cameras as they are, or unlock them.",
+                lambda: self._mark("locked"),
+                (3, 2, 1, 2),
+            ),
+            (
+                "Forbid",
+                "Let no camera stand where the selected ones do.",
+                lambda: self._mark(FORBID),
+                (3, 4, 1, 2),
+            ),
+            ("Revise", "Plan again from these cameras.", self._revise, (4, 4, 2, 2)),
+            ("Open…", "Open a stored plan.", self._choose_plan, (6, 0, 1, 2)),
+            ("Save plan", "Write the plan to its file.", lambda: self._save(False), (6, 2, 1, 2)),
+            ("Save as…", "Write the plan to another file.", lambda: self._save(True), (6, 4, 1, 2)),
+            (
+                "Report…",
+                "Write the report, for a committee.",
+                lambda: self._hand_over("Report", "html"),
+                (7, 0, 1, 3),
+            ),
+            (
+                "Sheets…",
+                "Write a page for each site, for the installer.",
+                lambda: self._hand_over("Installer's sheets", "pdf"),
+                (7, 3, 1, 3),
+            ),
+        ]
+        for name, tip, action, place in actions:
+            button = self.buttons[name] = QPushButton(name)
+            button.setToolTip(tip)
+            button.clicked.connect(lambda _=False, action=action: (self.problem.clear(), action()))
+            grid.addWidget(button, *place)
+        self.buttons["Turn"].setCheckable(True)
+        self.tool.setButton(self.buttons["Turn"])
+        grid.addWidget(self.changes, 4, 0, 1, 4)
+        grid.addWidget(self.seconds, 5, 0, 1, 4)
+        return whole
+
+    def _editable_cameras(self) -> Any:
+        return None if self.session.revising else self.session.layers.get("cameras")
+
+    def _bring_into_view(self) -> None:
+        cameras, canvas = self.session.layers.get("cameras"), self.iface.mapCanvas()
+        if cameras is None:
+            return
+        # Processing opens its list of reports in the same place, and would squeeze the verdict.
+        window = self.iface.mainWindow()
+        reports = window.findChild(QDockWidget, "ResultsViewer")
+        if reports and window.dockWidgetArea(reports) == window.dockWidgetArea(self):
+            window.tabifyDockWidget(reports, self)
+            self.raise_()
+        if not QgsProject.instance().crs().isValid():
+            QgsProject.instance().setCrs(cameras.crs())
+        extent = canvas.mapSettings().layerExtentToOutputExtent(cameras, cameras.extent())
+        in_view = canvas.extent().intersects(extent) and canvas.extent().area() < 50 * extent.area()
+        if cameras.featureCount() > 2 and not in_view:
+            canvas.setExtent(extent.buffered(extent.width() / 10))
+            canvas.refresh()
+
+    def _watch_selections(self) -> None:
+        self.why.setText(_HINT if self.session.layers.get("cameras") is not None else "")
+        for name in ("targets", "target_areas", "target_lines"):
+            layer = self.session.layers.get(name)
+            if layer is not None and layer.id() not in self.watched:
+                self.watched.add(layer.id())
+                layer.selectionChanged.connect(self.refresh)
+            if layer is not None and layer.selectedFeatureCount():
+                self.why.setText(_explained(name, next(layer.getSelectedFeatures())))
+                return
+
+    def _progressed(self, fraction: float, message: str) -> None:
+        self.progress.setValue(round(100 * fraction))
+        self.progress.setFormat(message.replace("%", " percent"))
+
+    def _turn(self) -> None:
+        self.iface.mapCanvas().setMapTool(self.tool)
+        self.buttons["Turn"].setChecked(True)
+
+    def _mark(self, column: str) -> None:
+        if not self.session.mark(column):
+            self.problem.setText("Select one or more cameras first.")
+
+    def _revise(self) -> None:
+        if self.session.revising:
+            self.session.server.interrupt()
+            return
+        limits = {"max-changes": self.changes.value(), "time-limit": self.seconds.value() or -1}
+        self.session.revise([f"--{flag}={value}" for flag, value in limits.items() if value >= 0])
+
+    def _choose_plan(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "Open a plan", "", _PLANS)[0]:
+            self.open(path)
+
+    def _save(self, ask: bool) -> None:
+        path = self.session.draft.saved_as if self.session.draft else ""
+        if path := self._ask_for("Save the plan", "gpkg") if ask or not path else path:
+            self.session.save(path)
+
+    def _hand_over(self, what: str, suffix: str) -> None:
+        if path := self._ask_for(what, suffix):
+            self.session.hand_over(path)
+
+    def _ask_for(self, caption: str, suffix: str) -> str:
+        saved = Path((self.session.draft and self.session.draft.saved_as) or Path.home() / "plan")
+        path = QFileDialog.getSaveFileName(
+            self, caption, str(saved.with_suffix(f".{suffix}")), f"*.{suffix}"
+        )[0]
+        if (
+            path
+            and not path.lower().endswith(f".{suffix}")
+            and Path(path := f"{path}.{suffix}").exists()
+        ):
+            # The file dialog has not asked about this name.
+            self.problem.setText(
+                f"{Path(path).name} exists. Choose it by its whole name to replace it."
+            )
+            return ""
+        return str(path)
+
+    def _wrote(self, path: str) -> None:
+        bar = self.iface.messageBar()
+        message = bar.createMessage("Full View", f"Wrote {Path(path).name}.")
+        if not path.lower().endswith(".gpkg"):
+            button = QPushButton("Open")
+            button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)))
+            message.layout().addWidget(button)
+        bar.pushWidget(message, duration=10)
+
+    def _recoverable(self) -> Draft | None:
+        """Give the open draft if its cameras have left the map, or else one with unsaved work."""
+        draft = self.session.draft
+        if draft and self.session.layers.get("cameras") is None:
+            return draft
+        return next((d for d in Draft.left_behind() if not draft or d.folder != draft.folder), None)
+
+    def _recover(self) -> None:
+        if draft := self._recoverable():
+            self.session.recover(draft)
+
+    def _discard(self) -> None:
+        draft, question = self._recoverable(), "Delete the unsaved plan that is not on the map?"
+        if (
+            draft
+            and QMessageBox.question(self, "Full View", question) == QMessageBox.StandardButton.Yes
+        ):
+            if draft is self.session.draft:
+                self.session.close()
+            draft.discard()
+            self.refresh()
+
+
+def _label() -> Any:
+    """Make a label that shows the user's text as text."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    return label
+
+
+def _number(unset: str, prefix: str, suffix: str) -> Any:
+    box = QgsSpinBox()
+    box.setRange(-1, 100_000)
+    box.setClearValue(-1, unset)
+    box.setPrefix(prefix)
+    box.setSuffix(suffix)
+    box.clear()
+    return box
+
+
+def _explained(layer: str, feature: Any) -> str:
+    """Put a target's columns into words."""
+    if layer != "targets":
+        measure, unit = ("area", "m²") if layer == "target_areas" else ("length", "m")
+        if feature.fields().lookupField(f"total_{measure}") < 0:
+            return "Select one of its sample points to see why it is or is not covered."
+        return (
+            f"{feature[f'covered_{measure}']:,.0f} of its {feature[f'total_{measure}']:,.0f} "
+            f"{unit} are "
+            "covered. Zoom right in, and select a sample in the layer Targets to see why."
+        )
+    count = feature["n_cameras"]
+    seen = f"It is seen by {count or 'no'} camera{'s' * (count > 1)}"
+    seen += f", with gaps of up to {feature['max_gap']:.0f}° between them." if count > 1 else "."
+    verdict = "is covered" if feature["covered"] else f"is not covered: {feature['reason']}"
+    return f"Target {feature['target_id']} {verdict}. {seen}"

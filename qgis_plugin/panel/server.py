@@ -1,0 +1,125 @@
+"""One engine process that stays alive, so that the map can follow an edit at once."""
+
+from __future__ import annotations
+
+import json
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
+
+from .. import child, engine
+from ..contract import in_qgis_words
+
+
+@dataclass
+class Job:
+    """A command of the engine, and what it has said."""
+
+    arguments: list[str]
+    then: Callable[[Job], None]
+    summary: dict[str, Any] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    error: str = ""
+    tries: int = 0
+
+
+class Server(QObject):
+    """Runs jobs one after another without blocking. The process ends when its input closes."""
+
+    progressed = pyqtSignal(float, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.process: Any = None
+        self.jobs: deque[Job] = deque()
+
+    def submit(self, arguments: list[str], then: Callable[[Job], None]) -> None:
+        """Queue a command. `then` is called when it has ended, well or not."""
+        self.jobs.append(Job(arguments, then))
+        if len(self.jobs) == 1:
+            self._start_job()
+
+    def interrupt(self) -> None:
+        """Have the search in hand stop, and write its best plan so far."""
+        if self.jobs and self.process:
+            self._send(cancel="")
+
+    def stop(self) -> None:
+        """End the process, and forget the jobs."""
+        process, self.process = self.process, None
+        self.jobs.clear()
+        if process:
+            process.finished.disconnect()
+            process.kill()
+            process.waitForFinished(1000)
+
+    def _start_job(self) -> None:
+        job = self.jobs[0]
+        job.tries += 1
+        try:
+            self.process = self.process or self._start_process()
+        except QgsProcessingException as error:
+            job.error = str(error)
+            self._end_job()
+            return
+        self._send(run=job.arguments)
+
+    def _start_process(self) -> Any:
+        program, *arguments = map(str, engine.command(engine.find_python(), "serve"))
+        process, environment = QProcess(self), QProcessEnvironment()
+        for name, value in child.environment().items():
+            environment.insert(name, value)
+        process.setProcessEnvironment(environment)
+        process.setStandardErrorFile(QProcess.nullDevice())
+        process.readyReadStandardOutput.connect(self._read)
+        process.finished.connect(self._died)
+        process.start(program, arguments)
+        if not process.waitForStarted(5000):
+            raise QgsProcessingException(f"The engine could not be started. {engine.INSTALL}")
+        return process
+
+    def _send(self, **message: Any) -> None:
+        self.process.write(json.dumps(message).encode() + b"\n")
+
+    def _read(self) -> None:
+        while self.process and self.process.canReadLine():
+            try:
+                event = dict(json.loads(bytes(self.process.readLine())))
+            except (ValueError, TypeError):
+                continue
+            if not self.jobs:
+                continue
+            job = self.jobs[0]
+            if "progress" in event:
+                self.progressed.emit(event["progress"], event["message"])
+            elif "warning" in event:
+                job.warnings.append(in_qgis_words(event["warning"]))
+            elif "error" in event:
+                job.error = in_qgis_words(event["error"])
+            elif "summary" in event:
+                job.summary, job.lines = event["summary"], list(map(in_qgis_words, event["lines"]))
+            elif "done" in event:
+                self._end_job()
+
+    def _died(self, *_: Any) -> None:
+        """Start again, and give the job in hand one more try."""
+        self.process.deleteLater()
+        self.process = None
+        if self.jobs and self.jobs[0].tries < 2:
+            self._start_job()
+        elif self.jobs:
+            self.jobs[
+                0
+            ].error = f"The engine stopped unexpectedly. If it does so again: {engine.INSTALL}"
+            self._end_job()
+
+    def _end_job(self) -> None:
+        job = self.jobs.popleft()
+        if self.jobs:
+            self._start_job()
+        job.then(job)
