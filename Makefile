@@ -22,7 +22,7 @@ plugin: .venv/plugin
 	$(BIN)/python qgis_plugin/package.py $(ARGS)
 
 benchmark: .venv/benchmark
-	$(BIN)/python -m benchmarks.compare $(or $(ARGS),benchmarks/helsinki.gpkg --targets walk --obstacles buildings)
+	$(BIN)/python -m benchmarks.compare $(ARGS)
 
 # Writes the API's keyword types again, after a setting has been declared.
 keywords: .venv/engine

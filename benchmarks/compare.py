@@ -11,6 +11,20 @@ from matplotlib.figure import Figure
 from benchmarks.measure import HEADER, PRODUCT, Run, measure, row
 
 _COLOURS = ("#0072B2", "#56B4E9", "#E69F00", "#CC79A7", "#009E73", "#808080")
+_HERE = Path(__file__).parent
+QUESTIONS: dict[str, dict[str, object]] = {
+    "cameras": {"cameras": 100, "time_limit": 10},
+    "cover": {"mode": "point", "cover": 1.0, "per_site": 4, "time_limit": 20},
+    "catalogue": {
+        "catalogue": str(_HERE / "catalogue_of_8.csv"),
+        "quality": "observe",
+        "budget": 150_000,
+        "site_cost": 900,
+        "per_site": 2,
+        "time_limit": 30,
+    },
+    "points": {"targets": "crossings", "mode": "point", "cameras": 100, "time_limit": 30},
+}
 
 
 def draw(runs: dict[str, Run], path: Path) -> None:
@@ -33,54 +47,42 @@ def draw(runs: dict[str, Run], path: Path) -> None:
     figure.savefig(path)
 
 
-def main() -> None:
-    """Print the table, and draw the chart."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scene", help="a GeoPackage")
-    for role in ("sites", "targets", "obstacles"):
-        parser.add_argument(f"--{role}", default=role, metavar="LAYER")
-    parser.add_argument("--cameras", type=int, default=100)
-    parser.add_argument("--mode", choices=["full", "along", "point"], default="full")
-    parser.add_argument(
-        "--seconds", type=float, default=60, help="the product also runs with a sixth of this"
-    )
-    parser.add_argument("--chart", type=Path, default=Path("benchmarks/out/compare.png"))
-    given = parser.parse_args()
-    request = {
-        role: f"{given.scene}:{getattr(given, role)}" for role in ("sites", "targets", "obstacles")
-    }
-    request |= {"cameras": given.cameras, "mode": given.mode}
-
+def compare(name: str, scene: Path) -> dict[str, Run]:
+    """Print the table of one question."""
+    request = {"targets": "walk", "sites": "sites", "obstacles": "buildings", **QUESTIONS[name]}
+    request |= {role: f"{scene}:{request[role]}" for role in ("sites", "targets", "obstacles")}
+    rival, runs = [sys.executable, "-m", "benchmarks.rivals"], {}
     with tempfile.TemporaryDirectory() as folder:
-        flags = [f"--{key}={value}" for key, value in request.items()]
+        flags = [f"--{key.replace('_', '-')}={value}" for key, value in request.items()]
         product = [*PRODUCT, *flags, "-o", f"{folder}/plan.gpkg", "--overwrite", "--events"]
-        rival = [sys.executable, "-m", "benchmarks.rivals"]
-        limited = json.dumps(request | {"time_limit": given.seconds})
         commands = {
-            f"gis-fullview, {given.seconds:g} s": [*product, f"--time-limit={given.seconds}"],
-            f"gis-fullview, {given.seconds / 6:g} s": [
-                *product,
-                f"--time-limit={given.seconds / 6:.2f}",
-            ],
-            "HiGHS": [*rival, "highs", limited],
-            "CP-SAT": [*rival, "cp-sat", limited],
-            "The paper's algorithm": [*product, "--solver=paper", f"--time-limit={given.seconds}"],
+            "gis-fullview": product,
+            "HiGHS": [*rival, "highs", json.dumps(request)],
+            "CP-SAT": [*rival, "cp-sat", json.dumps(request)],
         }
-        if given.mode == "full":
-            commands["The paper's algorithm, Lemma 1"] = [
-                *commands["The paper's algorithm"],
-                "--rule=lemma1",
-            ]
-        if given.mode == "point":
-            commands["spopt MCLP"] = [*rival, "mclp", limited]
-        measure([*product, "--time-limit=1"])  # fills the compile cache
-        print(HEADER)
-        runs = {}
-        for name, command in commands.items():
-            runs[name] = measure(command)
-            print(row(name, runs[name]), flush=True)
-    draw(runs, given.chart)
-    print(f"\nDrew {given.chart}.")
+        if name == "cameras":
+            commands["The paper's algorithm"] = [*product, "--solver=paper"]
+        if name == "points":
+            commands["spopt MCLP"] = [*rival, "mclp", json.dumps(request)]
+        measure([*product, "--time-limit=2"])  # fills the compile cache
+        print(f"\n{name}\n\n{HEADER}")
+        for method, command in commands.items():
+            runs[method] = measure(command)
+            print(row(method, runs[method]), flush=True)
+    return runs
+
+
+def main() -> None:
+    """Print the tables, and chart coverage against time for a number of cameras."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("questions", nargs="*", help=f"any of {', '.join(QUESTIONS)}")
+    parser.add_argument("--scene", type=Path, default=_HERE / "helsinki.gpkg")
+    parser.add_argument("--chart", type=Path, default=_HERE / "out" / "compare.png")
+    given = parser.parse_args()
+    for name in given.questions or ["cameras", "cover", "catalogue"]:
+        runs = compare(name, given.scene)
+        if name == "cameras":
+            draw(runs, given.chart)
 
 
 if __name__ == "__main__":

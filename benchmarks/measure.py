@@ -1,6 +1,7 @@
 """Running a command while noting its time, its memory and its progress."""
 
 import json
+import math
 import os
 import re
 import subprocess
@@ -26,7 +27,9 @@ class Run:
 def measure(command: Sequence[object]) -> Run:
     """Run a command that prints JSON lines as `gis-fullview plan --events` does."""
     run, started = Run(), time.monotonic()
-    process = subprocess.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [str(part) for part in command], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
+    )
     assert process.stdout
     for line in process.stdout:
         event = json.loads(line) if line.startswith("{") else {}
@@ -44,15 +47,26 @@ def measure(command: Sequence[object]) -> Run:
     return run
 
 
+def result_of(run: Run) -> tuple[float, float]:
+    """Give what was optimised, and its bound. NaN stands for none."""
+    keys = (
+        ("new_cameras", "lower_bound")
+        if run.summary.get("minimised")
+        else ("covered_weight", "upper_bound")
+    )
+    found, bound = (math.nan if run.summary[key] is None else run.summary[key] for key in keys)
+    return found, bound
+
+
 def row(name: str, run: Run) -> str:
     """Give a line of the Markdown table."""
-    bound = run.summary["upper_bound"]
+    found, bound = result_of(run)
     cells = [
         name,
-        f"{run.summary['covered_weight']:,.0f}",
-        "–" if bound is None else f"{bound:,.0f}",
+        "none" if math.isnan(found) else f"{found:,.0f}",
+        "–" if not math.isfinite(bound) else f"{bound:,.0f}",
     ]
     return f"| {' | '.join(cells)} | {run.seconds:.1f} | {run.megabytes:,.0f} |"
 
 
-HEADER = "| Run | Covered | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"
+HEADER = "| Run | Result | Bound | Seconds | Peak MB |\n|---|--:|--:|--:|--:|"

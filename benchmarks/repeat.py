@@ -7,7 +7,7 @@ import statistics
 import sys
 from pathlib import Path
 
-from benchmarks.measure import HEADER, PRODUCT, Run, measure, row
+from benchmarks.measure import HEADER, PRODUCT, Run, measure, result_of, row
 
 
 def main(seeds: int, folder: Path, flags: list[str]) -> None:
@@ -19,10 +19,8 @@ def main(seeds: int, folder: Path, flags: list[str]) -> None:
         output = ["-o", folder / f"seed{seed}.gpkg", "--overwrite", "--events"]
         runs.append(measure([*PRODUCT, *flags, f"--seed={seed}", *output]))
         print(row(f"Seed {seed}", runs[-1]), flush=True)
-    summary = {
-        key: statistics.median(run.summary[key] for run in runs)
-        for key in ("covered_weight", "upper_bound")
-    }
+    found, bound = map(statistics.median, zip(*map(result_of, runs), strict=True))
+    summary = {"covered_weight": found, "upper_bound": bound}
     seconds, megabytes = (
         statistics.median(getattr(run, key) for run in runs) for key in ("seconds", "megabytes")
     )

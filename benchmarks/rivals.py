@@ -13,11 +13,12 @@ import numpy as np
 
 from gis_fullview.inputs.scene import load_scene
 from gis_fullview.planning.formulation import find_exposure, formulate_scene
+from gis_fullview.planning.selection import cover_goal
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers.instance import Instance
-from gis_fullview.solvers.milp.model import formulate, incidence
+from gis_fullview.solvers.milp.model import Goal, formulate, incidence
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -29,11 +30,11 @@ def note(value: float) -> None:
     print(json.dumps({"message": f"Covered {value:.1f}, so far"}), flush=True)
 
 
-def highs(instance: Instance, seconds: float) -> Answer:
+def highs(instance: Instance, goal: Goal | None, seconds: float) -> Answer:
     """Solve with HiGHS at its default settings, on two threads."""
     from gis_fullview.solvers.milp.highs import load
 
-    model = formulate(instance)
+    model = formulate(instance, goal)
     solver = load(model.matrix, model.limit, model.objective, time_limit=seconds, threads=2)
     columns = np.arange(len(model.objective))
     solver.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
@@ -46,11 +47,11 @@ def highs(instance: Instance, seconds: float) -> Answer:
     ), solver.getInfo().mip_dual_bound + model.offset
 
 
-def cp_sat(instance: Instance, seconds: float) -> Answer:
+def cp_sat(instance: Instance, goal: Goal | None, seconds: float) -> Answer:
     """Solve with CP-SAT, with the eight workers that its full portfolio needs."""
     from ortools.sat.python import cp_model
 
-    model, problem = formulate(instance), cp_model.CpModel()
+    model, problem = formulate(instance, goal), cp_model.CpModel()
     variables = [problem.new_bool_var(f"v{i}") for i in range(len(model.objective))]
     matrix = model.matrix
     for low, high, limit in zip(matrix.indptr, matrix.indptr[1:], model.limit, strict=False):
@@ -74,7 +75,7 @@ def cp_sat(instance: Instance, seconds: float) -> Answer:
     ), solver.best_objective_bound + model.offset
 
 
-def mclp(instance: Instance, seconds: float) -> Answer:
+def mclp(instance: Instance, goal: Goal | None, seconds: float) -> Answer:
     """Solve with spopt's maximal covering model, each aimed camera being a facility.
 
     That model has no sites, so the rule of one camera a site is added to it.
@@ -90,7 +91,7 @@ def mclp(instance: Instance, seconds: float) -> Answer:
     return np.flatnonzero([(v.value() or 0) > 0.5 for v in model.fac_vars]), None
 
 
-RIVALS: dict[str, Callable[[Instance, float], Answer]] = {
+RIVALS: dict[str, Callable[[Instance, Goal | None, float], Answer]] = {
     "highs": highs,
     "cp-sat": cp_sat,
     "mclp": mclp,
@@ -102,13 +103,17 @@ def main(name: str, request: dict[str, Any]) -> None:
     sources = {role: request.pop(role, None) for role in COMMANDS["plan"].inputs}
     seconds = request.pop("time_limit")
     scene = load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
-    instance = formulate_scene(scene, find_exposure(scene, Control()), Control()).instance
-    chosen, bound = RIVALS[name](instance, seconds)
+    formulation = formulate_scene(scene, find_exposure(scene, Control()), Control())
+    instance, goal = formulation.instance, cover_goal(formulation)
+    chosen, bound = RIVALS[name](instance, goal, seconds)
     assert instance.allows(chosen)
-    summary = {
-        "covered_weight": instance.value(chosen),
-        "upper_bound": bound and instance.tighten(bound),
-    }
+    summary: dict[str, Any] = {"covered_weight": instance.value(chosen)}
+    if goal:
+        count = instance.count(chosen) if instance.value(chosen) >= goal.weight else None
+        lower = bound and goal.round_up(instance, -bound)
+        summary |= {"minimised": "cameras", "new_cameras": count, "lower_bound": lower}
+    else:
+        summary["upper_bound"] = bound and instance.tighten(bound)
     print(json.dumps({"summary": summary}))
 
 

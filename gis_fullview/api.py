@@ -204,6 +204,8 @@ def _start(name: str, arguments: Mapping[str, Any]) -> tuple[dict[str, Sources],
     """Check the arguments of one of the functions above, and start the clock."""
     command = COMMANDS[name]
     checked = parse_settings(arguments["settings"], command.settings)
-    control = Control.start(arguments["progress"], arguments["cancel"], checked.time_limit)
+    control = Control.start(
+        arguments["progress"], arguments["cancel"], checked.time_limit, checked.threads
+    )
     control.step(0, "Starting")
     return {role: arguments[role] for role in command.inputs}, checked, control

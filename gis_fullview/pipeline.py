@@ -53,7 +53,14 @@ def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -
         raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
     method = SolverSettings.of(request.settings)
     scene = load_scene(request.sources, request.settings, control.part(0, 0.08), request.history)
-    return _as_plan("plan", optimise(scene, method, control), control, files)
+
+    def writing_seconds(outcome: Outcome) -> float:
+        began = control.elapsed
+        layers = output_layers(outcome, control.silent())
+        drawn, stored = control.elapsed - began, len(scene.mounts.ids) + len(scene.features.shapes)
+        return drawn + plan_file.seconds_to_write(layers, stored + len(scene.obstacles))
+
+    return _as_plan("plan", optimise(scene, method, control, writing_seconds), control, files)
 
 
 def run_audit(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
@@ -84,6 +91,11 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
 def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:
     layers, scene = output_layers(outcome, control.silent()), outcome.scene
     control.report(1, "Done")
+    limit = control.deadline - control.started
+    if -control.remaining > 0.1 * limit + 2 and not any(
+        "`time_limit`" in w for w in control.warnings
+    ):
+        control.warn(f"The run took {control.elapsed:.0f} s, which is longer than `time_limit`.")
     # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
     recorded = COMMANDS["plan" if scene.previous else command].settings
     cameras, given = layers["cameras"], as_text(scene.settings)

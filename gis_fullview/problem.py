@@ -27,12 +27,13 @@ from numpy.typing import ArrayLike
 
 from gis_fullview.errors import InputError
 from gis_fullview.settings import keywords
-from gis_fullview.settings.declarations import Solving
+from gis_fullview.settings.declarations import Settings, Solving
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers import dispatch
 from gis_fullview.solvers.configuration import SolverSettings
-from gis_fullview.solvers.instance import Instance, Reduction
-from gis_fullview.solvers.milp.model import formulate
+from gis_fullview.solvers.instance import Instance, Reduction, reaches
+from gis_fullview.solvers.milp.model import Goal, formulate
+from gis_fullview.solvers.minimum_cover import solve_cover
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control, Progress
@@ -53,6 +54,7 @@ class Solution:
     upper_bound: float
     status: Literal["optimal", "feasible"]
     details: dict[str, Any]  # the solver `paper` reports its relaxation and its rounding here
+    lower_bound: float | None = None  # with `cover`: on the cost or count, which `status` is about
 
 
 class Problem:
@@ -126,18 +128,21 @@ class Problem:
     def solve(
         self,
         *,
+        cover: float | None = None,
         progress: Progress | None = None,
         cancel: Event | None = None,
         **settings: Unpack[keywords.Solving],
     ) -> Solution:
-        """Solve Problem 1, 2 or 3.
+        """Solve Problem 1, 2 or 3, or with `cover` the set cover problem.
 
-        The settings are `solver`, `time_limit`, `seed`, `draws`, `epsilon` and `pulp_solver`, as
-        for `gis_fullview.plan`.
+        `cover` is the share of the coverable weight to cover, such as 1.0, at the least cost if
+        there are costs and with the fewest subsets otherwise. The settings are `solver`,
+        `time_limit`, `seed`, `threads`, `draws`, `epsilon` and `pulp_solver`, as for
+        `gis_fullview.plan`.
         """
-        checked = parse_settings(settings, Solving.own())
-        control = Control.start(progress, cancel, checked.time_limit)
-        return self._solve(self._whole, SolverSettings.of(checked), control)
+        checked = parse_settings({**settings, "cover": cover}, [*Solving.own(), Settings.cover])
+        control = Control.start(progress, cancel, checked.time_limit, checked.threads)
+        return self._solve(self._whole, SolverSettings.of(checked), control, checked.cover)
 
     def find_cover(self, *, time_limit: float | None = None) -> Solution | None:
         """Decide Problem 4: give a choice that covers every target, or None if there is none.
@@ -169,19 +174,32 @@ class Problem:
     def _reduce(self, whole: Instance) -> Reduction:
         return whole.reduce(np.arange(len(whole)), self._fixed)
 
-    def _solve(self, whole: Instance, method: SolverSettings, control: Control) -> Solution:
-        reduced = self._reduce(whole)
-        found = dispatch.solve(reduced.instance, method, control)
-        chosen = np.union1d(self._fixed, reduced.origin[found.chosen])
+    def _solve(
+        self, whole: Instance, method: SolverSettings, control: Control, share: float | None = None
+    ) -> Solution:
+        reduced, lower, details = self._reduce(whole), None, {}
+        if share is None:
+            found = dispatch.solve(reduced.instance, method, control)
+            picked, upper, proved = found.chosen, found.bound, found.proved
+            details = asdict(found.rounding) if found.rounding else {}
+        else:
+            coverable = float(whole.weight @ whole.covered(np.arange(len(whole))))
+            goal = Goal(share * coverable, bool(whole.cost.any() or whole.group_cost.any()))
+            cover = solve_cover(reduced.instance, goal, method, control)
+            picked, upper = cover.chosen, cover.upper
+            proved = reaches(cover.lower, goal.objective(reduced.instance, picked))
+            lower = cover.lower + goal.objective(whole, self._fixed)
+        chosen = np.union1d(self._fixed, reduced.origin[picked])
         group, value = whole.group[chosen], whole.value(chosen)
         return Solution(
             chosen=tuple(zip(group.tolist(), (chosen - self._first[group]).tolist(), strict=True)),
             covered=whole.covered(chosen),
             value=value,
             cost=whole.spend(chosen),
-            upper_bound=value if found.proved else float(found.bound),
-            status="optimal" if found.proved else "feasible",
-            details=asdict(found.rounding) if found.rounding else {},
+            upper_bound=value if proved and share is None else max(float(upper), value),
+            status="optimal" if proved else "feasible",
+            details=details,
+            lower_bound=lower,
         )
 
     def _option(self, group: int, subset: int) -> int:

@@ -1,6 +1,7 @@
 """Composed targets: the elements that each target needs, and the sight lines that give them."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,10 @@ from gis_fullview.geometry.points import ALONG, EXACT, FACING, LEMMA1, SightLine
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.threads import in_parallel
+
+# Sight lines are composed in batches of about this many, which bounds the memory.
+_BATCH = 500_000
 
 
 def compose(sights: SightLines, targets: Targets) -> Arcs:
@@ -62,9 +67,26 @@ def sector_count(facing_angle: Array) -> Array:
 
 def _windows(sights: SightLines, targets: Targets) -> Arcs:
     """Apply the exact rule: after each bearing b, the window (b, b + α] must hold a camera."""
-    count = len(targets)
-    ring = Ring.of(sights.target, sights.inward, count)
-    angle = targets.facing_angle + ANGLE_EPS
+    sizes, angle = np.zeros(len(targets), np.int64), targets.facing_angle + ANGLE_EPS
+    first, span = np.zeros(len(sights), np.int32), np.zeros(len(sights), np.int32)
+
+    def compose_some(ends: tuple[int, int]) -> None:
+        low, high = ends
+        rows = np.flatnonzero((sights.target >= low) & (sights.target < high))
+        found = _windows_of(sights.target[rows] - low, sights.inward[rows], angle[low:high])
+        sizes[low:high], first[rows], span[rows] = found
+
+    batches = min(len(sights) // _BATCH + 1, 32)
+    in_parallel(
+        compose_some, pairwise(np.linspace(0, len(targets), batches + 1).astype(int).tolist())
+    )
+    return Arcs(sizes, sights.target, first, span)
+
+
+def _windows_of(seen: Array, inward: Array, angle: Array) -> tuple[Array, Array, Array]:
+    """Give each target's count of windows, and each sight line's first window and count."""
+    count = len(angle)
+    ring = Ring.of(seen, inward, count)
     possible = ring.widest(count)[0] <= angle
     rows = np.flatnonzero(possible[ring.target])
     target = ring.target[rows]
@@ -85,7 +107,7 @@ def _windows(sights: SightLines, targets: Targets) -> Arcs:
     starts = np.sort(np.concatenate([key[minimal] - 360, key[minimal]]), kind="stable")
     low = np.searchsorted(starts, key - angle[target])
     high = np.searchsorted(starts, key)
-    first, span = np.zeros(len(sights), np.int32), np.zeros(len(sights), np.int32)
+    first, span = np.zeros(len(seen), np.int32), np.zeros(len(seen), np.int32)
     first[ring.order[rows]] = (low - 2 * bounds[target]) % sizes[target]
     span[ring.order[rows]] = np.minimum(high - low, sizes[target])
-    return Arcs(sizes, sights.target, first, span)
+    return sizes, first, span

@@ -14,6 +14,7 @@ from gis_fullview.geometry.indexes import BASE, SOLID, TOP
 from gis_fullview.geometry.prisms import Prisms, segments
 from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.threads import by_pieces
 
 # A site this far inside a building is taken for a mapping error, and moved out to the wall.
 SNAP = 1.0
@@ -120,7 +121,9 @@ def _seams(edges: Array) -> Array:
 
 
 def _grow(polygons: Array, distance: float) -> Array:
-    return shapely.buffer(polygons, distance, join_style="mitre")
+    return by_pieces(
+        lambda some: shapely.buffer(some, distance, join_style="mitre"), polygons, 2000
+    )
 
 
 def _merge(polygons: Array) -> tuple[Array, Array]:
@@ -132,7 +135,13 @@ def _merge(polygons: Array) -> tuple[Array, Array]:
     count, block = connected_components(graph, directed=False)
     order = np.argsort(block, kind="stable")
     members = np.split(polygons[order], runs(block[order], count)[1:-1])
-    return np.array([m[0] if len(m) == 1 else shapely.union_all(m) for m in members]), block
+
+    def unite(some: Array) -> Array:
+        return np.array(
+            [m[0] if len(m) == 1 else shapely.union_all(m) for m in map(members.__getitem__, some)]
+        )
+
+    return by_pieces(unite, np.arange(count), 1000), block
 
 
 def _by_level(grown: Array, levels: Array, block: Array, cores: Array) -> tuple[Array, Array]:

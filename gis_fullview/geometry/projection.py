@@ -11,6 +11,7 @@ from pyproj import CRS, Transformer
 
 from gis_fullview.geometry.angles import bearing
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.threads import by_pieces
 
 LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
 WGS84 = CRS.from_epsg(4326)
@@ -28,9 +29,11 @@ def convert(xy: Array, source: CRS, goal: CRS) -> Array:
     if source.is_engineering:
         metres = [crs.axis_info[0].unit_conversion_factor for crs in (source, goal)]
         return xy * (metres[0] / metres[1])
+    transform = _transformer(source, goal).transform
     # A list keeps pyproj from treating an array of one as a scalar.
-    x, y = xy.T.tolist() if len(xy) == 1 else xy.T
-    return np.column_stack(_transformer(source, goal).transform(x, y))
+    if len(xy) == 1:
+        return np.column_stack(transform(*xy.T.tolist()))
+    return by_pieces(lambda piece: np.column_stack(transform(*piece.T)), xy, 100_000)
 
 
 def convert_shapes(shapes: Array, source: CRS, goal: CRS) -> Array:

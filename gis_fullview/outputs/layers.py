@@ -24,6 +24,7 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 _WEDGE_STEP = 30.0
+_MOST_DISCS = 100_000
 _WEDGE_RADIUS = (0.4, 3.0)
 
 
@@ -169,10 +170,10 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     targets = scene.targets
     angle = targets.facing_angle[ring.target]
     wide = ring.gap > angle + ANGLE_EPS
-    # The engine's own samples are many, and a disc on each that no camera sees would say nothing.
+    # Where targets are very many, a disc on each that no camera sees would say nothing.
     stated = (scene.features.dimension == 0) | ~np.isnan(scene.features.spacing)
     seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
-    unseen = np.flatnonzero((seen_by == 0) & stated[targets.shape])
+    unseen = np.flatnonzero((seen_by == 0) & stated[targets.shape] & (len(targets) <= _MOST_DISCS))
     target = np.r_[ring.target[wide], unseen]
     start = np.r_[turn(ring.bearing + angle / 2)[wide], np.zeros(len(unseen))]
     width = np.r_[(ring.gap - angle)[wide], np.full(len(unseen), 360.0)]

@@ -1,9 +1,11 @@
 """Writing and reading a plan's GeoPackage, and writing other styled layers."""
 
 import hashlib
+import io
 import json
 import os
 import sqlite3
+import time
 import warnings
 from collections.abc import Collection, Mapping
 from functools import partial
@@ -44,6 +46,7 @@ LAYERS = {
 }
 ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
+_TIMED_ROWS = 3_000
 _FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "notes", "inputs")
@@ -105,6 +108,24 @@ def write_plan(
                 draft, stored_inputs.write_layers(terms, partial(_write, draft))
             )
         _verify(draft, {name: len(layers[name]) for name in written})
+
+
+def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) -> float:
+    """Estimate how long a plan takes to write, by writing its first rows to memory."""
+
+    def timed(name: str, rows: int) -> float:
+        began = time.perf_counter()
+        _write(io.BytesIO(), name, layers[name].iloc[:rows])
+        return time.perf_counter() - began
+
+    overhead = min(timed("cameras", 1) for _ in range(2))
+    each = {
+        name: max(timed(name, _TIMED_ROWS) - overhead, 0) / min(len(layer), _TIMED_ROWS)
+        for name, layer in layers.items()
+        if len(layer) > _TIMED_ROWS / 10
+    }
+    rows = sum(seconds * len(layers[name]) for name, seconds in each.items())
+    return overhead * len(layers) + rows + input_rows * each.get("targets", 0) / 2
 
 
 def write_layers(target: Path, layers: Mapping[str, gpd.GeoDataFrame], mark: str) -> None:
@@ -180,7 +201,7 @@ def read_terms(path: Path) -> Terms | None:
         raise InputError(f"{path.name} is damaged: its inputs cannot be read ({error}).") from None
 
 
-def _write(path: Path, name: str, table: pd.DataFrame, **options: Any) -> None:
+def _write(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **options: Any) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
         # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.

@@ -20,7 +20,7 @@ from gis_fullview.settings.declarations import SETTINGS, Existing, Settings
 from gis_fullview.settings.parsing import as_text, is_none, parse_settings, restore_settings
 
 # These hold for one run, and are not handed on.
-ONE_RUN = ("max_changes", "write_model")
+ONE_RUN = ("max_changes", "write_model", "threads")
 _POINT_COLUMNS = (
     "target_id", "weight", "covered", "status", "reason", "n_cameras", "max_gap", "facing",
     "facing_angle", "source", "feature_id",

@@ -18,6 +18,7 @@ from gis_fullview.planning.caps import with_caps
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.reasons import Coverability, explain_uncoverable
 from gis_fullview.settings import limits
+from gis_fullview.solvers.dominance import drop_dominated
 from gis_fullview.solvers.instance import Instance
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
@@ -75,6 +76,8 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
     coverable = coverable_targets(scene, clear, arcs)
     coverability = explain_uncoverable(scene, lines, hidden_by, offered.usable, coverable)
 
+    del lines, hidden_by, clear  # In a large scene this is when memory is scarcest.
+
     control.step(0.8, "Sweeping directions")
     useful = (arcs.span > 0) & (coverable & ((targets.weight > 0) | targets.required))[arcs.target]
     rows, cameras = np.flatnonzero(useful[offered.windows.sight]), offered.cameras
@@ -106,8 +109,10 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
         penalties=penalty if penalty.any() else None,
         keeps=offered.optional[camera] if scene.previous else None,
     )
+    del arcs, members, windows, rows, useful
     free = (offered.turnable | offered.optional)[camera]
     reduced, held = whole.reduce(np.flatnonzero(free), np.flatnonzero(~free)), np.flatnonzero(~free)
+    reduced = drop_dominated(reduced)
     committed = whole.count(held), whole.spend(held)
     return Formulation(
         scene,

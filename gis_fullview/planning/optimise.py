@@ -1,5 +1,6 @@
 """Choosing and aiming cameras for a scene, and auditing the cameras that it has."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from gis_fullview.planning.outcome import Optimality, Outcome, realise
 from gis_fullview.planning.reasons import explain_audit
 from gis_fullview.planning.selection import cover_goal, select
 from gis_fullview.planning.share import reach_true_share
-from gis_fullview.planning.timing import LEAST_SECONDS, solving_stage
+from gis_fullview.planning.timing import LEAST_SECONDS, finishing_seconds, solving_stage
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.model import formulate
@@ -24,13 +25,18 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
-_COARSE_SHARE, _GAPS_SHARE = 0.3, 0.6
+_COARSE_SHARE, _GAPS_SHARE = 0.27, 0.6
 # A smaller share is within the accuracy to which the ground is traced.
 _LEAST_GAIN = 0.001
 
 
-def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
-    """Choose and aim cameras."""
+def optimise(
+    scene: Scene,
+    method: SolverSettings,
+    control: Control,
+    writing_seconds: Callable[[Outcome], float],
+) -> Outcome:
+    """Choose and aim cameras, and leave the time that writing them down will take."""
     exposure = find_exposure(scene, control.part(0.08, 0.12))
     formulation, start = prepare(scene, exposure, method, control.part(0.12, 0.4))
     scene, instance, settings = formulation.scene, formulation.instance, scene.settings
@@ -42,12 +48,13 @@ def optimise(scene: Scene, method: SolverSettings, control: Control) -> Outcome:
 
     (control.report if len(start) else control.step)(0.4, "Solving")
     closes_gaps = goal is not None and refinement.is_refinable(scene)
-    solving = solving_stage(formulation, control.part(0.4, 0.85), 1 - _GAPS_SHARE * closes_gaps)
+    reserve = finishing_seconds(formulation, goal, method, start, writing_seconds, control)
+    solving = solving_stage(control.part(0.4, 0.85), reserve, 1 - _GAPS_SHARE * closes_gaps)
     prepared, brief = control.elapsed, solving.remaining <= LEAST_SECONDS
     solved = select(formulation, goal, method, solving, start)
     outcome = realise(formulation, solved.chosen, control.part(0.85, 0.9))
     if closes_gaps:
-        closing = solving_stage(formulation, control.part(0.9, 0.95))
+        closing = solving_stage(control.part(0.9, 0.95), reserve)
         outcome = reach_true_share(outcome, exposure, method, closing)
     elif scene.features.sampled and not goal:
         outcome = _unless_no_gain(outcome, formulation, control)
@@ -93,7 +100,7 @@ def prepare(
     if fine := refinement.refine_everywhere(scene, method.solver, control):
         return formulate_scene(fine, exposure, control), NOTHING
     coarse = formulate_scene(scene, exposure, control.part(0, 0.2))
-    stage = solving_stage(coarse, control.part(0.2, 0.8), _COARSE_SHARE)
+    stage = solving_stage(control.part(0.2, 0.8), 0, _COARSE_SHARE)
     quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
     quick = replace(quick, solver="search") if method.solver == "milp" else quick
     chosen = select(coarse, cover_goal(coarse), quick, stage).chosen

@@ -24,6 +24,7 @@ ONCE = "it would be lost if one {} failed"
 GROUND_HIDES = "the ground hides it"
 TREE_HIDES = "a tree hides it"
 # Trees come last, and so take the blame wherever a target could be covered without them.
+_BATCH = 3_000_000  # of sight lines, which bounds the memory
 _NATURE = {GROUND: GROUND_HIDES, TREE: TREE_HIDES}
 
 
@@ -86,16 +87,19 @@ def shortfall(
     targets = scene.targets
     reason = np.full(len(targets), None)
     seen = failed & (np.bincount(sights.target, minlength=len(targets)) > 0)
-    every, sights = sights, sights.take((failed & (targets.criterion != POINT))[sights.target])
     hidden = np.flatnonzero(failed & ~seen)
     reason[hidden] = f"no {noun} in range has a clear view of it"
     nearest = cKDTree(cameras.xy).query(targets.xy[hidden])[0]
     reason[hidden[nearest > cameras.max_range.max(initial=0)]] = f"no {noun} in range"
     if (seen := seen & (targets.criterion != POINT)).any():
         names = np.array([f"no {noun} on its {side(45 * i)} side" for i in range(8)], object)
-        reason[seen] = names[np.round(_open_side(scene, sights)[seen] / 45).astype(int) % 8]
+        for some in np.array_split(np.flatnonzero(seen), len(sights) // _BATCH + 1):
+            among = np.zeros(len(targets), bool)
+            among[some] = True
+            sides = _open_side(scene, sights.take(among[sights.target]))
+            reason[some] = names[np.round(sides[some] / 45).astype(int) % 8]
     if (doubled := failed & (targets.redundancy > 1)).any():
-        arcs = compose(every.take(doubled[every.target]), targets)
+        arcs = compose(sights.take(doubled[sights.target]), targets)
         reason[doubled & replace(arcs, demands=None).complete(arcs.depth())] = ONCE.format(noun)
     reason[failed & scene.visibility.inside] = INSIDE
     return reason

@@ -40,7 +40,7 @@ def run_sites(
     unused_settings.warn_of_unused_placing(
         settings, {r for r in layers if layers[r]}, reader.used, control
     )
-    control.step(0.5, "SitePlacement sites")
+    control.step(0.5, "Placing sites")
     buildings = all_shapes(layers["buildings"])
     obstacles = Obstacles.build(buildings, *(np.full(len(buildings), z) for z in (-np.inf, np.inf)))
     poles = [

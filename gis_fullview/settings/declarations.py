@@ -204,6 +204,9 @@ class Solving(Group):
         above=True, common=True)
     seed = Setting[int](
         "Random seed", "count", 0, "Another seed gives another search.", high=2**31 - 1)
+    threads = Setting[int | None](
+        "Threads", "count", None, "The most processor cores to use. Without it, all are used.",
+        above=True)
     draws = Setting[int](
         "Roundings to draw", "count", 200,
         "The solver paper keeps the best of this many roundings.", above=True)

@@ -89,6 +89,7 @@ class Solving(TypedDict, total=False):
     solver: Literal["auto", "search", "milp", "paper", "greedy"] | None
     time_limit: float | str | None
     seed: int | str | None
+    threads: int | str | None
     draws: int | str | None
     epsilon: float | str | None
     pulp_solver: str | None

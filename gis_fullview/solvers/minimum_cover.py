@@ -1,15 +1,15 @@
 """Partial set cover: the fewest options, or the least cost, that cover a given weight.
 
 The method is to solve maximum coverage under a cap that is always just beneath the best cover so
-far. Branch and bound takes over where the problem is small.
+far. Covering everything has a direct search. Branch and bound takes over where the problem is
+small.
 """
 
 import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from gis_fullview.errors import Cancelled, InputError
+from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, SMALL, TINY
@@ -19,11 +19,14 @@ from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import Goal, entries
-from gis_fullview.solvers.portfolio import Portfolio
+from gis_fullview.solvers.portfolio import Portfolio, Task
 from gis_fullview.solvers.trimming import drop_surplus, fit_caps
+from gis_fullview.solvers.whole_cover import cover_whole, is_whole
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-from gis_fullview.support.wording import amount, counted
+from gis_fullview.support.wording import amount
+
+_BOUND_WORK = 1e8
 
 
 @dataclass(frozen=True)
@@ -43,21 +46,29 @@ def solve_cover(
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
     if reaches(instance.value(NOTHING), goal.weight) and instance.allows(NOTHING):
         return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
-    best = drop_surplus(instance, _first(instance, goal, method, control, start), goal)
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
-    lower = 0.0
-    if method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY):
-        share = 0.3 if exact else 0.88 if method.prove else 1
-        stage = control.part(0.15, 0.8, share * control.remaining)
-        descent = _Descent(instance, goal, replace(method, prove=False), stage, best)
+    searches = method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY)
+    whole, lower = searches and is_whole(instance, goal), 0.0
+    best = greedy(instance, control.part(0, 0, control.remaining / 6), start, goal.weight)
+    if whole and not reaches(instance.value(best), goal.weight):
+        brief = replace(method, effort=0.1 * method.effort, prove=False)
+        best, _ = cover_whole(
+            instance, goal, brief, control.part(0, 0, control.remaining / 8), best
+        )
+    best = drop_surplus(instance, _reach(instance, goal, method, control, best), goal)
+    stage = control.part(0.15, 0.8 if exact else 1, (0.3 if exact else 1) * control.remaining)
+    if whole:
+        best, lower = cover_whole(instance, goal, method, stage, best)
+    elif searches:
+        descent = _Descent(instance, goal, method, stage, best)
         if not descent.finished:
             descent.work()
         best = descent.cover
-        lower = goal.objective(instance, best) if descent.proved else 0.0
+        lower = goal.objective(instance, best) if descent.proved else descent.lower
     if exact and not reaches(lower, goal.objective(instance, best)):
         control.report(0.8, "Proving")
         nodes = None if method.solver == "milp" or control.timed else NODES
-        stage = control.part(0.8, 1, 0.9 * control.remaining)
+        stage = control.part(0.8, 1, 0.97 * control.remaining)
         best, bound = solve_exactly(
             instance, stage, best, method.seed, nodes, method.pulp_solver, goal
         )
@@ -66,20 +77,19 @@ def solve_cover(
     objective = goal.objective(instance, best)
     capped = instance.capped(objective, goal.by_cost)
     upper = knapsack_bound(capped)
-    unproved = not reaches(_whole(instance, goal, lower), objective)
-    if unproved and method.prove and method.solver != "greedy":
+    unproved = not reaches(goal.round_up(instance, lower), objective)
+    if unproved and method.prove and method.solver != "greedy" and not (searches and lower):
         control.report(0.9, "Bounding")
         relaxation = Lagrangian(capped.softened)
-        upper = min(upper, relaxation.improve(600, control))
+        upper = min(upper, relax(relaxation, _BOUND_WORK, control))
         lower = max(lower, _objective_bound(instance, goal, relaxation.line))
-    return Cover(best, min(_whole(instance, goal, lower), objective), upper)
+    return Cover(best, min(goal.round_up(instance, lower), objective), upper)
 
 
-def _first(
-    instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array
+def _reach(
+    instance: Instance, goal: Goal, method: SolverSettings, control: Control, chosen: Array
 ) -> Array:
-    """Find some choice that reaches the goal, or say why there is none."""
-    chosen = greedy(instance, control.part(0, 0, control.remaining / 6), start, goal.weight)
+    """Go on from a choice to one that reaches the goal, or say why there is none."""
     if reaches(instance.value(chosen), goal.weight):
         return chosen
     found = solve(instance, method, control.part(0, 0.15, control.remaining / 3), chosen)
@@ -104,12 +114,14 @@ class _Descent(Portfolio):
     ) -> None:
         super().__init__(instance, method, control, cover)
         self.uncapped, self.goal, self.cover, self.stuck = instance, goal, cover, False
+        self.lower = 0.0
         self._lower_cap()
 
     @property
     def proved(self) -> bool:
         """Whether nothing under the cap can reach the goal."""
-        return not reaches(self.bound, self.goal.weight)
+        spent = self.goal.objective(self.uncapped, self.cover)
+        return not reaches(self.bound, self.goal.weight) or reaches(self.lower, spent)
 
     @property
     def finished(self) -> bool:
@@ -120,15 +132,29 @@ class _Descent(Portfolio):
         """Take in a task's result, which may have been found under an earlier cap."""
         if self.stuck:
             return
-        super().update_incumbent(fit_caps(self.instance, chosen), bound)
+        for candidate in (chosen, fit_caps(self.instance, chosen))[
+            : 2 - self.instance.allows(chosen)
+        ]:
+            super().update_incumbent(candidate, bound)
         self._lower_cap()
+
+    def _bounding(self, work: float, control: Control) -> Task:
+        relaxation = Lagrangian(self.instance.softened)
+
+        def bound() -> tuple[Array, float]:
+            upper = relax(relaxation, work, control.part(0, 0, control.remaining / 3))
+            lower = _objective_bound(self.uncapped, self.goal, relaxation.line)
+            self.lower = self.goal.round_up(self.uncapped, lower)
+            return NOTHING, upper
+
+        return bound
 
     def _lower_cap(self) -> None:
         goal = self.goal
         while reaches(self.value, goal.weight) and not self.proved:
             self.cover = drop_surplus(self.instance, self.incumbent, goal)
             spent = goal.objective(self.uncapped, self.cover)
-            cap = spent - (_unit(self.uncapped, goal) or 1e-9 * spent)
+            cap = spent - (goal.unit(self.uncapped) or 1e-9 * spent)
             if cap < 0 or not spent:
                 self.bound = -math.inf
                 return
@@ -143,9 +169,9 @@ class _Descent(Portfolio):
             )
 
     def _report(self, done: float) -> None:
-        spent = self.goal.objective(self.uncapped, self.cover)
-        what = f"a cost of {amount(spent)}" if self.goal.by_cost else counted(spent, "camera")
-        self.control.report(done, f"Covered the share with {what}")
+        self.control.report(
+            done, self.goal.progress(self.goal.objective(self.uncapped, self.cover))
+        )
 
 
 def _objective_bound(instance: Instance, goal: Goal, line: Array) -> float:
@@ -158,15 +184,3 @@ def _objective_bound(instance: Instance, goal: Goal, line: Array) -> float:
     )
     height += other_price * other_cap if other_price else 0
     return (goal.weight * (1 - 1e-12) - height) / price if price else 0.0
-
-
-def _unit(instance: Instance, goal: Goal) -> int:
-    """Give what every cost or count is a multiple of, or 0 if costs are not whole."""
-    costs = np.unique(np.r_[instance.cost, instance.group_cost]) if goal.by_cost else np.ones(1)
-    return 0 if (costs % 1).any() else math.gcd(*map(int, costs))
-
-
-def _whole(instance: Instance, goal: Goal, lower: float) -> float:
-    """Round a lower bound up to the next cost or count that a solution can have."""
-    unit = _unit(instance, goal)
-    return unit * math.ceil(lower / unit - 1e-6) if unit and math.isfinite(lower) else lower

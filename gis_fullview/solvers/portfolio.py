@@ -1,7 +1,8 @@
 """The solvers `auto` and `search`: an algorithm portfolio.
 
 Simulated annealing, recombination of an elite pool, and bounding take turns on worker threads, and
-share one incumbent: the best solution so far.
+share one incumbent: the best solution so far. The kinds of run that have lately improved it get
+more turns.
 
 With a deadline, results are taken as they come. Without one, each task has a fixed amount of work
 and results are taken in the order of the tasks, so the outcome depends on the seed alone.
@@ -11,12 +12,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import count
 from threading import Event
 
 import numpy as np
 
+from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
@@ -25,7 +27,9 @@ from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
 from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
 from gis_fullview.solvers.search import recombination
-from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
+from gis_fullview.solvers.search.annealing import SCHEDULES, Search
+from gis_fullview.solvers.search.core import Core
+from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import announced
@@ -35,13 +39,20 @@ Task = Callable[[], tuple[Array, float]]
 
 # A merge takes this many pairs of option and element. What it finds, it finds early.
 _MERGE_SIZE, _MERGE_SECONDS = 8_000, 3
-# Work is counted in sight lines looked at: about 60 million a second on one core.
-_WORK_PER_CAMERA = 250_000
-_RUN_WORK = (3e6, 4e9)
-_RUNS = (4, 7)
+# Work is counted in sight lines looked at, of which one core does about this many in a second.
+_WORK_A_SECOND = 7e7
+# With no deadline, the search does this much work for each camera, within these limits.
+_WORK_PER_CAMERA, _FIXED_WORK = 1_800_000, (2e7, 1.6e10)
+# The whole work would make about this many runs from nothing. Reheating takes a third as long.
+_RUNS, _LEAST_RUN = 24, 1e6
+# Past this many sight lines, a problem with many cameras is annealed by neighbourhoods.
+_LARGE, _MANY = 400_000, 400
+# The first runs try these shares of the temperature. Longer runs do better hot, so the hottest is
+# taken that comes this near to the best.
+_HEATS, _NEAR = (1.0, 0.6, 0.3), 0.985
 _ELITE_SIZE = 5
 # A task is made from the results before it, so with fixed work this cannot follow the cores.
-_FIXED_TASKS_AT_ONCE = 3
+_FIXED_TASKS_AT_ONCE = 6
 
 
 def solve_portfolio(
@@ -73,7 +84,9 @@ class Portfolio:
         self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
         self.elite_pool: deque[Array] = deque(maxlen=_ELITE_SIZE)
-        self.done = 0.0
+        self.done, self.heat = 0.0, 1.0
+        # What each schedule has gained of late, and which one each pending task follows.
+        self.credit, self.followed = np.zeros(len(SCHEDULES)), dict[Task, int]()
         # Workers report nothing, and stop when the portfolio does.
         self.workers = replace(control, progress=None, cancel=Event())
 
@@ -95,7 +108,7 @@ class Portfolio:
     def update_incumbent(self, chosen: Array, bound: float) -> None:
         """Take in a task's result."""
         self.bound = min(self.bound, self.instance.tighten(bound))
-        if not len(chosen) or not self.instance.allows(chosen):
+        if not len(chosen):
             return
         self.elite_pool.append(chosen)
         grace = replace(self.workers, cancel=Event(), deadline=self.workers.deadline + 0.3)
@@ -108,96 +121,152 @@ class Portfolio:
         """Keep the threads busy with tasks."""
         control, allowed = self.control, self.control.remaining
         search = Search(self.instance)
-        self._first_run(search)
+        self._first_runs(search)
         tasks = self._tasks(search, allowed)
         at_once = control.threads if control.timed else _FIXED_TASKS_AT_ONCE
-        pending: list[Future[tuple[Array, float]]] = []
+        pending: dict[Future[tuple[Array, float]], Task] = {}
         with ThreadPoolExecutor(control.threads) as threads:
             try:
                 while not self.finished and not control.over():
                     while len(pending) < at_once and (task := next(tasks, None)):
-                        pending.append(threads.submit(task))
+                        pending[threads.submit(task)] = task
                     if not pending:
                         break
-                    watched = pending if control.timed else pending[:1]
+                    watched = list(pending)[: None if control.timed else 1]
                     for future in wait(watched, 0.1, FIRST_COMPLETED).done:
-                        pending.remove(future)
-                        self.update_incumbent(*future.result())
+                        self._take(pending.pop(future), *future.result())
                     self._report(1 - control.remaining / allowed if control.timed else self.done)
             finally:
                 self.workers.cancel.set()
             for future in pending if not self.finished else []:
                 self.update_incumbent(*future.result())
 
+    def _take(self, task: Task, chosen: Array, bound: float) -> None:
+        """Take in a result, and credit its schedule if the incumbent is the better for it."""
+        before = self.instance.max_count, self.instance.max_cost, self.value
+        self.update_incumbent(chosen, bound)
+        if (kind := self.followed.pop(task, None)) is not None:
+            gained = before != (self.instance.max_count, self.instance.max_cost, self.value)
+            self.credit[kind] += 0.3 * (
+                gained / (3 if SCHEDULES[kind].restart else 1) - self.credit[kind]
+            )
+
     def _report(self, done: float) -> None:
         bound = min(self.bound, self.prover.so_far)
         self.control.report(done, progress_message(self.value, self.instance.tighten(bound)))
 
-    def _first_run(self, search: Search) -> None:
-        """Run briefly, to have a plan early and to learn what one camera is worth."""
-        instance = self.instance
-        allowed = self.control.remaining
+    def _first_runs(self, search: Search) -> None:
+        """Run briefly, to have a plan early and to learn how hot the search should be."""
+        allowed, instance = self.control.remaining, self.instance
         with announced(self.control):
             _compile()
         if self.control.timed and allowed - self.control.remaining > max(allowed / 2, 1):
             self.control.warn(
                 "Compiling took most of the `time_limit`. The next run will do better."
             )
-        if not self._restarts:
-            return
-        guess = (self.bound - instance.base) / self.instance.likely_count / 2
+        work = self._work(self.control.remaining) / _RUNS / (20 if self._large else 4)
         # However late it is, half a second buys a plan.
-        seconds = max(self.control.remaining / 12, 0.5)
-        brief = replace(self.control, deadline=np.inf).part(0, 0, seconds)
-        self.update_incumbent(
-            search.run(
-                instance, SCHEDULES[1], guess, NOTHING, self._run_work() / 12, [self.seed], brief
-            ),
-            np.inf,
+        seconds = max(self.control.remaining / (30 if self._large else 20), 0.5)
+
+        def run(scale: float, start: Array) -> Array:
+            brief = replace(self.control, progress=None, deadline=np.inf).part(0, 0, seconds)
+            return search.run(instance, SCHEDULES[0], scale, start, work, [self.seed], brief)
+
+        if not len(self.incumbent):
+            guess = (self.bound - instance.base) / instance.likely_count / 3
+            self.update_incumbent(run(guess, NOTHING), np.inf)
+        if self._large or self.finished or self.control.over():
+            return
+        instance, start = self.instance, NOTHING if self._restarts else self.incumbent
+        with ThreadPoolExecutor(self.control.threads) as threads:
+            scales = [heat * self._scale() for heat in _HEATS]
+            found = list(threads.map(partial(run, start=start), scales))
+        # What matters is the lesser of what is covered and what is missed.
+        values = np.array([instance.weight @ instance.covered(chosen) for chosen in found])
+        margin = (1 - _NEAR) * min(values.max(), instance.weight.sum() - values.max())
+        self.heat = _HEATS[int(np.argmax(values >= values.max() - margin))]
+        for chosen in found:
+            self.update_incumbent(chosen, np.inf)
+
+    @property
+    def _large(self) -> bool:
+        return len(self.instance.arcs) > _LARGE and self.instance.likely_count > _MANY
+
+    @cached_property
+    def _core(self) -> Core | None:
+        assert self.prover.settled
+        return Core.of(self.instance, self.prover.settled)
+
+    def _scale(self) -> float:
+        """Give the weight that one camera covers."""
+        gained = float(self.instance.weight @ self.instance.covered(self.incumbent))
+        return (
+            gained / len(self.incumbent) if gained else float(self.instance.softened.weight.mean())
         )
 
-    def _run_work(self) -> float:
+    def _work(self, seconds: float) -> float:
+        """Give the work of the whole search."""
         breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
-        return float(
-            np.clip(_WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_RUN_WORK)
+        fixed = np.clip(
+            _WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_FIXED_WORK
         )
+        fixed *= self.method.effort / (10 if self.tiny else 1)
+        # However much time there is, more runs are of more use than very long ones.
+        timed = min(max(seconds, 0.5) * self.control.threads * _WORK_A_SECOND, 10 * fixed)
+        return float(timed if self.control.timed else fixed)
 
     def _tasks(self, search: Search, allowed: float) -> Iterator[Task]:
         """Deal out tasks, each made from what is known at that moment."""
-        effort, schedules = self.method.effort, self._schedules()
-        work = self._run_work() * (1 if self.control.timed else effort)
-        work /= 10 if self.tiny else 1
-        runs = int(np.clip(np.sqrt(1e10 * effort / self._run_work()), *_RUNS))
-        for number in count() if self.control.timed else range(runs):
-            self.done = number / (runs + 2)
-            schedule = schedules[number % len(schedules)]
-            yield self._run(search, schedule, work, number, self._slice(allowed / 4))
+        whole, rng = self._work(allowed), np.random.default_rng(self.seed)
+        usable = np.array([self._restarts or not schedule.restart for schedule in SCHEDULES])
+        for number in count():
+            if self.done >= 1 and not self.control.timed:
+                return
+            # Runs from nothing find the broad shape of a plan, so they lead at first.
+            late = 1 - self.control.remaining / allowed if self.control.timed else self.done
+            prior = [
+                0.2 * (1.3 - late) if each.restart else 0.2 * late + 0.02 for each in SCHEDULES
+            ]
+            odds = (self.credit + prior) * usable
+            kind = int(rng.choice(len(odds), p=odds / odds.sum()))
+            work = max(whole / _RUNS / (1 if SCHEDULES[kind].restart else 3), _LEAST_RUN)
+            task = self._run(
+                search, kind, work * rng.uniform(0.6, 1.4), number, self._slice(allowed / 3)
+            )
+            self.done, self.followed[task] = self.done + work / whole, kind
+            yield task
             if number == 0 and self.method.prove:
-                yield partial(
-                    self.prover.prove,
-                    self.incumbent,
-                    work * runs,
-                    self.workers.part(0, 0, 0.9 * allowed),
-                )
-            if self.exact and number % 3 == 0 and number:
-                yield self._merge(number, self._slice(min(allowed / 6, _MERGE_SECONDS)))
+                seconds = allowed * (0.4 if self._large else 0.9)
+                yield self._bounding(whole / 12, self.workers.part(0, 0, seconds))
+            if self.exact and number % 12 == 11 and not self._large:
+                yield self._merge(number, self._slice(min(allowed / 12, _MERGE_SECONDS)))
 
-    def _schedules(self) -> list[CoolingSchedule]:
-        restarts = self._restarts
-        return [schedule for schedule in SCHEDULES if restarts or not schedule.restart]
+    def _bounding(self, work: float, control: Control) -> Task:
+        return partial(self.prover.prove, self.incumbent, work, control)
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""
         left = self.workers.remaining
         return self.workers.part(0, 0, left if left < 1.4 * seconds else seconds)
 
-    def _run(
-        self, search: Search, schedule: CoolingSchedule, work: float, number: int, control: Control
-    ) -> Task:
-        instance = self.instance
-        gained = float(instance.weight @ instance.covered(self.incumbent))
-        scale = gained / len(self.incumbent) if gained else float(instance.softened.weight.mean())
-        start, seed = NOTHING if schedule.restart else self.incumbent, [self.seed, number]
+    def _run(self, search: Search, kind: int, work: float, number: int, control: Control) -> Task:
+        instance, best, seed = self.instance, self.incumbent, [self.seed, number]
+        schedule, scale = SCHEDULES[kind], self.heat * self._scale()
+        if self._large and len(best):
+            # Short runs of all the neighbourhoods come before longer runs of some.
+            each = max(work, _WORK_A_SECOND * 4) / len(best) * min(1 + number / 6, 3)
+            hot = SCHEDULES[0] if number < 6 else schedule
+            sweep = partial(anneal_neighbourhoods, search.layout, instance, hot, scale, best)
+            return lambda: (
+                sweep(each, each * len(best) / min(1 + number / 6, 3), seed, control),
+                np.inf,
+            )
+        # With fixed work, the prices count only once their task's turn has come.
+        priced = self.control.timed or number > _FIXED_TASKS_AT_ONCE
+        if schedule.restart and priced and self.prover.settled and (core := self._core):
+            scale = (1 + self.heat) / 2 * self._scale()
+            return lambda: (core.run(schedule, scale, work / 2, seed, control), np.inf)
+        start = NOTHING if schedule.restart else best
         return lambda: (search.run(instance, schedule, scale, start, work, seed, control), np.inf)
 
     def _merge(self, number: int, control: Control) -> Task:
@@ -219,5 +288,7 @@ def _compile() -> None:
     one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
     arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
     least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
-    Search(least).run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
-    Lagrangian(least).improve(1, Control())
+    search = Search(least)
+    search.run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
+    anneal_neighbourhoods(search.layout, least, SCHEDULES[0], 1.0, first, 1, 1, [0], Control())
+    relax(Lagrangian(least), 1e6, Control())

@@ -20,6 +20,7 @@ Progress = Callable[[float, str], None]
 
 
 _STARTED: ContextVar[float | None] = ContextVar("started", default=None)
+THREADS: ContextVar[int] = ContextVar("threads", default=1)  # of the run that this thread began
 
 
 @contextmanager
@@ -52,10 +53,18 @@ class Control:
     changes: Counter[str] = field(default_factory=Counter)
 
     @classmethod
-    def start(cls, progress: Progress | None, cancel: Event | None, limit: float | None) -> Control:
+    def start(
+        cls,
+        progress: Progress | None,
+        cancel: Event | None,
+        limit: float | None,
+        threads: int | None = None,
+    ) -> Control:
         """Start the clock."""
         started = _STARTED.get() or time.monotonic()
-        return cls(progress, cancel or Event(), started, started + (limit or math.inf))
+        count = min(threads or cores(), cores())
+        THREADS.set(count)
+        return cls(progress, cancel or Event(), started, threads=count).limited(limit)
 
     def limited(self, limit: float | None) -> Control:
         """Give the same run with another time limit."""

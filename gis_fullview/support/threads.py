@@ -1,17 +1,36 @@
 """Sharing work among threads. The kernels release the interpreter lock, so they run in parallel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
+
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import announced
-from gis_fullview.support.control import Control
+from gis_fullview.support.control import THREADS, Control
 
 T = TypeVar("T")
 
 # Work is cut into about this many batches, each of at most this many times the smallest size.
 _BATCHES, _GROWTH = 17, 16
+
+
+def in_parallel(work: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
+    """Call `work` on each item, on as many threads as the run may use."""
+    items = list(items)
+    if len(items) < 2 or THREADS.get() == 1:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(THREADS.get()) as pool:
+        return list(pool.map(work, items))
+
+
+def by_pieces(work: Callable[[Array], Array], values: Array, size: int) -> Array:
+    """Apply a vectorised function to a long array, in pieces of about a given size."""
+    if len(values) <= size:
+        return work(values)
+    return np.concatenate(in_parallel(work, np.array_split(values, -(-len(values) // size))))
 
 
 def in_batches(

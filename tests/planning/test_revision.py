@@ -162,8 +162,9 @@ def test_existing_cameras_keep_their_first_azimuth_and_count_as_changes():
     assert again.cameras["old_azimuth"].tolist() == [0, 300, 60]
 
 
-def test_none_unsets_a_stored_setting(first):
-    assert fv.plan(from_plan=first, cameras="none").summary["cameras"] > 9
+def test_none_unsets_a_stored_setting():
+    small = plan(*random_scene(2), cameras=4)
+    assert fv.plan(from_plan=small, cameras="none").summary["cameras"] > 4
 
 
 def test_a_plan_in_format_1_asks_for_what_it_lacks():

@@ -4,6 +4,7 @@ import numpy as np
 from problems import optimum, random_problem, reduced
 
 from gis_fullview.solvers.bounds import regions
+from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
@@ -16,7 +17,7 @@ def test_the_lagrangian_bound_is_valid_and_improves():
         arguments = random_problem(seed)
         if len(instance := reduced(arguments)):
             relaxation = Lagrangian(instance)
-            priced = relaxation.improve(120, Control())
+            priced = relax(relaxation, 1e6 * (seed % 2), Control())
             regional = regions.tighten(relaxation, Control().part(0, 1, 60))
             assert optimum(arguments) - 1e-9 <= regional <= priced, seed
             gains += knapsack_bound(instance) - priced, priced - regional

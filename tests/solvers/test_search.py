@@ -1,14 +1,18 @@
 """The local search and its recombination."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
+import pytest
 from problems import reduced
 from scenes import plan, random_scene
 
-from gis_fullview.solvers import portfolio
+from gis_fullview.solvers import minimum_cover, portfolio, whole_cover
 from gis_fullview.solvers.bounds import prover
-from gis_fullview.solvers.search import recombination
+from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.search import core, recombination
+from gis_fullview.solvers.search.annealing import SCHEDULES, Search
+from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
+from gis_fullview.support import control
 from gis_fullview.support.control import Control
 
 
@@ -34,11 +38,50 @@ def test_merging_a_neighbourhood_never_loses():
     assert values[-1] > values[0]
 
 
-def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch):
+@pytest.mark.parametrize(
+    "question",
+    [{"cameras": 20}, {"cover": 0.7}, {"cover": 1.0, "mode": "point", "per_site": 4}],
+    ids=["most coverage", "a share", "everything"],
+)
+def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch, question):
     scene = random_scene(0, 120, 150, 8, 120)
-    monkeypatch.setattr(prover, "SMALL", 0)
+    for module in (prover, minimum_cover):
+        monkeypatch.setattr(module, "SMALL", 0)
+    monkeypatch.setattr(control, "cores", lambda: 5)
     monkeypatch.setattr(portfolio, "_WORK_PER_CAMERA", 10_000)
-    first = plan(*scene, cameras=20)
-    monkeypatch.setattr(portfolio, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
-    assert first.summary["status"] == "feasible"
-    assert plan(*scene, cameras=20).cameras.equals(first.cameras)
+    monkeypatch.setattr(whole_cover, "_WORK_PER_ENTRY", 100)
+    alone, many = (plan(*scene, threads=threads, **question).cameras for threads in (1, 5))
+    assert alone.equals(many)
+
+
+def streets(count):
+    rng = np.random.default_rng(0)
+    groups = [
+        [set((3 * g + rng.integers(0, 9, 4)).tolist()) for _ in range(3)] for g in range(count)
+    ]
+    return {"groups": groups, "max_count": count // 3}
+
+
+def test_neighbourhoods_improve_a_poor_plan_within_its_cap():
+    instance = reduced(streets(1200))
+    layout, best = Search(instance).layout, instance.group_offsets[:400]
+    poor = instance.value(best)
+    for seed in range(3):
+        found = anneal_neighbourhoods(
+            layout, instance, SCHEDULES[0], 3, best, 2e4, 1e9, [seed], Control()
+        )
+        best = recombination.cross(instance, found, best, Control())
+        assert instance.allows(best)
+    assert instance.value(best) > 1.2 * poor
+
+
+def test_a_run_on_the_core_gives_options_of_the_whole(monkeypatch):
+    monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 3)
+    instance = reduced(streets(300))
+    relaxation = Lagrangian(instance)
+    bound = relax(relaxation, 1e6, Control())
+    part = core.Core.of(instance, relaxation)
+    found = part.run(SCHEDULES[0], 3, 3e6, [0], Control())
+    assert len(part.instance) < len(instance) / 2
+    assert instance.allows(found)
+    assert 0.9 * bound < instance.value(found) <= bound

@@ -6,6 +6,7 @@ each group takes its best options if they earn more than their share of the caps
 are solved exactly, and for any prices their profits sum to a bound.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,9 @@ _FIRST_STEP, _LAST_STEP = 0.3, 0.002
 _MOMENTUM, _MEMORY, _FADE = 0.8, 0.99, 0.003
 
 
-class _Groups(NamedTuple):
+class Groups(NamedTuple):
+    """The options of each group and the arcs of each option, for compiled code."""
+
     first_option: Array
     start: Array
     stop: Array
@@ -30,19 +33,18 @@ class _Groups(NamedTuple):
     capacity: Array
 
 
+def groups_of(instance: Instance) -> Groups:
+    """Give the arrays that `best_options` reads."""
+    parts = instance.group_offsets, *instance.spans, instance.low, instance.high, instance.capacity
+    return Groups(*(part.astype(np.int64) for part in parts))
+
+
 class Lagrangian:
     """The dual prices so far, what they give, and the best bound that any of them gave."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.covers = instance, CircularCovers(instance)
-        parts = (
-            instance.group_offsets,
-            *instance.spans,
-            instance.low,
-            instance.high,
-            instance.capacity,
-        )
-        self.groups = _Groups(*(part.astype(np.int64) for part in parts))
+        self.instance = instance
+        self.groups = groups_of(instance)
         self.prices = uniform_multipliers(instance)
         self.caps = np.array([instance.max_count, instance.max_cost], float)
         self.cap_prices = self._first_cap_prices()
@@ -53,18 +55,24 @@ class Lagrangian:
         # Under any caps, the covered weight is at most line[0] + line[1:] · caps.
         self.line = np.array([instance.total, 0, 0])
 
+    @cached_property
+    def covers(self) -> CircularCovers:
+        """The targets' subproblems, which take long to set up."""
+        return CircularCovers(self.instance)
+
     @property
     def step_work(self) -> int:
         """The work of one step, in the units of the search."""
         return 2 * len(self.prices) + self.covers.work + 10_000
 
-    def improve(self, steps: int, control: Control) -> float:
+    def improve(self, steps: int, control: Control, first_step: float = _FIRST_STEP) -> float:
         """Move the prices by ever shorter steps, so many of them or until the time is up."""
-        instance, capped, scale = self.instance, np.isfinite(self.caps), self.prices.copy()
+        instance, capped = self.instance, np.isfinite(self.caps)
+        scale, last_step = uniform_multipliers(instance), min(_LAST_STEP, first_step / 10)
         momentum, spread = np.zeros_like(scale), np.ones_like(scale)
         for at in control.schedule(steps):
             _, subgradient, taken = self.evaluate()
-            length = float(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** at)
+            length = float(first_step * (last_step / first_step) ** at)
             _subgradient_step(self.prices, subgradient, momentum, spread, scale, length)
             use = np.array([instance.count(taken), instance.spend(taken) if capped[1] else 0])
             violation = np.clip(use[capped] / np.maximum(self.caps[capped], 1e-300) - 1, -1, 1)
@@ -81,11 +89,15 @@ class Lagrangian:
 
     def evaluate(self) -> tuple[float, Array, Array]:
         """Give the bound at today's prices, the subgradient, and the options taken."""
-        subgradient, taken = np.zeros_like(self.prices), np.zeros(len(self.instance), bool)
-        net = np.empty(len(taken) + 1)
+        subgradient = np.zeros_like(self.prices)
         self.covers.solve(self.prices, subgradient, self.target_profit)
         self.demand -= _FADE * (subgradient + self.demand)
-        _best_options(
+        return self.add_groups(subgradient)
+
+    def add_groups(self, subgradient: Array) -> tuple[float, Array, Array]:
+        """Finish `evaluate`, once `target_profit` is at least what each target can make."""
+        taken, net = np.zeros(len(self.instance), bool), np.empty(len(self.instance) + 1)
+        best_options(
             self.groups, self.prices, net, *self.charges(), taken, subgradient, self.group_profit
         )
         # The last term covers the rounding of the running sums.
@@ -118,8 +130,8 @@ class Lagrangian:
 
 
 @kernel
-def _best_options(
-    groups: _Groups,
+def best_options(
+    groups: Groups,
     prices: Array,
     net: Array,
     charge: Array,

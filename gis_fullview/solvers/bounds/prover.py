@@ -3,6 +3,7 @@
 import numpy as np
 
 from gis_fullview.solvers.bounds import regions
+from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
@@ -24,6 +25,7 @@ class Prover:
         self.instance, self.exact, self.seed = instance, exact, seed
         self.entries = entries(instance)
         self._relaxation: Lagrangian | None = None
+        self.settled: Lagrangian | None = None  # once its prices have stopped moving
 
     @property
     def so_far(self) -> float:
@@ -42,12 +44,12 @@ class Prover:
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound
         relaxation = self._relaxation = Lagrangian(instance.softened)
-        steps = int(np.clip(work / 4 / relaxation.step_work, 100, 1000))
-        if control.timed:
-            steps = 2500 if _has_spare_time(control) else 1000
-        bound = min(bound, relaxation.improve(steps, control.part(0, 0, control.remaining / 2)))
+        bound = min(bound, relax(relaxation, work, control.part(0, 0, control.remaining / 2)))
+        self.settled = relaxation
         if self.exact and _has_spare_time(control) and self.entries < _REGIONAL:
-            bound = min(bound, regions.tighten(relaxation, control))
+            bound = min(
+                bound, regions.tighten(relaxation, control.part(0, 0, control.remaining / 2))
+            )
         return chosen, bound
 
 

@@ -43,6 +43,7 @@ class State(NamedTuple):
     sums: Array  # VALUE, SPEND, BEST_VALUE
     random: Array
     gains: Array  # scratch space
+    free: Array  # whether each group may change
 
 
 class StepParameters(NamedTuple):
@@ -55,6 +56,7 @@ class StepParameters(NamedTuple):
     max_cost: float
     keep_bonus: float  # for keeping a camera of an earlier plan
     min_kept: float
+    groups: Array  # those that may change
 
 
 @helper
@@ -172,20 +174,18 @@ def _near(layout: Layout, state: State, option: int) -> int:
 
 
 @kernel
-def begin(layout: Layout, state: State, chosen: Array) -> None:
-    """Fill a state of zeros with a choice.
-
-    It does not count as the best so far: a different choice, even a worse one, may be better in
-    places, and so is of more use for merging.
-    """
+def begin(layout: Layout, state: State) -> None:
+    """Make a state of zeros stand for the empty choice."""
     for word in range(len(layout.target)):
         state.word_need[word] = _word_need(layout, word, _ZERO, _ZERO)
         state.need[layout.target[word]] += state.word_need[word]
-    for slot in range(len(chosen)):
-        _switch(layout, state, chosen[slot], _int(1))
-        state.chosen[slot] = state.best[slot] = chosen[slot]
-    state.sizes[SIZE] = state.sizes[BEST_SIZE] = len(chosen)
-    state.sums[BEST_VALUE] = -1.0
+
+
+@kernel
+def toggle(layout: Layout, state: State, options: Array) -> None:
+    """Remove those of some options that are chosen, and add the others."""
+    for option in options:
+        _switch(layout, state, option, _int(-1 if state.taken[option] else 1))
 
 
 @kernel
@@ -194,7 +194,7 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
 
     The choice keeps every cap after each step, and `best` holds the best one that was noted.
     """
-    groups, since_noted, growing = len(layout.capacity), 0, True
+    groups, since_noted, growing = parameters.groups, 0, True
     while work > 0:
         size, removed = state.sizes[SIZE], _int(-1)
         # One step in eight tries to add a camera, and goes on while that succeeds.
@@ -217,13 +217,13 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
             elif size and dice >= _ANYWHERE:
                 group = _near(layout, state, state.chosen[_below(state, size)])
             else:
-                group = _below(state, groups)
+                group = groups[_below(state, len(groups))]
             work -= 8
             full = (
                 state.sizes[COUNT] + layout.counted[layout.first_option[group]]
                 > parameters.max_count
             )
-            if state.used[group] < layout.capacity[group] and not full:
+            if state.free[group] and state.used[group] < layout.capacity[group] and not full:
                 option, score, spent = _best_in(layout, state, parameters, group)
                 work -= spent
                 if score > best_score:

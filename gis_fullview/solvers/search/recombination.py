@@ -22,11 +22,12 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     """Take, place by place, the better of two choices, within the caps.
 
     Where two choices differ they fall into parts that share no covered target and no group. Only
-    the caps tie those parts together, which leaves a knapsack.
+    the caps tie those parts together, which leaves a knapsack. One of the two may break them.
     """
     covers = instance.covered(one), instance.covered(other)
     stake = instance.weight + instance.penalty
-    if stake @ covers[1] > stake @ covers[0] or not instance.allows(one):
+    better = stake @ covers[1] > stake @ covers[0] and instance.allows(other)
+    if better or not instance.allows(one):
         one, other, covers = other, one, covers[::-1]
     differing = np.setxor1d(one, other)
     if not len(differing):

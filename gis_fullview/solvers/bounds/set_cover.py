@@ -1,0 +1,42 @@
+"""A lower bound on a cover of every element, by Lagrangian relaxation.
+
+Each element pays a price to the options that cover it, and each group takes the options that earn
+more than they cost. For any prices, what the elements pay less what the groups earn is a bound.
+"""
+
+import numpy as np
+
+from gis_fullview.solvers.bounds.lagrangian import best_options, groups_of
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.milp.model import Goal, incidence
+from gis_fullview.support.control import Control
+
+_FIRST_STEP, _LAST_STEP = 0.3, 0.001
+_MOMENTUM, _MEMORY = 0.8, 0.99
+
+
+def cover_bound(instance: Instance, goal: Goal, steps: int, control: Control) -> float:
+    """Bound the cost, or the count, with so many subgradient steps or until the time is up."""
+    arcs, groups, matrix = instance.arcs, groups_of(instance), incidence(instance)
+    charge = instance.cost * 1.0 if goal.by_cost else instance.counted * 1.0
+    opening = instance.group_cost * float(goal.by_cost)
+    # An element starts at its share of the price of the option that spreads its price widest.
+    share = (charge + opening[instance.group]) / np.maximum(matrix.sum(axis=0), 1)
+    scale = np.minimum.reduceat(share[matrix.indices], matrix.indptr[:-1])
+    prices, scale = scale.copy(), np.maximum(scale, scale.mean() / 4)
+    momentum, spread, bound = np.zeros_like(scale), np.ones_like(scale), 0.0
+    net, profit = np.empty(len(instance) + 1), np.zeros(len(opening))
+    start, stop, wrap_start, wrap_stop = arcs.pieces()
+    for at in control.schedule(steps):
+        before = np.r_[0, np.cumsum(prices)]
+        paid = before[stop] - before[start] + before[wrap_stop] - before[wrap_start]
+        taken, bought = np.zeros(len(instance), bool), np.zeros(len(arcs))
+        best_options(groups, paid, net, charge, opening, taken, bought, profit)
+        # The last factor covers the rounding of the running sums.
+        bound = max(bound, float(prices @ arcs.demand * (1 - 1e-9) - profit.sum()))
+        short = arcs.demand - arcs.depth(instance.arcs_of(np.flatnonzero(taken)))
+        momentum += (1 - _MOMENTUM) * (short - momentum) + 1e-30
+        spread += (1 - _MEMORY) * (short**2 + 1e-2 - spread)
+        length = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** at
+        prices = np.maximum(prices + length * scale * momentum / np.sqrt(spread), 0)
+    return bound
