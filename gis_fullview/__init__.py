@@ -5,12 +5,12 @@ The names in `__all__`, and those of `gis_fullview.problem`, are public. The res
 
 from typing import TYPE_CHECKING
 
-from gis_fullview.api import audit, compare, curve, make_sites, plan, read_plan
+from gis_fullview.api import audit, compare, curve, make_scene, make_sites, plan, read_plan
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.version import __version__
 
 if TYPE_CHECKING:
-    from gis_fullview.results import Comparison, Curve, Plan
+    from gis_fullview.results import Comparison, Curve, Plan, Project
 
 __all__ = [
     "Cancelled",
@@ -19,10 +19,12 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Plan",
+    "Project",
     "__version__",
     "audit",
     "compare",
     "curve",
+    "make_scene",
     "make_sites",
     "plan",
     "read_plan",
@@ -31,7 +33,7 @@ __all__ = [
 
 def __getattr__(name: str) -> type:
     # These bring in geopandas, which `--help` cannot wait for.
-    if name in ("Comparison", "Curve", "Plan"):
+    if name in ("Comparison", "Curve", "Plan", "Project"):
         from gis_fullview import results
 
         return getattr(results, name)

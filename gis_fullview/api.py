@@ -7,7 +7,7 @@ imports, and `import gis_fullview` stays instant.
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
@@ -24,16 +24,16 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
     from gis_fullview.inputs.sources import Source, Sources
-    from gis_fullview.results import Comparison, Curve, Plan
+    from gis_fullview.results import Comparison, Curve, Plan, Project
     from gis_fullview.support.paths import PathLike
 
 
 def plan(
-    sites: Source | None = None,
+    sites: Sources = None,
     targets: Sources = None,
     obstacles: Sources = None,
     *,
-    existing: Source | None = None,
+    existing: Sources = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
     forbid: Sources = None,
@@ -52,8 +52,8 @@ def plan(
     Parameters
     ----------
     sites, targets, obstacles, existing, privacy_zones, catalogue, trees
-        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. Targets, obstacles, trees and
-        privacy zones may be lists of these. `sites` may be None when only re-aiming.
+        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. All but the catalogue may be
+        lists of these. `sites` may be None when only re-aiming.
     terrain, canopy, surface
         The path of a raster of the bare ground, of tree heights, or of a lidar surface.
     forbid
@@ -91,7 +91,7 @@ def plan(
 
 
 def audit(
-    existing: Source | None = None,
+    existing: Sources = None,
     targets: Sources = None,
     obstacles: Sources = None,
     *,
@@ -117,11 +117,11 @@ def audit(
 
 
 def curve(
-    sites: Source,
+    sites: Sources,
     targets: Sources,
     obstacles: Sources = None,
     *,
-    existing: Source | None = None,
+    existing: Sources = None,
     privacy_zones: Sources = None,
     catalogue: Source | None = None,
     forbid: Sources = None,
@@ -158,6 +158,22 @@ def make_sites(
     from gis_fullview.planning.site_generation import run_sites
 
     return run_sites(sources, checked, control)
+
+
+def make_scene(
+    extract: PathLike,
+    *,
+    bbox: str | Sequence[float] | None = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Project:
+    """Make sites, targets, obstacles and more from an OpenStreetMap file (.osm or .osm.pbf).
+
+    `bbox` is the west, south, east and north edges of the area, in degrees.
+    """
+    from gis_fullview.pipeline import run_scene
+
+    return run_scene(expand(extract), bbox, Control.start(progress, cancel, None))
 
 
 def read_plan(path: PathLike) -> Plan:

@@ -3,11 +3,12 @@
 This is the place to start reading. `api` calls these functions once the settings are checked.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats.osm import CREDIT
 from gis_fullview.inputs.scene import load_scene
 from gis_fullview.inputs.sources import Sources, as_list
 from gis_fullview.outputs import plan_file
@@ -21,8 +22,9 @@ from gis_fullview.outputs.stored_terms import warn_of_other_terms
 from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.budget_curve import trace_curve
 from gis_fullview.planning.optimise import audit, optimise
+from gis_fullview.planning.osm_scene import make_layers
 from gis_fullview.planning.outcome import Outcome
-from gis_fullview.results import Comparison, Curve, Plan
+from gis_fullview.results import Comparison, Curve, Plan, Project
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text, parse_settings
@@ -86,6 +88,16 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
     table, summary = tabulate(trace_curve(scene, method, control), control)
     control.report(1, "Done")
     return Curve(table=table, summary=summary, _inputs=scene.files)
+
+
+def run_scene(extract: Path, bbox: str | Sequence[float] | None, control: Control) -> Project:
+    """Make the layers of a first plan from an OpenStreetMap extract."""
+    layers = make_layers(extract, bbox, control)
+    for layer in layers.values():
+        layer.attrs = {"credit": CREDIT}
+    counts = {name: len(layer) for name, layer in layers.items()}
+    summary = {"counts": counts, "credit": CREDIT, **control.tally()}
+    return Project(layers=layers, summary=summary, _inputs=(extract.resolve(),))
 
 
 def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:

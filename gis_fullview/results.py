@@ -1,4 +1,4 @@
-"""What a run returns: a Plan, a Curve or a Comparison."""
+"""What a run returns: a Plan, a Curve, a Comparison or a Project."""
 
 from __future__ import annotations
 
@@ -145,6 +145,24 @@ class Comparison:
         return (
             f"<Comparison: {' '.join(prose.differences(comparison.Differences(**self.summary)))}>"
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Project:
+    """The layers that `make_scene` made, by name. docs/inputs.md lists them."""
+
+    layers: dict[str, gpd.GeoDataFrame]
+    summary: dict[str, Any]
+    _inputs: tuple[Path, ...] = ()
+
+    def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write a GeoPackage with QGIS styles. Only an earlier scene is ever replaced."""
+        names, mark = plan_file.SCENE_LAYERS, plan_file.SCENE_MARK
+        target = plan_file.check_layers_path(path, overwrite, self._inputs, names, mark)
+        plan_file.write_layers(target, self.layers, mark)
+
+    def __repr__(self) -> str:
+        return f"<Project: {', '.join(f'{name} ({len(x):,})' for name, x in self.layers.items())}>"
 
 
 HTML, CSV, PDF, CHARTS = (".html", ".htm"), (".csv",), (".pdf",), (".png", ".svg", ".pdf")

@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import engine
-from .algorithms import audit, compare, curve, install_engine, plan, report, save, sites
+from .algorithms import audit, compare, curve, install_engine, plan, report, save, scene, sites
 from .contract import FOLDER, VERSION
 
 TOOLS = (
@@ -17,6 +17,7 @@ TOOLS = (
     audit.Audit,
     curve.Curve,
     compare.Compare,
+    scene.Scene,
     sites.Sites,
     report.Report,
     save.Save,

@@ -146,6 +146,33 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
 
 
 @command(
+    "scene",
+    click.Argument(["extract"], type=expand),
+    click.Option(
+        ["--bbox"],
+        metavar="W,S,E,N",
+        help="The edges of the area, in degrees.  [default: the whole file]",
+    ),
+    options.output("output", "A GeoPackage that the command plan takes as its PROJECT.", True),
+)
+def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
+    """Make the layers of a first plan from an OpenStreetMap file (.osm or .osm.pbf)."""
+    from gis_fullview.outputs import plan_file
+
+    names, mark = plan_file.SCENE_LAYERS, plan_file.SCENE_MARK
+    plan_file.check_layers_path(output, overwrite, [flags["extract"]], names, mark)
+    made = _call(api.make_scene, console, flags)
+    made.to_file(output, overwrite=overwrite)
+    listing = ", ".join(f"{name} ({count:,})" for name, count in made.summary["counts"].items())
+    lines = [
+        f"Made the layers {listing}.",
+        f"The data is {made.summary['credit']}.",
+        _wrote(output),
+    ]
+    console.finish(made.summary, lines, [name for name in names if name in made.layers])
+
+
+@command(
     "report",
     click.Argument(["plan"], type=expand),
     options.output("output", "The report.  [default: the plan's name, as .html]"),
@@ -272,6 +299,7 @@ def _plan_or_audit(
 def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
     from gis_fullview.inputs.formats.gdal import layer_names
+    from gis_fullview.outputs.plan_file import is_scene
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):
@@ -281,7 +309,11 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
         for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
             needed = role == "targets" or (role == "sites" and not flags["reaim"])
             if role in present or (needed and not flags.get("from_plan")):
-                flags[role] = (f"{project}|layername={role}",)
+                # A scene keeps its walls apart only because a layer holds one kind of shape.
+                walls = role == "obstacles" and "walls" in present and is_scene(project)
+                flags[role] = [
+                    f"{project}|layername={layer}" for layer in (role, *["walls"] * walls)
+                ]
             elif role == "obstacles":
                 message = (
                     f"{project.name} has no layer 'obstacles', so nothing blocks the view. "

@@ -50,7 +50,7 @@ def with_flags(message: str) -> str:
     >>> with_flags("Raise `min_range`, or set `mode` point.")
     'Raise --min-range, or set --mode point.'
     """
-    known = (*SETTINGS, *INPUTS, "overwrite", "from_plan")
+    known = (*SETTINGS, *INPUTS, "overwrite", "from_plan", "bbox")
     return re.sub(
         r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
     )

@@ -1,7 +1,8 @@
 """Every camera that could take part: each model on each site, and the existing ones."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -49,19 +50,25 @@ def read_cameras(
     control: Control,
 ) -> tuple[list[tuple[Parts, Cameras]], Mounts]:
     """Give each layer with the cameras that it offers, as drawn, and what they stand on."""
-    found, capacity, cost = [], [], []
-    for sites in layers.get("sites", []):
+    found, capacity, cost, every = [], [], [], layers.get("sites", [])
+    for sites in every:
         sites = drop_duplicates(sites, control)
-        height = part_values([sites], Settings.height, settings, control)
-        found.append((sites, _candidates(sites, height, catalogue, projection, settings, control)))
-        capacity.append(part_values([sites], Settings.per_site, settings, control))
-        cost.append(part_values([sites], Settings.site_cost, settings, control))
-    for existing in layers["existing"]:
-        found.append((existing, load_existing(existing, not found, projection, settings, control)))
+        value = partial(part_values, [sites], settings=settings, control=control, others=every)
+        found.append((sites, _candidates(sites, value, catalogue, projection, settings)))
+        capacity.append(value(Settings.per_site))
+        cost.append(value(Settings.site_cost))
+    for given in layers["existing"]:
+        existing, cameras = load_existing(
+            given, layers["existing"], not every, projection, settings, control
+        )
+        found.append((existing, cameras))
         capacity.append(np.ones(len(existing.shapes)))
         cost.append(np.zeros(len(existing.shapes)))
 
     rows = [parts.layer.take(parts.row) for parts, _ in found]
+    if len(every) > 1 or len(layers["existing"]) > 1:
+        # Ids are distinct only within a layer.
+        rows = [replace(x, table=x.table.assign(site_layer=x.name)) for x in rows]
     mounts = Mounts(
         np.concatenate([np.empty(0, np.int64), *(layer.table.index.to_numpy() for layer in rows)]),
         np.concatenate([np.empty(0), *capacity]).astype(np.int64),
@@ -103,11 +110,10 @@ def with_ranges(cameras: Cameras, terms: Targets, settings: Settings, flat: bool
 
 def _candidates(
     sites: Parts,
-    height: Array,
+    read: Callable[..., Array],
     catalogue: Catalogue | None,
     projection: Projection,
     settings: Settings,
-    control: Control,
 ) -> Cameras:
     models = len(catalogue) if catalogue else 1
     limits.check(
@@ -119,7 +125,7 @@ def _candidates(
     row, model = np.divmod(np.arange(len(sites.shapes) * models), models)
 
     def value(setting: Setting[Any], need: str = "") -> Array:
-        return part_values([sites], setting, settings, control, need)[row]
+        return read(setting, need=need)[row]
 
     unknown = np.full(len(row), np.nan)
     reach = value(Settings.range) if Settings.range in settings else unknown
@@ -148,7 +154,7 @@ def _candidates(
         fov=kinds.fov,
         min_range=value(Settings.min_range),
         max_range=np.fmin(reach, kinds.range),
-        height=height[row],
+        height=value(Settings.height),
         tilt=unknown,
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,

@@ -56,6 +56,32 @@ def no_parts(crs: CRS) -> Parts:
     return Parts(layer, np.empty(0, object), np.empty(0, np.int64), np.empty((0, 2)))
 
 
+def shapes_for(role: str) -> tuple[str, ...]:
+    """Name the kinds of shape that a role takes."""
+    return INPUTS["existing" if role == "from_plan" else role].shapes
+
+
+def of_wanted_kind(layer: Layer, role: str) -> Layer:
+    """Pick a role's features from a file that holds every kind. If it has none, all are kept."""
+    assert layer.shapes is not None
+    wanted = shapes_for(role)
+    fit = np.isin(shapely.get_dimensions(layer.shapes), [_KINDS.index(kind) for kind in wanted])
+    fit |= shapely.get_type_id(layer.shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    fit |= is_outline(layer.shapes) & ("polygon" in wanted)
+    return layer.take(fit) if fit.any() else layer
+
+
+def is_outline(shapes: Array) -> Array:
+    """Mark the lines that close on themselves."""
+    return np.asarray((shapely.get_num_points(shapes) > 3) & shapely.is_closed(shapes))
+
+
+def as_polygons(outlines: Array) -> Array:
+    """Fill closed lines."""
+    xy, line = shapely.get_coordinates(outlines, return_index=True)
+    return np.asarray(shapely.polygons(shapely.linearrings(xy, indices=line)))
+
+
 def clean(layer: Layer, role: str, control: Control) -> Parts:
     """Split a layer into parts that suit a role, warning of all that is changed or left out."""
     assert layer.shapes is not None
@@ -69,10 +95,13 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
             f"{layer.name}: the Z values of {counted(raised.sum(), 'feature')} are not used. "
             "Heights count from the `terrain`, or else from flat ground."
         )
-    parts = repair(_explode(replace(parts, shapes=shapely.force_2d(parts.shapes))), control)
+    parts = _explode(replace(parts, shapes=shapely.force_2d(parts.shapes)))
+    wanted = shapes_for(role)
+    if "polygon" in wanted and "line" not in wanted and (closed := is_outline(parts.shapes)).any():
+        parts.shapes[closed] = as_polygons(parts.shapes[closed])
+    parts = repair(parts, control)
 
     dimension = shapely.get_dimensions(parts.shapes)
-    wanted = INPUTS["existing" if role == "from_plan" else role].shapes
     wrong = ~np.isin(dimension, [_KINDS.index(kind) for kind in wanted])
     takes = f"`{role}` takes {' or '.join(f'{kind}s' for kind in wanted)}"
     if wrong.any() and wrong.all():

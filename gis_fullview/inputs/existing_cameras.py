@@ -1,5 +1,7 @@
 """Existing cameras, from their layer."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,13 @@ import shapely
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
+from gis_fullview.inputs import fields
 from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.crs import on_map
+from gis_fullview.inputs.formats.layer import Layer
+from gis_fullview.inputs.formats.spreadsheets import header_keys, matching
 from gis_fullview.inputs.values import numbers, part_values
+from gis_fullview.settings import quantities
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
@@ -29,40 +35,130 @@ _COLUMNS: dict[str, tuple[Setting[Any] | None, Setting[Any] | None]] = {
     "vertical_fov": (None, Settings.vertical_fov),
     "pixels": (Settings.existing_pixels, Settings.pixels),
 }
+_OTHER_NAMES = {
+    "azimuth": header_keys(
+        "bearing heading direction camera:direction orientation azimut richtung"
+    ),
+    "fov": header_keys("hfov field_of_view horizontal_fov angle_of_view fov"),
+    "max_range": header_keys("range range_m range_ft max_range"),
+    "vertical_fov": header_keys("vfov vertical_fov"),
+}
 _TILT = Setting[float]("Tilt", "angle", None, "", low=-90, high=90)
 RULES = {name: own or general or _TILT for name, (own, general) in _COLUMNS.items()}
 
 
 def load_existing(
-    existing: Parts, alone: bool, projection: Projection, settings: Settings, control: Control
-) -> Cameras:
-    """Read a camera for each point. `alone` says that there are no sites."""
-    read = _read(existing, alone, settings, control)
-    return _cameras(existing, read, projection, settings, control)
+    existing: Parts,
+    every: list[Parts],
+    alone: bool,
+    projection: Projection,
+    settings: Settings,
+    control: Control,
+) -> tuple[Parts, Cameras]:
+    """Read a camera for each point and direction of one of `every` layer of them.
+
+    `alone` says that there are no sites. The points are given back, with one for each camera.
+    """
+    existing, azimuth, width = _directed(existing, every, settings, control)
+    read = _read(existing, every, {"azimuth": azimuth, "fov": width}, alone, settings, control)
+    if (read["tilt"] < 0).any() and not (read["tilt"] > 0).any():
+        control.warn(
+            f"{existing.layer.name}: every tilt is negative or 0. Tilt is in degrees below the "
+            "horizontal, so those cameras point up. If negative means down there, change the sign."
+        )
+    return existing, _cameras(existing, read, projection, settings, control)
 
 
-def _read(existing: Parts, alone: bool, settings: Settings, control: Control) -> dict[str, Array]:
-    """Read each property from its own setting, else its column, else the general setting.
+def _column(layer: Layer, column: str, control: Control) -> str | None:
+    """Find the field for a property, under our own name or else under a usual one."""
+    if found := layer.find(column):
+        return found
+    for other in matching(layer.table.columns, _OTHER_NAMES.get(column, ()))[:1]:
+        try:
+            if column == "azimuth":
+                _directions(layer, other)
+            else:
+                numbers(layer, other, RULES[column].kind, RULES[column])
+        except InputError as error:
+            control.warn(f"'{other}' is not read as the cameras' {column}. {error}")
+            return None
+        control.warn(f"{layer.name}: the field '{other}' is read as the cameras' {column}.")
+        return other
+    return None
+
+
+def _directions(layer: Layer, column: str) -> list[list[tuple[float, float]]]:
+    """Give each row's directions, as (azimuth, field of view or NaN)."""
+    cells, several = layer.table[column].to_numpy(object), {}
+    for i, cell in enumerate(cells):
+        if isinstance(cell, str) and re.search(r".[-–;]", cell):
+            with suppress(ValueError):
+                several[i] = quantities.directions(cell)
+    plain = ~np.isin(np.arange(len(cells)), list(several))
+    read = iter(numbers(layer.take(plain), column, "direction", RULES["azimuth"]))
+    found = [several[i] if i in several else [(next(read), np.nan)] for i in range(len(cells))]
+    return [[pair for pair in pairs if not np.isnan(pair[0])] for pairs in found]
+
+
+def _directed(
+    existing: Parts, every: list[Parts], settings: Settings, control: Control
+) -> tuple[Parts, Array, Array]:
+    """Repeat each point for each of its directions, and give those and the widths of any ranges."""
+    layer, value = existing.layer, settings.existing_azimuth
+    columns = []
+    if isinstance(value, Field):
+        columns = [link.column for link in fields.resolve(layer, value)]
+        if not any(fields.resolve(parts.layer, value) for parts in every):
+            part_values(
+                [existing], Settings.existing_azimuth, settings, control
+            )  # which refuses it
+    elif value is None and (column := _column(layer, "azimuth", control)):
+        columns = [column]
+    found: list[list[tuple[float, float]]] = [[] for _ in range(len(layer))]
+    for column in columns:
+        rows = np.flatnonzero([not own for own in found])
+        for row, own in zip(rows, _directions(layer.take(rows), column), strict=True):
+            found[row] = own
+    fallback = [(settings.constant(Settings.existing_azimuth), np.nan)]
+    each = [found[row] or fallback for row in existing.row]
+    azimuth, width = np.concatenate(each).T
+    return existing.keep(np.repeat(np.arange(len(each)), [*map(len, each)])), azimuth, width
+
+
+def _read(
+    existing: Parts,
+    every: list[Parts],
+    known: dict[str, Array],
+    alone: bool,
+    settings: Settings,
+    control: Control,
+) -> dict[str, Array]:
+    """Read each property that is not `known` from its setting, its column or the general setting.
 
     A general setting's field may belong to the sites, unless the existing cameras are `alone`.
     """
     layer, read = existing.layer, {}
     for column, (override, general) in _COLUMNS.items():
-        rule = RULES[column]
-        if override and override in settings:
-            found = part_values([existing], override, settings, control)
-        elif field := layer.find(column):
+        rule, found = RULES[column], np.full(len(existing.shapes), np.nan)
+        if column == "azimuth":
+            pass
+        elif override and override in settings:
+            found = part_values([existing], override, settings, control, others=every)
+        elif field := _column(layer, column, control):
             found = numbers(layer, field, rule.kind, rule)[existing.row]
-        else:
-            found = np.full(len(existing.shapes), np.nan)
+        found = np.where(np.isnan(known.get(column, np.nan)), found, known.get(column, np.nan))
         lacking, value = np.isnan(found), settings.given.get(general.name) if general else None
-        if general and isinstance(value, Field) and (alone or layer.find(value.name)):
-            found = np.where(lacking, part_values([existing], general, settings, control), found)
+        if general and isinstance(value, Field) and (alone or fields.resolve(layer, value)):
+            found = np.where(
+                lacking, part_values([existing], general, settings, control, others=every), found
+            )
         # The default range waits for `fit_ranges`, where a quality may give a better one.
         elif general and (value is not None or column != "max_range"):
             found = np.where(lacking, settings.constant(general), found)
 
-        stated = value is not None and not (isinstance(value, Field) and not layer.find(value.name))
+        stated = value is not None and not (
+            isinstance(value, Field) and not fields.resolve(layer, value)
+        )
         guessed = column == "fov" or (column == "max_range" and Settings.quality not in settings)
         if general and override and lacking.any() and guessed and not stated:
             control.warn(

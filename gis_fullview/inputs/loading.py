@@ -9,6 +9,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.inputs import crs
 from gis_fullview.inputs.cleaning import Parts, clean
+from gis_fullview.inputs.drawings import with_solids
 from gis_fullview.inputs.sources import Reader, Sources
 from gis_fullview.support.arrays import Array
 
@@ -45,6 +46,11 @@ def load_layers(
         placed[role] = [crs.place(parts, projection, control) for parts in raw[role]]
         for before, after in zip(raw[role], placed[role], strict=True):
             crs.check_overlap(before, after, area, projection)
+    # A stored plan's cameras may have been dragged into a building, so its sites come first.
+    cameras = placed.get("sites") or placed.get("from_plan", [])
+    stands = all_shapes([*cameras, *placed.get("existing", [])])
+    if "obstacles" in placed:
+        placed["obstacles"] = [with_solids(parts, stands, control) for parts in placed["obstacles"]]
     return placed, projection
 
 

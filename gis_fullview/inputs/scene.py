@@ -32,7 +32,13 @@ from gis_fullview.inputs.loading import all_shapes, load_layers
 from gis_fullview.inputs.mounting import mount, mount_in_place, share_sites
 from gis_fullview.inputs.previous_cameras import History, Previous, adopt, read_previous
 from gis_fullview.inputs.sources import Reader, Sources, as_list
-from gis_fullview.inputs.surroundings import Outlines, build_world, read_obstacles, read_trees
+from gis_fullview.inputs.surroundings import (
+    Outlines,
+    build_world,
+    read_obstacles,
+    read_trees,
+    with_scene_heights,
+)
 from gis_fullview.inputs.targets import Features, load_features
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings import conflicts
@@ -40,6 +46,7 @@ from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.wording import counted
 
 # With no `spacing`, the first samples are this share of a camera's range apart, within limits.
 _COARSE, _COARSE_LIMITS = 1 / 4, (2.5, 5.0)
@@ -103,7 +110,7 @@ def load_scene(
     )
     settings = with_site_costs(settings, layers["sites"], control)
     conflicts.refuse_conflicts(settings, given)
-    settings = _with_credit(settings, layers)
+    settings = with_scene_heights(_with_credit(settings, layers), layers)
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
@@ -174,7 +181,26 @@ def load_scene(
         files=tuple(reader.files),
         priced=conflicts.priced(settings, given) or bool(previous and previous.cameras.cost.any()),
     )
-    return scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
+    scene = scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
+    if not history:
+        _warn_of_indoor_targets(scene, control)
+    return scene
+
+
+def _warn_of_indoor_targets(scene: Scene, control: Control) -> None:
+    features, shape = scene.features, scene.targets.shape
+    outside = np.bincount(shape, ~scene.visibility.inside, len(features.shapes))
+    indoor = outside < 0.1 * np.bincount(shape, minlength=len(features.shapes))
+    remedies = {
+        0: "If they are addresses or centres of buildings, move them out to the entrances.",
+        2: "To watch buildings, give their entrances, or a strip of the ground around them.",
+    }
+    for dimension, remedy in remedies.items():
+        if len(rows := np.flatnonzero(indoor & (features.dimension == dimension))):
+            control.warn(
+                f"Found {counted(len(rows), 'target')} inside `obstacles`, where no camera can see "
+                f"({features.name(rows)}). {remedy}"
+            )
 
 
 def _with_credit(settings: Settings, layers: Mapping[str, list[Parts]]) -> Settings:

@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TypeAlias
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import LOCAL
 from gis_fullview.inputs import coordinates
-from gis_fullview.inputs.formats import gdal, spreadsheets
+from gis_fullview.inputs.drawings import without_annotation
+from gis_fullview.inputs.files import FileReader, beyond_degrees
+from gis_fullview.inputs.formats import spreadsheets
 from gis_fullview.inputs.formats.addresses import Address
 from gis_fullview.inputs.formats.layer import Inputs, Layer, StoredRaster, from_frame
 from gis_fullview.settings.declarations import Settings
@@ -26,8 +26,6 @@ from gis_fullview.support.control import Control
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | Layer | StoredRaster"
 Sources: TypeAlias = "Source | Sequence[Source] | None"
-
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
 def as_list(sources: Sources) -> list[Source]:
@@ -74,28 +72,24 @@ class Reader:
         if not os.path.exists(address.path):
             raise InputError(f"{address.path}: there is no such file. Check the path of `{role}`.")
         self.files.append(address.path.resolve())
-        suffix = address.path.suffix.lower()
-        if suffix in (".csv", ".tsv", ".txt", ".shp", ".zip"):
+        if address.path.suffix.lower() in (".csv", ".tsv", ".txt", ".shp", ".zip", ".json"):
             self.used.add("encoding")
-        if suffix in _TABLES:
-            named = [self.settings.value(setting) for setting in coordinates.COLUMNS]
-            return spreadsheets.read(
-                address,
-                lambda cells: is_header(cells) or any(column in cells for column in named),
-                self.settings.encoding,
-                self.control,
-            )
-        layer = gdal.read(address, role, self.settings.encoding, self.control)
-        # GDAL calls every GeoJSON without a CRS WGS 84, even one that holds metres.
-        if suffix in (".geojson", ".json") and self.crs and _beyond_degrees(layer):
-            return replace(layer, crs=None)
-        return layer
+        named = [self.settings.value(setting) for setting in coordinates.COLUMNS]
+
+        def starts_table(cells: list[str]) -> bool:
+            return is_header(cells) or any(column in cells for column in named)
+
+        return FileReader(role, starts_table, self.crs, self.settings, self.control).read(address)
 
     def _with_shapes(self, layer: Layer) -> Layer:
         if layer.shapes is not None:
-            return layer
-        self.used.update(setting.name for setting in coordinates.COLUMNS)
-        layer = coordinates.locate(layer, self.settings)
+            return without_annotation(layer)
+        self.used.update(
+            s.name
+            for s in coordinates.COLUMNS
+            if (name := self.settings.value(s)) and layer.find(name)
+        )
+        layer = coordinates.locate(layer, self.settings, self.control)
         # Columns called longitude and latitude mean WGS 84 unless other degrees are stated.
         return replace(layer, crs=None) if self.crs and self.crs.is_geographic else layer
 
@@ -104,7 +98,7 @@ class Reader:
             crs = layer.crs.to_2d() if len(layer.crs.axis_info) > 2 else layer.crs
             return replace(layer, crs=crs)
         if self.crs is None:
-            guess = "" if _beyond_degrees(layer) else "EPSG:4326 for longitude and latitude, "
+            guess = "" if beyond_degrees(layer) else "EPSG:4326 for longitude and latitude, "
             raise InputError(
                 f"{layer.name} has no CRS. Set `crs`: {guess}the EPSG code of its projection, "
                 "or local for plain metres."
@@ -120,7 +114,3 @@ def _stated_crs(text: str | None) -> CRS | None:
         return LOCAL if text.strip().lower() == "local" else CRS.from_user_input(text)
     except CRSError:
         raise InputError(f"`crs` '{text}' is not known. Give an EPSG code, or local.") from None
-
-
-def _beyond_degrees(layer: Layer) -> bool:
-    return bool((np.abs(shapely.get_coordinates(layer.shapes)) > [360, 90]).any())

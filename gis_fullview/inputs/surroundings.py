@@ -1,6 +1,8 @@
 """Obstacles and trees, from their layers to prisms that stand on the ground."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -13,9 +15,22 @@ from gis_fullview.inputs.cleaning import Parts
 from gis_fullview.inputs.loading import all_shapes
 from gis_fullview.inputs.values import part_values
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, Rows
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted
+
+# For each role, the fields of a scene's layer, with the setting and the fallback of each.
+SCENE_SIZES: dict[str, dict[str, tuple[Setting[Any], Any]]] = {
+    "obstacles": {
+        "height": (Settings.obstacle_height, None),
+        "base": (Settings.obstacle_base, 0.0),
+    },
+    "trees": {
+        "height": (Settings.tree_height, Settings.tree_height.default),
+        "crown_radius": (Settings.crown_radius, Settings.crown_radius.default),
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,17 @@ class Outlines(Rows):
         foot[finite] = lowest_ground(self.shapes[finite], terrain)
         base = np.where(self.base > 0, foot + self.base, -np.inf)
         return base, np.nan_to_num(foot + self.height, nan=np.inf)
+
+
+def with_scene_heights(settings: Settings, layers: Mapping[str, list[Parts]]) -> Settings:
+    """Use the sizes in the layers that the scene command made, unless they are set otherwise."""
+    defaults: dict[str, object] = {}
+    for role, columns in SCENE_SIZES.items():
+        if any({"osm_id", "kind", *columns} <= set(parts.layer.table) for parts in layers[role]):
+            defaults |= {
+                s.name: Field(column, fallback) for column, (s, fallback) in columns.items()
+            }
+    return replace(settings, given={**defaults, **settings.given})
 
 
 def read_obstacles(layers: list[Parts], settings: Settings, control: Control) -> Outlines:

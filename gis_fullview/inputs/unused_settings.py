@@ -45,7 +45,7 @@ def warn_of_unused(
         (
             "obstacles" not in given,
             "there are no `obstacles`",
-            [Settings.obstacle_height, Settings.obstacle_base],
+            [Settings.obstacle_height, Settings.obstacle_base, Settings.storey_height],
         ),
         (not rasters, "there is no `terrain` or `canopy`", [Settings.terrain_unit]),
         (

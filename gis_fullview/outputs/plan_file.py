@@ -21,6 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.gdal import layer_names
 from gis_fullview.inputs.formats.geopackage import check_replaceable, query
+from gis_fullview.inputs.formats.osm import CREDIT
 from gis_fullview.outputs import stored_inputs, styles
 from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.support import atomic, paths
@@ -50,7 +51,27 @@ _TIMED_ROWS = 3_000
 _FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "notes", "inputs")
+SCENE_MARK = f"{CREDIT}, by way of gis-fullview"
+SCENE_LAYERS = (
+    "cameras",
+    "targets",
+    "sites",
+    "trees",
+    "walls",
+    "privacy_zones",
+    "obstacles",
+    "footways",
+    "squares",
+)
 SITES_MARK = "candidate camera sites, made by gis-fullview"
+
+
+def is_scene(path: Path) -> bool:
+    """Tell whether a file was made from OpenStreetMap by the scene command."""
+    try:
+        return (SCENE_MARK,) in query(path, "SELECT description FROM gpkg_contents")
+    except sqlite3.Error:
+        return False
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
@@ -133,7 +154,7 @@ def write_layers(target: Path, layers: Mapping[str, gpd.GeoDataFrame], mark: str
     with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
         for name, layer in layers.items():
             _write(draft, name, layer, layer_options={"DESCRIPTION": mark})
-        _write(draft, "layer_styles", styles.table(layers))
+        _write(draft, "layer_styles", styles.table(layers, mark == SCENE_MARK))
         _verify(draft, {name: len(layer) for name, layer in layers.items()})
 
 

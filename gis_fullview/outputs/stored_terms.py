@@ -23,7 +23,7 @@ def warn_of_other_terms(
     sources: Mapping[str, Sources], settings: Settings, control: Control
 ) -> None:
     """Warn when a stored plan's cameras are judged on other terms than they were planned on."""
-    (source,) = as_list(sources["existing"])
+    source = as_list(sources["existing"])[0]
     if not isinstance(source, str | os.PathLike):
         return
     try:

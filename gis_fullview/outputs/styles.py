@@ -23,8 +23,8 @@ _SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
-def table(layers: Collection[str]) -> pd.DataFrame:
-    """Give the default style of each layer."""
+def table(layers: Collection[str], of_scene: bool = False) -> pd.DataFrame:
+    """Give the default style of each layer. A scene's layers have not been judged."""
     rows = [
         {
             "f_table_catalog": "",
@@ -32,7 +32,7 @@ def table(layers: Collection[str]) -> pd.DataFrame:
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(name, layers),
+            "styleQML": _qml(name, (_scene_rules if of_scene else _rules)(name, layers)),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -193,6 +193,22 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     return styles[layer]
 
 
+def _scene_rules(layer: str, written: Collection[str]) -> list[Rule]:
+    watch, wall = palette.STATUS["partial"][0], palette.WALL
+    styles: dict[str, list[Rule]] = {
+        "targets": [("Crossing", "", [_marker(watch, 2)])],
+        "footways": [("Footway", "", [_line(watch, 0.3)])],
+        "squares": [("Square", "", [_fill(watch, 0.16, watch, 1)])],
+        "trees": [("Tree", "", [_marker(palette.TREE, 1.6, rim=0)])],
+        "cameras": [("Mapped camera", "", [_marker(palette.KIND["new"][0], 2.2, "square")])],
+        "obstacles": [
+            ("Roof or passage", '"base" > 0', [_fill(wall, 0.8, wall, 1, "f_diagonal")]),
+            ("Building", "ELSE", [_fill(palette.BUILDING, 1, wall, 1)]),
+        ],
+    }
+    return styles.get(layer) or _rules(layer, written)
+
+
 def _options(parent: Element, values: Mapping[str, object], name: str = "") -> None:
     group = SubElement(parent, "Option", {"type": "Map", **({"name": name} if name else {})})
     for key, value in values.items():
@@ -202,7 +218,7 @@ def _options(parent: Element, values: Mapping[str, object], name: str = "") -> N
             SubElement(group, "Option", name=key, type="QString", value=str(value))
 
 
-def _qml(layer: str, written: Collection[str]) -> str:
+def _qml(layer: str, drawn: list[Rule]) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering|MapTips")
     if layer in ("sightlines", "blind_spots"):
         # Detail that would only clutter a whole district appears on zooming in.
@@ -213,7 +229,7 @@ def _qml(layer: str, written: Collection[str]) -> str:
         }
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
     rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
-    for number, (label, test, parts) in enumerate(_rules(layer, written)):
+    for number, (label, test, parts) in enumerate(drawn):
         SubElement(
             rules, "rule", key=f"{layer}{number}", symbol=str(number), label=label, filter=test
         )

@@ -40,7 +40,7 @@ class Command:
 
 # fmt: off
 INPUTS = {
-    "sites": Input("Candidate sites", ("point",), "Points where a camera may go."),
+    "sites": Input("Candidate sites", ("point",), "Points where a camera may go.", many=True),
     "targets": Input(
         "Targets", ("point", "line", "polygon"), "The places to watch.", many=True),
     "obstacles": Input(
@@ -56,7 +56,8 @@ INPUTS = {
     "trees": Input(
         "Trees", ("point", "polygon"), "Trees as points, or the outlines of their crowns.",
         many=True),
-    "existing": Input("Existing cameras", ("point",), "Cameras that are already installed."),
+    "existing": Input(
+        "Existing cameras", ("point",), "Cameras that are already installed.", many=True),
     "privacy_zones": Input(
         "Privacy zones", ("polygon",), "Areas that no new or re-aimed camera may see.", many=True),
     "forbid": Input(

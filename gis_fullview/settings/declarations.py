@@ -119,6 +119,9 @@ class Coverage(Group):
         "Obstacle height", "length", None,
         "Lets cameras see over low obstacles. An obstacle of unknown height is infinitely tall.",
         per="obstacles")
+    storey_height = Setting[float](
+        "Height of a storey", "length", 3, "Turns a field that counts storeys into a height.",
+        high=100, above=True)
     obstacle_base = Setting[PerFeature](
         "Obstacle base", "length", None,
         "The height of the underside of a canopy roof, an arcade or a bridge. Views pass beneath.",
@@ -275,11 +278,11 @@ class Reading(Group):
         "CRS of inputs that have none", "text", None,
         "Such as EPSG:3067. local means plain metres, with +y to the north.")
     x_column = Setting[str | None](
-        "X column", "text", None, "The longitude or easting in a CSV or xlsx table.")
+        "X column", "text", None, "The longitude or easting in a table.")
     y_column = Setting[str | None](
-        "Y column", "text", None, "The latitude or northing in a CSV or xlsx table.")
+        "Y column", "text", None, "The latitude or northing in a table.")
     wkt_column = Setting[str | None](
-        "WKT column", "text", None, "The geometry, as well-known text, in a CSV or xlsx table.")
+        "WKT column", "text", None, "The geometry, as well-known text, in a table.")
     encoding = Setting[str | None](
         "Encoding", "text", None,
         "The code page of CSV files and Shapefiles that are not Unicode, such as cp1251.")

@@ -42,6 +42,7 @@ class Coverage(TypedDict, total=False):
     face_height: float | str | None
     redundancy: int | str | None
     obstacle_height: float | str | None
+    storey_height: float | str | None
     obstacle_base: float | str | None
 
 

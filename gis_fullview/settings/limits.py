@@ -7,6 +7,11 @@ SIGHT_LINES = 100_000_000
 OPTIONS = 30_000_000
 MODEL_ENTRIES = 50_000_000
 RASTER_CELLS = 100_000_000
+# Bytes in a file of JSON, in one of XML, and in a zip once unpacked. Then the files in a zip, and
+# the levels of nesting in JSON or XML.
+JSON_BYTES, XML_BYTES, ZIP_BYTES = 500_000_000, 1_000_000_000, 4_000_000_000
+ZIP_MEMBERS, NESTING = 10_000, 100
+SHEET_CELLS = 20_000_000
 RANGE = 5_000.0
 # The projection's scale error is 0.04% this many metres from its centre.
 RADIUS = 250_000.0

@@ -32,6 +32,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "duration": {"s": 1.0, "min": 60.0, "h": 3600.0},
     "share": {"%": 0.01},
 }
+UNIT_NAMES = tuple(name for units in _UNITS.values() for name in units)
 _NUMBER = re.compile(r"([+-]?(?:\d(?:[\d.,]|[ '’](?=\d))*|[.,]\d+)(?:e[+-]?\d+)?)\s*(.*)")
 _FEET_INCHES = re.compile(r"(\d+)\s*(?:'|′|ft)\s*(\d+(?:\.\d+)?)\s*(?:\"|′′|in)")
 _DECIMAL = r"(\d+(?:[.,]\d+)?)"
@@ -97,6 +98,10 @@ def parse(text: str, kind: str, mark: str = "") -> float:
         return int(found[1]) * 0.3048 + float(found[2]) * 0.0254
     if kind == "aspect" and (found := re.fullmatch(r"([\d.,]+)\s*[:/x]\s*([1-9][\d.,]*)", text)):
         return parse(found[1], "number") / parse(found[2], "number")
+    if kind == "coordinate":
+        text = text.translate(str.maketrans("’‘”“", "''\"\""))
+    if kind == "coordinate" and (found := re.fullmatch(r"([nsew])\s*(\d.*)", text)):
+        text = found[2] + found[1]
     if kind == "coordinate" and (found := _SEXAGESIMAL.fullmatch(text)):
         sign, *steps, side = found.groups("0")
         degrees = sum(float(step.replace(",", ".")) / 60**i for i, step in enumerate(steps))
@@ -119,10 +124,30 @@ def parse(text: str, kind: str, mark: str = "") -> float:
     return value
 
 
+def directions(text: str) -> list[tuple[float, float]]:
+    """Read OpenStreetMap's lists and ranges of directions, as (azimuth, field of view or NaN).
+
+    >>> directions("338-23"), [azimuth for azimuth, _ in directions("90;W")]
+    ([(0.5, 45.0)], [90.0, 270.0])
+    """
+    found = []
+    for part in filter(None, map(str.strip, tidy(text).split(";"))):
+        try:
+            found.append((parse(part, "direction"), math.nan))
+        except ValueError:
+            if not (ends := re.fullmatch(r"(-?[^-–]+)[-–](.+)", part)):
+                raise
+            start, end = (parse(end, "direction") for end in ends.groups())
+            width = (end - start) % 360 or 360.0
+            found.append(((start + width / 2) % 360, width))
+    return found
+
+
 def _compass(text: str) -> float | None:
     for word in ("north", "east", "south", "west"):
         text = text.replace(word, word[0])
-    return _COMPASS.get(re.sub(r"[-\s]", "", text))
+    # Traffic is said to be "NB", "W/B" or "Eastbound".
+    return _COMPASS.get(re.sub(r"(b|bound)$", "", re.sub(r"[-\s/]", "", text)))
 
 
 def _number(digits: str, kind: str, mark: str) -> float:

@@ -68,6 +68,10 @@ class EngineTool(Tool):
         """Give the command's arguments that are not flags."""
         return []
 
+    def own_flags(self, values: Values, context: Any) -> list[str]:
+        """Give the flags of the parameters that `declare` added."""
+        return []
+
     def initAlgorithm(self, config: Any = None) -> None:
         overwrite = parameters.described(
             QgsProcessingParameterBoolean("OVERWRITE", OVERWRITE_LABEL, False),
@@ -116,6 +120,7 @@ class EngineTool(Tool):
             tempfile.mkdtemp(prefix="fullview-", dir=QgsProcessingUtils.tempFolder())
         )
         self.plans = [os.path.abspath(path) for path in self.positional(values, context)]
+        self.more_flags = self.own_flags(values, context)
         self.files = {
             definition.name(): self.parameterAsFileOutput(values, definition.name(), context)
             for definition in self.destinationParameterDefinitions()
@@ -153,7 +158,9 @@ class EngineTool(Tool):
                 f"{flag(name)}={os.path.abspath(path)}" for name, path in self.files.items()
             ]
             arguments += ["--overwrite"] * self.parameterAsBoolean(values, "OVERWRITE", context)
-            summary = engine.run(python, [self.key, *arguments, *self.plans], feedback, best)
+            summary = engine.run(
+                python, [self.key, *arguments, *self.more_flags, *self.plans], feedback, best
+            )
         except child.Cancelled:
             if best and best.exists():
                 feedback.pushInfo(f"The best plan so far is in {best}.")

@@ -137,7 +137,7 @@ def test_xlsx_with_a_title_and_a_second_sheet(tmp_path):
         ("", "is empty"),
         ("name,lon,lat\n", "no shapes"),
         (table() + "x,24.9,north\n", "'lat': row 6 has 'north'"),
-        (table(mark=","), "row 2, 3, 4, 5: there are more cells"),
+        (table(mark=","), "rows 2, 3, 4, 5: there are more cells"),
         (table().replace("Café", '"Café'), "row 3: a quote is not closed"),
         ("wkt\nPOINT (1 2)\nPOINT (1\n", "row 3: 'wkt' is not well-known text"),
         ("lon,lat,longitude\n1,2,3\n", "could be in any of"),
@@ -173,7 +173,7 @@ def test_a_catalogue_is_read_like_any_table(tmp_path):
         ("model,pixels,fov\na,1,2\n", "no column 'cost'"),
         ("model,pixels,fov,cost\na,1,2,\n", "'cost' is empty in row 2"),
         ("model,pixels,fov,cost\na,1,2,3\na,1,2,4\n", "rows 2, 3 share"),
-        ("model,pixels,fov,cost\na,1,400,3\n", "row 2 has '400'"),
+        ("model,pixels,fov,cost\na,100,400,3\n", "row 2: '400' cannot be read"),
         ("model,pixels,fov,cost\na,1,40,$3\nb,1,40,€3\n", "mixes eur, usd"),
     ],
 )

@@ -23,7 +23,7 @@ def test_a_column_settles_its_own_decimal_mark():
         ([1, -2, 3], r"feature 1 has -2 \(negative\)"),
         ([1, 2, np.inf], r"feature 2 has inf \(not a finite"),
         ([1, np.nan, np.nan], "features 1, 2"),
-        (["1", "high", "high"], "features 1, 2 has 'high'"),
+        (["1", "high", "high"], "features 1, 2 have 'high'"),
         (["1,200", "3"], "ambiguous: write 1200 or 1.20"),
         ([0, 0], "Every target weighs 0"),
     ],

@@ -12,9 +12,11 @@ import threading
 import zipfile
 from pathlib import Path
 
+import pyogrio
 import pyproj
 import pytest
 import rasterio
+from extracts import village
 from released import RELEASED, missing
 from scenes import ROOT, SAMPLE, around, on_earth, origin, run
 from streets import write_raster
@@ -277,6 +279,15 @@ def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(qgis, program
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
     assert "Lasipalatsinaukio, Helsinki" in (tmp_path / "report.html").read_text("utf-8")
     assert ("The search was interrupted" in again["best"], again["plan_groups"]) == (True, 1)
+
+
+def test_layers_are_made_from_openstreetmap_within_an_extent(qgis, tmp_path):
+    (tmp_path / "village.osm").write_text(village())
+    values = [f"EXTRACT={tmp_path / 'village.osm'}", f"OUTPUT={tmp_path / 'city.gpkg'}"]
+    box = "BBOX=499900,500100,5538530,5538730 [EPSG:32632]"
+    done = qgis.call(qgis.program, "--json", "run", "fullview:scene", "--", box, *values)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert len(pyogrio.read_dataframe(tmp_path / "city.gpkg", "targets")) == 2
 
 
 def test_a_crs_keeps_its_definition_when_the_worker_thread_ends(qgis):

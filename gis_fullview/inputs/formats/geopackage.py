@@ -19,7 +19,7 @@ def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
 def credit_of(path: Path, layer: str) -> str:
     """Give a layer's description, if that states a copyright or a licence."""
     descriptions = dict(query(path, "SELECT table_name, description FROM gpkg_contents"))
-    text = str(descriptions.get(layer) or "").strip()
+    text = str(descriptions.get(layer) or "").strip().removesuffix(", by way of gis-fullview")
     return text if re.search(r"©|\b(copyright|licen[cs]e|ODbL|CC0|CC[ -]BY)", text, re.I) else ""
 
 

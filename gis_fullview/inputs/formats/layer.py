@@ -22,7 +22,7 @@ class Layer:
     table: pd.DataFrame
     shapes: Array | None = None
     crs: CRS | None = None
-    from_text: bool = False  # whether it came from CSV or xlsx
+    from_text: bool = False  # whether it came from CSV or a workbook
     credit: str = ""
     stored: bool = False  # whether it came from a stored plan
 
@@ -113,7 +113,7 @@ def from_frame(frame: pd.DataFrame | gpd.GeoSeries, name: str) -> Layer:
     """Make a layer from a frame, with or without shapes."""
     if isinstance(frame, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=frame)
-    shapes = crs = None
+    shapes, crs, credit = None, None, str(frame.attrs.get("credit", ""))
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
         shapes, crs = np.array(frame.geometry.values, object), frame.crs
         frame = frame.drop(columns=frame.active_geometry_name)
@@ -122,4 +122,4 @@ def from_frame(frame: pd.DataFrame | gpd.GeoSeries, name: str) -> Layer:
         table = table.reset_index(allow_duplicates=True)
     names = [str(column) for column in table.columns]
     names = names if len(set(names)) == len(names) else distinct(names)
-    return Layer(name, table.set_axis(names, axis=1).set_axis(ids), shapes, crs)
+    return Layer(name, table.set_axis(names, axis=1).set_axis(ids), shapes, crs, credit=credit)

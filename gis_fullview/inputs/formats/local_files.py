@@ -2,15 +2,44 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
+
+import pyogrio
 
 from gis_fullview.errors import InputError
 
 _DEEPEST = 8
 _LARGEST = 200_000_000
+# No proxy has this scheme, so a request ends with an error before any connection is made.
+_OFFLINE = {
+    "GDAL_HTTP_PROXY": "refused://",
+    "GDAL_HTTPS_PROXY": "refused://",
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+}
 _ROOTS = ("vrtdataset", "ogrvrtdatasource")
 _SOURCES = ("sourcefilename", "sourcedataset", "srcdatasource", "dempath", "input")
+
+
+@contextmanager
+def offline() -> Iterator[None]:
+    """Make any request of GDAL's vector drivers fail before it connects, as a last defence."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _OFFLINE}
+    pyogrio.set_gdal_config_options(_OFFLINE)
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
+def refuse_service(name: str, head: bytes, vrt_too: bool = False) -> None:
+    """Refuse a file whose first bytes show that it only points at data elsewhere."""
+    service = rb"<(gdal_|wcs_|ogrwfs|(wfs:)?wfs_capab|wmt|capabilities|tilemap)|\"gdal_streamed"
+    if re.search(service + rb"|<ogrvrtdatasource" * vrt_too, head.lower()):
+        raise InputError(f"{name} only points at data elsewhere. Download the data first.")
 
 
 def check_vrt(path: Path, depth: int = 0) -> None:
@@ -23,10 +52,7 @@ def check_vrt(path: Path, depth: int = 0) -> None:
     except OSError as error:
         raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
     if not any(f"<{root}".encode() in head for root in _ROOTS):
-        if depth and re.search(
-            rb"<(gdal_|wcs_|ogrwfs|wfs_capab|wmt|capabilities|tilemap)|\"gdal_streamed", head
-        ):
-            raise InputError(f"{path.name} describes a web service. Download the data first.")
+        refuse_service(path.name, head)
         return
     if depth > _DEEPEST or path.stat().st_size > _LARGEST:
         raise InputError(f"{path.name} is too large a VRT, or is nested over {_DEEPEST} deep.")

@@ -1,18 +1,18 @@
-"""CSV and xlsx files as spreadsheets and people write them."""
+"""CSV, xlsx and ods files as spreadsheets and people write them."""
 
-import codecs
 import csv
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Collection, Iterable
+from itertools import zip_longest
 
 import pandas as pd
 
 from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats import workbooks
 from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.inputs.formats.guards import marked_encoding
 from gis_fullview.inputs.formats.layer import Layer, distinct
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import listed
@@ -20,14 +20,9 @@ from gis_fullview.support.wording import listed
 HeaderTest = Callable[[list[str]], bool]
 Grid = list[list[str]]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _HEADER_WITHIN = 50
+# In cp1252, the signs for currencies, degrees and the like, quotation marks, and dashes.
+_SIGNS = rb"(?<![\x80-\xff])[\x80\x91-\x97\xa0\xa3\xb0\xb2\xd7](?![\x80-\xff])"
 
 
 def header_key(header: str) -> str:
@@ -55,7 +50,7 @@ def read(address: Address, is_header: HeaderTest, encoding: str | None, control:
     if address.where:
         raise InputError(f"{address}: a filter needs a GIS format. Filter the table beforehand.")
     try:
-        if address.path.suffix.lower().startswith(".xls"):
+        if address.path.suffix.lower().startswith((".xls", ".ods")):
             grid = _sheet(address, is_header)
         elif address.layer:
             raise InputError(f"{address}: a CSV file has no layers. Give the file alone.")
@@ -68,9 +63,7 @@ def read(address: Address, is_header: HeaderTest, encoding: str | None, control:
 
 def _decode(address: Address, encoding: str | None, control: Control) -> str:
     data = address.path.read_bytes()
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not marked and 8 * data[:200].count(0) > len(data[:200]):
-        marked = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    marked = marked_encoding(data)
     # One setting serves every file of a run, so a file that is plainly Unicode is read as such.
     for name in [marked] if marked else ["utf-8", encoding]:
         try:
@@ -80,17 +73,15 @@ def _decode(address: Address, encoding: str | None, control: Control) -> str:
             continue
         except LookupError:
             raise InputError(f"`encoding` '{name}' is not known. Try cp1252 or cp1251.") from None
-    if not marked and not encoding and re.search(rb"[\xc2-\xc5][\x80-\xbf]", data):
-        line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+    mended = data.decode("utf-8", "replace")
+    whole = [line for line in mended.split("\n") if not line.isascii() and "\ufffd" not in line]
+    sound = len(re.findall(r"[^\0-\x7f\ufffd]", mended))
+    if not marked and not encoding and whole and sound >= mended.count("\ufffd"):
+        line = mended.partition("\ufffd")[0].count("\n") + 1
         raise InputError(
             f"{address} looks like UTF-8, but line {line} is not. Correct it, or set `encoding`."
         )
-    # Western text has an accent here and there, where other scripts have whole words of them.
-    if (
-        not marked
-        and not encoding
-        and not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data)
-    ):
+    if not marked and not encoding and _is_western(data):
         control.warn(
             f"{address} is not Unicode, and was read as Western European (cp1252). "
             "Set `encoding` if its names look wrong."
@@ -98,8 +89,16 @@ def _decode(address: Address, encoding: str | None, control: Control) -> str:
         return data.decode("cp1252")
     raise InputError(
         f"{address} is not {marked or encoding or 'Unicode'} text. Set `encoding` to its code "
-        "page, such as cp1250, cp1251 or shift_jis, or save it as UTF-8."
+        "page, such as cp1250, cp1251, shift_jis, gbk or big5, or save it as UTF-8."
     )
+
+
+def _is_western(data: bytes) -> bool:
+    """Western text has an accent here and there, where other scripts have whole words of them."""
+    words = b"".join(re.findall(rb"[@-~]*+[\x80-\xff][@-~\x80-\xff]*+", re.sub(_SIGNS, b" ", data)))
+    accents = len(re.findall(rb"[\x80-\xff]", words))
+    foreign = re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", data)
+    return not foreign and (accents < 4 or accents < 0.5 * len(words))
 
 
 def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
@@ -133,15 +132,7 @@ def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
 
 
 def _sheet(address: Address, is_header: HeaderTest) -> Grid:
-    try:
-        with warnings.catch_warnings(), address.path.open("rb") as file:
-            warnings.simplefilter("ignore")
-            book = pd.read_excel(
-                file, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
-            )
-    except (zipfile.BadZipFile, KeyError, ValueError):
-        raise InputError(f"{address} is not a whole xlsx workbook. Save it again.") from None
-    grids = {name: [list(map(_cell, row)) for row in s.to_numpy()] for name, s in book.items()}
+    grids = workbooks.read(address.path)
     if address.layer:
         fit = [name for name in grids if name.casefold() == address.layer.casefold()]
     else:
@@ -154,10 +145,21 @@ def _sheet(address: Address, is_header: HeaderTest) -> Grid:
     return grids[fit[0]]
 
 
-def _cell(value: object) -> str:
-    text = str(value).strip()
-    # A numeric cell is never ambiguous, though 1.234 as text would be.
-    return f"{text}0" if isinstance(value, float) and re.search(r"\.\d{3}$", text) else text
+def _merged_header(rows: dict[int, list[str]], top: int) -> tuple[list[str], int]:
+    """Join a header that takes two rows, as merged cells do. Also gives the last of its rows."""
+    header, above, below = rows[top], rows.get(top - 1, []), rows.get(top + 1, [])
+    if sum(map(bool, above)) > 1:
+        return [own or upper for own, upper in zip_longest(header, above, fillvalue="")], top
+    pairs = list(zip_longest(header, below, fillvalue=""))
+    gaps = any(lower and not own for own, lower in pairs[1:]) and any(
+        not lower for _, lower in pairs
+    )
+    if not gaps or re.search(r"\d", "".join(below)):
+        return header, top
+    spread = pd.Series([own or None for own, _ in pairs]).ffill().fillna("")
+    return [
+        f"{own} ({lower})" if lower else own for own, (_, lower) in zip(spread, pairs, strict=True)
+    ], top + 1
 
 
 def _layer(grid: Grid, is_header: HeaderTest, name: str) -> Layer:
@@ -168,12 +170,17 @@ def _layer(grid: Grid, is_header: HeaderTest, name: str) -> Layer:
     filled = {number: sum(map(bool, rows[number])) for number in head}
     wide = next(number for number in head if 2 * filled[number] > max(filled.values()))
     top = next((number for number in head if is_header(rows[number])), wide)
-    header = rows[top]
+    header, top = _merged_header(rows, top)
     # Joined exports repeat their header.
-    body = {number: row for number, row in rows.items() if number > top and row != header}
+    body = {
+        number: row
+        for number, row in rows.items()
+        if number > top and row not in (header, rows[top])
+    }
     if long := [number for number, row in body.items() if any(row[len(header) :])]:
         raise InputError(
-            f"{name}, row {listed(long)}: there are more cells than headers. "
+            f"{name}, row{'s' * (len(long) > 1)} {listed(long)}: there are more cells than "
+            "headers. "
             "Put quotes around values that contain the separator, such as decimal commas."
         )
     cells = [

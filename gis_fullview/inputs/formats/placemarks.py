@@ -1,0 +1,104 @@
+"""KML, KMZ and GPX, whose features are wanted whatever folder or list they are in."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataSourceError
+
+from gis_fullview.errors import InputError
+from gis_fullview.inputs.formats import gdal
+from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.inputs.formats.guards import check_size, check_xml, opened_zip
+from gis_fullview.inputs.formats.layer import Layer
+from gis_fullview.settings import limits
+from gis_fullview.support import paths
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import listed
+
+_KML = "http://www.opengis.net/kml/2.2"
+_GPX_LAYERS = ("waypoints", "routes", "tracks")
+
+
+def read_kml(address: Address, role: str, control: Control) -> Layer:
+    """Read the placemarks of a folder and its subfolders, or else of the whole file."""
+    try:
+        roots = [ElementTree.fromstring(data) for data in _documents(address.path)]
+    except ElementTree.ParseError as error:
+        raise InputError(f"{address.file_name} is not well-formed KML ({error}).") from None
+    every = [element for root in roots for element in root.iter()]
+    for element in every:
+        element.tag = element.tag.rpartition("}")[2]
+    folders = [element for element in every if element.tag in ("Folder", "Document")]
+    wanted = (address.layer or role).casefold()
+    named = [folder for folder in folders if _title(folder).casefold() == wanted]
+    if address.layer and not named and wanted != address.path.stem.casefold():
+        raise InputError(
+            f"{address.file_name} has no layer '{address.layer}'. Write {address.file_name}:FOLDER "
+            f"with one of: {listed(dict.fromkeys(filter(None, map(_title, folders))), 40)}."
+        )
+    if any(element.tag == "NetworkLink" for element in every):
+        control.warn(f"{address.file_name} links to other files, which are not followed.")
+
+    # GDAL makes a layer of each folder, so it is given the placemarks in a document with none.
+    flat = ElementTree.Element("kml", xmlns=_KML)
+    document = ElementTree.SubElement(flat, "Document")
+    document.extend(element for element in every if element.tag == "Schema")
+    document.extend(dict.fromkeys(mark for top in named or roots for mark in top.iter("Placemark")))
+    if document.find("Placemark") is None:
+        raise InputError(f"{address} holds no placemarks.")
+    with paths.plain_folder() as folder:
+        (folder / "flat.kml").write_bytes(ElementTree.tostring(flat, "utf-8"))
+        layer = gdal.joined(_frames(folder / "flat.kml", address, None), str(address))
+    # Every KML coordinate has a height, which is 0 where it lies on the ground.
+    level = not np.nan_to_num(shapely.get_coordinates(layer.shapes, include_z=True)[:, 2]).any()
+    return replace(layer, shapes=shapely.force_2d(layer.shapes) if level else layer.shapes)
+
+
+def read_gpx(address: Address) -> Layer:
+    """Read the waypoints, the routes and the tracks, or the one of those that is named."""
+    with address.path.open("rb") as file:
+        check_xml(address.file_name, file, address.path.stat().st_size)
+    with paths.for_reading(address.path) as plain:
+        names = [address.layer] if address.layer else list(_GPX_LAYERS)
+        return gdal.joined(_frames(plain, address, names), str(address))
+
+
+def _title(folder: ElementTree.Element) -> str:
+    return (folder.findtext("name") or "").strip()
+
+
+def _documents(path: Path) -> Iterator[bytes]:
+    if path.suffix.lower() == ".kmz":
+        with opened_zip(path, limits.XML_BYTES) as archive:
+            members = [n for n in archive.namelist() if n.lower().endswith(".kml")]
+            found = [archive.read(n) for n in members if not n.startswith("__MACOSX")]
+    else:
+        check_size(path.name, path.stat().st_size, limits.XML_BYTES, "XML")
+        found = [path.read_bytes()]
+    for data in map(bytes.lstrip, found):
+        # Python's XML parser takes no East Asian code page, so any declared one is decoded first.
+        if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)[^>]*>", data):
+            with suppress(LookupError, UnicodeError):
+                data = data[declared.end() :].decode(declared[1].decode()).encode()
+        check_xml(path.name, io.BytesIO(data), len(data))
+        yield data
+
+
+def _frames(plain: Path, address: Address, names: list[str] | None) -> list[pd.DataFrame]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            layers = names or range(len(pyogrio.list_layers(plain)))
+        except DataSourceError:
+            raise InputError(f"{address} is not KML that can be read. Export it again.") from None
+        return [gdal.read_frame(plain, str(address), layer=n, where=address.where) for n in layers]

@@ -1,0 +1,104 @@
+"""A camera model's pixels and fields of view, from whichever figures its data sheet gives."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from gis_fullview.geometry.optics import PANORAMIC, vertical_view
+from gis_fullview.settings import data_sheets
+from gis_fullview.settings.data_sheets import Span
+from gis_fullview.support.arrays import Array
+
+T = TypeVar("T")
+
+# A zoom lens is offered at settings that magnify by about this much each, and at no more than
+# these.
+_ZOOM_STEP, _MOST_SETTINGS = 1.6, 6
+_NEEDS_ASPECT = "needs the image's aspect to give {}. Add a column aspect, such as 16:9"
+
+
+class LensError(ValueError):
+    """A fault in a catalogue's row. `key` is the meaning of the column that it is in."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@dataclass(frozen=True)
+class Lens:
+    """An image's width in pixels, and the horizontal and vertical angles at each zoom setting."""
+
+    pixels: float
+    views: list[tuple[float, float]]
+    estimated: bool
+
+
+def read_lens(cells: Mapping[str, str], aspect: float) -> Lens:
+    """Read a row, given its filled cells by the meaning of their columns."""
+
+    def read(key: str, parser: Callable[..., T], *more: object) -> T:
+        try:
+            return parser(cells[key], *more)
+        except ValueError as error:
+            raise LensError(key, f"{cells[key]!r} cannot be read ({error})") from None
+
+    key = "pixels" if "pixels" in cells or "megapixels" not in cells else "megapixels"
+    if key not in cells:
+        raise LensError(key, "it is empty, and every model needs its pixels")
+    width, height, total = read(key, data_sheets.resolution, key == "megapixels")
+    height = read("rows", data_sheets.resolution, False)[0] if "rows" in cells else height
+    if not min(np.nan_to_num([width, height, total], nan=1)) > 0:
+        raise LensError(key, "the pixels must be above 0")
+    aspect = width / height if math.isnan(aspect) else aspect
+    if math.isnan(width := math.sqrt(total * aspect) if math.isnan(width) else width):
+        raise LensError(key, f"a total of pixels {_NEEDS_ASPECT.format('the width')}")
+
+    angles: dict[str, Span] = {}
+    for key, axis in (("dfov", "d"), ("vfov", "v"), ("fov", "h")):
+        angles |= read(key, data_sheets.angles, axis) if key in cells else {}
+    if estimated := not angles:
+        if not {"focal_length", "sensor"} <= cells.keys():
+            raise LensError("fov", "every model needs its fov, or its focal length and its sensor")
+        sensor = read("sensor", data_sheets.sensor_width, aspect)
+        lengths = np.array(read("focal_length", data_sheets.focal_lengths))
+        angles["h"] = tuple(2 * np.degrees(np.arctan(sensor / 2 / lengths)))
+    horizontal = _horizontal(angles, aspect)
+    if not (horizontal > 0).all():
+        raise LensError("", f"that angle or sensor {_NEEDS_ASPECT.format('the horizontal angle')}")
+
+    magnification = _half_width(horizontal[:1])[0] / _half_width(horizontal[1:])[0]
+    count = min(math.ceil(math.log(magnification, _ZOOM_STEP) - 1e-9) + 1, _MOST_SETTINGS)
+    count = count if horizontal[0] - horizontal[1] >= 2 else 1
+    fov = _zoomed(horizontal, count)
+    vertical = (
+        _zoomed(np.array(angles["v"]), count)
+        if "v" in angles
+        else vertical_view(fov, np.full(count, aspect))
+    )
+    return Lens(round(width), list(zip(fov, np.minimum(vertical, 180), strict=True)), estimated)
+
+
+def _horizontal(angles: Mapping[str, Span], aspect: float) -> Array:
+    if "h" in angles:
+        return np.array(angles["h"])
+    given, share = (
+        (angles["v"], aspect) if "v" in angles else (angles["d"], aspect / math.hypot(aspect, 1))
+    )
+    flat = 2 * np.degrees(np.arctan(_half_width(np.array(given)) * share))
+    return np.where(np.array(given) < PANORAMIC, flat, np.minimum(np.array(given) * share, 360))
+
+
+def _half_width(angles: Array) -> Array:
+    """Give half the width of the view at a distance of 1."""
+    return np.tan(np.radians(np.minimum(angles, PANORAMIC - 1) / 2))
+
+
+def _zoomed(ends: Array, count: int) -> Array:
+    """Give so many angles from one end of a zoom to the other, in equal steps of magnification."""
+    wide, narrow = _half_width(ends)
+    steps = 2 * np.degrees(np.arctan(np.geomspace(wide, narrow, count)))
+    return np.r_[ends[0], steps[1:-1].round(), ends[1]][:count]

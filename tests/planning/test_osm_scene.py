@@ -1,0 +1,55 @@
+"""From OpenStreetMap to a plan."""
+
+import pytest
+from extracts import village
+from scenes import run
+
+import gis_fullview as fv
+
+BOX = "8.999,49.999,9.001,50.001"
+
+
+@pytest.fixture
+def extract(tmp_path):
+    (tmp_path / "village.osm").write_text(village())
+    return tmp_path / "village.osm"
+
+
+def test_roofs_are_overhead_passages_open_and_cellars_left_out(extract):
+    layers = fv.make_scene(extract, bbox=BOX).layers
+    sizes = layers["obstacles"][["kind", "base", "height"]].fillna(0).to_numpy().tolist()
+    assert sorted(sizes) == [["passage", 3, 12], ["roof", 3, 0], ["yes", 0, 12], ["yes", 0, 12]]
+    assert (len(layers["targets"]), layers["trees"]["crown_radius"].tolist()) == (2, [4])
+    seen = fv.audit(layers["cameras"], layers["targets"], layers["obstacles"], mode="point")
+    assert seen.targets["covered"].tolist() == [True, False]
+    assert (seen.cameras["fov"].tolist(), "OpenStreetMap" in seen.settings["credit"]) == (
+        [40],
+        True,
+    )
+
+
+def test_the_command_plan_takes_a_scene_with_its_walls_and_its_credit(extract, tmp_path):
+    for _ in range(2):
+        made = run("scene", extract, "--bbox", BOX, "-o", "city.gpkg", "--overwrite", cwd=tmp_path)
+        assert made.returncode == 0, made.stderr
+    run("plan", "city.gpkg", "--mode=point", "-o", "plan.gpkg", "--report=plan.html", cwd=tmp_path)
+    result = fv.read_plan(tmp_path / "plan.gpkg")
+    assert (result.walls["height"].tolist(), result.buildings["base"].max()) == ([2], 3)
+    assert result.targets["covered"].tolist() == [True, False]
+    assert "© OpenStreetMap contributors, ODbL 1.0." in (tmp_path / "plan.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("bbox", "words"),
+    [("1,2,3", "west, south, east and north"), ((50, 9, 51, 10), "nothing in that area")],
+)
+def test_a_wrong_box_is_refused(extract, bbox, words):
+    with pytest.raises(fv.InputError, match=words):
+        fv.make_scene(extract, bbox=bbox)
+
+
+@pytest.mark.parametrize("data", [b"", b"\0\0\0\x0d\n\tOSMHeader\x18\x7f" + b"0" * 20])
+def test_a_pbf_file_that_is_cut_short_is_refused(tmp_path, data):
+    (tmp_path / "a.osm.pbf").write_bytes(data)
+    with pytest.raises(fv.InputError, match="not a whole OpenStreetMap file"):
+        fv.make_scene(tmp_path / "a.osm.pbf")
