@@ -28,12 +28,15 @@ benchmark: .venv/benchmark
 keywords: .venv/engine
 	$(BIN)/python -m gis_fullview.settings.make_keywords
 
-# Renews the pinned versions, for every platform and for Python 3.11 and later.
+# Renews the pinned versions. Macs get older ones, which have wheels for Intel and for macOS 13.
 constraints: | $(BIN)/pip
 	$(BIN)/pip install --quiet uv
 	echo editables uv | tr ' ' '\n' | $(BIN)/uv pip compile pyproject.toml - --extra test \
 	    --universal --python-version 3.11 --upgrade --quiet --no-annotate \
 	    --custom-compile-command "make constraints" --output-file constraints.txt
+	MACOSX_DEPLOYMENT_TARGET=13.0 $(BIN)/uv pip compile pyproject.toml --only-binary :all: \
+	    --python-platform x86_64-apple-darwin --python-version 3.11 --upgrade --quiet --no-annotate \
+	    --custom-compile-command "make constraints" --output-file qgis_plugin/constraints-mac.txt
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""Draw the README's map and the method page's figure."""
+"""Draw the README's map, and the figures of the tutorial and of the method page."""
 
 from pathlib import Path
 
@@ -14,9 +14,10 @@ DOCS = Path(__file__).parent
 
 
 def draw_sample() -> None:
-    """Plan the sample, and draw its busiest part."""
+    """Plan a square of the sample, and draw it."""
     sample = DOCS.parent / "sample_data" / "helsinki.gpkg"
-    ax = gis_fullview.plan(sample, sample, sample, cameras=100).plot(focus=True)
+    square = f"{sample}|layername=squares|subset=name='Lasipalatsinaukio'"
+    ax = gis_fullview.plan(sample, square, sample, cameras=50, time_limit=8).plot()
     ax.text(
         0.995,
         0.008,
@@ -26,7 +27,7 @@ def draw_sample() -> None:
         size=7,
         color="0.35",
     )
-    pyplot.savefig(DOCS / "images" / "plan.png", dpi=120, bbox_inches="tight")
+    pyplot.savefig(DOCS / "images" / "plan.png", dpi=80, bbox_inches="tight")
 
 
 def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> None:
@@ -51,8 +52,19 @@ def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> No
 
 
 def main() -> None:
-    """Draw both."""
+    """Draw them all."""
     draw_sample()
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.5, 3.7), layout="constrained")
+    draw_rule(left, "Seen, but a face can turn away", [20, 110, 215], [20, 110, 215])
+    left.add_patch(Wedge((0, 0), 0.62, 90 - 320, 90 - 275, fc=palette.ALERT))
+    left.annotate(
+        "No camera sees\na face turned\nthis way",
+        (-0.5, 0.3),
+        (-1.55, 0.85),
+        arrowprops={"arrowstyle": "-"},
+    )
+    draw_rule(right, "In full view: no gap over 120°", [20, 110, 215, 300], [20, 110, 215, 300])
+    figure.savefig(DOCS / "images" / "full-view.png", dpi=100)
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.5, 3.7), layout="constrained")
     draw_rule(
         left,

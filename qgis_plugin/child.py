@@ -15,6 +15,7 @@ from typing import IO, Any, Callable
 # These would point the child at QGIS's own Python and libraries.
 _PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "QT_", "QGIS_", "DYLD_")
 _NAMES = ("LD_LIBRARY_PATH", "VIRTUAL_ENV", "__PYVENV_LAUNCHER__")
+_TRUST = ("SSL_CERT_FILE", "SSL_CERT_DIR", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
 _PATIENCE = 120  # seconds
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
@@ -25,7 +26,16 @@ class Cancelled(Exception):
 
 def environment() -> dict[str, str]:
     """Give this process's environment, without what belongs to QGIS."""
-    return {k: v for k, v in os.environ.items() if not k.startswith(_PREFIXES) and k not in _NAMES}
+    kept = {k: v for k, v in os.environ.items() if not k.startswith(_PREFIXES) and k not in _NAMES}
+    # OSGeo4W names its own certificates, which would hide an office's root certificate.
+    root = _folded(os.environ.get("OSGEO4W_ROOT", ""))
+    return {
+        k: v for k, v in kept.items() if not (root and k in _TRUST and _folded(v).startswith(root))
+    }
+
+
+def _folded(path: str) -> str:
+    return path.replace("\\", "/").casefold()
 
 
 def run(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import uuid
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,16 @@ _OPTIONS = "Settings > Options > Processing > Providers > Full View"
 def home() -> Path:
     """Give the folder of installed engines. It is outside the plugin, which upgrades replace."""
     return Path(QgsApplication.qgisSettingsDirPath()) / "fullview"
+
+
+def new_folder(parent: Path, prefix: str = "") -> Path:
+    """Make a folder with a new name.
+
+    On Windows, tempfile would never give up on a read-only one.
+    """
+    folder = parent / f"{prefix}{uuid.uuid4().hex[:8]}"
+    folder.mkdir(parents=True)
+    return folder
 
 
 def python_in(environment: Path) -> Path:
@@ -49,6 +60,10 @@ def find_python() -> Path:
     python = python_in(home() / pointer.read_text("utf-8").strip()) if pointer.is_file() else None
     if python is None or not python.is_file():
         raise QgsProcessingException(f"The planning engine is not installed yet. {INSTALL}")
+    if not python.parent.parent.name.startswith(f"engine-{VERSION}-"):
+        raise QgsProcessingException(
+            f"The planning engine belongs to another version of this plugin. {INSTALL}"
+        )
     return python
 
 

@@ -25,31 +25,36 @@ VERSION = "0.13.15"
 WHEELS = {
     ("linux", "x86_64"): (
         "manylinux2014_x86_64.manylinux_2_17_x86_64",
-        "58264a947daa2a6da71cd7d63542c0cb3369e70aec905fa13d936d7c67c93b28",
+        "sha256:58264a947daa2a6da71cd7d63542c0cb3369e70aec905fa13d936d7c67c93b28",
     ),
     ("linux", "arm64"): (
         "manylinux_2_28_aarch64",
-        "7f8d136d62775710dbcf4b00b784ffbee59151d6f6a68e5dc832505290fb4086",
+        "sha256:7f8d136d62775710dbcf4b00b784ffbee59151d6f6a68e5dc832505290fb4086",
     ),
     ("darwin", "x86_64"): (
         "macosx_10_12_x86_64",
-        "c3ca48aa0e7c8a9af3af6317f4e9c7be139df337a0bb3c6259512cc650f18680",
+        "sha256:c3ca48aa0e7c8a9af3af6317f4e9c7be139df337a0bb3c6259512cc650f18680",
     ),
     ("darwin", "arm64"): (
         "macosx_11_0_arm64",
-        "ad07db18d9b73584fdd080232756121175c8444f09a1c2198c5652f5ff28a796",
+        "sha256:ad07db18d9b73584fdd080232756121175c8444f09a1c2198c5652f5ff28a796",
     ),
     ("win32", "x86_64"): (
         "win_amd64",
-        "6183584b554ee33119f58fde4fb7b30bbabc31515a8b4f6bcc7933dc9810c97b",
+        "sha256:6183584b554ee33119f58fde4fb7b30bbabc31515a8b4f6bcc7933dc9810c97b",
     ),
     ("win32", "arm64"): (
         "win_arm64",
-        "cc51dc81a84f4213d005ba6f81e024da00b7e9ef9730c7f839c357b65ab8f9f1",
+        "sha256:cc51dc81a84f4213d005ba6f81e024da00b7e9ef9730c7f839c357b65ab8f9f1",
     ),
 }
 _MACHINES = {"amd64": "x86_64", "aarch64": "arm64"}
-_OTHERWISE = "Install Python 3.11 or later, or uv, and try again."
+_OTHERWISE = "Install Python 3.11 to 3.13, or uv, and try again."
+
+
+def index() -> str:
+    """Give the address of the package index."""
+    return os.environ.get("UV_DEFAULT_INDEX", "https://pypi.org/simple").rstrip("/")
 
 
 def fetch(folder: Path, feedback: Any) -> Path:
@@ -62,14 +67,14 @@ def fetch(folder: Path, feedback: Any) -> Path:
         )
     feedback.setProgressText(f"Fetching uv {VERSION}")
     name = f"uv-{VERSION}-py3-none-{wheel[0]}.whl"
-    page = os.environ.get("UV_DEFAULT_INDEX", "https://pypi.org/simple").rstrip("/") + "/uv/"
+    page = f"{index()}/uv/"
     link = re.search(
         rf'href="([^"#]*{re.escape(name)})', _get(page, feedback).decode("utf-8", "replace")
     )
     if link is None:
         raise QgsProcessingException(f"The package index does not list {name}. {_OTHERWISE}")
     data = _get(urljoin(page, html.unescape(link[1])), feedback)
-    if hashlib.sha256(data).hexdigest() != wheel[1]:
+    if f"sha256:{hashlib.sha256(data).hexdigest()}" != wheel[1]:
         raise QgsProcessingException(
             f"The download of uv failed its checksum, and was not used. {_OTHERWISE}"
         )

@@ -7,18 +7,21 @@ from __future__ import annotations
 
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from qgis.core import QgsProcessingException, QgsSettings
+from qgis.core import QgsNetworkAccessManager, QgsProcessingException
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 
 from . import child, engine, fetch_uv
-from .contract import FOLDER, SAMPLE
+from .contract import FOLDER, SAMPLE, VERSION
 
-_VERSIONS = ("3.13", "3.12", "3.11", "3.14")
+_VERSIONS = ("3.13", "3.12", "3.11")
 _SUITABLE = (
     "import sys, venv, ensurepip; print('%d.%d' % sys.version_info[:2], sys.maxsize > 2**32)"
 )
@@ -29,8 +32,7 @@ _UV_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin")
 def install(feedback: Any) -> Path:
     """Install the engine, and give its Python."""
     home = engine.home()
-    home.mkdir(parents=True, exist_ok=True)
-    environment = Path(tempfile.mkdtemp(prefix="engine-", dir=home))
+    environment = engine.new_folder(home, f"engine-{VERSION}-")
     try:
         _build(environment, feedback)
         _try_out(engine.python_in(environment), feedback)
@@ -47,19 +49,22 @@ def install(feedback: Any) -> Path:
 
 def _build(environment: Path, feedback: Any) -> None:
     wheel, python = next((FOLDER / "engine").glob("*.whl")), engine.python_in(environment)
+    pins = FOLDER / "engine" / f"constraints{'-mac' * (sys.platform == 'darwin')}.txt"
+    # uv would split a path at its spaces, which a URI does not have.
+    wheels = ["--only-binary", ":all:", "--constraint", pins.resolve().as_uri(), wheel]
     folders = os.pathsep.join([os.environ.get("PATH", ""), *map(os.path.expanduser, _UV_FOLDERS)])
     uv = shutil.which("uv", path=folders)
     for base in [] if uv else _pythons(feedback):
         feedback.setProgressText(f"Making an environment with {base}")
         if child.output([base, "-I", "-m", "venv", "--clear", environment], feedback) is not None:
-            _step([python, "-I", "-m", "pip", "install", "--prefer-binary", wheel], feedback)
+            _step([python, "-I", "-m", "pip", "install", *wheels], feedback)
             return
     uv = uv or str(fetch_uv.fetch(engine.home(), feedback))
-    wanted = os.environ.get("UV_PYTHON", ">=3.11,<3.15")
+    wanted = os.environ.get("UV_PYTHON", ">=3.11,<3.14")
     _step(
         [uv, "venv", "--no-project", "--allow-existing", "--python", wanted, environment], feedback
     )
-    _step([uv, "pip", "install", "--compile-bytecode", "--python", python, wheel], feedback)
+    _step([uv, "pip", "install", "--compile-bytecode", "--python", python, *wheels], feedback)
 
 
 def _pythons(feedback: Any) -> Iterator[str]:
@@ -83,29 +88,34 @@ def _step(command: Sequence[object], feedback: Any) -> None:
         # The number of lines is not known, so the bar nears its mark without reaching it.
         feedback.setProgress(feedback.progress() + (75 - feedback.progress()) / 50)
 
-    if child.run(command, feedback, on_line, _network()):
+    if child.run(command, feedback, on_line, network()):
         raise QgsProcessingException(
             f"The engine could not be installed: {' '.join(filter(None, lines[-3:]))} "
             "Check the connection and the proxy. Any earlier engine is unchanged."
         )
 
 
-def _network() -> dict[str, str]:
-    """Pass on the system's certificates, and the proxy that is set in QGIS."""
+def network() -> dict[str, str]:
+    """Pass on the system's certificates, and the proxy that QGIS would use for the index."""
     extra = {"UV_SYSTEM_CERTS": "1", "UV_PYTHON_INSTALL_DIR": str(engine.home() / "python")}
-    settings = QgsSettings()
-    host, port, user, password = (
-        str(settings.value(f"proxy/proxy{key}", "") or "")
-        for key in ("Host", "Port", "User", "Password")
-    )
-    if (
-        settings.value("proxy/proxyEnabled", False, bool)
-        and host
-        and "Http" in str(settings.value("proxy/proxyType", ""))
-    ):
-        login = f"{quote(user, safe='')}:{quote(password, safe='')}@" if user else ""
-        extra["HTTPS_PROXY"] = f"http://{login}{host}:{port or 80}"
-    return extra
+    # QGIS knows where each version keeps its settings, and can unlock a stored login.
+    query = QNetworkProxyQuery(QUrl(fetch_uv.index()))
+    kinds = QNetworkProxy.ProxyType
+    schemes = {
+        kinds.HttpProxy: "http",
+        kinds.HttpCachingProxy: "http",
+        kinds.Socks5Proxy: "socks5h",
+    }
+    for proxy in QgsNetworkAccessManager.instance().proxyFactory().queryProxy(query)[:1]:
+        if proxy.type() in schemes and proxy.hostName():
+            user, password = (quote(text, safe="") for text in (proxy.user(), proxy.password()))
+            login = f"{user}:{password}@" if user else ""
+            address = f"{schemes[proxy.type()]}://{login}{proxy.hostName()}:{proxy.port() or 80}"
+            extra |= dict.fromkeys(
+                ("HTTP_PROXY", "HTTPS_PROXY", "http_proxy", "https_proxy"), address
+            )
+    # Windows does not tell the names of variables apart by case.
+    return {k: v for k, v in extra.items() if os.name != "nt" or k.isupper()}
 
 
 def _try_out(python: Path, feedback: Any) -> None:

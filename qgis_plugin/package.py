@@ -55,6 +55,10 @@ def build(folder: Path, publisher: dict[str, str]) -> Path:
     }
     files |= {"icon.svg": HERE / "icon.svg", "LICENSE": ROOT / "LICENSE"}
     files |= {
+        "engine/constraints.txt": ROOT / "constraints.txt",
+        "engine/constraints-mac.txt": HERE / "constraints-mac.txt",
+    }
+    files |= {
         f"sample/{name}": ROOT / "sample_data" / name
         for name in ("helsinki.gpkg", "catalogue.csv", "README.md")
     }

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
 
+from . import engine
 from .contract import FOLDER
 from .loading import announcer
 from .provider import TOOLS, Provider
@@ -99,7 +100,10 @@ class FullViewPlugin:
         bar.pushWidget(message)
 
     def _install_then(self, why: str, then: Callable[[], None]) -> None:
-        question = f"{why}\n\nInstall it now? That takes a few minutes, and needs the internet."
+        question = (
+            f"{why.replace(engine.INSTALL, '')}\n\nInstall it now? That takes a few minutes, "
+            "and needs the internet."
+        )
         if (
             QMessageBox.question(self.iface.mainWindow(), _MENU, question)
             != QMessageBox.StandardButton.Yes

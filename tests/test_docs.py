@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,7 +20,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def run_examples(page, language, interpreter, folder):
     blocks = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
-    (folder / "sample_data").symlink_to(ROOT / "sample_data")
+    if language == "sh" and sys.platform == "win32":
+        pytest.skip("these examples are for a POSIX shell")
+    shutil.copytree(ROOT / "sample_data", folder / "sample_data")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
     done = subprocess.run(
@@ -57,12 +60,21 @@ def test_the_revision_example(tmp_path):
     assert checked.summary["covered"] == second.summary["covered"]
 
 
+def test_the_tutorial(tmp_path):
+    run_examples("docs/tutorial.md", "sh", ["bash", "-ec"], tmp_path)
+    second = fv.read_plan(tmp_path / "second.gpkg")
+    assert 7 not in set(second.cameras["camera_id"])
+    assert second.summary["covered_area"] > 0.4 * second.summary["total_area"]
+    assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
+    assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_the_terrain_example(tmp_path):
     run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tutorial.md"])
 def test_the_python_examples(page, tmp_path):
     run_examples(page, "python", [sys.executable, "-c"], tmp_path)
     assert list(tmp_path.glob("*.gpkg"))

@@ -20,13 +20,17 @@ class Channel:
         self.jobs: queue.Queue[list[str] | None] = queue.Queue()
         self.on_cancel: Callable[[str], None] = lambda _: None
         self.serving = False
+        # On Windows, loading a library waits for any read of standard input. So this reads a copy.
+        self.input = os.dup(0)
+        with open(os.devnull, "rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
         pending = b""
         # Reading the descriptor itself holds no lock that Python would wait for when it exits.
         with suppress(OSError):
-            while data := os.read(0, 65536):
+            while data := os.read(self.input, 65536):
                 *lines, pending = (pending + data).split(b"\n")
                 for line in lines:
                     with suppress(ValueError, TypeError, KeyError):

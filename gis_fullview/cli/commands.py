@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,11 +15,12 @@ import click
 from gis_fullview import api
 from gis_fullview.cli import options
 from gis_fullview.cli.channel import channel
-from gis_fullview.cli.console import Console
-from gis_fullview.cli.extras import Extras
+from gis_fullview.cli.console import Console, use_unicode
+from gis_fullview.cli.delivery import Writer
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.inputs.formats.addresses import Address
 from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.support.atomic import check_target
 from gis_fullview.support.control import clock_started
 from gis_fullview.support.paths import expand
 from gis_fullview.version import __version__
@@ -33,6 +34,7 @@ _EPILOG = (
 )
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 _PROJECT = click.Argument(["project"], required=False, type=expand)
+_Extras = tuple[Path | None, Path | None, Path | None]  # the report, the schedule and the sheets
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
     options.output("schedule", "Also write the installation schedule as CSV."),
@@ -44,6 +46,7 @@ _EXTRAS = (
 @click.version_option(__version__, prog_name="gis-fullview")
 def main() -> None:
     """Choose camera sites and aim the cameras, so that faces are seen from every side."""
+    use_unicode()
 
 
 def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:
@@ -113,17 +116,16 @@ def curve(
     """
     from gis_fullview.report import prose
     from gis_fullview.results import CHARTS, CSV
-    from gis_fullview.support.atomic import check_target
 
     chart, inputs = chart or output.with_suffix(".png"), _sources("curve", flags)
-    check_target(output, CSV, overwrite, inputs)
-    check_target(chart, CHARTS, overwrite, inputs)
+    files = console.files
+    files.expect(output, partial(check_target, suffixes=CSV, overwrite=overwrite, inputs=inputs))
+    files.expect(chart, partial(check_target, suffixes=CHARTS, overwrite=overwrite, inputs=inputs))
     result = _call(api.curve, console, flags)
     if console.fallback:
         raise Cancelled
-    for path in (output, chart):
-        result.to_file(path, overwrite=overwrite)
-    lines = [prose.curve_table(result.table), *result.summary["notes"], _wrote(output, chart)]
+    wrote = files.deliver({output: result.to_file, chart: result.to_file})
+    lines = [prose.curve_table(result.table), *result.summary["notes"], wrote]
     console.finish(result.summary | {"curve": result.table.to_dict("records")}, lines)
 
 
@@ -132,17 +134,16 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     """Make candidate sites on buildings, along lines and across areas, with existing poles."""
     from gis_fullview.outputs import plan_file
 
-    inputs = _sources("sites", flags)
-    check = partial(
-        plan_file.check_layers_path, output, overwrite, inputs, ["sites"], plan_file.SITES_MARK
-    )
-    check()
+    mark = plan_file.SITES_MARK
+    _expect_layers(console, output, overwrite, _sources("sites", flags), ["sites"], mark)
     made = _call(api.make_sites, console, flags)
-    plan_file.write_layers(check(), {"sites": made}, plan_file.SITES_MARK)
+    wrote = console.files.deliver(
+        {output: lambda to: plan_file.write_layers(to, {"sites": made}, mark)}
+    )
     kinds = {kind: int(count) for kind, count in made["kind"].value_counts().items()}
     listing = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
     summary = {"sites": len(made), "kinds": kinds, **made.attrs}
-    console.finish(summary, [f"Made {len(made):,} sites: {listing}.", _wrote(output)])
+    console.finish(summary, [f"Made {len(made):,} sites: {listing}.", wrote])
 
 
 @command(
@@ -160,14 +161,14 @@ def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     from gis_fullview.outputs import plan_file
 
     names, mark = plan_file.SCENE_LAYERS, plan_file.SCENE_MARK
-    plan_file.check_layers_path(output, overwrite, [flags["extract"]], names, mark)
+    _expect_layers(console, output, overwrite, [flags["extract"]], names, mark)
     made = _call(api.make_scene, console, flags)
-    made.to_file(output, overwrite=overwrite)
+    wrote = console.files.deliver({output: made.to_file})
     listing = ", ".join(f"{name} ({count:,})" for name, count in made.summary["counts"].items())
     lines = [
         f"Made the layers {listing}.",
         f"The data is {made.summary['credit']}.",
-        _wrote(output),
+        wrote,
     ]
     console.finish(made.summary, lines, [name for name in names if name in made.layers])
 
@@ -190,11 +191,11 @@ def report(
     """Write the report of a stored plan or audit: one HTML page that works offline."""
     from gis_fullview.report import prose
 
-    extras = Extras(output or plan.with_suffix(".html"), schedule, sheets, overwrite)
-    extras.check([plan])
+    extras = (output or plan.with_suffix(".html"), schedule, sheets)
+    _expect_extras(console, extras, overwrite, [plan])
     result = api.read_plan(plan)
-    extras.write(result, **settings)
-    lines = [prose.headline(*prose.facts(result)), _wrote(*extras.paths)]
+    wrote = console.files.deliver(_extra_writers(result, extras, **settings))
+    lines = [prose.headline(*prose.facts(result)), wrote]
     console.finish(result.summary | {"interrupted": False}, lines)
 
 
@@ -214,13 +215,17 @@ def save(console: Console, plan: Path, output: Path | None, overwrite: bool) -> 
 
     result = api.read_plan(plan)
     lines = prose.lines(*prose.facts(result))
-    if output:
-        plan_file.check_plan_path(output, overwrite, [plan])
-        result.to_file(output, overwrite=overwrite)
+    console.files.expect(
+        output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=[plan])
+    )
     edited = plan_file.camera_digest(result.cameras) != result.summary["camera_digest"]
     lines += ["The cameras have been edited since. Audit the plan with `from_plan`."] * edited
     summary = result.summary | {"interrupted": False, "edited": edited}
-    console.finish(summary, lines + [_wrote(output)] * bool(output), layer_names(plan))
+    console.finish(
+        summary,
+        lines + [console.files.deliver({output: result.to_file})] * bool(output),
+        layer_names(plan),
+    )
 
 
 @main.command(hidden=True)
@@ -259,7 +264,7 @@ def compare(
         result.to_file(output, overwrite=overwrite)
     console.finish(
         result.summary,
-        lines + [_wrote(output)] * bool(output),
+        lines + [f"Wrote {output}."] * bool(output),
         layer_names(output) if output else (),
     )
 
@@ -278,22 +283,53 @@ def _plan_or_audit(
     from gis_fullview.inputs.formats.gdal import layer_names
     from gis_fullview.outputs import plan_file
     from gis_fullview.report import prose
-    from gis_fullview.support import atomic
 
-    inputs = _sources(name, flags)
-    plan_file.check_plan_path(output, overwrite, inputs)
-    extras = Extras(report, schedule, sheets, overwrite)
-    extras.check(inputs)
+    inputs, files, extras = _sources(name, flags), console.files, (report, schedule, sheets)
+    files.expect(output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=inputs))
+    _expect_extras(console, extras, overwrite, inputs)
     if model := flags.get("write_model"):
-        atomic.check_target(model, (".lp", ".mps"), overwrite, inputs)
+        check_target(model, (".lp", ".mps"), overwrite, inputs)
     result = _call(function, console, flags)
     console.progress(1, "Writing")
     if console.fallback:
-        output, extras = console.fallback, Extras(None, None, None, overwrite)
-    result.to_file(output, overwrite=overwrite)
-    extras.write(result)
-    lines = [*prose.lines(*prose.facts(result)), _wrote(output, *extras.paths, model)]
-    console.finish(result.summary, lines, layer_names(output))
+        result.to_file(output := console.fallback, overwrite=overwrite)
+        wrote = f"Wrote {output}."
+    else:
+        wrote = files.deliver({output: result.to_file, **_extra_writers(result, extras)})
+    lines = [*prose.lines(*prose.facts(result)), wrote, *[f"Wrote {model}."] * bool(model)]
+    console.finish(result.summary, lines, layer_names(files.instead.get(output, output)))
+
+
+def _expect_layers(
+    console: Console,
+    output: Path,
+    overwrite: bool,
+    inputs: list[Path],
+    names: Sequence[str],
+    mark: str,
+) -> None:
+    from gis_fullview.outputs.plan_file import check_layers_path
+
+    console.files.expect(
+        output, lambda path: check_layers_path(path, overwrite, inputs, names, mark)
+    )
+
+
+def _expect_extras(console: Console, extras: _Extras, overwrite: bool, inputs: list[Path]) -> None:
+    from gis_fullview.results import CSV, HTML, PDF
+
+    for path, suffixes in zip(extras, (HTML, CSV, PDF), strict=True):
+        check = partial(check_target, suffixes=suffixes, overwrite=overwrite, inputs=inputs)
+        console.files.expect(path, check)
+
+
+def _extra_writers(result: Plan, extras: _Extras, **settings: Any) -> dict[Path | None, Writer]:
+    writers = (
+        partial(result.to_html, **settings),
+        result.to_csv,
+        partial(result.to_pdf, **settings),
+    )
+    return dict(zip(extras, writers, strict=True))
 
 
 def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
@@ -338,7 +374,3 @@ def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
 
 def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any]) -> Any:
     return function(**flags, progress=console.progress, cancel=console.cancel)
-
-
-def _wrote(*paths: Path | str | None) -> str:
-    return f"Wrote {', '.join(str(path) for path in paths if path)}."

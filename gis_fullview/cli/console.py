@@ -1,5 +1,6 @@
 """Progress, messages, Ctrl-C and the exit status of one command."""
 
+import io
 import json
 import os
 import signal
@@ -15,12 +16,21 @@ from typing import Any
 from tqdm import tqdm
 
 from gis_fullview.cli.channel import channel
+from gis_fullview.cli.delivery import Delivery
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.support.paths import printable
 
 DONE, BAD_INPUT, INTERRUPTED = 0, 2, 130
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
+
+
+def use_unicode() -> None:
+    """Write UTF-8 to pipes and files, where Windows would use a narrow code page."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            own = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if own else "utf-8", errors="backslashreplace")
 
 
 class Console:
@@ -31,6 +41,7 @@ class Console:
         self.cancel, self.status = threading.Event(), DONE
         # Where an interrupted plan goes, if not to the output that was named.
         self.fallback: Path | None = None
+        self.files = Delivery()
         if events:
             channel().on_cancel = self._cancel_to
         self.shown, self.compiling = (0.0, ""), False
@@ -61,6 +72,7 @@ class Console:
     ) -> None:
         """Show the result. The plugin is also told which layers were written."""
         self.bar.close()
+        summary = {**summary, **self.files.summary}
         if summary.get("interrupted") or self.fallback:
             self.status = INTERRUPTED
             if self.quiet or self.as_json:
@@ -76,6 +88,8 @@ class Console:
     def running(self) -> Iterator[None]:
         """Run a command, and exit with its status."""
         handlers = {signal.SIGINT: self._interrupt, signal.SIGTERM: self._terminate}
+        if sys.platform == "win32":
+            handlers[signal.SIGBREAK] = self._interrupt
         before = {number: signal.signal(number, handler) for number, handler in handlers.items()}
         try:
             with warnings.catch_warnings():

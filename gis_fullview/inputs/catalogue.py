@@ -71,7 +71,14 @@ class Catalogue(Rows):
 def read_catalogue(layer: Layer, control: Control) -> Catalogue:
     """Read and check a catalogue. A zoom lens gives a model for each of several settings."""
     columns = _columns(layer, control)
-    totals = layer.table[columns["model"]].astype(str).map(header_key).isin(_TOTALS).to_numpy()
+    totals = (
+        layer.table[columns["model"]]
+        .fillna("")
+        .astype(str)
+        .map(header_key)
+        .isin(_TOTALS)
+        .to_numpy()
+    )
     if totals.any():
         control.warn(
             f"{layer.name}: left out a total ({layer.rows(totals)}).", left_out=totals.sum()

@@ -117,8 +117,10 @@ class FileReader:
             layer = gdal.read(copy, self.role, None, self.control)
         if not address.where and (skipped := json_files.count_features(text) - len(layer)) > 0:
             self.control.warn(
-                f"{address}: left out {counted(skipped, 'object')} with a geometry but not the type "
-                "Feature.", left_out=skipped
+                f"{address}: left out {counted(skipped, 'object')} with a geometry but not the "
+                "type "
+                "Feature.",
+                left_out=skipped,
             )
         # GDAL calls every GeoJSON without a CRS WGS 84, even one that holds metres.
         return replace(layer, crs=None) if self.crs and beyond_degrees(layer) else layer

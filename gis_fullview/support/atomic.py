@@ -2,13 +2,12 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gis_fullview.errors import InputError
-from gis_fullview.support.paths import PathLike, expand
+from gis_fullview.support.paths import PathLike, expand, new_folder
 
 _LONGEST_NAME = 255
 
@@ -37,13 +36,27 @@ def check_target(
             )
         if not os.access(target, os.W_OK):
             raise InputError(f"{path} is read-only. Choose another name.")
+        if is_locked(target):
+            raise InputError(
+                f"{path} is open in another program, such as QGIS, Excel or a PDF viewer. Close it "
+                "there, or choose another name."
+            )
     try:
-        os.rmdir(_draft_folder(target))
+        os.rmdir(draft_folder(target))
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. Choose another folder."
         ) from None
     return target
+
+
+def is_locked(path: Path) -> bool:
+    """Tell whether a file cannot be replaced, as is so on Windows while a program has it open."""
+    try:
+        os.replace(path, path)
+    except OSError:
+        return True
+    return False
 
 
 @contextmanager
@@ -55,7 +68,7 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
     folder = None
     caught: tuple[type[Exception], ...] = (OSError, *failures)
     try:
-        folder = _draft_folder(target)
+        folder = draft_folder(target)
         draft = folder / f"draft{target.suffix}"
         yield draft
         with draft.open("rb+") as file:
@@ -74,7 +87,7 @@ def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _draft_folder(target: Path) -> Path:
+def draft_folder(target: Path) -> Path:
     # Beside the target, because a rename is atomic only within one file system.
     # The target's own name may already be as long as the file system allows.
-    return Path(tempfile.mkdtemp(".part", f".{target.name[:40]}.", target.parent))
+    return new_folder(target.parent, f".{target.name[:40]}.{{}}.part")

@@ -7,6 +7,7 @@ any such character is never handed to them: they get a plainly named stand-in in
 
 import os
 import re
+import secrets
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -81,14 +82,32 @@ def for_writing(path: Path) -> Iterator[Path]:
 def plain_folder() -> Iterator[Path]:
     """Give a temporary folder whose path is plain."""
     for parent in (tempfile.gettempdir(), "/var/tmp", os.environ.get("PUBLIC"), Path.home()):
-        if parent and is_plain(Path(parent) / "file") and os.access(parent, os.W_OK):
-            with tempfile.TemporaryDirectory(prefix="fullview-", dir=parent) as folder:
-                yield Path(folder)
-            return
+        if not parent or not is_plain(Path(parent) / "file"):
+            continue
+        try:
+            folder = new_folder(Path(parent), "fullview-{}", 0o700)
+        except OSError:
+            continue
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+        return
     raise InputError(
         f"GDAL cannot use the temporary folder {tempfile.gettempdir()}. Set the variable TMPDIR "
         "to a folder whose path has only letters and digits."
     )
+
+
+def new_folder(parent: Path, pattern: str, mode: int = 0o777) -> Path:
+    """Make a folder whose name has a random part in place of the pattern's last braces.
+
+    On Windows, tempfile would never give up on a read-only parent, and a file that is moved out of
+    its folders stays closed to the owner's colleagues.
+    """
+    folder = parent / secrets.token_hex(4).join(pattern.rsplit("{}", 1))
+    folder.mkdir(mode)
+    return folder
 
 
 def _link(real: Path, alias: Path) -> bool:

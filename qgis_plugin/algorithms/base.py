@@ -5,7 +5,6 @@ from __future__ import annotations
 import glob
 import os
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -116,9 +115,7 @@ class EngineTool(Tool):
         """
         self.fault = ""
         self.inputs: Inputs | None = None
-        self.folder = Path(
-            tempfile.mkdtemp(prefix="fullview-", dir=QgsProcessingUtils.tempFolder())
-        )
+        self.folder = engine.new_folder(Path(QgsProcessingUtils.tempFolder()), "fullview-")
         self.plans = [os.path.abspath(path) for path in self.positional(values, context)]
         self.more_flags = self.own_flags(values, context)
         self.files = {
@@ -172,4 +169,8 @@ class EngineTool(Tool):
                 for draft in path.parent.glob(f".{glob.escape(path.name[:40])}.*.part"):
                     shutil.rmtree(draft, ignore_errors=True)
         feedback.setProgress(100)
+        moved = summary.get("written_instead", {})
+        self.files = {
+            name: moved.get(os.path.abspath(path), path) for name, path in self.files.items()
+        }
         return {**self.files, **self.results(summary, self.files, values, context)}

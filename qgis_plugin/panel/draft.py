@@ -10,7 +10,6 @@ import json
 import os
 import shutil
 import sqlite3
-import tempfile
 from contextlib import closing, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -33,8 +32,7 @@ class Draft:
     @classmethod
     def new(cls) -> Draft:
         """Start an empty draft."""
-        _home().mkdir(parents=True, exist_ok=True)
-        return cls(tempfile.mkdtemp(dir=_home()))
+        return cls(str(engine.new_folder(_home())))
 
     @classmethod
     def left_behind(cls) -> list[Draft]:

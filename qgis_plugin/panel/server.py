@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,6 +27,10 @@ class Job:
     warnings: list[str] = field(default_factory=list)
     error: str = ""
     tries: int = 0
+
+    def written(self, path: str) -> str:
+        """Give where an output went, which is elsewhere if another program had it open."""
+        return str(self.summary.get("written_instead", {}).get(os.path.abspath(path), path))
 
 
 class Server(QObject):
@@ -113,9 +118,8 @@ class Server(QObject):
         if self.jobs and self.jobs[0].tries < 2:
             self._start_job()
         elif self.jobs:
-            self.jobs[
-                0
-            ].error = f"The engine stopped unexpectedly. If it does so again: {engine.INSTALL}"
+            job = self.jobs[0]
+            job.error = f"The engine stopped unexpectedly. If it does so again: {engine.INSTALL}"
             self._end_job()
 
     def _end_job(self) -> None:

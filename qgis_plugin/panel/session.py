@@ -139,10 +139,10 @@ class Session(QObject):
             return
         terms = draft.terms()
 
-        def saved(_: Job) -> None:
-            draft.saved_as, draft.unsaved = path, draft.terms() != terms
+        def saved(job: Job) -> None:
+            draft.saved_as, draft.unsaved = job.written(path), draft.terms() != terms
             draft.record()
-            self.wrote.emit(path)
+            self.wrote.emit(draft.saved_as)
 
         # A plan that has not been edited keeps its bounds, which an audit would not have.
         command = (
@@ -162,7 +162,8 @@ class Session(QObject):
                 else [f"--output={path}"]
             )
             self._run(
-                ["report", self.judged, *outputs, "--overwrite"], lambda _: self.wrote.emit(path)
+                ["report", self.judged, *outputs, "--overwrite"],
+                lambda job: self.wrote.emit(job.written(path)),
             )
 
     def shut_down(self) -> None:

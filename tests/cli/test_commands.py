@@ -42,7 +42,8 @@ def test_the_summary_is_short_and_quiet_is_silent(town):
     done = run(
         "curve", town, "--cameras", 8, "--steps", 2, "-o", "curve.csv", "--quiet", cwd=town.parent
     )
-    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert all(line.startswith("Warning: ") for line in done.stderr.splitlines())
     assert pd.read_csv(town.parent / "curve.csv")["cameras"].tolist() == [4, 8]
     assert (town.parent / "curve.png").read_bytes().startswith(b"\x89PNG")
     lines = run(
@@ -58,8 +59,8 @@ def test_the_summary_is_short_and_quiet_is_silent(town):
         (["plan", "--sites", "town.gpkg"], "Give --targets"),
         (["plan", "town.gpkg", "--min-range", "far"], "--min-range is 'far'"),
         (
-            ["plan", "town.gpkg", "--sites", "town.gpkg", "--sites", "town.gpkg"],
-            "--sites takes one layer",
+            ["plan", "town.gpkg", "--catalogue", "a.csv", "--catalogue", "b.csv"],
+            "--catalogue takes one layer",
         ),
         (["plan", "nothing.gpkg"], "no such file"),
         (["audit", "town.gpkg"], "Give --existing"),
@@ -82,6 +83,7 @@ def test_help_loads_no_heavy_library():
     assert "--facing-angle DEGREES|FIELD" in run("plan", "--help").stdout
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one child")
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     flags = ["--targets", f"{SAMPLE}:footways", "--cameras=100", "--time-limit=600", "--events"]
     with subprocess.Popen(

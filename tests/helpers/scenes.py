@@ -69,7 +69,13 @@ def random_scene(seed, sites=30, targets=25, buildings=4, size=60):
 
 
 def run(*arguments, cwd=None):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, cwd=cwd)
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        cwd=cwd,
+    )
 
 
 def bearing(start, end):

@@ -1,6 +1,8 @@
 """Sources written as text."""
 
+import os
 import random
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +13,7 @@ def test_any_file_and_layer_name_reads_back(tmp_path):
     rng = random.Random(0)
     for number in range(300):
         name, layer = ("".join(rng.choices("ab é:.-_", k=rng.randint(1, 6))) for _ in range(2))
+        name = name.replace(":", "") if os.name == "nt" else name
         path = tmp_path / f"{number}{name}.gpkg"
         path.touch()
         assert Address.parse(path) == Address(path)
@@ -26,7 +29,4 @@ def test_any_file_and_layer_name_reads_back(tmp_path):
 )
 def test_windows_paths(path):
     assert Address.parse(path).layer is None
-    assert (str(Address.parse(f"{path}:sites").path), Address.parse(f"{path}:sites").layer) == (
-        path,
-        "sites",
-    )
+    assert Address.parse(f"{path}:sites") == Address(Path(path), "sites")

@@ -85,7 +85,7 @@ def ods():
 
     def number(value):
         saved = f'table:formula="of:=NOSUCH(1)" office:value="{value}"'
-        return f'<table:table-cell {saved}><text:p>9</text:p></table:table-cell>'
+        return f"<table:table-cell {saved}><text:p>9</text:p></table:table-cell>"
 
     header = (
         f"<table:table-cell><text:p>{name}</text:p></table:table-cell>" for name in ("lon", "lat")

@@ -171,6 +171,7 @@ def test_a_catalogue_is_read_like_any_table(tmp_path):
     ("text", "message"),
     [
         ("model,pixels,fov\na,1,2\n", "no column 'cost'"),
+        ("model,pixels,fov,cost\n,1,2,3\n", "'model' is empty in row 2"),
         ("model,pixels,fov,cost\na,1,2,\n", "'cost' is empty in row 2"),
         ("model,pixels,fov,cost\na,1,2,3\na,1,2,4\n", "rows 2, 3 share"),
         ("model,pixels,fov,cost\na,100,400,3\n", "row 2: '400' cannot be read"),

@@ -1,7 +1,6 @@
 """The written plan, and the promise that nothing is lost."""
 
 import os
-import resource
 import signal
 import sqlite3
 import subprocess
@@ -144,7 +143,7 @@ def test_replacing_needs_overwrite(result, stored):
 
 
 def test_inputs_and_other_data_are_never_replaced(result, stored, town, tmp_path):
-    (tmp_path / "link.gpkg").symlink_to(town)
+    os.link(town, tmp_path / "link.gpkg")
     (tmp_path / "notes.gpkg").write_text("not a database, whatever its name says")
     origin(crs=4326).to_file(stored, layer="mine")
     origin(crs=4326).to_file(tmp_path / "theirs.gpkg", layer="cameras")
@@ -180,6 +179,8 @@ def test_a_file_that_is_open_for_editing_is_left_whole(result, stored):
 
 @pytest.mark.parametrize("size", [20_000, 150_000])
 def test_a_full_disk_leaves_the_old_file(town, stored, size):
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a file")
+
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
@@ -204,7 +205,7 @@ def test_a_kill_while_writing_leaves_the_old_file(town, stored):
         "fv.plan(sys.argv[1], sys.argv[1]).to_file(sys.argv[2], overwrite=True)"
     )
     before = stored.read_bytes()
-    assert subprocess.run([sys.executable, "-c", script, town, stored]).returncode == -9
+    assert subprocess.run([sys.executable, "-c", script, town, stored]).returncode in (9, -9)
     assert stored.read_bytes() == before
 
 
@@ -212,7 +213,11 @@ def test_a_kill_while_writing_leaves_the_old_file(town, stored):
     ("output", "message"),
     [
         ("missing/plan.gpkg", "no folder"),
-        ("/proc/plan.gpkg", "cannot be written"),
+        pytest.param(
+            "/proc/plan.gpkg",
+            "cannot be written",
+            marks=pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /proc"),
+        ),
         ("plan.shp", "must end in .gpkg"),
     ],
 )

@@ -16,7 +16,7 @@ def test_the_curve(tmp_path):
     assert result.table["cameras"].tolist() == [2, 4, 6, 8, 10, 12]
     assert result.table["covered_weight"].tolist() == [0, 4, 7, 7, 9, 10]
     result.to_file(tmp_path / "curve.svg")
-    assert "<svg" in (tmp_path / "curve.svg").read_text()
+    assert "<svg" in (tmp_path / "curve.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize("solver", ["greedy", "search"])

@@ -5,6 +5,7 @@ import functools
 import http.server
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -119,6 +120,9 @@ def test_the_zip_meets_the_rules_of_the_repository(archive):
         general["hasProcessingProvider"],
     ) == (fv.__version__, "4.99", "yes")
     assert "dependencies" in general["about"]
+    assert "supportsqt6" not in general
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "qgis_plugin").rglob("*.py"))
+    assert not re.search(r"[\"'][0-9a-f]{32,}[\"']", sources), "A scan takes these for secrets."
 
 
 def test_the_parameters_match_the_command_line(qgis):
@@ -319,6 +323,51 @@ def test_a_missing_or_mismatched_engine_says_what_to_click(qgis, town, tmp_path)
         assert "Full View > Install the engine" in done.stdout + done.stderr
 
 
+def test_an_engine_from_another_version_is_noticed(qgis, town, tmp_path):
+    old = qgis.profile / "fullview" / "engine-abcd" / "bin"
+    old.mkdir(parents=True)
+    (old / "python").touch()
+    (qgis.profile / "fullview" / "current.txt").write_text("engine-abcd")
+    done = qgis.plan(town, tmp_path / "plan.gpkg", GIS_FULLVIEW_PYTHON="")
+    assert "belongs to another version" in done.stdout + done.stderr
+
+
+def test_the_installer_gets_the_proxy_of_qgis_and_not_the_certificates_of_osgeo4w(qgis):
+    office = {"OSGEO4W_ROOT": "C:\\OSGeo4W", "SSL_CERT_FILE": "c:/osgeo4w/bin/curl-ca-bundle.crt"}
+    found = qgis.script("network.py", **office, SSL_CERT_DIR="/etc/ssl/certs")
+    assert found == {"proxy": "http://ann:p%40ss@127.0.0.1:3128", "trust": ["SSL_CERT_DIR"]}
+
+
+@pytest.mark.parametrize(
+    "platform",
+    [
+        "x86_64-pc-windows-msvc",
+        "x86_64-apple-darwin",
+        "aarch64-apple-darwin",
+        "x86_64-manylinux_2_28",
+    ],
+)
+def test_the_pinned_libraries_have_wheels_for_every_platform(platform):
+    pins = ROOT / ("qgis_plugin/constraints-mac.txt" if "apple" in platform else "constraints.txt")
+    for version in ("3.11", "3.12", "3.13"):
+        flags = [
+            f"--python-platform={platform}",
+            f"--python-version={version}",
+            "--only-binary=:all:",
+        ]
+        command = [sys.executable, "-m", "uv", "pip", "compile", "pyproject.toml", *flags]
+        done = subprocess.run(
+            [*command, "--constraint", pins.as_uri(), "--no-header", "--no-annotate"],
+            cwd=ROOT,
+            env=os.environ
+            | {"MACOSX_DEPLOYMENT_TARGET": "14.0" if "aarch" in platform else "13.0"},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        assert set(done.stdout.split()) <= set(pins.read_text().split())
+
+
 @pytest.fixture
 def index(tmp_path):
     """A package index on this machine, which serves the files in its folder uv."""
@@ -335,7 +384,6 @@ def test_installing_the_engine(qgis, town, tmp_path, index):
     bare = tmp_path / "bin"
     bare.mkdir()
     clean = {"GIS_FULLVIEW_PYTHON": "", "HOME": str(tmp_path), "UV_PYTHON": sys.executable}
-    clean |= dict.fromkeys(("UV_CONSTRAINT", "PIP_CONSTRAINT"), str(ROOT / "constraints.txt"))
 
     # With neither Python nor uv on the PATH, uv is fetched, checked and used.
     found = qgis.script("install.py", PATH=str(bare), **clean)
@@ -343,6 +391,8 @@ def test_installing_the_engine(qgis, town, tmp_path, index):
     assert found["texts"][0].startswith("Fetching uv")
     engine = Path(found["results"]["PYTHON"]).parent.parent
     assert engine.parent == home
+    installed = [path.name.removesuffix(".dist-info") for path in engine.glob("lib/*/*/numba-*")]
+    assert installed[0].replace("-", "==") in (ROOT / "constraints.txt").read_text().split()
     assert qgis.plan(town, tmp_path / "plan.gpkg", GIS_FULLVIEW_PYTHON="").returncode == 0
 
     def survives(found):

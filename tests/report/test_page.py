@@ -153,5 +153,5 @@ def test_an_empty_plan_still_has_a_report_and_a_figure(tmp_path):
     empty = plan(around([0]), points([(0, 0)]))
     empty.to_file(tmp_path / "plan.gpkg")
     fv.read_plan(tmp_path / "plan.gpkg").to_html(tmp_path / "plan.html")
-    assert "Nothing is covered" in (tmp_path / "plan.html").read_text()
+    assert "Nothing is covered" in (tmp_path / "plan.html").read_text("utf-8")
     assert empty.plot(focus=True).get_title("left").startswith("0 cameras")

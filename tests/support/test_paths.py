@@ -17,7 +17,12 @@ from gis_fullview.cli import main
 PIECES = [*"!;#%&=+,'[]{}()~$@^ -.é東", "%20", ".zip", "city", "city.gpkg"]
 if os.name != "nt":
     PIECES += [*'?*"<>|:\\\t\n', "file:", "zip:", "GPKG:", "|layername=", os.fsdecode(b"\xff")]
-KNOWN = [("maps", "new!city"), ("!Projects", "city"), ("maps", "a;b"), ("~nobody", "x" * 240)]
+KNOWN = [
+    ("maps", "new!city"),
+    ("!Projects", "city"),
+    ("maps", "a;b"),
+    ("~nobody", "x" * (60 if os.name == "nt" else 240)),
+]
 
 
 def odd_names(seed):

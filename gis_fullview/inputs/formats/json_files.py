@@ -70,7 +70,9 @@ def for_gdal(text: str) -> bytes:
     """Give features as UTF-8. GDAL knows an ArcGIS reply only if its description comes first."""
     if '"esriGeometry' in text:
         with suppress(ValueError, AttributeError):
-            text = json.dumps(dict(sorted(json.loads(text).items(), key=lambda i: i[0] == "features")))
+            text = json.dumps(
+                dict(sorted(json.loads(text).items(), key=lambda i: i[0] == "features"))
+            )
     return text.encode("utf-8", "replace")
 
 

@@ -1,0 +1,102 @@
+"""Putting a command's output files in place: all of them or none, and never losing the result."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.support import atomic
+
+Check = Callable[[Path], Path]
+Writer = Callable[[Path], None]
+
+
+class Delivery:
+    """The outputs of one command. Each is checked before the work, and again at the end."""
+
+    def __init__(self) -> None:
+        self.checks: dict[Path, Check] = {}
+        self.places: dict[Path, Path] = {}  # where each output goes, with links resolved
+        self.instead: dict[Path, Path] = {}  # and where it went, if that was not possible
+
+    def expect(self, path: Path | None, check: Check) -> None:
+        """Refuse an output that cannot, or must not, be written. None is one that is not wanted."""
+        if path:
+            self.places[path], self.checks[path] = check(path), check
+
+    def deliver(self, writers: dict[Path | None, Writer]) -> str:
+        """Write every output beside its place, then move them all there. Says what was written."""
+        with self._drafts() as drafts:
+            for path, draft in drafts.items():
+                writers[path](draft)
+            try:
+                for path, check in self.checks.items():
+                    check(path)
+                self._replace(drafts)
+            except (InputError, OSError) as error:
+                self._keep_elsewhere(drafts, error)
+        return f"Wrote {', '.join(str(self.instead.get(path, path)) for path in self.places)}."
+
+    @property
+    def summary(self) -> dict[str, dict[str, str]]:
+        """What a summary must add for a program to find the outputs."""
+        moved = {os.path.abspath(path): str(other) for path, other in self.instead.items()}
+        return {"written_instead": moved} if moved else {}
+
+    @contextmanager
+    def _drafts(self) -> Iterator[dict[Path, Path]]:
+        drafts: dict[Path, Path] = {}
+        try:
+            for path, place in self.places.items():
+                drafts[path] = atomic.draft_folder(place) / path.name
+            yield drafts
+        except OSError as error:
+            raise InputError(f"{error.filename} could not be written ({error.strerror}).") from None
+        finally:
+            for draft in drafts.values():
+                shutil.rmtree(draft.parent, ignore_errors=True)
+
+    def _replace(self, drafts: dict[Path, Path]) -> None:
+        """Swap the files one by one, and swap them back if any cannot be."""
+        undo: list[tuple[Path, Path]] = []
+        try:
+            for number, (path, draft) in enumerate(drafts.items(), 1):
+                place, old = self.places[path], draft.with_name("replaced")
+                if place.exists():
+                    shutil.copymode(place, draft)
+                    # The old file stays in its place until it is replaced, in case of a kill.
+                    if number < len(drafts):
+                        _keep(place, old)
+                os.replace(draft, place)
+                undo += [(old, place), (place, draft)][not old.exists() :]
+        except BaseException:
+            for source, goal in reversed(undo):
+                os.replace(source, goal)
+            raise
+
+    def _keep_elsewhere(self, drafts: dict[Path, Path], error: Exception) -> None:
+        for number in count(2):
+            free = {p: x.with_stem(f"{x.stem[:200]} ({number})") for p, x in self.places.items()}
+            if not any(os.path.lexists(other) for other in free.values()):
+                break
+        for path, draft in drafts.items():
+            os.replace(draft, free[path])
+        self.instead = free
+        cause = (
+            str(error).partition(". ")[0] if isinstance(error, InputError) else "A file is in use"
+        )
+        names = ", ".join(other.name for other in free.values())
+        message = f"{cause}. So nothing was replaced, and the result is kept as {names}."
+        warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _keep(file: Path, copy: Path) -> None:
+    with suppress(OSError):
+        return os.link(file, copy)
+    shutil.copy2(file, copy)

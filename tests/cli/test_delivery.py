@@ -1,0 +1,94 @@
+"""A command's outputs arrive together, whatever is open elsewhere, and in any script."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from functools import partial
+
+import pytest
+from scenes import COMMAND, SAMPLE
+
+import gis_fullview as fv
+from gis_fullview.cli.delivery import Delivery
+from gis_fullview.support.atomic import check_target
+
+CHECK = partial(check_target, suffixes=(".csv",), overwrite=True)
+
+
+@pytest.fixture
+def delivery(tmp_path):
+    files = Delivery()
+    for name in "abc":
+        if name != "b":
+            (tmp_path / f"{name}.csv").write_text("old")
+        files.expect(tmp_path / f"{name}.csv", CHECK)
+    return files
+
+
+def deliver(files):
+    return files.deliver(dict.fromkeys(files.places, lambda path: path.write_text("new")))
+
+
+def contents(folder):
+    return {path.stem: path.read_text() for path in folder.iterdir()}
+
+
+KEPT = {"a": "old", "c": "old", "a (2)": "new", "b (2)": "new", "c (2)": "new"}
+
+
+def test_all_outputs_are_replaced(delivery, tmp_path):
+    deliver(delivery)
+    assert (contents(tmp_path), delivery.summary) == (dict.fromkeys("abc", "new"), {})
+
+
+def test_a_failure_to_write_one_replaces_none(delivery, tmp_path):
+    writers = dict.fromkeys(delivery.places, lambda path: path.write_text("new"))
+    with pytest.raises(fv.InputError, match="could not be written"):
+        delivery.deliver(writers | {tmp_path / "c.csv": lambda path: (path / "no").write_text("")})
+    assert contents(tmp_path) == {"a": "old", "c": "old"}
+
+
+def test_a_file_that_is_locked_at_the_last_moment_undoes_the_others(
+    delivery, tmp_path, monkeypatch
+):
+    def replace(source, goal, real=os.replace):
+        if goal == tmp_path / "c.csv" and source != goal:
+            raise PermissionError
+        real(source, goal)
+
+    monkeypatch.setattr(os, "replace", replace)
+    with pytest.warns(fv.InputWarning, match=r"kept as a \(2\).csv"):
+        assert "c (2).csv" in deliver(delivery)
+    assert contents(tmp_path) == KEPT
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks an open file")
+def test_an_open_file_is_refused_before_the_work_and_spared_after_it(delivery, tmp_path):
+    with (tmp_path / "c.csv").open():
+        with pytest.raises(fv.InputError, match="open in another program"):
+            CHECK(tmp_path / "c.csv")
+        deliver(delivery)
+    assert contents(tmp_path) == KEPT
+
+
+def test_names_in_any_script_survive_a_pipe(town, tmp_path):
+    shutil.copy(town, tmp_path / "Łódź 東京.gpkg")
+    narrow = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0" if sys.platform == "win32" else "1"}
+    command = [*COMMAND, "plan", "Łódź 東京.gpkg", "--solver=greedy", "-o", "план.gpkg"]
+    done = subprocess.run(command, cwd=tmp_path, env=narrow, capture_output=True)
+    assert "Wrote план.gpkg." in done.stdout.decode("utf-8"), done.stderr
+    assert fv.read_plan(tmp_path / "план.gpkg").summary["inputs"]["sites"] == [
+        "Łódź 東京.gpkg:sites"
+    ]
+
+
+def test_cancel_needs_no_signal_and_keeps_the_best_plan(tmp_path):
+    flags = ["--targets", f"{SAMPLE}:footways", "--spacing=20", "--cameras=30", "--time-limit=200"]
+    command = [*COMMAND, "plan", SAMPLE, *flags, "-o", "plan.gpkg", "--events"]
+    with subprocess.Popen(command, cwd=tmp_path, stdin=-1, stdout=-1, text=True) as engine:
+        next(line for line in engine.stdout if "Covered" in line)
+        engine.communicate(json.dumps({"cancel": "best.gpkg"}) + "\n")
+    assert (engine.returncode, os.listdir(tmp_path)) == (130, ["best.gpkg"])
+    assert fv.read_plan(tmp_path / "best.gpkg").summary["interrupted"]
