@@ -33,14 +33,22 @@ class Delivery:
     def deliver(self, writers: dict[Path | None, Writer]) -> str:
         """Write every output beside its place, then move them all there. Says what was written."""
         with self._drafts() as drafts:
-            for path, draft in drafts.items():
-                writers[path](draft)
+            written: dict[Path, Path] = {}
+            try:
+                for path, draft in drafts.items():
+                    writers[path](draft)
+                    written[path] = draft
+            except Exception:
+                if written:
+                    self._keep_elsewhere(written, "Not every output could be written")
+                raise
             try:
                 for path, check in self.checks.items():
                     check(path)
                 self._replace(drafts)
             except (InputError, OSError) as error:
-                self._keep_elsewhere(drafts, error)
+                cause = getattr(error, "strerror", None) or str(error).partition(". ")[0]
+                self._keep_elsewhere(drafts, cause.rstrip("."))
         return f"Wrote {', '.join(str(self.instead.get(path, path)) for path in self.places)}."
 
     @property
@@ -57,7 +65,7 @@ class Delivery:
                 drafts[path] = atomic.draft_folder(place) / path.name
             yield drafts
         except OSError as error:
-            raise InputError(f"{error.filename} could not be written ({error.strerror}).") from None
+            raise InputError(f"An output could not be written ({error}).") from None
         finally:
             for draft in drafts.values():
                 shutil.rmtree(draft.parent, ignore_errors=True)
@@ -80,20 +88,22 @@ class Delivery:
                 os.replace(source, goal)
             raise
 
-    def _keep_elsewhere(self, drafts: dict[Path, Path], error: Exception) -> None:
+    def _keep_elsewhere(self, drafts: dict[Path, Path], cause: str) -> None:
         for number in count(2):
-            free = {p: x.with_stem(f"{x.stem[:200]} ({number})") for p, x in self.places.items()}
+            free = {path: _numbered(self.places[path], number) for path in drafts}
             if not any(os.path.lexists(other) for other in free.values()):
                 break
         for path, draft in drafts.items():
             os.replace(draft, free[path])
         self.instead = free
-        cause = (
-            str(error).partition(". ")[0] if isinstance(error, InputError) else "A file is in use"
-        )
         names = ", ".join(other.name for other in free.values())
         message = f"{cause}. So nothing was replaced, and the result is kept as {names}."
         warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _numbered(path: Path, number: int) -> Path:
+    stem = path.stem if len(os.fsencode(path.name)) < 240 else path.stem[:55]
+    return path.with_stem(f"{stem} ({number})")
 
 
 def _keep(file: Path, copy: Path) -> None:

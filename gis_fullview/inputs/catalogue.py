@@ -12,7 +12,7 @@ from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.inputs.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.inputs.lenses import LensError, read_lens
 from gis_fullview.inputs.values import numbers
-from gis_fullview.settings.data_sheets import axis_of
+from gis_fullview.settings.data_sheets import axes_of, axis_of
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.quantities import is_empty
 from gis_fullview.settings.setting import Setting
@@ -107,7 +107,7 @@ def read_catalogue(layer: Layer, control: Control) -> Catalogue:
         cells = {key: layer.table[column].iloc[row] for key, column in columns.items()}
         texts = {k: str(v) for k, v in cells.items() if not pd.isna(v) and not is_empty(str(v))}
         try:
-            lens = read_lens(texts, read["aspect"][row])
+            lens = read_lens(texts, read["aspect"][row], axes_of(columns.get("fov", "")))
         except LensError as error:
             field = f", field '{columns[error.key]}'" if error.key in columns else ""
             raise InputError(
@@ -139,6 +139,8 @@ def _meaning(header: str) -> str:
     key = next((k for k, keys in _HEADERS.items() if bare in keys), "")
     if not key and axis:
         key = next((k for k in ("fov", "pixels") if without_axis in _HEADERS[k]), "")
+    if key == "fov" and re.search(r"(?i)tilt|pan\b|rotat|adjust", header):
+        return ""
     if key == "pixels" and re.search(r"(?i)\bmpx?\b|mega", header.replace("_", " ")):
         return "megapixels"
     if key == "pixels" and axis in ("v", "d"):

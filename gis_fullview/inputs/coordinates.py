@@ -64,7 +64,13 @@ def locate(layer: Layer, settings: Settings, control: Control) -> Layer:
         return _from_pair(layer, x, y)
     # The settings serve every table of a run, but a table that has half of the pair is a slip.
     if not (x or y):
-        for across, up in ((_LONGITUDE, _LATITUDE), (_X, _Y)):
+        # Lines and areas often come with their centres, which must not stand in for them.
+        for column in matching(layer.table.columns, _WKT):
+            if layer.table[column].astype("string").str.contains("(?i)polygon|linestring").any():
+                return _from_wkt(layer, column)
+        # In German, longitude and latitude are also length and width.
+        sized = matching(layer.table.columns, header_keys("länge laenge"))
+        for across, up in ((_LONGITUDE, _LATITUDE), (_X, _Y))[:: -1 if sized else 1]:
             xs, ys = matching(layer.table.columns, across), matching(layer.table.columns, up)
             if len(xs) == len(ys) == 1:
                 return _from_pair(layer, xs[0], ys[0])
@@ -88,6 +94,9 @@ def locate(layer: Layer, settings: Settings, control: Control) -> Layer:
 def _from_pair(layer: Layer, x: str, y: str) -> Layer:
     mark = decimal_mark(layer.table[x], layer.table[y])
     xy = np.column_stack([numbers(layer, column, "coordinate", mark=mark) for column in (x, y)])
+    for axis, (column, side) in enumerate(((x, "w|west"), (y, "s|south"))):
+        if re.search(rf"(?i)[(\[]°?\s*({side})[)\]]", column):
+            xy[:, axis] = -np.abs(xy[:, axis])
     shapes = shapely.points(xy)
     shapes[np.isnan(xy).any(axis=1)] = None
     named = header_key(x) in _LONGITUDE and header_key(y) in _LATITUDE

@@ -49,6 +49,12 @@ def with_solids(parts: Parts, sites: Array, control: Control) -> Parts:
             f"blocks views across it ({parts.layer.rows(parts.row[rows[fence]])}). If that is only "
             "a boundary, name the layer of the buildings as FILE:LAYER."
         )
+    # The outline of a hole in a hatch is a courtyard.
+    rings = shapely.get_rings(
+        parts.shapes[shapely.get_num_interior_rings(parts.shapes) > 0], return_index=True
+    )
+    holes = shapely.polygons(rings[0][np.diff(rings[1], prepend=-1) == 0])
+    fence[shapely.STRtree(holes).query(inner, "within")[0]] = True
     shapes = parts.shapes.copy()
     shapes[rows[~fence]] = areas[~fence]
     return repair(replace(parts, shapes=shapes))

@@ -18,6 +18,7 @@ from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.inputs.formats.spreadsheets import header_keys, matching
 from gis_fullview.inputs.values import numbers, part_values
 from gis_fullview.settings import quantities
+from gis_fullview.settings.data_sheets import axis_of
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
@@ -41,7 +42,9 @@ _OTHER_NAMES = {
     ),
     "fov": header_keys("hfov field_of_view horizontal_fov angle_of_view fov"),
     "max_range": header_keys("range range_m range_ft max_range"),
-    "vertical_fov": header_keys("vfov vertical_fov"),
+    "vertical_fov": header_keys("vfov vertical_fov fov field_of_view angle_of_view"),
+    "height": header_keys("height height_m height_ft mounting_height mount_height"),
+    "tilt": header_keys("tilt tilt_deg"),
 }
 _TILT = Setting[float]("Tilt", "angle", None, "", low=-90, high=90)
 RULES = {name: own or general or _TILT for name, (own, general) in _COLUMNS.items()}
@@ -73,7 +76,9 @@ def _column(layer: Layer, column: str, control: Control) -> str | None:
     """Find the field for a property, under our own name or else under a usual one."""
     if found := layer.find(column):
         return found
-    for other in matching(layer.table.columns, _OTHER_NAMES.get(column, ()))[:1]:
+    others = matching(layer.table.columns, _OTHER_NAMES.get(column, ()))
+    axes = {"fov": ("", "h"), "vertical_fov": ("v",)}.get(column)
+    for other in [name for name in others if not axes or axis_of(name) in axes][:1]:
         try:
             if column == "azimuth":
                 _directions(layer, other)

@@ -10,11 +10,13 @@ from gis_fullview.settings.setting import Field
 
 STOREYS = ("storeys", "storey", "stories", "floors", "levels")
 _COUNTS_STOREYS = re.compile(
-    r"storeys|stories|floors|levels|min_level|(num|n|no|nr)_?(of_?)?(floor|stor|lev|flr)(?!\w{3})"
+    r"storeys|stories|floors|levels|min_level|(?<![a-z])(num|n|no|nr)_?(of_?)?(floor|stor|lev|flr)(?!\w{3})"
     r"|(floor|storey|story|level)_?(count|cnt)|[eé]tage|geschosse|geschosszahl|stockwerke|niveaux"
     r"|plantas|pisos|piani|bouwlagen|verdiepingen|kerro(s|kse)|kerrlkm|våningar|kondygnac|этаж"
 )
-_MEASURES = re.compile(r"height|hgt|elev|area|h[oö]e?he|hauteur|altura|korkeus|[\W_](m|ft)\W*$")
+_MEASURES = re.compile(
+    r"height|hgt|elev|area|h[oö]e?he|hauteur|altura|altezza|hoogte|высот|korkeus|[\W_](m|ft)\W*$"
+)
 
 
 @dataclass(frozen=True)

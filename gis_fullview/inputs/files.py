@@ -106,7 +106,7 @@ class FileReader:
             if value is not None:
                 try:
                     (folder / "reply.osm").write_bytes(osm.overpass_as_xml(value["elements"]))
-                except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
+                except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
                     raise InputError(
                         f"{address} is an Overpass reply whose elements lack a type or a position. "
                         "End the query with “out geom;”."
@@ -137,13 +137,22 @@ class FileReader:
                 osm.read_layer(plain, str(address), layer, is_wanted, address.where)
                 for layer in ([address.layer] if address.layer else osm.LAYERS)
             ]
+        frames += [] if address.layer else [osm_themes.walls_around(frames[-1])]
         layer = of_wanted_kind(
             replace(gdal.joined(frames, str(address)), credit=osm.CREDIT), self.role
         )
         themes = () if address.layer or address.where else osm_themes.FOR_ROLE.get(self.role, ())
         frame = layer.table.assign(geometry=layer.shapes)
         picked = np.any([osm_themes.in_theme(frame, theme) for theme in themes], axis=0)
-        if picked.any() and not picked.all():
+        if self.role == "existing":
+            layer = replace(layer, table=layer.table.assign(**osm_themes.camera_fields(frame)))
+        if themes and not picked.any():
+            self.control.warn(
+                f"{address} has no {' or '.join(themes)}, so all of its "
+                f"{counted(len(layer), 'feature')} "
+                f"of that shape are taken as `{self.role}`. Check that those are what you meant."
+            )
+        elif themes and not picked.all():
             self.control.warn(
                 f"{address}: took its {' and '.join(themes)} as `{self.role}`, and left out "
                 f"{counted((~picked).sum(), 'other feature')}. To take those too, name one of its "

@@ -17,6 +17,7 @@ T = TypeVar("T")
 # A zoom lens is offered at settings that magnify by about this much each, and at no more than
 # these.
 _ZOOM_STEP, _MOST_SETTINGS = 1.6, 6
+_FISHEYE = 150  # degrees, past which a lens is far from a pinhole
 _NEEDS_ASPECT = "needs the image's aspect to give {}. Add a column aspect, such as 16:9"
 
 
@@ -37,8 +38,10 @@ class Lens:
     estimated: bool
 
 
-def read_lens(cells: Mapping[str, str], aspect: float) -> Lens:
-    """Read a row, given its filled cells by the meaning of their columns."""
+def read_lens(cells: Mapping[str, str], aspect: float, axes: str) -> Lens:
+    """Read a row, given its filled cells by their meaning, and the axes that the fov's header
+    names.
+    """
 
     def read(key: str, parser: Callable[..., T], *more: object) -> T:
         try:
@@ -58,7 +61,7 @@ def read_lens(cells: Mapping[str, str], aspect: float) -> Lens:
         raise LensError(key, f"a total of pixels {_NEEDS_ASPECT.format('the width')}")
 
     angles: dict[str, Span] = {}
-    for key, axis in (("dfov", "d"), ("vfov", "v"), ("fov", "h")):
+    for key, axis in (("dfov", "d"), ("vfov", "v"), ("fov", axes or "h")):
         angles |= read(key, data_sheets.angles, axis) if key in cells else {}
     if estimated := not angles:
         if not {"focal_length", "sensor"} <= cells.keys():
@@ -101,4 +104,5 @@ def _zoomed(ends: Array, count: int) -> Array:
     """Give so many angles from one end of a zoom to the other, in equal steps of magnification."""
     wide, narrow = _half_width(ends)
     steps = 2 * np.degrees(np.arctan(np.geomspace(wide, narrow, count)))
+    steps = np.geomspace(ends[0], ends[1], count) if ends[0] > _FISHEYE else steps
     return np.r_[ends[0], steps[1:-1].round(), ends[1]][:count]

@@ -22,7 +22,8 @@ from gis_fullview.support.wording import amount, counted, listed
 
 # range_ft, "range (yd)", RangeFt and HEIGHTFT name a unit. left and SHAFT do not.
 _UNIT_IN_NAME = re.compile(
-    r"(?i:[\W_](ft|feet|yd|yards|cm|mm|km)\W*$|(?:height|range|hgt|ht)(ft|feet)$)|[a-z](Ft|Feet)$"
+    r"(?i:(?<![^\W_])(ft|feet|foot|yd|yards|cm|mm|km)(?![^\W_])|[(\[](in|inches)[)\]]"
+    r"|(?:height|range|hgt|ht)(ft|feet)$)|[a-z](Ft|Feet)$"
 )
 YES_NO = {"1": 1, "0": 0, "true": 1, "false": 0, "yes": 1, "no": 0, "y": 1, "n": 0, "x": 1}
 YES_NO |= {"1.0": 1, "0.0": 0}
@@ -76,7 +77,7 @@ def numbers(
             elif quantities.is_empty(value):
                 continue
             else:
-                bare = value.strip()[-1].isdigit()
+                bare = value.strip().rstrip(".")[-1:].isdigit()
                 parsed[i] = quantities.parse(value, kind, mark) * (scale if bare else 1)
             if setting and (reason := fault(parsed[i], setting)):
                 raise ValueError(reason)

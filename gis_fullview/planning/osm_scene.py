@@ -11,9 +11,15 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats import osm
-from gis_fullview.inputs.osm_themes import TAGS, in_theme, tagged
+from gis_fullview.inputs.osm_themes import (
+    TAGS,
+    camera_fields,
+    in_theme,
+    metres,
+    tagged,
+    walls_around,
+)
 from gis_fullview.planning.site_generation import run_sites
-from gis_fullview.settings import quantities
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.control import Control
 
@@ -62,6 +68,7 @@ def make_layers(
     """Make a scene's layers, leaving out those that would be empty."""
     box = _box(bbox)
     found = read_extract(path, box and _grown(box), control.part(0, 0.6))
+    found = pd.concat([found, walls_around(found)], ignore_index=True)
     area = gpd.GeoSeries([shapely.box(*(box or found.total_bounds))], crs=found.crs)
     crs = area.estimate_utm_crs()
     found, inner = on_grid(found, crs), area.segmentize(0.01).to_crs(crs).iloc[0]
@@ -77,18 +84,16 @@ def make_layers(
         "targets": pick("crossings", clipped=True),
         "obstacles": obstacles,
         "walls": walls.rename(columns={"barrier": "kind"}).assign(
-            height=_size(walls["height"]), base=0.0
+            height=metres(walls["height"]), base=0.0
         ),
         "trees": trees.drop(columns="diameter_crown").assign(
             kind="tree",
-            height=_size(trees["height"], 200),
-            crown_radius=_size(trees["diameter_crown"], 200) / 2,
+            height=metres(trees["height"], 200),
+            crown_radius=metres(trees["diameter_crown"], 200) / 2,
         ),
         "footways": pick("footways", "name", clipped=True),
         "squares": pick("squares", "name", clipped=True),
-        "cameras": _cameras(
-            pick("cameras", "camera:direction", "direction", "camera:type", "height")
-        ),
+        "cameras": pick("cameras", "camera:type").assign(**camera_fields(pick("cameras", *TAGS))),
         "privacy_zones": pick("private", "name", "amenity", "leisure"),
     }
     if layers["targets"].empty:
@@ -136,22 +141,10 @@ def _grown(box: osm.Box) -> osm.Box:
     return west - across, south - up, east + across, north + up
 
 
-def _size(tags: pd.Series, most: float = 1000) -> pd.Series:
-    """Read a tag as metres. Anyone may write anything there, so what cannot be read is unknown."""
-
-    def read(text: object) -> float:
-        with suppress(ValueError):
-            if 0 < (size := quantities.parse(str(text), "length")) <= most:
-                return size
-        return np.nan
-
-    return tags.map(read).astype(float)
-
-
 def _obstacles(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Give the buildings their heights and bases, and lift the parts that stand over a passage."""
-    base = _size(buildings["min_height"]).fillna(_size(buildings["building:min_level"]) * _STOREY)
-    height = _size(buildings["height"]).fillna(_size(buildings["building:levels"]) * _STOREY)
+    base = metres(buildings["min_height"]).fillna(metres(buildings["building:min_level"]) * _STOREY)
+    height = metres(buildings["height"]).fillna(metres(buildings["building:levels"]) * _STOREY)
     is_roof = buildings["building"].isin(_ROOFS)
     base = base.fillna(is_roof * np.fmin(_ROOF_BASE, height - 0.3).clip(0))
     made = buildings[["osm_id", "name", "geometry"]].assign(
@@ -160,9 +153,9 @@ def _obstacles(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.G
     grounded = made[made["base"] == 0]
     if grounded.empty or passages.empty:
         return made
-    width = _size(passages["width"], 30).fillna(_PASSAGE_WIDTH)
+    width = metres(passages["width"], 30).fillna(_PASSAGE_WIDTH)
     corridors = passages.buffer(width / 2, cap_style="square", join_style="mitre").to_numpy()
-    headroom = _size(passages["maxheight"], 30).fillna(_PASSAGE_HEIGHT).to_numpy()
+    headroom = metres(passages["maxheight"], 30).fillna(_PASSAGE_HEIGHT).to_numpy()
     building, passage = shapely.STRtree(corridors).query(grounded.geometry, "intersects")
     lifted = []
     for row in np.unique(building):
@@ -175,19 +168,3 @@ def _obstacles(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.G
             )
     made = pd.concat([made, *lifted]).explode(ignore_index=True)
     return made[made.area > 0.01]
-
-
-def _cameras(mapped: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Keep the directions that can be read, with their lists and ranges as they are written."""
-
-    def readable(text: object) -> object:
-        with suppress(ValueError):
-            return text if isinstance(text, str) and quantities.directions(text) else None
-        return None
-
-    azimuth = (
-        mapped["camera:direction"].map(readable).combine_first(mapped["direction"].map(readable))
-    )
-    return mapped[["osm_id", "camera:type", "geometry"]].assign(
-        azimuth=azimuth.astype("string"), height=_size(mapped["height"])
-    )

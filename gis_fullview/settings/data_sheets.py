@@ -10,11 +10,12 @@ Span = tuple[float, float]  # a fixed value twice, or the two ends of a zoom
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _UNIT = r"\s*(?:°|o\b|deg(?:rees)?|mm)?"
 _SPAN = rf"({_NUMBER}){_UNIT}(?:\s*(?:-|–|—|~|to|\.\.\.?)\s*({_NUMBER}){_UNIT})?"
-_AXIS = r"\b(h|v|d)(?:fov|or(?:iz(?:ontal)?)?|ert(?:ical)?|iag(?:onal)?)?\b"
+_AXIS = r"\b(h|v|d)(?:fov|or(?:iz\w*)?|ert\w*|iag\w*)?\b"
 _NAMED_SIZES = {
     "720p": (1280, 720), "1080p": (1920, 1080), "full hd": (1920, 1080), "1440p": (2560, 1440),
     "2160p": (3840, 2160), "4k": (3840, 2160), "uhd": (3840, 2160), "8k": (7680, 4320),
 }  # fmt: skip
+_MOST_SENSORS = 8
 # No image is this wide, so a larger number counts all the pixels. A smaller one counts millions.
 _WIDEST, _NARROWEST = 100_000, 64
 
@@ -26,11 +27,11 @@ def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
     ((3840.0, 2160.0), 2000000.0)
     """
     text, nan = tidy(text), math.nan
-    side = r"(\d[\d,]{2,})\s*(?:\(?[hvw]\)?)?"
+    side = r"(\d{1,2}[,. ]\d{3}|\d{2,})\s*(?:\(?[hvw]\)?)?"
     if found := re.search(rf"{side}\s*[x×*]\s*{side}", text):
         return parse(found[1], "count"), parse(found[2], "count"), nan
-    if text in _NAMED_SIZES:
-        return float(_NAMED_SIZES[text][0]), float(_NAMED_SIZES[text][1]), nan
+    if named := _NAMED_SIZES.get(text.partition("(")[0].strip()):
+        return float(named[0]), float(named[1]), nan
     if found := re.fullmatch(rf"({_NUMBER})\s*(mpx?|mpix|megapixels?){'?' * in_megapixels}", text):
         return nan, nan, float(found[1].replace(",", ".")) * 1e6
     count = parse(text, "count")
@@ -45,12 +46,18 @@ def axis_of(header: str) -> str:
     >>> axis_of("FOV (diagonal)"), axis_of("VFOV"), axis_of("fov_h"), axis_of("FOV")
     ('d', 'v', 'h', '')
     """
-    axes = set(re.findall(_AXIS, re.sub(r"_|(?<=fov)(?=[hvd]\b)", " ", tidy(header))))
-    return axes.pop() if len(axes) == 1 else ""
+    axes = axes_of(header)
+    return axes if len(axes) == 1 else ""
 
 
-def angles(text: str, axis: str) -> dict[str, Span]:
-    """Give the angles of view by their axis. One with no label belongs to `axis`.
+def axes_of(header: str) -> str:
+    """Give all the axes that a header names, in its order."""
+    axes = dict.fromkeys(re.findall(_AXIS, re.sub(r"_|(?<=fov)(?=[hvd]\b)", " ", tidy(header))))
+    return "".join(axes)
+
+
+def angles(text: str, axes: str) -> dict[str, Span]:
+    """Give the angles of view by their axis. Those with no label belong to `axes`.
 
     >>> angles("H: 103°, V: 56°", "h"), angles("103-32", "h")
     ({'h': (103.0, 103.0), 'v': (56.0, 56.0)}, {'h': (103.0, 32.0)})
@@ -58,8 +65,13 @@ def angles(text: str, axis: str) -> dict[str, Span]:
     text = re.sub(r"\(?\b(wide|tele)\b\)?|\bfov\b", " ", tidy(text))
     labels, spans = re.findall(_AXIS, text), [_span(found) for found in re.finditer(_SPAN, text)]
     rest = re.sub(rf"{_SPAN}|{_AXIS}|[\s():=]", "", text)
-    if not labels and set(rest) <= set("x×*") and len(rest) == len(spans) - 1:
-        labels = ["h", "v", "d"][: len(spans)] if rest else [axis]
+    if "mm" in text:
+        raise ValueError("a focal length, which belongs in a column of that name")
+    if not labels and len(axes) == len(spans):
+        labels = list(axes)
+    # Width times height, unless the first number counts the sensors, as in 4 x 90°.
+    elif not labels and rest and set(rest) <= set("x×*") and spans and spans[0][0] > _MOST_SENSORS:
+        labels = list("hvd"[: len(spans)])
     if not spans or len(set(labels)) != len(spans) or set(rest) - set("x×*,;/|."):
         raise ValueError("not an angle, a range such as 103-32, or H: 103, V: 56")
     if not all(0 < end <= 360 for span in spans for end in span):
@@ -84,12 +96,12 @@ def sensor_width(text: str, aspect: float) -> float:
     text = tidy(text).replace(",", ".").replace("\N{FRACTION SLASH}", "/")
     if found := re.search(rf"({_NUMBER})\s*(?:mm)?\s*[x×]\s*{_NUMBER}\s*mm", text):
         return float(found[1])
-    found = re.match(r"([1-9])\s*(?:/\s*([1-9](?:\.\d+)?)\b|\"|′′|”|in)", text)
+    found = re.match(r"([1-9](?:\.\d)?)\s*(?:/\s*([1-9](?:\.\d+)?)(?![\d.])|\"|′′|”|in)", text)
     if not found:
         raise ValueError('not a format such as 1/2.8", or a size such as 5.6 x 3.2 mm')
     # An optical format is not a true size: its inch is about 18 mm in small sensors, and 16 in
     # large.
-    inches = int(found[1]) / float(found[2] or 1)
+    inches = float(found[1]) / float(found[2] or 1)
     return inches * (18 if inches < 0.5 else 16) * aspect / math.hypot(aspect, 1)
 
 

@@ -22,7 +22,7 @@ _UNITS: dict[str, dict[str, float]] = {
         "km": 1000.0,
         "cm": 0.01,
         "mm": 0.001,
-        "in": 0.0254,
+        **dict.fromkeys(("in", "inch", "inches"), 0.0254),
         '"': 0.0254,
     },
     "angle": _DEGREES,

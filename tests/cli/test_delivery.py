@@ -43,11 +43,11 @@ def test_all_outputs_are_replaced(delivery, tmp_path):
     assert (contents(tmp_path), delivery.summary) == (dict.fromkeys("abc", "new"), {})
 
 
-def test_a_failure_to_write_one_replaces_none(delivery, tmp_path):
+def test_a_failure_to_write_one_replaces_none_and_keeps_the_others(delivery, tmp_path):
     writers = dict.fromkeys(delivery.places, lambda path: path.write_text("new"))
     with pytest.raises(fv.InputError, match="could not be written"):
         delivery.deliver(writers | {tmp_path / "c.csv": lambda path: (path / "no").write_text("")})
-    assert contents(tmp_path) == {"a": "old", "c": "old"}
+    assert contents(tmp_path) == {"a": "old", "c": "old", "a (2)": "new", "b (2)": "new"}
 
 
 def test_a_file_that_is_locked_at_the_last_moment_undoes_the_others(

@@ -159,6 +159,30 @@ def test_the_same_file_gives_buildings_to_another_role(tmp_path, name):
     assert "kmz" in name or layer.table["height"].tolist() == ["4"]
 
 
+def test_the_data_of_placemarks_is_neither_rounded_nor_renamed(tmp_path):
+    schema = '<Schema id="s" name="s"><SimpleField name="h" type="int"/></Schema>'
+    data = '<SchemaData schemaUrl="#s"><SimpleData name="h">2.7</SimpleData></SchemaData>'
+    data += '<Data name="Range (ft)"><value>30</value></Data>'
+    text = kml().replace("<Point>", f"<ExtendedData>{data}</ExtendedData><Point>")
+    layer, _ = read(written(tmp_path, "a.kml", text.replace("<Document>", f"<Document>{schema}")))
+    assert layer.table[["h", "Range (ft)"]].to_numpy().tolist() == [[2.7, 30]] * 2
+
+
+def test_what_could_be_read_in_two_ways_is_not_guessed(tmp_path):
+    twice = json.dumps({side: {"poles": [{"lon": 1, "lat": 2}]} for side in ("north", "south")})
+    with pytest.raises(fv.InputError, match=r"north\.poles, south\.poles"):
+        read(written(tmp_path, "a.json", twice))
+    assert "has no cameras" in read(written(tmp_path, "a.osm", osm()), "existing")[1]
+    table = 'wkt,lon,lat\n"LINESTRING (0 0, 2 2)",1,1\n'
+    assert places(read(written(tmp_path, "a.csv", table), "targets", crs="local")[0]) == [
+        (0, 0),
+        (2, 2),
+    ]
+    assert places(read(written(tmp_path, "a.csv", "Longitude (W),Latitude\n74,40\n"))[0]) == [
+        (-74, 40)
+    ]
+
+
 def test_a_named_folder_brings_its_subfolders(tmp_path):
     path = written(tmp_path, "poles.kml", kml())
     assert (places(read(f"{path}:A")[0]), places(read(f"{path}:B")[0])) == (POLES, POLES[1:])
@@ -196,6 +220,14 @@ def test_a_drawing_has_units_and_its_text_is_no_site(tmp_path):
     path = written(tmp_path, "a.dxf", dxf(POLE, LABEL, unit=2))
     assert places(read(path, crs="local")[0]) == [(3.048, 6.096)]
     assert places(read(path, crs="EPSG:2263")[0]) == [(10, 20)]
+    placed = dxf(POLE.replace("10 10 20 20", "10 385000 20 6672000"), unit=4)
+    assert places(read(written(tmp_path, "c.dxf", placed), crs="EPSG:3067")[0]) == [
+        (385000, 6672000)
+    ]
+    circle = dxf("0 CIRCLE 100 AcDbEntity 8 P 100 AcDbCircle 10 10 20 20 40 0.2")
+    assert places(read(written(tmp_path, "b.dxf", circle), crs="local")[0])[0] == pytest.approx(
+        (10, 20), abs=1e-3
+    )
 
 
 def test_closed_outlines_are_solid_but_a_fence_does_not_swallow_sites(tmp_path):

@@ -64,6 +64,19 @@ def test_directions_may_be_ranges_lists_or_traffic():
     assert "is not read" in said(audit(points((0, 0), direction=["inbound"]), FACE))
 
 
+def test_other_headers_keep_their_axis_and_their_unit():
+    columns = {
+        "FOV (vertical)": [56],
+        "FOV (horizontal)": [103],
+        "height_ft": ["10."],
+        "Tilt (deg)": [9],
+    }
+    found = audit(points((0, 0), azimuth=[0], **columns), FACE).cameras.iloc[0]
+    assert found[["fov", "vertical_fov", "height", "tilt"]].tolist() == pytest.approx(
+        [103, 56, 3.048, 9]
+    )
+
+
 def test_negative_tilts_get_a_warning_that_names_the_sign():
     camera = points((0, 0), azimuth=[0], height=[6], tilt=[-20], vertical_fov=[30])
     assert "change the sign" in said(audit(camera, FACE, mode="point"))
@@ -102,6 +115,12 @@ SHEETS = [
         {"Pixels": "1920", "Angle of view": "Horizontal 87°, Vertical 46°, Diagonal 103°"},
         (1920, 87, 46),
     ),
+    ({"Pixels": "2.688 x 1.520", "FOV (D x H x V)": "120 x 103 x 56"}, (2688, 103, 56)),
+    ({"Pixels": "1600x1200", "Bildwinkel (vertikal)": "60"}, (1600, 75.2, 60)),
+    (
+        {"Pixels": "4K (8MP)", "Lens": "4mm", "Sensor": "1/2.8in", "Angle (tilt)": "75"},
+        (3840, 70, 43),
+    ),
     ({"Pixels": "1920", "FOV": "87° (H) / 46° (V)"}, (1920, 87, 46)),
     ({"Pixels": "1920x1080", "Lens": "4 mm", "Sensor": "8 x 4.5 mm"}, (1920, 90, 58.7)),
 ]
@@ -126,6 +145,8 @@ def test_a_zoom_lens_is_offered_at_several_settings():
         ({"Pixels": "1920", "FOV (diagonal)": "90"}, "aspect"),
         ({"Pixels": "8", "FOV": "90"}, "write megapixels with MP"),
         ({"Pixels": "1920", "FOV": "103/87/54"}, "not an angle"),
+        ({"Pixels": "1920", "FOV": "4x90°"}, "not an angle"),
+        ({"Pixels": "1920", "FOV": "2.8-12mm"}, "a focal length"),
         ({"Pixels": "1920", "Focal length": "2.8 mm"}, "its sensor"),
     ],
 )

@@ -8,7 +8,6 @@ import pyogrio
 import pytest
 import shapely
 from matplotlib import pyplot
-from playwright.sync_api import sync_playwright
 from scenes import around, layer, on_earth, plan, points
 
 import gis_fullview as fv
@@ -42,10 +41,11 @@ def result():
 
 @pytest.fixture
 def browser(program):
+    chromium = program("chromium", "chromium-browser", "google-chrome")
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program("chromium", "chromium-browser", "google-chrome"), args=FLAGS
-        )
+        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
 
 
 def click(page, kind, index):

@@ -14,7 +14,7 @@ from gis_fullview.inputs.formats.layer import Layer, distinct
 from gis_fullview.settings import limits
 from gis_fullview.support.control import Control
 
-_FEATURES = r'"features"\s*:\s*\[|"type"\s*:\s*"(Feature|Topology)"'
+_FEATURES = r'"features"\s*:\s*\[\s*[{\]]|"type"\s*:\s*"(Feature|Topology)"'
 _LINKED_CRS = r'(?i)"crs"\s*:\s*\{[^}]*"(link|url|href)"'
 
 
@@ -109,7 +109,8 @@ def _is_shape(value: dict[str, Any]) -> bool:
 
 def _lists(value: Any, key: str) -> dict[str, list[dict[str, Any]]]:
     if isinstance(value, dict):
-        return {k: v for name, inner in value.items() for k, v in _lists(inner, name).items()}
+        paths = {f"{key}.{name}".lstrip("."): inner for name, inner in value.items()}
+        return {k: v for path, inner in paths.items() for k, v in _lists(inner, path).items()}
     is_table = isinstance(value, list) and value and all(isinstance(row, dict) for row in value)
     return {key: value} if is_table else {}
 

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -25,14 +25,19 @@ _SOURCES = ("sourcefilename", "sourcedataset", "srcdatasource", "dempath", "inpu
 
 
 @contextmanager
-def offline() -> Iterator[None]:
-    """Make any request of GDAL's vector drivers fail before it connects, as a last defence."""
-    before = {name: pyogrio.get_gdal_config_option(name) for name in _OFFLINE}
-    pyogrio.set_gdal_config_options(_OFFLINE)
+def configured(options: Mapping[str, object]) -> Iterator[None]:
+    """Set some of GDAL's configuration options for one block."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
     try:
         yield
     finally:
         pyogrio.set_gdal_config_options(before)
+
+
+def offline() -> AbstractContextManager[None]:
+    """Make any request of GDAL's vector drivers fail before it connects, as a last defence."""
+    return configured(_OFFLINE)
 
 
 def refuse_service(name: str, head: bytes, vrt_too: bool = False) -> None:

@@ -109,6 +109,10 @@ def overpass_as_xml(elements: list[dict[str, Any]]) -> bytes:
             for member in (m for m in item.get("members", []) if m["type"] == "way"):
                 ref = way(next(numbers), member, {}) if "geometry" in member else member["ref"]
                 SubElement(relation, "member", type="way", ref=str(ref), role=str(member["role"]))
+    for line in (found for found in made["way"].values() if found.find("tag") is not None):
+        refs = [int(point.attrib["ref"]) for point in line.iter("nd")]
+        if not refs or not all(ref in made["node"] for ref in refs):
+            raise LookupError("A way lacks its nodes.")
     root = Element("osm", version="0.6")
     root.extend(found[number] for found in made.values() for number in sorted(found))
     return bytes(tostring(root, "utf-8"))

@@ -52,13 +52,14 @@ def read_kml(address: Address, role: str, control: Control) -> Layer:
     # GDAL makes a layer of each folder, so it is given the placemarks in a document with none.
     flat = ElementTree.Element("kml", xmlns=_KML)
     document = ElementTree.SubElement(flat, "Document")
-    document.extend(element for element in every if element.tag == "Schema")
-    document.extend(dict.fromkeys(mark for top in named or roots for mark in top.iter("Placemark")))
+    marks = list(dict.fromkeys(mark for top in named or roots for mark in top.iter("Placemark")))
+    document.extend([_as_text_fields(marks), *marks])
     if document.find("Placemark") is None:
         raise InputError(f"{address} holds no placemarks.")
     with paths.plain_folder() as folder:
         (folder / "flat.kml").write_bytes(ElementTree.tostring(flat, "utf-8"))
         layer = gdal.joined(_frames(folder / "flat.kml", address, None), str(address))
+    layer = replace(layer, table=replace(layer, from_text=True).attributes())
     # Every KML coordinate has a height, which is 0 where it lies on the ground.
     level = not np.nan_to_num(shapely.get_coordinates(layer.shapes, include_z=True)[:, 2]).any()
     return replace(layer, shapes=shapely.force_2d(layer.shapes) if level else layer.shapes)
@@ -71,6 +72,23 @@ def read_gpx(address: Address) -> Layer:
     with paths.for_reading(address.path) as plain:
         names = [address.layer] if address.layer else list(_GPX_LAYERS)
         return gdal.joined(_frames(plain, address, names), str(address))
+
+
+def _as_text_fields(marks: list[ElementTree.Element]) -> ElementTree.Element:
+    """Put the placemarks' data under one schema of text, so that GDAL changes none of it."""
+    names: dict[str, None] = {}
+    for data in (found for mark in marks for found in mark.findall("ExtendedData")):
+        values = {item.get("name", ""): item.text for item in data.iter("SimpleData")}
+        values |= {item.get("name", ""): item.findtext("value") for item in data.iter("Data")}
+        data.clear()
+        fields = ElementTree.SubElement(data, "SchemaData", schemaUrl="#fields")
+        for name, value in values.items():
+            if name and value and value.strip():
+                ElementTree.SubElement(fields, "SimpleData", name=name).text = value
+                names[name] = None
+    schema = ElementTree.Element("Schema", name="fields", id="fields")
+    schema.extend(ElementTree.Element("SimpleField", name=name, type="string") for name in names)
+    return schema
 
 
 def _title(folder: ElementTree.Element) -> str:
