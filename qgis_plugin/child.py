@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import queue
 import signal
-import subprocess  # nosec B404: a child process is this plugin's design
+import subprocess  # nosec B404
 import sys
 import threading
 from collections.abc import Mapping, Sequence
@@ -49,7 +49,8 @@ def run(
 
     On Cancel it is ended at once, or else is sent `last_words` and given time to finish.
     """
-    process = subprocess.Popen(  # nosec B603: a list of arguments, and no shell
+    # The arguments are a list, and no shell sees them.
+    process = subprocess.Popen(  # nosec B603
         [str(part) for part in command],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,9 +14,9 @@ from gis_fullview import api
 from gis_fullview.cli import options
 from gis_fullview.cli.channel import channel
 from gis_fullview.cli.console import Console, use_unicode
-from gis_fullview.cli.delivery import Writer
-from gis_fullview.errors import Cancelled, InputError, InputWarning
-from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.cli.outputs import expect_extras, expect_layers, extra_writers
+from gis_fullview.cli.project import fill_sources
+from gis_fullview.errors import Cancelled
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.support.atomic import check_target
 from gis_fullview.support.control import clock_started
@@ -32,9 +30,7 @@ _EPILOG = (
     "A SOURCE is FILE, FILE:LAYER or 'FILE|layername=LAYER|subset=SQL'. Where FIELD is allowed, "
     "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
 )
-_PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 _PROJECT = click.Argument(["project"], required=False, type=expand)
-_Extras = tuple[Path | None, Path | None, Path | None]  # the report, the schedule and the sheets
 _EXTRAS = (
     options.output("report", "Also write the report, one HTML page."),
     options.output("schedule", "Also write the installation schedule as CSV."),
@@ -117,7 +113,7 @@ def curve(
     from gis_fullview.report import prose
     from gis_fullview.results import CHARTS, CSV
 
-    chart, inputs = chart or output.with_suffix(".png"), _sources("curve", flags)
+    chart, inputs = chart or output.with_suffix(".png"), fill_sources("curve", flags)
     files = console.files
     files.expect(output, partial(check_target, suffixes=CSV, overwrite=overwrite, inputs=inputs))
     files.expect(chart, partial(check_target, suffixes=CHARTS, overwrite=overwrite, inputs=inputs))
@@ -135,7 +131,7 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     from gis_fullview.outputs import plan_file
 
     mark = plan_file.SITES_MARK
-    _expect_layers(console, output, overwrite, _sources("sites", flags), ["sites"], mark)
+    expect_layers(console.files, output, overwrite, fill_sources("sites", flags), ["sites"], mark)
     made = _call(api.make_sites, console, flags)
     wrote = console.files.deliver(
         {output: lambda to: plan_file.write_layers(to, {"sites": made}, mark)}
@@ -161,7 +157,7 @@ def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     from gis_fullview.outputs import plan_file
 
     names, mark = plan_file.SCENE_LAYERS, plan_file.SCENE_MARK
-    _expect_layers(console, output, overwrite, [flags["extract"]], names, mark)
+    expect_layers(console.files, output, overwrite, [flags["extract"]], names, mark)
     made = _call(api.make_scene, console, flags)
     wrote = console.files.deliver({output: made.to_file})
     listing = ", ".join(f"{name} ({count:,})" for name, count in made.summary["counts"].items())
@@ -192,9 +188,9 @@ def report(
     from gis_fullview.report import prose
 
     extras = (output or plan.with_suffix(".html"), schedule, sheets)
-    _expect_extras(console, extras, overwrite, [plan])
+    expect_extras(console.files, extras, overwrite, [plan])
     result = api.read_plan(plan)
-    wrote = console.files.deliver(_extra_writers(result, extras, **settings))
+    wrote = console.files.deliver(extra_writers(result, extras, **settings))
     lines = [prose.headline(*prose.facts(result)), wrote]
     console.finish(result.summary | {"interrupted": False}, lines)
 
@@ -284,9 +280,9 @@ def _plan_or_audit(
     from gis_fullview.outputs import plan_file
     from gis_fullview.report import prose
 
-    inputs, files, extras = _sources(name, flags), console.files, (report, schedule, sheets)
+    inputs, files, extras = fill_sources(name, flags), console.files, (report, schedule, sheets)
     files.expect(output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=inputs))
-    _expect_extras(console, extras, overwrite, inputs)
+    expect_extras(console.files, extras, overwrite, inputs)
     if model := flags.get("write_model"):
         check_target(model, (".lp", ".mps"), overwrite, inputs)
     result = _call(function, console, flags)
@@ -295,81 +291,9 @@ def _plan_or_audit(
         result.to_file(output := console.fallback, overwrite=overwrite)
         wrote = f"Wrote {output}."
     else:
-        wrote = files.deliver({output: result.to_file, **_extra_writers(result, extras)})
+        wrote = files.deliver({output: result.to_file, **extra_writers(result, extras)})
     lines = [*prose.lines(*prose.facts(result)), wrote, *[f"Wrote {model}."] * bool(model)]
     console.finish(result.summary, lines, layer_names(files.instead.get(output, output)))
-
-
-def _expect_layers(
-    console: Console,
-    output: Path,
-    overwrite: bool,
-    inputs: list[Path],
-    names: Sequence[str],
-    mark: str,
-) -> None:
-    from gis_fullview.outputs.plan_file import check_layers_path
-
-    console.files.expect(
-        output, lambda path: check_layers_path(path, overwrite, inputs, names, mark)
-    )
-
-
-def _expect_extras(console: Console, extras: _Extras, overwrite: bool, inputs: list[Path]) -> None:
-    from gis_fullview.results import CSV, HTML, PDF
-
-    for path, suffixes in zip(extras, (HTML, CSV, PDF), strict=True):
-        check = partial(check_target, suffixes=suffixes, overwrite=overwrite, inputs=inputs)
-        console.files.expect(path, check)
-
-
-def _extra_writers(result: Plan, extras: _Extras, **settings: Any) -> dict[Path | None, Writer]:
-    writers = (
-        partial(result.to_html, **settings),
-        result.to_csv,
-        partial(result.to_pdf, **settings),
-    )
-    return dict(zip(extras, writers, strict=True))
-
-
-def _sources(name: str, flags: dict[str, Any]) -> list[Path]:
-    """Fill in the sources from the project file, and list the files that will be read."""
-    from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs.plan_file import is_scene
-
-    declared = COMMANDS[name]
-    if project := flags.pop("project", None):
-        if not os.path.exists(project):
-            raise InputError(f"{project}: there is no such file.")
-        present = [layer.casefold() for layer in layer_names(project)]
-        for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
-            needed = role == "targets" or (role == "sites" and not flags["reaim"])
-            if role in present or (needed and not flags.get("from_plan")):
-                # A scene keeps its walls apart only because a layer holds one kind of shape.
-                walls = role == "obstacles" and "walls" in present and is_scene(project)
-                flags[role] = [
-                    f"{project}|layername={layer}" for layer in (role, *["walls"] * walls)
-                ]
-            elif role == "obstacles":
-                message = (
-                    f"{project.name} has no layer 'obstacles', so nothing blocks the view. "
-                    "`obstacles` names some."
-                )
-                warnings.warn(message, InputWarning, stacklevel=1)
-        for role in (r for r in declared.inputs if r in present and not flags[r]):
-            message = (
-                f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
-            )
-            warnings.warn(message, InputWarning, stacklevel=1)
-    stored = [flags["from_plan"]] if flags.get("from_plan") else []
-    if missing := [role for role in declared.required if not flags[role] and not stored]:
-        raise InputError(
-            f"Give {' and '.join(f'`{role}`' for role in missing)}. See gis-fullview {name} --help."
-        )
-    paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
-    for role in declared.inputs:
-        flags[role] = list(flags[role]) or None
-    return [*paths, *stored]
 
 
 def _call(function: Callable[..., Any], console: Console, flags: dict[str, Any]) -> Any:

@@ -1,0 +1,52 @@
+"""Filling in a command's layers from a project file."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.settings.commands import COMMANDS
+
+_PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
+
+
+def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
+    """Fill in the sources from the project file, and list the files that will be read."""
+    from gis_fullview.inputs.formats.gdal import layer_names
+    from gis_fullview.outputs.plan_file import is_scene
+
+    declared = COMMANDS[name]
+    if project := flags.pop("project", None):
+        if not os.path.exists(project):
+            raise InputError(f"{project}: there is no such file.")
+        present = [layer.casefold() for layer in layer_names(project)]
+        for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
+            needed = role == "targets" or (role == "sites" and not flags["reaim"])
+            if role in present or (needed and not flags.get("from_plan")):
+                # A scene keeps its walls apart only because a layer holds one kind of shape.
+                walls = role == "obstacles" and "walls" in present and is_scene(project)
+                flags[role] = [
+                    f"{project}|layername={layer}" for layer in (role, *["walls"] * walls)
+                ]
+            elif role == "obstacles":
+                message = (
+                    f"{project.name} has no layer 'obstacles', so nothing blocks the view. "
+                    "`obstacles` names some."
+                )
+                warnings.warn(message, InputWarning, stacklevel=1)
+        for role in (r for r in declared.inputs if r in present and not flags[r]):
+            message = (
+                f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
+            )
+            warnings.warn(message, InputWarning, stacklevel=1)
+    stored = [flags["from_plan"]] if flags.get("from_plan") else []
+    if missing := [role for role in declared.required if not flags[role] and not stored]:
+        raise InputError(
+            f"Give {' and '.join(f'`{role}`' for role in missing)}. See gis-fullview {name} --help."
+        )
+    paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
+    for role in declared.inputs:
+        flags[role] = list(flags[role]) or None
+    return [*paths, *stored]
