@@ -22,7 +22,7 @@ def run_examples(page, language, interpreter, folder):
     assert blocks
     if language == "sh" and sys.platform == "win32":
         pytest.skip("these examples are for a POSIX shell")
-    shutil.copytree(ROOT / "sample_data", folder / "sample_data")
+    shutil.copytree(ROOT / "sample_data", folder / "sample_data", copy_function=shutil.copyfile)
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
     done = subprocess.run(

@@ -109,4 +109,4 @@ def _numbered(path: Path, number: int) -> Path:
 def _keep(file: Path, copy: Path) -> None:
     with suppress(OSError):
         return os.link(file, copy)
-    shutil.copy2(file, copy)
+    shutil.copy(file, copy)

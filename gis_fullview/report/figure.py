@@ -11,6 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
@@ -23,6 +24,10 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
 _DOT = {"uncoverable": 0.3, "unseen": 0.6, "partial": 0.85, "covered": 1.1}
+# The outline of an arrow of length 1 that points north.
+_ARROW = np.array(
+    [[0.04, 0], [0.04, 0.68], [0.18, 0.64], [0, 1], [-0.18, 0.64], [-0.04, 0.68], [-0.04, 0]]
+)
 
 
 def new_axes(width: float, height: float) -> Axes:
@@ -144,20 +149,11 @@ class MapPainter:
             colours[np.setdiff1d(np.arange(len(colours)), only)] = "#A0A0A0"
         aimed = ~np.isnan(self.azimuth) & (cameras["fov"] < 360).to_numpy()
         if aimed.any():
-            arrow: dict[str, Any] = {
-                "headwidth": 4,
-                "headlength": 4,
-                "headaxislength": 3.5,
-                "zorder": 4,
-            }
-            size: dict[str, Any] = {"units": "inches", "scale": 5.5 / zoom, "width": 0.016 * zoom}
-            ax.quiver(
-                *xy[aimed].T,
-                *heading(self.azimuth[aimed]).T,
-                color=list(colours[aimed]),
-                **size,
-                **arrow,
+            arrows = ax.scatter(
+                xy[aimed, 0], xy[aimed, 1], (13 * zoom) ** 2, list(colours[aimed]), lw=0, zorder=4
             )
+            turns = (Affine2D().rotate_deg(-azimuth) for azimuth in self.azimuth[aimed])
+            arrows.set_paths([Path(turn.transform(_ARROW)) for turn in turns])
         ax.scatter(
             xy[:, 0],
             xy[:, 1],

@@ -12,6 +12,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from gis_fullview.errors import InputError
@@ -63,7 +64,8 @@ def for_reading(path: Path) -> Iterator[Path]:
             if file == path or file.name.startswith(f"{path.stem}."):
                 alias = folder / (stem + file.name.removeprefix(path.stem))
                 if not _link(file, alias):
-                    (shutil.copytree if file.is_dir() else shutil.copyfile)(file, alias)
+                    copy = partial(shutil.copytree, copy_function=shutil.copyfile)
+                    (copy if file.is_dir() else shutil.copyfile)(file, alias)
         yield folder / (stem + path.suffix)
 
 
@@ -115,4 +117,4 @@ def _link(real: Path, alias: Path) -> bool:
         alias.symlink_to(real, real.is_dir())
     except OSError:  # Windows allows symbolic links only to some users.
         return False
-    return True
+    return alias.exists()

@@ -152,7 +152,7 @@ def test_required_targets_that_cannot_be_covered_are_named_with_what_it_takes():
         plan(sites, doors.assign(must=1), required="must")
     with pytest.raises(fv.InputError, match="compete for the same sites"):
         plan(origin(), around([0, 180], must=[True, True]), mode="point", required="must")
-    with pytest.raises(fv.InputError, match="maybe in feature 1 is not understood"):
+    with pytest.raises(fv.InputError, match="maybe in feature 1 cannot be understood"):
         plan(sites, doors.assign(must=["yes", "maybe"]), required="must")
 
 
