@@ -26,6 +26,8 @@ from gis_fullview.support.control import Control
 
 # The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
 _COARSE_SHARE, _GAPS_SHARE = 0.27, 0.6
+# Finer samples are worth their cost only with this many times as long left as the coarse ones took.
+_ROOM_TO_REFINE = 8
 # A smaller share is within the accuracy to which the ground is traced.
 _LEAST_GAIN = 0.001
 
@@ -99,7 +101,10 @@ def prepare(
         return formulate_scene(scene, exposure, control), NOTHING
     if fine := refinement.refine_everywhere(scene, method.solver, control):
         return formulate_scene(fine, exposure, control), NOTHING
+    before = control.remaining
     coarse = formulate_scene(scene, exposure, control.part(0, 0.2))
+    if control.timed and control.remaining < _ROOM_TO_REFINE * (before - control.remaining):
+        return coarse, NOTHING
     stage = solving_stage(control.part(0.2, 0.8), 0, _COARSE_SHARE)
     quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
     quick = replace(quick, solver="search") if method.solver == "milp" else quick

@@ -22,7 +22,7 @@ _REHEARSAL = 0.03
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
 _MARGIN = 1.15
 # Starting and ending the process take this long, and the solver may overrun by this share.
-_EXIT_SECONDS, _SPARE = 0.6, 0.025
+_EXIT_SECONDS, _SPARE = 0.9, 0.025
 
 
 def solving_stage(control: Control, reserve: float, share: float = 1) -> Control:

@@ -15,7 +15,7 @@ class InstallEngine(Tool):
     minutes, and is needed once for each version of the plugin.
 
     The engine gets a Python environment of its own, in the folder <i>fullview</i> of your QGIS
-    profile. Its libraries are downloaded from the Python Package Index, and take about DISK MB on
+    profile. Its libraries are downloaded from the Python Package Index, and take about 900 MB on
     disk. If no suitable Python is found, a checksummed copy of uv is fetched, which provides one.
 
     Nothing is installed into QGIS's own Python. If this fails or is cancelled, any earlier engine

@@ -15,6 +15,9 @@ from gis_fullview.support.control import Control
 _WORK_PER_STAGE = 2_000_000
 _STAGES = (40, 100)  # at least, for a neighbourhood and for the whole problem
 _SLACK, _PENALTY_FACTOR = 1.5, 1.06
+# The best of many noisy scores is this many temperatures too high. Under a budget that would favour
+# many cheap cameras over a few dear ones.
+_ENTROPY = 4.5
 _BURN_IN, _QUENCH = 0.2, 0.96
 
 
@@ -77,6 +80,8 @@ class Annealer:
         state.sizes[[moves.SIZE, moves.BEST_SIZE]], state.sums[moves.VALUE] = len(own), 0
         fixed = instance.spend(held) if np.isfinite(budget) else 0.0
         noise, penalty = rng.gumbel(size=moves.NOISE), 0.0
+        if np.isfinite(budget) and instance.cost.min() < instance.cost.max():
+            noise -= _ENTROPY
         bonus = scale if instance.min_kept > 0 else 0.0
         stages = max(_STAGES[len(groups) == len(state.free)], int(work / _WORK_PER_STAGE))
         for at in control.schedule(stages):
