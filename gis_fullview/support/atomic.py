@@ -19,7 +19,7 @@ def check_target(
     target = Path(os.path.realpath(expand(path)))
     if Path(path).suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
-    if len(os.fsencode(target.name)) > _LONGEST_NAME and os.name != "nt":
+    if len(target.name if os.name == "nt" else os.fsencode(target.name)) > _LONGEST_NAME:
         raise InputError(f"{path}: the name is too long for the file system. Shorten it.")
     if not os.path.isdir(target.parent):
         raise InputError(f"{path}: there is no folder {target.parent}. Make it first.")

@@ -88,7 +88,11 @@ class Panel(QgsDockWidget):
             "\n\n".join(
                 [
                     *filter(None, [" ".join(session.differences)]),
-                    *lines[1:],
+                    *(
+                        line
+                        for line in lines[1:]
+                        if not (session.differences and line.startswith("Cameras:"))
+                    ),
                     *(verdict.warnings if verdict and on_map else []),
                 ]
             )
