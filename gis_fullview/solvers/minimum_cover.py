@@ -26,7 +26,7 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount
 
-_BOUND_WORK = 1e8
+_BOUND_WORK, _LEAST_GREEDY_SECONDS = 1e8, 5.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,11 @@ def solve_cover(
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     searches = method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY)
     whole, lower = searches and is_whole(instance, goal), 0.0
-    best = greedy(instance, control.part(0, 0, control.remaining / 6), start, goal.weight)
+    # With no first cover there is no plan at all, so this may run past a very short time limit.
+    seconds = max(control.remaining / 6, _LEAST_GREEDY_SECONDS)
+    best = greedy(
+        instance, replace(control, deadline=math.inf).part(0, 0, seconds), start, goal.weight
+    )
     if whole and not reaches(instance.value(best), goal.weight):
         brief = replace(method, effort=0.1 * method.effort, prove=False)
         best, _ = cover_whole(

@@ -43,6 +43,11 @@ def test_a_cover_of_plain_sets_is_minimised_by_count_or_by_cost():
     assert Problem(groups).solve(cover="80%").chosen == ((0, 0),)
 
 
+def test_a_cover_is_found_however_short_the_time():
+    groups = [[{n, n + 1}] for n in range(600)]
+    assert Problem(groups).solve(cover=1.0, time_limit=1e-6).covered.all()
+
+
 def test_dropping_dominated_options_keeps_the_optimum():
     dropped = 0
     for seed in range(150):
