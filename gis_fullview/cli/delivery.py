@@ -82,7 +82,9 @@ class Delivery:
                     if number < len(drafts):
                         _keep(place, old)
                 os.replace(draft, place)
-                undo += [(old, place), (place, draft)][not old.exists() :]
+                if old.exists():
+                    undo.append((old, place))
+                undo.append((place, draft))
         except BaseException:
             for source, goal in reversed(undo):
                 os.replace(source, goal)

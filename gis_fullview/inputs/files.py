@@ -118,8 +118,7 @@ class FileReader:
         if not address.where and (skipped := json_files.count_features(text) - len(layer)) > 0:
             self.control.warn(
                 f"{address}: left out {counted(skipped, 'object')} with a geometry but not the "
-                "type "
-                "Feature.",
+                "type Feature.",
                 left_out=skipped,
             )
         # GDAL calls every GeoJSON without a CRS WGS 84, even one that holds metres.

@@ -136,10 +136,9 @@ class _Descent(Portfolio):
         """Take in a task's result, which may have been found under an earlier cap."""
         if self.stuck:
             return
-        for candidate in (chosen, fit_caps(self.instance, chosen))[
-            : 2 - self.instance.allows(chosen)
-        ]:
-            super().update_incumbent(candidate, bound)
+        super().update_incumbent(chosen, bound)
+        if not self.instance.allows(chosen):
+            super().update_incumbent(fit_caps(self.instance, chosen), bound)
         self._lower_cap()
 
     def _bounding(self, work: float, control: Control) -> Task:

@@ -54,7 +54,7 @@ def read_kml(address: Address, role: str, control: Control) -> Layer:
     document = ElementTree.SubElement(flat, "Document")
     marks = list(dict.fromkeys(mark for top in named or roots for mark in top.iter("Placemark")))
     document.extend([_as_text_fields(marks), *marks])
-    if document.find("Placemark") is None:
+    if not marks:
         raise InputError(f"{address} holds no placemarks.")
     with paths.plain_folder() as folder:
         (folder / "flat.kml").write_bytes(ElementTree.tostring(flat, "utf-8"))

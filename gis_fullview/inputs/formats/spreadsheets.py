@@ -14,11 +14,11 @@ from gis_fullview.inputs.formats import workbooks
 from gis_fullview.inputs.formats.addresses import Address
 from gis_fullview.inputs.formats.guards import marked_encoding
 from gis_fullview.inputs.formats.layer import Layer, distinct
+from gis_fullview.inputs.formats.workbooks import Grid
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import listed
 
 HeaderTest = Callable[[list[str]], bool]
-Grid = list[list[str]]
 
 _HEADER_WITHIN = 50
 # In cp1252, the signs for currencies, degrees and the like, quotation marks, and dashes.
@@ -49,15 +49,12 @@ def read(address: Address, is_header: HeaderTest, encoding: str | None, control:
     """Read a table as text, indexed by the row numbers that a spreadsheet would show."""
     if address.where:
         raise InputError(f"{address}: a filter needs a GIS format. Filter the table beforehand.")
-    try:
-        if address.path.suffix.lower().startswith((".xls", ".ods")):
-            grid = _sheet(address, is_header)
-        elif address.layer:
-            raise InputError(f"{address}: a CSV file has no layers. Give the file alone.")
-        else:
-            grid = _split(_decode(address, encoding, control), is_header, str(address))
-    except OSError as error:
-        raise InputError(f"{address} cannot be read: {error.strerror}.") from None
+    if address.path.suffix.lower().startswith((".xls", ".ods")):
+        grid = _sheet(address, is_header)
+    elif address.layer:
+        raise InputError(f"{address}: a CSV file has no layers. Give the file alone.")
+    else:
+        grid = _split(_decode(address, encoding, control), is_header, str(address))
     return _layer(grid, is_header, str(address))
 
 
