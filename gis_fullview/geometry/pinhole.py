@@ -139,9 +139,16 @@ class Windows(Rows):
 
 
 def aim_windows(
-    visibility: Visibility, cameras: Cameras, sights: SightLines, tolerance: float
+    visibility: Visibility,
+    cameras: Cameras,
+    sights: SightLines,
+    tolerance: float,
+    slopes: Array | None = None,
 ) -> Windows:
-    """Find the azimuths at which each sight line is in the image, even with the aim off."""
+    """Find the azimuths at which each sight line is in the image, even with the aim off.
+
+    `slopes` are those of the sight lines, if they are known already.
+    """
     underfoot = np.isnan(sights.outward)
     if np.isnan(cameras.tilt + cameras.vertical_fov).all():
         sight, centre = np.arange(len(sights), dtype=np.int32), sights.outward
@@ -150,7 +157,7 @@ def aim_windows(
         optics = np.column_stack([cameras.fov, cameras.vertical_fov, cameras.tilt])
         room = MOST_WINDOWS * len(sights)
         sight, found = np.empty(room, np.int32), np.empty((room, 2))
-        slopes = visibility.slopes(cameras, sights)
+        slopes = visibility.slopes(cameras, sights) if slopes is None else slopes
         count = _list_windows(optics, sights.camera.astype(np.int32), slopes, sight, found)
         sight, half, underfoot = sight[:count].copy(), found[:count, 1], underfoot[sight[:count]]
         centre = sights.outward[sight] - found[:count, 0]

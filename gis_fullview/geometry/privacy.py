@@ -5,7 +5,7 @@ model and tilt there then bans the azimuths that would bring one of those into i
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,13 +29,21 @@ from gis_fullview.support.threads import in_batches
 
 # A view that ends exactly on a zone touches it, so views are kept this much further off.
 MARGIN = 10 * ANGLE_EPS
-# Rays are this many degrees apart. What one shows is taken to reach to the next on each side.
-_RAY_STEP = 0.25
-# Neighbouring rays share a row while their slopes are this alike.
-_ALIKE = 0.001
+# An intrusion is in doubt if a lens this many degrees narrower each way would have none.
+_DOUBT = 1.0
 _ROWS_AT_ONCE = 500_000
 _POSITION, _START, _END, _LOW, _HIGH, _WITHIN, _FIRST_LOW, _FIRST_HIGH = range(8)
 _int: Any = np.int64
+
+
+class Resolution(NamedTuple):
+    """How closely a sweep looks. A coarser one errs further on the side of privacy."""
+
+    step: float  # degrees between rays. What one shows is taken to reach to the next on each side.
+    alike: float  # Neighbouring rays share a row while their slopes differ by no more than this.
+
+
+_USUAL, _FINE = Resolution(0.25, 0.001), Resolution(0.01, 0.0)
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class _Sweep(NamedTuple):
     toward_zone: Array  # for each eye and whole degree, whether a zone may lie that way
     first_start: Array
     starts: Array
+    resolution: Resolution
 
 
 def zone_prisms(zones: Array, height: Array) -> Prisms:
@@ -73,7 +82,12 @@ def zone_prisms(zones: Array, height: Array) -> Prisms:
 
 
 def find_exposure(
-    world: World, zones: Prisms, cameras: Cameras, face_height: float, control: Control
+    world: World,
+    zones: Prisms,
+    cameras: Cameras,
+    face_height: float,
+    control: Control,
+    resolution: Resolution = _USUAL,
 ) -> Exposure:
     """Sweep around each position that has a zone within the privacy range of one of its cameras."""
     bounds = positions(cameras)
@@ -104,6 +118,7 @@ def find_exposure(
             _toward(centres[zone] - xy[eye], radii[zone], eye, len(xy)),
             first_start[low : high + 1],
             starts,
+            resolution,
         )
         work = profiles.scratch(world, zones, float(reach.max()), int(np.diff(first_start).max()))
         found, done, room = [np.empty((0, 8))], 0, _ROWS_AT_ONCE
@@ -132,15 +147,22 @@ def _toward(step: Array, radius: Array, eye: Array, count: int) -> Array:
 
 @helper
 def _record(
-    work: Scratch, count: int, start: float, end: float, out: Array, rows: int, latest: int
+    work: Scratch,
+    count: int,
+    start: float,
+    end: float,
+    out: Array,
+    rows: int,
+    latest: int,
+    tolerance: float,
 ) -> int:
     """Note one ray's findings, by widening the last `latest` rows if they are alike."""
     found, alike = work.found, count == latest
     for k in range(count if alike else 0):
         row = out[rows - count + k]
         alike &= found[k, 2] == row[_WITHIN]
-        alike &= abs(found[k, 0] - row[_FIRST_LOW]) <= _ALIKE * (1 + found[k, 0] ** 2)
-        alike &= abs(found[k, 1] - row[_FIRST_HIGH]) <= _ALIKE * (1 + found[k, 1] ** 2)
+        alike &= abs(found[k, 0] - row[_FIRST_LOW]) <= tolerance * (1 + found[k, 0] ** 2)
+        alike &= abs(found[k, 1] - row[_FIRST_HIGH]) <= tolerance * (1 + found[k, 1] ** 2)
     rows += 0 if alike else count
     for k in range(count):
         row = out[rows - count + k]
@@ -159,7 +181,7 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
 
     Returns the first eye that was not done, and the number of rows.
     """
-    rows = _int(0)
+    rows, (step, alike) = _int(0), sweep.resolution
     for eye in range(low, len(sweep.eyes)):
         wanted, first_row, toward = False, rows, sweep.toward_zone[eye]
         for degree in range(360):
@@ -183,7 +205,7 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
         at, latest = 0.0, _int(0)
         for corner in range(corners + 1):
             goal = work.bearings[corner, 0]
-            steps = math.ceil((goal - at) / _RAY_STEP) if goal - at > 2 * BESIDE else -1
+            steps = math.ceil((goal - at) / step) if goal - at > 2 * BESIDE else -1
             for k in range(steps + 1):
                 width, count = (goal - at) / steps, _int(0)
                 angle = min(max(at + k * width, at + BESIDE), goal - BESIDE)
@@ -200,11 +222,44 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
                 if rows + count > len(out):
                     return eye, first_row
                 left, right = max(at + (k - 1) * width, at), min(at + (k + 1) * width, goal)
-                rows, latest = _record(work, count, left, right, out, rows, latest), count
+                rows, latest = _record(work, count, left, right, out, rows, latest, alike), count
             at = goal
         for row in range(first_row, rows):
             out[row, _POSITION] = eye
     return len(sweep.eyes), rows
+
+
+def room_to_turn(
+    world: World,
+    zones: Prisms,
+    cameras: Cameras,
+    face_height: float,
+    tolerance: float,
+    control: Control,
+) -> Array:
+    """Give how far each aimed camera may turn, beyond the tolerance, or −1 if it intrudes.
+
+    A plan may aim a camera as near to a zone as its own sweep allowed, and a sweep for that camera
+    alone has other rays. So a narrow intrusion counts only if a much finer sweep finds it too.
+    """
+
+    def room(some: Cameras, exposure: Exposure) -> Array:
+        allowed = allowed_azimuths(some, exposure, tolerance + MARGIN / 2)
+        return allowed.room(np.nan_to_num(some.azimuth))
+
+    exposure = find_exposure(world, zones, cameras, face_height, control)
+    found = room(cameras, exposure)
+    rows = np.flatnonzero((found < 0) & ~np.isnan(cameras.azimuth))
+    some = cameras.take(rows)
+    narrower = replace(
+        some,
+        fov=np.maximum(some.fov - _DOUBT, ANGLE_EPS),
+        vertical_fov=np.maximum(some.vertical_fov - _DOUBT, ANGLE_EPS),
+    )
+    rows = rows[room(narrower, exposure.take(rows)) >= 0]
+    some = cameras.take(rows)
+    found[rows] = room(some, find_exposure(world, zones, some, face_height, control, _FINE))
+    return found
 
 
 def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> AzimuthRanges:

@@ -6,6 +6,7 @@ see is in the image at one of its tilts at least.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,16 @@ _WORTHWHILE = 1.0
 _REMEDY = "Lower `range`, raise `spacing`, or use fewer sites or models."
 
 
+class Tilted(NamedTuple):
+    """Cameras with a row for each tilt, and the sight lines of those rows."""
+
+    cameras: Cameras
+    origin: Array  # the camera that each row came from
+    camera: Array  # for each sight line, its row
+    sight: Array  # its place among the sight lines that were given
+    slope: Array | None  # and its slope, if any tilt was chosen
+
+
 def adjustable(cameras: Cameras) -> Array:
     """Mark the cameras whose tilt is for the solver to choose."""
     return (
@@ -33,16 +44,16 @@ def adjustable(cameras: Cameras) -> Array:
 
 def offer_tilts(
     visibility: Visibility, cameras: Cameras, sights: SightLines, near_zone: Array
-) -> tuple[Cameras, Array, Array, Array]:
-    """Give a row for each camera and tilt, and the camera that each came from.
+) -> Tilted:
+    """Choose the tilts of each camera.
 
-    Also lists the sight lines of those rows, as (row, position in `sights`).
     Cameras that are `near_zone` are also offered with the top of the image just over their
     farthest target, which keeps the distance out of view.
     """
     count, free = len(cameras), adjustable(cameras)
     if not free.any():
-        return cameras, np.arange(count), sights.camera, np.arange(len(sights), dtype=np.int32)
+        every = np.arange(len(sights), dtype=np.int32)
+        return Tilted(cameras, np.arange(count), sights.camera, every, None)
     slope, bounds = visibility.slopes(cameras, sights), runs(sights.camera, count)
     dip, rows = np.degrees(np.arctan(slope)), np.flatnonzero(free & (np.diff(bounds) > 0))
     highest, lowest = (
@@ -91,4 +102,4 @@ def offer_tilts(
         np.diff(bounds)[origin].sum(), limits.SIGHT_LINES, "sight lines at all tilts", _REMEDY
     )
     camera, sight = spread(bounds[origin], bounds[origin + 1])
-    return tilted, origin, camera.astype(np.int32), sight.astype(np.int32)
+    return Tilted(tilted, origin, camera.astype(np.int32), sight.astype(np.int32), slope[sight])

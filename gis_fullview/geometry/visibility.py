@@ -95,8 +95,10 @@ class Visibility:
         """Give the ground distance of each pair, and how far the lens is above the face."""
         targets = self.targets
         step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
-        drop = np.nan_to_num(cameras.height[camera] - targets.face_height[target])
-        return np.hypot(*step.T), drop + cameras.ground[camera] - targets.ground[target]
+        drop = cameras.height[camera] - targets.face_height[target]
+        drop[np.isnan(drop)] = 0
+        distance = np.sqrt(np.einsum("ij,ij->i", step, step))
+        return distance, drop + cameras.ground[camera] - targets.ground[target]
 
     def slopes(self, cameras: Cameras, sights: SightLines) -> Array:
         """Give how far each sight line falls in a metre."""
@@ -124,7 +126,9 @@ class Visibility:
         first = np.arange(len(cameras) + 1) if aimed else positions(cameras)
         axis = np.nan_to_num(heading(cameras.azimuth + cameras.north))
         span = half_span(cameras) + 1 if aimed else np.full(len(cameras), 180)
-        tiers = self._tiers(cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]], aimed)
+        anywhere = aimed or bool((cameras.previous >= 0).any())
+        xy, z = cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]]
+        tiers = self._tiers(xy, z, anywhere)
         columns = (
             cameras.xy,
             cameras.ground,

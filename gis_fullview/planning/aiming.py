@@ -9,7 +9,7 @@ from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.azimuths import gaps_between
 from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.pinhole import aim_windows
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.compiled import announced, helper, kernel
@@ -46,10 +46,16 @@ class _Freedom(NamedTuple):
     existing: Array
 
 
-def final_cameras(
-    formulation: Formulation, chosen: Array, control: Control
-) -> tuple[Cameras, Array]:
-    """Give the new and the existing cameras, and the azimuth that each had before."""
+class Aimed(NamedTuple):
+    """The cameras of a plan."""
+
+    cameras: Cameras
+    old_azimuth: Array  # of those that exist
+    sights: SightLines  # all their clear sight lines, whichever way they point
+
+
+def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> Aimed:
+    """Aim the chosen cameras, and put the existing ones among them."""
     every, picked, scene = formulation.cameras, formulation.camera[chosen], formulation.scene
     # An existing camera may have two rows, of which the last is the one that can be turned.
     idle = np.flatnonzero(every.existing & (np.diff(every.row, append=-1) != 0))
@@ -99,7 +105,9 @@ def final_cameras(
         _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
     kept = cameras.existing | (cameras.previous >= 0) | ~np.isnan(azimuth)
     before = np.where(cameras.existing, cameras.azimuth, np.nan)
-    return replace(cameras, azimuth=azimuth).take(kept), before[kept]
+    sights = sights.take(kept[sights.camera])
+    sights = replace(sights, camera=(np.cumsum(kept, dtype=np.int32) - 1)[sights.camera])
+    return Aimed(replace(cameras, azimuth=azimuth).take(kept), before[kept], sights)
 
 
 def _resting(formulation: Formulation) -> Array:

@@ -159,9 +159,11 @@ def candidates(
 ) -> Candidates:
     """Choose the tilts to offer, and find the allowed azimuths that see each target."""
     tolerance = scene.settings.aim_tolerance
-    cameras, origin, camera, sight = offer_tilts(visibility, scene.cameras, clear, exposure.any)
+    cameras, origin, camera, sight, slope = offer_tilts(
+        visibility, scene.cameras, clear, exposure.any
+    )
     sights = clear if cameras is scene.cameras else replace(clear.take(sight), camera=camera)
-    windows = aim_windows(visibility, cameras, sights, tolerance)
+    windows = aim_windows(visibility, cameras, sights, tolerance, slope)
     camera, windows = camera[windows.sight], replace(windows, sight=sight[windows.sight])
 
     allowed = privacy.allowed_azimuths(cameras, exposure.take(origin), tolerance + privacy.MARGIN)

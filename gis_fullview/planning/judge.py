@@ -22,9 +22,7 @@ class Coverage:
     sights: SightLines  # the sight lines that are in the image
     room: Array  # for each of those, the degrees that its camera could turn and keep it
     critical: Array  # for each of those, whether its target is lost without it
-    needed: (
-        Array  # and whether it would stop counting, which differs where it must survive a failure
-    )
+    needed: Array  # and whether it would stop counting, which differs under redundancy
     covered: Array
 
 
@@ -57,18 +55,22 @@ def coverage(
     )
 
 
-def judge(scene: Scene, cameras: Cameras, control: Control) -> Verdict:
-    """Find what the cameras cover and which intrude, from their positions and aims alone."""
+def judge(
+    scene: Scene, cameras: Cameras, control: Control, sights: SightLines | None = None
+) -> Verdict:
+    """Find what the cameras cover and which intrude, from their positions and aims alone.
+
+    `sights` are their clear sight lines, if those have been traced already.
+    """
     visibility, tolerance = scene.visibility, scene.settings.aim_tolerance
-    found = coverage(
-        visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
-    )
+    if sights is None:
+        sights = visibility.sights(cameras, control, aimed=True)
+    found = coverage(visibility, cameras, sights, tolerance)
     slack = least(found.room[found.needed], found.sights.camera[found.needed], len(cameras), 180)
-    exposure = privacy.find_exposure(
-        visibility.world, scene.zones, cameras, visibility.face_height, control
+    room = privacy.room_to_turn(
+        visibility.world, scene.zones, cameras, visibility.face_height, tolerance, control
     )
-    allowed = privacy.allowed_azimuths(cameras, exposure, tolerance + privacy.MARGIN / 2)
-    room, directed = allowed.room(np.nan_to_num(cameras.azimuth)), is_directed(cameras)
+    directed = is_directed(cameras)
     slack = np.where(room < 0, slack, np.minimum(slack, room + tolerance)).clip(0)
     slack = np.where(directed, slack, np.nan)
     return Verdict(**vars(found), cameras=cameras, aim_slack=slack, intrudes=directed & (room < 0))

@@ -109,7 +109,7 @@ def prepare(
     quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
     quick = replace(quick, solver="search") if method.solver == "milp" else quick
     chosen = select(coarse, cover_goal(coarse), quick, stage).chosen
-    cameras, _ = final_cameras(coarse, chosen, control.silent())
+    cameras = final_cameras(coarse, chosen, control.silent()).cameras
     if control.cancel.is_set() or not (
         fine := refinement.refine_around(scene, cameras, method.solver, control)
     ):

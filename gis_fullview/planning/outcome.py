@@ -107,8 +107,8 @@ def realise(formulation: Formulation, chosen: Array, control: Control) -> Outcom
     scene, coverable = formulation.scene, formulation.coverability.coverable
     interrupted, settings = control.cancel.is_set(), scene.settings
     control.report(0, "Aiming and checking the cameras")
-    cameras, old_azimuth = final_cameras(formulation, chosen, control.silent())
-    verdict = judge(scene, cameras, control.silent())
+    cameras, old_azimuth, sights = final_cameras(formulation, chosen, control.silent())
+    verdict = judge(scene, cameras, control.silent(), sights)
     spared = "the cameras that it needs serve other targets"
     if settings.cover is not None:
         spared = "not needed for the share to cover"

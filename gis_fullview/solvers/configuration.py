@@ -7,6 +7,10 @@ from dataclasses import dataclass
 from gis_fullview.errors import InputError
 from gis_fullview.settings.declarations import Settings
 
+# With no deadline, this many tasks are under way at once. The number cannot follow the cores,
+# because one seed must give one plan on any machine.
+FIXED_TASKS = 16
+
 
 @dataclass(frozen=True)
 class SolverSettings:

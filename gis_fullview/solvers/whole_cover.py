@@ -8,10 +8,10 @@ from threading import Event
 import numpy as np
 
 from gis_fullview.solvers.bounds.set_cover import cover_bound
-from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.configuration import FIXED_TASKS, SolverSettings
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
-from gis_fullview.solvers.milp.model import Goal, entries
+from gis_fullview.solvers.milp.model import Goal, entries, incidence
 from gis_fullview.solvers.search import row_weighting
 from gis_fullview.solvers.search.row_weighting import BEST, BEST_SIZE
 from gis_fullview.support.arrays import Array
@@ -20,8 +20,8 @@ from gis_fullview.support.control import Control
 
 # The search lists every pair of option and element, which takes about 40 bytes.
 _MOST_ENTRIES = 20_000_000
-# With no deadline there are this many searches, each with this much work for each entry.
-_FIXED_SEARCHES, _WORK_PER_ENTRY, _FIXED_WORK = 4, 2_000, (1e6, 4e9)
+# With no deadline, each search does this much work for each entry, within these limits.
+_WORK_PER_ENTRY, _FIXED_WORK = 1_000, (2.5e5, 1e9)
 _WORK_PER_STAGE = 10_000_000
 _BOUND_STEPS = (200, 2_000)
 
@@ -40,10 +40,11 @@ def cover_whole(
     instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array
 ) -> tuple[Array, float]:
     """Improve on a choice that need not be a cover. Gives the best cover, or it, and a bound."""
-    matrix, size = row_weighting.lay_out(instance, goal), entries(instance)
+    rows, size = incidence(instance), entries(instance)
+    matrix = row_weighting.lay_out(instance, rows, goal)
     is_cover = reaches(instance.value(start), goal.weight)
     ceiling = goal.objective(instance, start) if is_cover else np.inf
-    count = control.threads if control.timed else _FIXED_SEARCHES
+    count = control.threads if control.timed else FIXED_TASKS
     with announced(control):
         seeds = ([method.seed, number] for number in range(count))
         states = [row_weighting.new_state(matrix, start, ceiling, seed) for seed in seeds]
@@ -51,9 +52,9 @@ def cover_whole(
     workers, allowed = replace(control, progress=None, cancel=Event()), control.remaining
 
     def bound() -> float:
-        steps = int(np.clip(work / size, *_BOUND_STEPS))
+        steps = int(np.clip(2 * work / size, *_BOUND_STEPS))
         stage = workers.part(0, 0, allowed / 3)
-        return goal.round_up(instance, cover_bound(instance, goal, steps, stage))
+        return goal.round_up(instance, cover_bound(instance, rows, goal, steps, stage))
 
     def searching(state: row_weighting.State) -> Callable[[], None]:
         def run() -> None:

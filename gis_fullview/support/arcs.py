@@ -66,7 +66,7 @@ class Arcs:
         return overlap(start, stop, total) + overlap(wrap_start, wrap_stop, total)
 
     def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
-        """Count the flagged elements in each given arc."""
+        """Count the flagged elements in each given arc, or sum any other value of the elements."""
         before = offsets(flagged)
         start, stop, wrap_start, wrap_stop = self.pieces(index)
         return before[stop] - before[start] + before[wrap_stop] - before[wrap_start]

@@ -35,7 +35,7 @@ def offsets(sizes: Array) -> Array:
     >>> offsets(np.array([2, 0, 3]))
     array([0, 2, 2, 5])
     """
-    ends = np.zeros(len(sizes) + 1, np.int64)
+    ends = np.zeros(len(sizes) + 1, float if sizes.dtype.kind == "f" else np.int64)
     np.cumsum(sizes, out=ends[1:])
     return ends
 

@@ -2,15 +2,19 @@
 
 import numpy as np
 import pytest
-from problems import reduced
+from problems import random_problem, reduced
 from scenes import plan, random_scene
 
+from gis_fullview.problem import Problem
 from gis_fullview.solvers import minimum_cover, portfolio, whole_cover
 from gis_fullview.solvers.bounds import prover
 from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.greedy import greedy
+from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.search import core, recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES, Search
+from gis_fullview.solvers.search.column_pool import ColumnPool, pack
 from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
 from gis_fullview.support import control
 from gis_fullview.support.control import Control
@@ -49,6 +53,7 @@ def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch, question)
         monkeypatch.setattr(module, "SMALL", 0)
     monkeypatch.setattr(control, "cores", lambda: 5)
     monkeypatch.setattr(portfolio, "_WORK_PER_CAMERA", 10_000)
+    monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 5)
     monkeypatch.setattr(whole_cover, "_WORK_PER_ENTRY", 100)
     alone, many = (plan(*scene, threads=threads, **question).cameras for threads in (1, 5))
     assert alone.equals(many)
@@ -75,13 +80,61 @@ def test_neighbourhoods_improve_a_poor_plan_within_its_cap():
     assert instance.value(best) > 1.2 * poor
 
 
-def test_a_run_on_the_core_gives_options_of_the_whole(monkeypatch):
+def test_a_run_on_the_core_gives_options_of_the_whole_under_the_caps_in_force(monkeypatch):
     monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 3)
     instance = reduced(streets(300))
     relaxation = Lagrangian(instance)
     bound = relax(relaxation, 1e6, Control())
     part = core.Core.of(instance, relaxation)
-    found = part.run(SCHEDULES[0], 3, 3e6, [0], Control())
-    assert len(part.instance) < len(instance) / 2
+    found = part.run(instance, SCHEDULES[0], 3, NOTHING, 3e6, [0], Control())
+    assert len(part.reduced.instance) < len(instance) / 2
     assert instance.allows(found)
     assert 0.9 * bound < instance.value(found) <= bound
+
+    start, fewer = (
+        np.setdiff1d(instance.group_offsets[:-1], part.options)[:9],
+        instance.capped(9, False),
+    )
+    again = part.holding(start).run(fewer, SCHEDULES[3], 3, start, 1e5, [0], Control())
+    assert fewer.allows(again)
+    assert instance.value(again) >= instance.value(start) > 0
+
+
+def test_a_search_through_a_core_matches_the_exact_solver(monkeypatch):
+    monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 2)
+    problem = streets(90)
+    costs = np.random.default_rng(1).integers(1, 9, (90, 3)).tolist()
+    problem = Problem(problem["groups"], costs=costs, group_costs=2, max_cost=100)
+    assert problem.solve(solver="search").value == problem.solve(solver="milp").value
+
+
+def test_packing_takes_clusters_from_three_plans_and_counts_no_target_twice():
+    groups = [[set("abc")], [set("de")], [set("fg")], [set("abh")], [set("i")], [set("j")]]
+    instance, pool = reduced({"groups": groups, "max_count": 3}), ColumnPool()
+    for plan_ in ([0, 4], [1, 3], [2, 5]):
+        pool.add(instance, np.array(plan_))
+    packed = pack(instance, np.array([4, 5]), pool.columns, Control())
+    assert (instance.value(packed), len(packed)) == (7, 3)
+
+
+def test_packing_keeps_every_cap_and_never_loses():
+    gains = 0
+    for seed in range(60):
+        instance, rng, pool = (
+            reduced(random_problem(seed)),
+            np.random.default_rng(seed),
+            ColumnPool(),
+        )
+        for _ in range(6):
+            some = np.flatnonzero(rng.random(len(instance)) < 0.4)
+            pool.add(instance, some[np.unique(instance.group[some], return_index=True)[1]])
+        start = (
+            greedy(instance.capped(min(instance.max_count, 1), False), Control())
+            if len(instance)
+            else NOTHING
+        )
+        packed = pack(instance, start, pool.columns, Control())
+        assert instance.allows(packed)
+        assert instance.value(packed) >= instance.value(start)
+        gains += instance.value(packed) > instance.value(start)
+    assert gains > 5

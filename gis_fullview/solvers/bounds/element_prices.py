@@ -46,14 +46,15 @@ def relax(relaxation: Lagrangian, work: float, control: Control) -> float:
     arcs = relaxation.instance.arcs
     steps = int(np.clip(work / (len(arcs) / 2 + 3 * len(arcs.owner) + 5_000), *_STEPS))
     began = control.elapsed
-    _warm_start(relaxation, steps, control.part(0, 0, 0.8 * control.remaining))
+    price_elements(relaxation, steps, control.part(0, 0, 0.8 * control.remaining))
     if len(arcs) <= _MOST_ARCS and control.remaining > (control.elapsed - began) / 4:
         steps = int(min(work / relaxation.step_work, _STEPS[1]))
         relaxation.improve(steps if steps >= 30 else 0, control, _ARC_STEP)
     return relaxation.instance.tighten(relaxation.bound)
 
 
-def _warm_start(relaxation: Lagrangian, steps: int, control: Control) -> None:
+def price_elements(relaxation: Lagrangian, steps: int, control: Control) -> None:
+    """Take so many steps on the elements' prices, or fewer in the time, and price the arcs so."""
     instance, arcs = relaxation.instance, relaxation.instance.arcs
     elements, logits = len(arcs.owner), len(arcs.owner) + len(arcs.sizes)
     work = _Work(
@@ -83,9 +84,7 @@ def _warm_start(relaxation: Lagrangian, steps: int, control: Control) -> None:
         _step(work, length)
         violation = work.use[capped] / np.maximum(relaxation.caps[capped], 1e-300) - 1
         relaxation.cap_prices[capped] *= np.exp(smoothing / 2 * np.clip(violation, -1, 1))
-    before, (start, stop, wrap_start, wrap_stop) = work.before, work.pieces.T
-    paid = before[stop] - before[start] + before[wrap_stop] - before[wrap_start]
-    relaxation.prices = np.maximum(paid, 0)
+    relaxation.prices = np.maximum(arcs.holds(work.price), 0)
     # Any cover of a target pays for all of its elements, but for the rounding of the running sums.
     shared = np.bincount(arcs.owner, work.price * work.demand, len(work.weight))
     relaxation.target_profit[:] = np.maximum(work.weight - shared, 0) + 1e-14 * work.before[-1]

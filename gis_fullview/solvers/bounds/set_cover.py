@@ -5,19 +5,25 @@ more than they cost. For any prices, what the elements pay less what the groups 
 """
 
 import numpy as np
+from scipy import sparse
 
 from gis_fullview.solvers.bounds.lagrangian import best_options, groups_of
 from gis_fullview.solvers.instance import Instance
-from gis_fullview.solvers.milp.model import Goal, incidence
+from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.support.control import Control
 
 _FIRST_STEP, _LAST_STEP = 0.3, 0.001
 _MOMENTUM, _MEMORY = 0.8, 0.99
 
 
-def cover_bound(instance: Instance, goal: Goal, steps: int, control: Control) -> float:
-    """Bound the cost, or the count, with so many subgradient steps or until the time is up."""
-    arcs, groups, matrix = instance.arcs, groups_of(instance), incidence(instance)
+def cover_bound(
+    instance: Instance, matrix: sparse.csr_array, goal: Goal, steps: int, control: Control
+) -> float:
+    """Bound the cost, or the count, with so many subgradient steps or until the time is up.
+
+    `matrix` is the problem's incidence matrix.
+    """
+    arcs, groups = instance.arcs, groups_of(instance)
     charge = instance.cost * 1.0 if goal.by_cost else instance.counted * 1.0
     opening = instance.group_cost * float(goal.by_cost)
     # An element starts at its share of the price of the option that spreads its price widest.
@@ -26,10 +32,8 @@ def cover_bound(instance: Instance, goal: Goal, steps: int, control: Control) ->
     prices, scale = scale.copy(), np.maximum(scale, scale.mean() / 4)
     momentum, spread, bound = np.zeros_like(scale), np.ones_like(scale), 0.0
     net, profit = np.empty(len(instance) + 1), np.zeros(len(opening))
-    start, stop, wrap_start, wrap_stop = arcs.pieces()
     for at in control.schedule(steps):
-        before = np.r_[0, np.cumsum(prices)]
-        paid = before[stop] - before[start] + before[wrap_stop] - before[wrap_start]
+        paid = arcs.holds(prices)
         taken, bought = np.zeros(len(instance), bool), np.zeros(len(arcs))
         best_options(groups, paid, net, charge, opening, taken, bought, profit)
         # The last factor covers the rounding of the running sums.

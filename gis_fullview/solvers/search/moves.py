@@ -10,6 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gis_fullview.solvers.search.bitmasks import Layout
+from gis_fullview.solvers.search.generator import below
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import helper, kernel
 
@@ -57,15 +58,6 @@ class StepParameters(NamedTuple):
     keep_bonus: float  # for keeping a camera of an earlier plan
     min_kept: float
     groups: Array  # those that may change
-
-
-@helper
-def _below(state: State, limit: int) -> int:
-    """Draw an integer from a 64-bit linear congruential generator."""
-    state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    return _int((state.random[0] >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))
 
 
 @helper
@@ -146,7 +138,7 @@ def _best_in(
             state.gains[layout.low[entry] - first] += layout.weight[target] * gain
             state.gains[layout.high[entry] - first] -= layout.weight[target] * gain
     opening = 0.0 if state.used[group] else layout.group_cost[group]
-    best, best_score, total, draw = -1, -np.inf, 0.0, _below(state, NOISE)
+    best, best_score, total, draw = -1, -np.inf, 0.0, below(state.random, NOISE)
     for option in range(first, last):
         cost = layout.cost[option] + opening
         total += state.gains[option - first]
@@ -166,10 +158,10 @@ def _best_in(
 def _near(layout: Layout, state: State, option: int) -> int:
     """Draw a group that shares a target with an option."""
     word = layout.word[
-        layout.start[option] + _below(state, layout.stop[option] - layout.start[option])
+        layout.start[option] + below(state.random, layout.stop[option] - layout.start[option])
     ]
     first = layout.first_entry[word]
-    entry = layout.entries[first + _below(state, layout.first_entry[word + 1] - first)]
+    entry = layout.entries[first + below(state.random, layout.first_entry[word + 1] - first)]
     return layout.group[layout.low[entry]]
 
 
@@ -198,8 +190,8 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
     while work > 0:
         size, removed = state.sizes[SIZE], _int(-1)
         # One step in eight tries to add a camera, and goes on while that succeeds.
-        if size and not growing and _below(state, _int(8)):
-            slot = _below(state, size)
+        if size and not growing and below(state.random, _int(8)):
+            slot = below(state.random, size)
             if layout.keep[state.chosen[slot]] and state.sizes[KEPT] <= parameters.min_kept:
                 work -= 8
                 continue
@@ -209,15 +201,15 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
             work -= 4 * (layout.stop[removed] - layout.start[removed])
         best, best_score = -1, 0.0
         for attempt in range(_TRIES):
-            dice = _below(state, _int(256))
+            dice = below(state.random, _int(256))
             if removed >= 0 and attempt == 0:
                 group = layout.group[removed]
             elif removed >= 0 and dice >= _NEAR_OTHERS + _ANYWHERE:
                 group = _near(layout, state, removed)
             elif size and dice >= _ANYWHERE:
-                group = _near(layout, state, state.chosen[_below(state, size)])
+                group = _near(layout, state, state.chosen[below(state.random, size)])
             else:
-                group = groups[_below(state, len(groups))]
+                group = groups[below(state.random, len(groups))]
             work -= 8
             full = (
                 state.sizes[COUNT] + layout.counted[layout.first_option[group]]

@@ -32,7 +32,9 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     differing = np.setxor1d(one, other)
     if not len(differing):
         return one
-    count, label = connected_components(_graph(instance, differing, covers[0] | covers[1]), False)
+    count, label = connected_components(
+        link_graph(instance, differing, covers[0] | covers[1]), False
+    )
     part, target_part, group_part = np.split(
         label, np.cumsum([len(differing), len(instance.weight)])
     )
@@ -124,7 +126,7 @@ def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Ge
     load = np.bincount(option, instance.arcs.span[arc], len(pool))
     if load.sum() <= size:
         return pool
-    graph = _graph(instance, pool, instance.covered(pool)).tocsr()
+    graph = link_graph(instance, pool, instance.covered(pool)).tocsr()
     graph = graph + graph.T
     free = np.zeros(len(pool), bool)
     for origin in rng.permutation(len(pool)):
@@ -138,7 +140,7 @@ def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Ge
     return pool[free]
 
 
-def _graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
+def link_graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
     """Link options to their groups and to the marked targets. Nodes: options, targets, groups."""
     option, arc = instance.pairs(options)
     target = instance.arcs.target[arc]

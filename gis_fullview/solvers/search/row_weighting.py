@@ -9,13 +9,15 @@ groups, and elements that demand two options are added to the published method.
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from gis_fullview.solvers.instance import COST_EPS, Instance
-from gis_fullview.solvers.milp.model import Goal, incidence
+from gis_fullview.solvers.milp.model import Goal
+from gis_fullview.solvers.search.generator import below
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import helper, kernel
 
-SIZE, OPEN, STEP, BEST_SIZE, RANDOM = range(5)
+SIZE, OPEN, STEP, BEST_SIZE = range(4)
 # The objective, the other quantity that may have a cap, and the objective of the best cover.
 SPENT, OTHER, BEST = range(3)
 # The option to drop is the best of this many, and an added option stays for this many steps.
@@ -59,11 +61,11 @@ class State(NamedTuple):
     used: Array  # of each group
     sizes: Array
     sums: Array
+    random: Array
 
 
-def lay_out(instance: Instance, goal: Goal) -> Matrix:
-    """List the pairs of option and element."""
-    rows = incidence(instance)
+def lay_out(instance: Instance, rows: sparse.csr_array, goal: Goal) -> Matrix:
+    """List the pairs of option and element, given the incidence matrix by rows."""
     columns, order = rows.tocsc(), 1 if goal.by_cost else -1
     return Matrix(
         columns.indptr.astype(np.int64),
@@ -97,18 +99,12 @@ def new_state(matrix: Matrix, start: Array, ceiling: float, seed: list[int]) -> 
         chosen=np.zeros(options, np.int64),
         best=np.zeros(options, np.int64),
         used=np.zeros(len(matrix.capacity), np.int64),
-        sizes=np.array([0, elements, _TENURE + 1, 0, np.random.default_rng(seed).integers(2**62)]),
+        sizes=np.array([0, elements, _TENURE + 1, 0]),
         sums=np.array([0.0, 0.0, ceiling]),
+        random=np.random.default_rng(seed).integers(2**63, size=1, dtype=np.uint64),
     )
     search(matrix, state, start.astype(np.int64), 0)
     return state
-
-
-@helper
-def _below(state: State, limit: int) -> int:
-    """Draw an integer from a 64-bit linear congruential generator."""
-    state.sizes[RANDOM] = state.sizes[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return int(((state.sizes[RANDOM] >> 33) & 0x7FFFFFFF) * limit >> 31)
 
 
 @helper
@@ -169,7 +165,7 @@ def _least_loss(matrix: Matrix, state: State, kind: int, group: int) -> int:
     """Choose what to drop to save on one quantity, or to make room in a group. −1 is nothing."""
     size = state.sizes[SIZE]
     count = matrix.first_of_group[group + 1] - matrix.first_of_group[group] if group >= 0 else size
-    best, least, first = -1, np.inf, _below(state, size)
+    best, least, first = -1, np.inf, below(state.random, size)
     for k in range(count if group >= 0 else min(count, _SAMPLE)):
         # A stretch of the list will do as a sample, because the list is in no order.
         option = (
@@ -192,7 +188,7 @@ def _least_loss(matrix: Matrix, state: State, kind: int, group: int) -> int:
 @helper
 def _most_gain(matrix: Matrix, state: State, element: int) -> int:
     """Choose the option that covers an element and gains most for its price. −1 is nothing."""
-    best, most, wanders = -1, -np.inf, _below(state, _int(_WANDER)) == 0
+    best, most, wanders = -1, -np.inf, below(state.random, _int(_WANDER)) == 0
     for k in range(matrix.first_option[element], matrix.first_option[element + 1]):
         option = _int(matrix.option[k])
         if state.slot[option] >= 0:
@@ -206,7 +202,7 @@ def _most_gain(matrix: Matrix, state: State, element: int) -> int:
             / (1 + (state.used[group] >= matrix.capacity[group]))
         )
         ratio = ratio if state.fresh[option] else -1 / ratio
-        ratio = _below(state, _int(2**20)) if wanders else ratio
+        ratio = below(state.random, _int(2**20)) if wanders else ratio
         if ratio > most or (ratio == most and state.changed[option] < state.changed[best]):
             best, most = option, ratio
     return best
@@ -228,7 +224,7 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
         sizes[STEP] += 1
         work -= 20
         if sizes[OPEN]:
-            option = _most_gain(matrix, state, state.open[_below(state, sizes[OPEN])])
+            option = _most_gain(matrix, state, state.open[below(state.random, sizes[OPEN])])
             if option >= 0:
                 group = matrix.group[option]
                 if state.used[group] >= matrix.capacity[group]:

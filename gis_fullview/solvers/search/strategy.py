@@ -1,0 +1,155 @@
+"""Deciding each annealing run: its schedule, its temperature, and the options that it may use.
+
+This is adaptive operator selection. The kinds of run that have lately improved the incumbent are
+chosen more often.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.instance import NOTHING, Instance
+from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
+from gis_fullview.solvers.search.core import Core
+from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
+from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+
+Run = Callable[[], Array]
+
+# Work is counted in sight lines looked at, of which one core does about this many in a second.
+WORK_A_SECOND = 7e7
+# A reheating takes this share of the work of a run from nothing.
+_REHEATING_WORK = 1 / 3
+# Past this many sight lines, a problem with many cameras is annealed by neighbourhoods.
+_LARGE, _MANY = 400_000, 400
+# The first so many sweeps of the neighbourhoods are hot, and later ones grow this many times
+# longer.
+_HOT_SWEEPS, _LONGEST_SWEEP, _LEAST_SWEEP_WORK = 6, 3, 4 * WORK_A_SECOND
+# The trial runs use these shares of the temperature. Longer runs do better hot, so the hottest is
+# taken whose loss against the best is within this share.
+TEMPERATURE_FACTORS, _TRIAL_TOLERANCE = (1.0, 0.6, 0.3), 0.015
+# A result has this weight in the average reward of its kind of run.
+_LEARNING_RATE = 0.3
+# The odds that a kind has with no reward, at the start and at the end. Runs from nothing find the
+# broad shape of a plan and fill the column pool, so they lead at first.
+_RESTART_ODDS, _REHEATING_ODDS = (1.5, 0.0), (0.02, 0.22)
+# Where there is a core, reheating the whole problem has this share of those odds.
+_WHOLE_ODDS = 0.25
+
+
+class Kind(NamedTuple):
+    """A kind of run."""
+
+    schedule: CoolingSchedule
+    in_core: bool
+
+    @property
+    def work(self) -> float:
+        """Its work, as a share of that of a run from nothing."""
+        return 1 if self.schedule.restart else _REHEATING_WORK
+
+
+def is_large(instance: Instance) -> bool:
+    """Tell whether a problem is annealed one neighbourhood at a time."""
+    return len(instance.arcs) > _LARGE and instance.likely_count > _MANY
+
+
+class Strategy:
+    """What the search has learnt about one problem."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self.search, self.seed, self.rng = Search(instance), seed, np.random.default_rng(seed)
+        self.core: Core | None = None
+        self.temperature_factor = 1.0
+        self.rewards = {Kind(each, core): 0.0 for each in SCHEDULES for core in (False, True)}
+
+    def choose(self, progress: float, restarts: bool) -> Kind:
+        """Draw the kind of the next run, given how much of the search is done."""
+
+        def odds(kind: Kind) -> float:
+            restart, outside = kind.schedule.restart, self.core and not kind.in_core
+            if (kind.in_core and not self.core) or (restart and (outside or not restarts)):
+                return 0.0
+            prior = np.interp(progress, (0, 1), _RESTART_ODDS if restart else _REHEATING_ODDS)
+            return self.rewards[kind] + float(prior) * (_WHOLE_ODDS if outside else 1)
+
+        kinds = list(self.rewards)
+        weights = np.array([odds(kind) for kind in kinds])
+        return kinds[self.rng.choice(len(kinds), p=weights / weights.sum())]
+
+    def reward(self, kind: Kind, improved: bool) -> None:
+        """Note whether a run improved the incumbent. One from nothing earns less, for its work."""
+        reward = improved * (_REHEATING_WORK if kind.schedule.restart else 1)
+        self.rewards[kind] += _LEARNING_RATE * (reward - self.rewards[kind])
+
+    def learn_temperature(self, instance: Instance, trials: list[Array]) -> None:
+        """Choose the temperature from the results of a run at each of the factors."""
+        values = np.array([instance.weight @ instance.covered(chosen) for chosen in trials])
+        # What matters is the lesser of what is covered and what is missed.
+        margin = _TRIAL_TOLERANCE * min(values.max(), instance.weight.sum() - values.max())
+        self.temperature_factor = TEMPERATURE_FACTORS[np.argmax(values >= values.max() - margin)]
+
+    def anneal(
+        self,
+        instance: Instance,
+        kind: Kind,
+        scale: float,
+        start: Array,
+        work: float,
+        number: int,
+        control: Control,
+    ) -> Run:
+        """Make one run, which any thread may then carry out."""
+        search: Search | Core = self.search
+        if kind.in_core and self.core:
+            search = self.core = self.core.holding(start)
+        seed = [self.seed, number]
+        return partial(search.run, instance, kind.schedule, scale, start, work, seed, control)
+
+    def next_run(
+        self,
+        instance: Instance,
+        kind: Kind,
+        incumbent: Array,
+        work: float,
+        number: int,
+        control: Control,
+    ) -> Run:
+        """Make a run of some kind, at the temperature that was learnt."""
+        schedule, factor = kind.schedule, self.temperature_factor
+        # The trials were brief, and a run from nothing in the core has time to cool from higher.
+        factor = (1 + factor) / 2 if schedule.restart and kind.in_core else factor
+        scale = factor * camera_worth(instance, incumbent)
+        if is_large(instance) and len(incumbent):
+            # Short runs of all the neighbourhoods come before longer runs of some.
+            work = max(work, _LEAST_SWEEP_WORK)
+            each = work / len(incumbent) * min(1 + number / _HOT_SWEEPS, _LONGEST_SWEEP)
+            schedule = SCHEDULES[0] if number < _HOT_SWEEPS else schedule
+            sweep = partial(anneal_neighbourhoods, self.search.layout, instance, schedule, scale)
+            return partial(sweep, incumbent, each, work, [self.seed, number], control)
+        start = NOTHING if schedule.restart else incumbent
+        return self.anneal(instance, kind, scale, start, work, number, control)
+
+
+def camera_worth(instance: Instance, chosen: Array) -> float:
+    """Give the weight that one camera of a choice covers, which is the unit of temperature."""
+    gained = float(instance.weight @ instance.covered(chosen))
+    return gained / len(chosen) if gained else float(instance.softened.weight.mean())
+
+
+@cache
+def compile_kernels() -> None:
+    """Run every kernel on a problem of one option, so that none is compiled in mid-search."""
+    one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
+    arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
+    least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
+    search = Search(least)
+    search.run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
+    anneal_neighbourhoods(search.layout, least, SCHEDULES[0], 1.0, first, 1, 1, [0], Control())
+    relax(Lagrangian(least), 1e6, Control())
