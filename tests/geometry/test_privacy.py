@@ -83,3 +83,14 @@ def test_aim_slack_keeps_targets_that_weigh_nothing():
     targets = around([0, 40], weight=[1, 0])
     result = audit(origin(azimuth=[0]), targets, mode="point", weight_field="weight")
     assert result.cameras["aim_slack"][0] == pytest.approx(5)
+
+
+def test_a_camera_that_only_just_clears_a_zone_is_not_flagged():
+    # At a tilt of 26.43°, the image's top left corner meets the ground at (−10.65, 29.68), which
+    # is on the zone's near edge. The usual sweep alone would ask for 26.44°.
+    zone = layer([shapely.Polygon([(-30, 20), (30, 50), (30, 90), (-30, 90)])])
+    cameras = points(
+        [(0, 0)] * 2, azimuth=0, tilt=[26.425, 26.435], fov=40, vertical_fov=30, height=6
+    )
+    result = audit(cameras, DOOR, mode="point", privacy_zones=zone, privacy_range=200)
+    assert result.cameras["intrudes"].tolist() == [True, False]
