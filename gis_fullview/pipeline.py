@@ -12,13 +12,13 @@ from gis_fullview.inputs.formats.osm import CREDIT
 from gis_fullview.inputs.scene import load_scene
 from gis_fullview.inputs.sources import Sources, as_list
 from gis_fullview.outputs import plan_file
+from gis_fullview.outputs.audit_terms import warn_of_other_terms
 from gis_fullview.outputs.comparison import compare
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
 from gis_fullview.outputs.plan_file import camera_digest
 from gis_fullview.outputs.resume import ONE_RUN, Request, resume
 from gis_fullview.outputs.stored_inputs import Terms
-from gis_fullview.outputs.stored_terms import warn_of_other_terms
 from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.budget_curve import trace_curve
 from gis_fullview.planning.optimise import audit, optimise

@@ -12,6 +12,7 @@ import pandas as pd
 
 from gis_fullview.errors import InputError
 from gis_fullview.outputs import comparison, plan_file, schedule
+from gis_fullview.outputs.layer_files import COMPARISON, SCENE
 from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
@@ -23,6 +24,8 @@ from gis_fullview.support.paths import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+HTML, CSV, PDF, CHARTS = (".html", ".htm"), (".csv",), (".pdf",), (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -134,12 +137,9 @@ class Comparison:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier comparison is ever replaced."""
-        names, mark = comparison.LAYERS, comparison.MARK
-        target = plan_file.check_layers_path(path, overwrite, self._inputs, names, mark)
-        layers = {name: getattr(self, name) for name in names}
-        plan_file.write_layers(
-            target, {n: x for n, x in layers.items() if len(x) or n == names[0]}, mark
-        )
+        layers = {name: getattr(self, name) for name in COMPARISON.layers}
+        filled = {name: x for name, x in layers.items() if len(x) or x is self.camera_changes}
+        COMPARISON.write(COMPARISON.check_path(path, overwrite, self._inputs), filled)
 
     def __repr__(self) -> str:
         return (
@@ -157,12 +157,7 @@ class Project:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier scene is ever replaced."""
-        names, mark = plan_file.SCENE_LAYERS, plan_file.SCENE_MARK
-        target = plan_file.check_layers_path(path, overwrite, self._inputs, names, mark)
-        plan_file.write_layers(target, self.layers, mark)
+        SCENE.write(SCENE.check_path(path, overwrite, self._inputs), self.layers)
 
     def __repr__(self) -> str:
         return f"<Project: {', '.join(f'{name} ({len(x):,})' for name, x in self.layers.items())}>"
-
-
-HTML, CSV, PDF, CHARTS = (".html", ".htm"), (".csv",), (".pdf",), (".png", ".svg", ".pdf")

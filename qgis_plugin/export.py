@@ -118,8 +118,8 @@ class Export:
 
     def _features(self, cancelled: Callable[[], bool]) -> list[Any]:
         # The engine repairs invalid shapes and reports them, where QGIS would stop or skip them.
-        flags = [QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks]
-        flags *= isinstance(self.source, QgsProcessingFeatureSource)
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        flags = [unchecked] if isinstance(self.source, QgsProcessingFeatureSource) else []
         features = []
         for feature in self.source.getFeatures(QgsFeatureRequest(), *flags):
             if cancelled():

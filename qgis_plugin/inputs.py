@@ -32,9 +32,8 @@ class Inputs:
         self.notes: list[str] = []
         self.exports: dict[str, list[Export]] = {}
         for role in COMMANDS[tool.key]["inputs"]:
-            (self._hold_raster if is_raster(role) else self._hold_layers)(
-                tool, role, values, context
-            )
+            hold = self._hold_raster if is_raster(role) else self._hold_layers
+            hold(tool, role, values, context)
         if values.get("FROM_PLAN"):
             self.flags.append(
                 f"--from={os.path.abspath(tool.parameterAsFile(values, 'FROM_PLAN', context))}"
@@ -124,7 +123,7 @@ def flag(name: str) -> str:
 def _constant(tool: Any, name: str, values: Values, context: Any) -> list[str]:
     key, kind = name.upper(), SETTINGS[name]["kind"]
     if kind == "flag":
-        return [flag(name)] * tool.parameterAsBoolean(values, key, context)
+        return [flag(name)] if tool.parameterAsBoolean(values, key, context) else []
     text = tool.parameterAsString(values, key, context)
     if kind == "file" or not text.strip():
         return []

@@ -42,8 +42,7 @@ def open_sample(canvas: Any) -> dict[str, Any]:
         if key not in present:
             # A copy can be edited freely, and does not lock the plugin's folder against an upgrade.
             path = path or shutil.copy(SAMPLE, QgsProcessingUtils.generateTempFilename(SAMPLE.name))
-            # Setting a filter later would reopen the file under the other layers, which breaks
-            # them.
+            # Setting a filter later would reopen the file and break the other layers.
             layer = present[key] = QgsVectorLayer(address(path, name) + subset, title, "ogr")
             layer.setCustomProperty(_MARK, key)
             layer.renderer().setSymbol(

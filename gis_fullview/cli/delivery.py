@@ -14,7 +14,7 @@ from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.support import atomic
 
 Check = Callable[[Path], Path]
-Writer = Callable[[Path], None]
+Writer = Callable[[Path], object]
 
 
 class Delivery:
@@ -49,7 +49,11 @@ class Delivery:
             except (InputError, OSError) as error:
                 cause = getattr(error, "strerror", None) or str(error).partition(". ")[0]
                 self._keep_elsewhere(drafts, cause.rstrip("."))
-        return f"Wrote {', '.join(str(self.instead.get(path, path)) for path in self.places)}."
+        return f"Wrote {', '.join(str(self.place_of(path)) for path in self.places)}."
+
+    def place_of(self, path: Path) -> Path:
+        """Give where an output went."""
+        return self.instead.get(path, path)
 
     @property
     def summary(self) -> dict[str, dict[str, str]]:

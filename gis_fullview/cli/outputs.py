@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gis_fullview.cli.delivery import Delivery, Writer
+from gis_fullview.settings.parsing import is_none
 from gis_fullview.support.atomic import check_target
+from gis_fullview.support.paths import expand, plain_folder
 
 if TYPE_CHECKING:
     from gis_fullview.results import Plan
 
 Extras = tuple[Path | None, Path | None, Path | None]  # the report, the schedule and the sheets
-
-
-def expect_layers(
-    files: Delivery,
-    output: Path,
-    overwrite: bool,
-    inputs: list[Path],
-    names: Sequence[str],
-    mark: str,
-) -> None:
-    """Check the path of a GeoPackage of styled layers."""
-    from gis_fullview.outputs.plan_file import check_layers_path
-
-    files.expect(output, lambda path: check_layers_path(path, overwrite, inputs, names, mark))
 
 
 def expect_extras(files: Delivery, extras: Extras, overwrite: bool, inputs: list[Path]) -> None:
@@ -47,3 +37,20 @@ def extra_writers(result: Plan, extras: Extras, **settings: Any) -> dict[Path | 
         partial(result.to_pdf, **settings),
     )
     return dict(zip(extras, writers, strict=True))
+
+
+@contextmanager
+def held_model(
+    files: Delivery, flags: dict[str, Any], overwrite: bool, inputs: list[Path]
+) -> Iterator[dict[Path | None, Writer]]:
+    """Have the run write any model to a temporary file, and give the writer that copies it."""
+    if not flags.get("write_model") or is_none("write_model", flags["write_model"]):
+        yield {}
+        return
+    from gis_fullview.solvers.milp.pulp_bridge import check_model_path
+
+    model = expand(flags["write_model"])
+    files.expect(model, partial(check_model_path, overwrite=overwrite, inputs=inputs))
+    with plain_folder() as folder:
+        held = flags["write_model"] = folder / f"model{model.suffix}"
+        yield {model: partial(shutil.copyfile, held)}

@@ -15,7 +15,7 @@ _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
     from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs.plan_file import is_scene
+    from gis_fullview.outputs.layer_files import SCENE
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):
@@ -26,10 +26,9 @@ def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
             needed = role == "targets" or (role == "sites" and not flags["reaim"])
             if role in present or (needed and not flags.get("from_plan")):
                 # A scene keeps its walls apart only because a layer holds one kind of shape.
-                walls = role == "obstacles" and "walls" in present and is_scene(project)
-                flags[role] = [
-                    f"{project}|layername={layer}" for layer in (role, *["walls"] * walls)
-                ]
+                walled = role == "obstacles" and "walls" in present and SCENE.made(project)
+                layers = (role, "walls") if walled else (role,)
+                flags[role] = [f"{project}|layername={layer}" for layer in layers]
             elif role == "obstacles":
                 message = (
                     f"{project.name} has no layer 'obstacles', so nothing blocks the view. "

@@ -27,8 +27,7 @@ _HEADERS = {
     "pixels": header_keys(
         "pixels px horizontal_pixels h_pixels pixels_h width_px horizontal_resolution pixel "
         "píxeles pixels_horizontaux pikselit пиксели resolution max_resolution image_size "
-        "resolution_mp "
-        "résolution auflösung resolución"
+        "resolution_mp résolution auflösung resolución"
     ),
     "fov": header_keys(
         "fov hfov field_of_view horizontal_fov fov_deg angle angle_of_view champ_de_vision "

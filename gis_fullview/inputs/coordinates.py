@@ -39,10 +39,8 @@ _WKT = header_keys(
 )
 _POSITION = header_keys(
     "location position coordinates coords point geolocation geo_point geo_point_2d gps lat_lon "
-    "lat_lng "
-    "lat_long latitude_longitude lon_lat lng_lat long_lat longitude_latitude koordinaten "
-    "coordonnées "
-    "coordenadas"
+    "lat_lng lat_long latitude_longitude lon_lat lng_lat long_lat longitude_latitude koordinaten "
+    "coordonnées coordenadas"
 )
 _DEGREES = r"[-+−]?\d+\.\d+\s*°?\s*[NSEW]?|[-+−]?\d+"
 _PAIR = rf"(?s)^(?:.*\(|\[)?\s*({_DEGREES})\s*[,; ]\s*({_DEGREES})\s*[)\]]?\s*$"
@@ -116,8 +114,7 @@ def _from_position(layer: Layer, column: str, control: Control) -> Layer | None:
     if (unread := (pair[0].isna() & text.notna()).to_numpy()).any():
         raise InputError(
             f"{layer.name}, {layer.rows(unread)}: '{column}' is not a latitude and a longitude, "
-            "such "
-            "as (60.17, 24.94)."
+            "such as (60.17, 24.94)."
         )
     stated = re.search("lat|lon|lng", column.casefold())
     if not stated:

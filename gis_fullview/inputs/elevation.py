@@ -126,9 +126,8 @@ def _canopy_heights(window: Window, needs: raster_gaps.Needs, reader: Reader) ->
     if (heights > _TALLEST_TREE).mean() > 0.01:
         raise InputError(
             f"{window.name} has values up to {amount(round(heights.max()))}, too high for the "
-            "trees "
-            "of a `canopy`. Give elevations as `surface`, and state feet with `terrain_unit`. A "
-            "picture, such as a hillshade, cannot be used."
+            "trees of a `canopy`. Give elevations as `surface`, and state feet with "
+            "`terrain_unit`. A picture, such as a hillshade, cannot be used."
         )
     if window.nodata != 0 and (place := needs.first_needed(window, np.isnan(window.values))):
         reader.control.warn(

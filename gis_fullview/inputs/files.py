@@ -148,8 +148,8 @@ class FileReader:
         if themes and not picked.any():
             self.control.warn(
                 f"{address} has no {' or '.join(themes)}, so all of its "
-                f"{counted(len(layer), 'feature')} "
-                f"of that shape are taken as `{self.role}`. Check that those are what you meant."
+                f"{counted(len(layer), 'feature')} of that shape are taken as `{self.role}`. Check "
+                "that those are what you meant."
             )
         elif themes and not picked.all():
             self.control.warn(

@@ -14,8 +14,7 @@ from gis_fullview.support.arrays import Array
 
 T = TypeVar("T")
 
-# A zoom lens is offered at settings that magnify by about this much each, and at no more than
-# these.
+# A zoom lens is offered at settings that magnify by about this much each, up to so many.
 _ZOOM_STEP, _MOST_SETTINGS = 1.6, 6
 _FISHEYE = 150  # degrees, past which a lens is far from a pinhole
 _NEEDS_ASPECT = "needs the image's aspect to give {}. Add a column aspect, such as 16:9"
@@ -39,9 +38,7 @@ class Lens:
 
 
 def read_lens(cells: Mapping[str, str], aspect: float, axes: str) -> Lens:
-    """Read a row, given its filled cells by their meaning, and the axes that the fov's header
-    names.
-    """
+    """Read a row's filled cells, keyed by meaning. `axes` are those that the fov's header names."""
 
     def read(key: str, parser: Callable[..., T], *more: object) -> T:
         try:

@@ -129,9 +129,8 @@ class Needs:
         large = missing if missing.all() else distance > small
         if (place := self.first_needed(window, large)) or missing.all():
             raise InputError(
-                f"{window.name} has no data {place or 'around the targets'}, in a hole too "
-                "large to "
-                f"fill safely. Give a complete `{role}`, or fill it with GDAL's Fill NoData."
+                f"{window.name} has no data {place or 'around the targets'}, in a hole too large "
+                f"to fill safely. Give a complete `{role}`, or fill it with GDAL's Fill NoData."
             )
         if place := self.first_needed(window, missing):
             control.warn(

@@ -66,8 +66,7 @@ def vegetation(surface: Window, terrain: Terrain, obstacles: Outlines) -> Array:
         raise InputError(
             f"{surface.name} does not meet the terrain: on open ground they differ by about "
             f"{amount(round(abs(lowest)))} m. A `surface` holds elevations, with the terrain's "
-            "datum "
-            "and unit. Give heights above the ground as `canopy`."
+            "datum and unit. Give heights above the ground as `canopy`."
         )
     corner = surface.centres(np.arange(2), np.arange(2))
     near = obstacles.shapes[

@@ -78,11 +78,8 @@ def read_trees(layers: list[Parts], settings: Settings, control: Control) -> Out
     """Read the crowns that have a size and rise above their base. The others hide nothing."""
     shapes = all_shapes(layers)
     is_point = shapely.get_dimensions(shapes) == 0
-    sizes = [
-        Settings.tree_height,
-        Settings.crown_base,
-        *[Settings.crown_radius] * bool(is_point.any()),
-    ]
+    sizes = [Settings.tree_height, Settings.crown_base]
+    sizes += [Settings.crown_radius] if is_point.any() else []
     if len(shapes) and (assumed := [setting for setting in sizes if setting not in settings]):
         defaults = ", ".join(f"`{s.name}` {amount(settings.constant(s))} m" for s in assumed)
         control.warn(f"The trees are assumed to have {defaults}.")

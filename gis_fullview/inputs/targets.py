@@ -150,8 +150,7 @@ def _require_facing(layers: list[Parts], lacking: Array, mode: str) -> None:
         if len(here := lacking[lacking < len(parts.shapes)]):
             raise InputError(
                 f"{parts.layer.name}: there is no direction for "
-                f"{parts.layer.rows(parts.row[here])}, "
-                f"and `mode` {mode} needs one. Set `facing` to a direction or a filled field"
-                + (", or use lines." if mode == "along" else ".")
+                f"{parts.layer.rows(parts.row[here])}, and `mode` {mode} needs one. Set `facing` "
+                "to a direction or a filled field" + (", or use lines." if mode == "along" else ".")
             )
         lacking = lacking - len(parts.shapes)

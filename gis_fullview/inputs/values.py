@@ -173,9 +173,8 @@ def _read_link(
     read = numbers(layer, link.column, setting.kind, lenient, scale=scale)
     if (unknown := read < 0 if setting.name == "obstacle_base" else read <= 0).any():
         control.warn(
-            f"{layer.name}: '{link.column}' is "
-            f"{listed(map(amount, np.unique(read[unknown])), 3)} in "
-            f"{layer.rows(unknown)}, which is taken to mean that the {setting.label.lower()} is "
+            f"{layer.name}: '{link.column}' is {listed(map(amount, np.unique(read[unknown])), 3)} "
+            f"in {layer.rows(unknown)}, which is taken to mean that the {setting.label.lower()} is "
             "unknown."
         )
     return np.where(unknown, np.nan, read)
@@ -202,7 +201,7 @@ def part_words(
 ) -> Array:
     """Read the field of words that the setting `name` points at, for every part of some layers."""
     if not any(parts.layer.find(field.name) for parts in layers):
-        choices = f" Choose {listed(meanings)}, or name a field." * (meanings is not YES_NO)
+        choices = "" if meanings is YES_NO else f" Choose {listed(meanings)}, or name a field."
         raise InputError(
             f"`{name}` is '{field.name}', which is no field.{choices} "
             + " ".join(f"{parts.layer.name}: {parts.layer.fields()}" for parts in layers)

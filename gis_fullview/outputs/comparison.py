@@ -17,8 +17,6 @@ from gis_fullview.inputs.mounting import SAME_SITE
 from gis_fullview.outputs.tables import PlanTables, is_sample
 from gis_fullview.support.arrays import Array
 
-LAYERS = ("camera_changes", "point_changes", "line_changes", "area_changes")
-MARK = "the difference between two plans, made by gis-fullview"
 # Differences smaller than these are rounding, or within the accuracy of the covered ground.
 _SAME_ANGLE, _HAIRLINE = 0.01, 0.02
 _HARDWARE = ("fov", "vertical_fov", "pixels", "height")

@@ -1,4 +1,4 @@
-"""Writing and reading a plan's GeoPackage, and writing other styled layers."""
+"""Writing and reading a plan's GeoPackage."""
 
 import hashlib
 import io
@@ -6,7 +6,6 @@ import json
 import os
 import sqlite3
 import time
-import warnings
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
@@ -20,11 +19,11 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats.gdal import layer_names
-from gis_fullview.inputs.formats.geopackage import check_replaceable, query
-from gis_fullview.inputs.formats.osm import CREDIT
+from gis_fullview.inputs.formats.geopackage import query
 from gis_fullview.outputs import stored_inputs, styles
+from gis_fullview.outputs.layer_files import FAILURES, check_path, drafting, verify, write_table
 from gis_fullview.outputs.stored_inputs import Terms
-from gis_fullview.support import atomic, paths
+from gis_fullview.support import paths
 from gis_fullview.support.paths import PathLike
 from gis_fullview.version import FORMAT_VERSION
 
@@ -48,59 +47,15 @@ LAYERS = {
 ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
 _TIMED_ROWS = 3_000
-_FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "notes", "inputs")
-SCENE_MARK = f"{CREDIT}, by way of gis-fullview"
-SCENE_LAYERS = (
-    "cameras",
-    "targets",
-    "sites",
-    "trees",
-    "walls",
-    "privacy_zones",
-    "obstacles",
-    "footways",
-    "squares",
-)
-SITES_MARK = "candidate camera sites, made by gis-fullview"
-
-
-def is_scene(path: Path) -> bool:
-    """Tell whether a file was made from OpenStreetMap by the scene command."""
-    try:
-        return (SCENE_MARK,) in query(path, "SELECT description FROM gpkg_contents")
-    except sqlite3.Error:
-        return False
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
     mark = "SELECT format_version FROM summary"
-    return _check_path(
-        path, overwrite, inputs, "|".join([*LAYERS, "summary", stored_inputs.TABLES]), mark
-    )
-
-
-def check_layers_path(
-    path: PathLike, overwrite: bool, inputs: Collection[Path], names: Collection[str], mark: str
-) -> Path:
-    """Refuse a path that `write_layers` cannot, or must not, write to."""
-    found = f"SELECT 1 FROM gpkg_contents WHERE description = '{mark}'"
-    return _check_path(path, overwrite, inputs, "|".join(names), found)
-
-
-def _check_path(
-    path: PathLike,
-    overwrite: bool,
-    inputs: Collection[Path],
-    ours: str,
-    mark: str,
-) -> Path:
-    """Refuse a GeoPackage's path, unless it is free or holds only the layers that match `ours`."""
-    # `overwrite` is asked for last, so that it is never suggested where it would not help.
-    check_replaceable(atomic.check_target(path, (".gpkg",), True, inputs), ours, mark)
-    return atomic.check_target(path, (".gpkg",), overwrite)
+    ours = "|".join([*LAYERS, "summary", stored_inputs.TABLES])
+    return check_path(path, overwrite, inputs, ours, mark)
 
 
 def write_plan(
@@ -119,16 +74,16 @@ def write_plan(
     # Covered ground is written even if there is none, so that a map of the plan can follow edits.
     traced = [f"covered_{k}" for k in ("lines", "areas") if terms and len(layers[f"target_{k}"])]
     written = [name for name in LAYERS if name in (*ALWAYS, *traced) or len(layers[name])]
-    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
+    with drafting(target) as draft:
         for name in written:
-            _write(draft, name, layers[name], geometry_type=LAYERS[name])
-        _write(draft, "summary", pd.DataFrame([row]))
-        _write(draft, "layer_styles", styles.table(written))
+            write_table(draft, name, layers[name], geometry_type=LAYERS[name])
+        write_table(draft, "summary", pd.DataFrame([row]))
+        write_table(draft, "layer_styles", styles.of_results(written))
         if terms:
             stored_inputs.write_index(
-                draft, stored_inputs.write_layers(terms, partial(_write, draft))
+                draft, stored_inputs.write_layers(terms, partial(write_table, draft))
             )
-        _verify(draft, {name: len(layers[name]) for name in written})
+        verify(draft, {name: len(layers[name]) for name in written})
 
 
 def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) -> float:
@@ -136,7 +91,7 @@ def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) ->
 
     def timed(name: str, rows: int) -> float:
         began = time.perf_counter()
-        _write(io.BytesIO(), name, layers[name].iloc[:rows])
+        write_table(io.BytesIO(), name, layers[name].iloc[:rows])
         return time.perf_counter() - began
 
     overhead = min(timed("cameras", 1) for _ in range(2))
@@ -147,15 +102,6 @@ def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) ->
     }
     rows = sum(seconds * len(layers[name]) for name, seconds in each.items())
     return overhead * len(layers) + rows + input_rows * each.get("targets", 0) / 2
-
-
-def write_layers(target: Path, layers: Mapping[str, gpd.GeoDataFrame], mark: str) -> None:
-    """Write styled layers that are not a plan. `mark` describes them, and marks them as ours."""
-    with atomic.replacing(target, *_FAILURES) as place, paths.for_writing(place) as draft:
-        for name, layer in layers.items():
-            _write(draft, name, layer, layer_options={"DESCRIPTION": mark})
-        _write(draft, "layer_styles", styles.table(layers, mark == SCENE_MARK))
-        _verify(draft, {name: len(layer) for name, layer in layers.items()})
 
 
 def camera_digest(cameras: gpd.GeoDataFrame) -> str:
@@ -218,24 +164,5 @@ def read_terms(path: Path) -> Terms | None:
     try:
         with paths.for_reading(path) as plain:
             return stored_inputs.read_terms(plain)
-    except (*_FAILURES, ValueError, KeyError, TypeError) as error:
+    except (*FAILURES, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path.name} is damaged: its inputs cannot be read ({error}).") from None
-
-
-def _write(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **options: Any) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
-        # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.
-        pyogrio.write_dataframe(
-            table, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options
-        )
-
-
-def _verify(path: Path, counts: Mapping[str, int]) -> None:
-    """Read back the row counts, because GDAL does not report every failure to flush."""
-    for name, count in counts.items():
-        rows, styled = (
-            query(path, f"SELECT count(*) FROM {t}")[0][0] for t in (name, "layer_styles")
-        )
-        if rows != count or not styled:
-            raise OSError(0, f"the layer {name} came out incomplete")

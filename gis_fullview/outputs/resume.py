@@ -6,29 +6,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gis_fullview.errors import InputError
-from gis_fullview.inputs.attributes import carried_columns
-from gis_fullview.inputs.formats.layer import Inputs, Layer, from_frame
+from gis_fullview.inputs.formats.layer import Layer, from_frame
 from gis_fullview.inputs.previous_cameras import History
 from gis_fullview.inputs.sources import Sources, as_list
+from gis_fullview.outputs import format_1
 from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.settings.conflicts import FROM_CATALOGUE
 from gis_fullview.settings.declarations import SETTINGS, Existing, Settings
-from gis_fullview.settings.parsing import as_text, is_none, parse_settings, restore_settings
+from gis_fullview.settings.parsing import is_none, parse_settings
 
 # These hold for one run, and are not handed on.
 ONE_RUN = ("max_changes", "write_model", "threads")
-_POINT_COLUMNS = (
-    "target_id", "weight", "covered", "status", "reason", "n_cameras", "max_gap", "facing",
-    "facing_angle", "source", "feature_id",
-)  # fmt: skip
-_SHAPE_COLUMNS = (
-    "source", "feature_id", "n_samples", "weight", "coverable_weight", "covered_weight",
-    "covered_share",
-)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -48,7 +39,7 @@ def resume(
     audit: bool,
 ) -> Request:
     """Join a stored plan's terms with the sources and the settings that are given now."""
-    stored = terms or _terms_of_format_1(plan)
+    stored = terms or format_1.recover_terms(plan)
     unset = {role for role, source in sources.items() if _is_none(source)}
     unset |= {name for name, value in flags.items() if is_none(name, value)}
     anew = {
@@ -125,38 +116,3 @@ def _marked(sources: list[Any]) -> list[Any]:
     return [
         replace(source, stored=True) if isinstance(source, Layer) else source for source in sources
     ]
-
-
-def _terms_of_format_1(plan: PlanTables) -> Terms:
-    """Recover what a plan in format 1 was made from. That is everything but sites and catalogue."""
-    given = as_text(restore_settings(plan.settings))
-    inputs: Inputs = {"targets": []}
-    shapes = [frame for frame in (plan.target_lines, plan.target_areas) if len(frame)]
-    points = plan.targets
-    for frame in shapes:
-        keys = [
-            pd.MultiIndex.from_frame(f[["source", "feature_id"]].astype(str))
-            for f in (points, frame)
-        ]
-        points = points[~keys[0].isin(keys[1])]
-    for frame, own in ((points, _POINT_COLUMNS), *((frame, _SHAPE_COLUMNS) for frame in shapes)):
-        for name, rows in frame.groupby("source", sort=False):
-            table = (
-                carried_columns(rows, own)
-                .dropna(axis=1, how="all")
-                .set_axis(rows["feature_id"].to_numpy())
-            )
-            inputs["targets"].append(
-                Layer(str(name), table, np.array(rows.geometry.values, object), frame.crs)
-            )
-    for role, names in (
-        ("obstacles", ("buildings", "walls")),
-        ("privacy_zones", ("privacy_zones",)),
-    ):
-        if layers := [
-            from_frame(getattr(plan, name), name) for name in names if len(getattr(plan, name))
-        ]:
-            inputs[role] = list(layers)
-    if "obstacle_height" in given:
-        given["obstacle_height"] = '"height"'
-    return Terms(inputs, given)

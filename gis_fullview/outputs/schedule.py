@@ -3,6 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
+WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
 _NAMES = ("name", "site_name", "label", "title", "address", "nimi", "nom", "nombre", "nome", "naam")
 _DECIMALS = {"latitude": 7, "longitude": 7, "x": 2, "y": 2, "height": 2, "cost": 2, "site_cost": 2}
 _COLUMNS = [
@@ -48,3 +49,8 @@ def as_csv(schedule: pd.DataFrame) -> bytes:
             safe[column].astype("string").str.replace(r"^(\s*[=+\-@]|[\t\r])", r"'\1", regex=True)
         )
     return bytes(safe.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig"))
+
+
+def slack_text(slack: float) -> str:
+    """Write an aim slack for reading, rounded down."""
+    return "any" if slack >= 180 else f"±{slack * 10 // 1 / 10:.1f}°"

@@ -45,10 +45,8 @@ def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ..
             if isinstance(source, StoredRaster):
                 rows.append((role, source.name, None, source.geotiff))
                 continue
-            name, columns = (
-                f"input_{role}" + f"_{number}" * (number > 1),
-                list(source.table.columns),
-            )
+            name = f"input_{role}_{number}" if number > 1 else f"input_{role}"
+            columns = list(source.table.columns)
             table = storable(source.table).set_axis(
                 distinct(columns, ("fid", "geom", "geometry", _ID)), axis=1
             )

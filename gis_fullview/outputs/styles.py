@@ -1,47 +1,32 @@
-"""Default QGIS styles, as rows of a GeoPackage's `layer_styles` table.
+"""How each layer looks in QGIS, by default.
 
-They hold no text from the user's data, only the names of our own columns.
+The styles hold no text from the user's data, only the names of our own columns.
 """
 
 from collections.abc import Collection, Mapping
-from xml.etree.ElementTree import Element, SubElement, tostring
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 
-from gis_fullview.outputs import palette
+from gis_fullview.outputs import palette, qml
+from gis_fullview.outputs.qml import Rule, SymbolLayer
 
-# A symbol is a stack of layers: a QGIS class, its properties, and any expressions that set them.
-SymbolLayer = tuple[str, Mapping[str, object], Mapping[str, str]]
-Rule = tuple[str, str, list[SymbolLayer]]  # a label, a filter and a symbol
-
-_SYMBOL_TYPES = {"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}
 _WHITE = "#FFFFFF"
-_DETAIL_SCALE = 1500
 # Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
 _CLOSE = "coalesce(@map_scale, 0) < 200"
 _SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
-def table(layers: Collection[str], of_scene: bool = False) -> pd.DataFrame:
-    """Give the default style of each layer. A scene's layers have not been judged."""
-    rows = [
-        {
-            "f_table_catalog": "",
-            "f_table_schema": "",
-            "f_table_name": name,
-            "f_geometry_column": "geom",
-            "styleName": name,
-            "styleQML": _qml(name, (_scene_rules if of_scene else _rules)(name, layers)),
-            "styleSLD": "",
-            "useAsDefault": True,
-            "description": "gis-fullview",
-            "owner": "",
-            "ui": "",
-        }
-        for name in layers
-    ]
-    return pd.DataFrame(rows).assign(update_time=pd.Timestamp.now("UTC").floor("s"))
+def of_results(layers: Collection[str]) -> pd.DataFrame:
+    """Give the table of styles for the layers of a plan, of a comparison, or of sites."""
+    return qml.table({name: _rules(name, layers) for name in layers})
+
+
+def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """Give the table of styles for a scene, whose layers have not been judged."""
+    return qml.table({name: _scene_rules(name, layers) for name in layers})
 
 
 def _rgba(colour: str, opacity: float = 1) -> str:
@@ -193,7 +178,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     return styles[layer]
 
 
-def _scene_rules(layer: str, written: Collection[str]) -> list[Rule]:
+def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Rule]:
     watch, wall = palette.STATUS["partial"][0], palette.WALL
     styles: dict[str, list[Rule]] = {
         "targets": [("Crossing", "", [_marker(watch, 2)])],
@@ -206,44 +191,8 @@ def _scene_rules(layer: str, written: Collection[str]) -> list[Rule]:
             ("Building", "ELSE", [_fill(palette.BUILDING, 1, wall, 1)]),
         ],
     }
+    if layer == "targets":
+        # With no crossings, the squares or the footways are the targets.
+        dimension = shapely.get_dimensions(written[layer].geometry.values).max()
+        layer = ("targets", "footways", "squares")[dimension]
     return styles.get(layer) or _rules(layer, written)
-
-
-def _options(parent: Element, values: Mapping[str, object], name: str = "") -> None:
-    group = SubElement(parent, "Option", {"type": "Map", **({"name": name} if name else {})})
-    for key, value in values.items():
-        if isinstance(value, Mapping):
-            _options(group, value, key)
-        else:
-            SubElement(group, "Option", name=key, type="QString", value=str(value))
-
-
-def _qml(layer: str, drawn: list[Rule]) -> str:
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering|MapTips")
-    if layer in ("sightlines", "blind_spots"):
-        # Detail that would only clutter a whole district appears on zooming in.
-        root.attrib |= {
-            "hasScaleBasedVisibilityFlag": "1",
-            "minScale": str(_DETAIL_SCALE),
-            "maxScale": "0",
-        }
-    renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
-    rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
-    for number, (label, test, parts) in enumerate(drawn):
-        SubElement(
-            rules, "rule", key=f"{layer}{number}", symbol=str(number), label=label, filter=test
-        )
-        symbol = SubElement(
-            symbols, "symbol", name=str(number), type=_SYMBOL_TYPES[parts[0][0]], alpha="1"
-        )
-        for kind, properties, expressions in parts:
-            part = SubElement(symbol, "layer", {"class": kind, "enabled": "1"})
-            _options(part, properties)
-            driven = {
-                k: {"active": "true", "type": 3, "expression": e} for k, e in expressions.items()
-            }
-            _options(
-                SubElement(part, "data_defined_properties"),
-                {"type": "collection", "properties": driven},
-            )
-    return tostring(root, encoding="unicode")

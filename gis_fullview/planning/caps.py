@@ -25,16 +25,14 @@ def with_caps(instance: Instance, scene: Scene, committed: tuple[int, float]) ->
     min_kept = 0
     if scene.previous and settings.max_changes is not None:
         old = scene.previous.cameras
-        # New cameras that cannot be kept are changes too. Existing ones stay unless they are
-        # turned.
+        # New cameras that cannot be kept are changes too. Existing ones change by turning.
         changeable = (~old.existing & ~old.locked).sum() + (instance.keep & ~instance.counted).sum()
         min_kept = int(changeable) - settings.max_changes
         if min_kept > instance.keep.sum():
             forced = counted(changeable - instance.keep.sum(), "camera")
             raise InputError(
                 f"`max_changes` is {settings.max_changes}, but {forced} cannot stay, for a "
-                "forbidden "
-                "place, a privacy zone, or a site or model that is gone. Raise it."
+                "forbidden place, a privacy zone, or a site or model that is gone. Raise it."
             )
     return replace(
         instance, max_count=cameras - count, max_cost=max(budget - cost, 0), min_kept=min_kept

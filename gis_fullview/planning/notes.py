@@ -72,8 +72,7 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
     if count := verdict.intrudes.sum():
         said.append(
             "A privacy zone is in view of "
-            f"{counted(count, 'camera' if scene.previous else 'existing camera')}; see the "
-            "column "
+            f"{counted(count, 'camera' if scene.previous else 'existing camera')}; see the column "
             "intrudes."
         )
     return tuple(said)
@@ -115,6 +114,8 @@ def _too_little(formulation: Formulation) -> str:
     if instance.counted.all() and instance.max_count < fewest:
         return f"{needs} Raise `cameras`."
     if np.isfinite(instance.max_cost):
-        least = fewest * instance.cost.min() + (instance.group_cost.min() * fewest)
+        # Under redundancy, a camera and its spare may share a site.
+        sites = fewest if instance.arcs.demands is None else -(-fewest // 2)
+        least = fewest * instance.cost.min() + sites * instance.group_cost.min()
         return f"{needs} Those cost {amount(least)} or more. Raise `budget`."
     return f"{needs} Raise `cameras` or `time_limit`, or use `solver` auto."

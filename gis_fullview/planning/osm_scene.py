@@ -23,8 +23,7 @@ from gis_fullview.planning.site_generation import run_sites
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.control import Control
 
-# Buildings, trees and sites this many metres outside the area are kept, as they bear on views in
-# it.
+# Buildings, trees and sites are kept out to this many metres, because they bear on the area.
 _MARGIN = 60.0
 # In metres, where the tags do not say: a storey, the underside of a roof, and a passage's size.
 _STOREY, _ROOF_BASE, _PASSAGE_WIDTH, _PASSAGE_HEIGHT = 3.0, 3.0, 3.0, 3.0
@@ -49,7 +48,7 @@ def read_extract(path: Path, box: osm.Box | None, control: Control) -> gpd.GeoDa
             )
     whole = pd.concat(frames, ignore_index=True)
     if whole.empty:
-        order = " The order of `bbox` is west, south, east, north." * bool(box)
+        order = " The order of `bbox` is west, south, east, north." if box else ""
         raise InputError(f"{path.name} has nothing in that area.{order}")
     return whole
 
@@ -128,9 +127,8 @@ def _box(bbox: str | Sequence[float] | None) -> osm.Box | None:
         if -180 <= west < east <= 180 and -80 <= south < north <= 84:
             return west, south, east, north
     raise InputError(
-        f"`bbox` cannot be {bbox!r}. Give the west, south, east and north edges in degrees, "
-        "such as "
-        "24.935,60.165,24.945,60.172."
+        f"`bbox` cannot be {bbox!r}. Give the west, south, east and north edges in degrees, such "
+        "as 24.935,60.165,24.945,60.172."
     )
 
 

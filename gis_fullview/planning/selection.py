@@ -81,9 +81,8 @@ def _earlier_plan(formulation: Formulation) -> Array:
         start = kept[np.lexsort((instance.counted[kept], price))][: max(instance.min_kept, 0)]
         if not instance.allows(start):
             raise InputError(
-                "No plan was found that keeps within `cameras`, `budget` and `per_site` with "
-                "so few "
-                "changes. Raise `max_changes`, or one of those."
+                "No plan was found that keeps within `cameras`, `budget` and `per_site` with so "
+                "few changes. Raise `max_changes`, or one of those."
             )
     return start
 
@@ -97,16 +96,15 @@ def _with_required(
     if (lost := targets.required & ~possible.coverable).any():
         raise InputError(
             "No plan on these sites can cover all that is `required`: "
-            f"{scene.features.name(targets.shape[lost])} "
-            f"({possible.reason[lost][0]}). Add `sites`, raise `range`, or stop requiring it."
+            f"{scene.features.name(targets.shape[lost])} ({possible.reason[lost][0]}). Add "
+            "`sites`, raise `range`, or stop requiring it."
         )
     if not instance.penalty[~instance.covered(start)].any():
         return start
     alone = replace(instance, weight=(instance.penalty > 0) * 1.0, penalties=None, base=0.0)
     reduced = alone.reduce(np.arange(len(alone)))
     part, wanted = reduced.instance, alone.total
-    # This part is small, and its answer decides whether there is a plan, so it gets the best
-    # solver.
+    # This part is small, and decides whether there is a plan, so it gets the best solver.
     method = replace(
         method, solver="milp" if method.solver == "milp" else "auto", restarts=True, prove=True
     )
@@ -145,9 +143,7 @@ def _what_it_takes(
     except InputError:
         return "They compete for the same sites, so raise `per_site`, or add `sites`."
     takes = counted(part.count(chosen) + count, "new camera")
-    takes += f" at a cost of {amount(part.spend(chosen) + cost)}" * by_cost
+    takes += f" at a cost of {amount(part.spend(chosen) + cost)}" if by_cost else ""
     caps = "`budget` or `cameras`" if by_cost else "`cameras`"
-    return (
-        f"Covering just those takes {takes}. Raise "
-        f"{caps}{' or `max_changes`' * (alone.min_kept > 0)}."
-    )
+    caps += " or `max_changes`" if alone.min_kept > 0 else ""
+    return f"Covering just those takes {takes}. Raise {caps}."

@@ -27,7 +27,6 @@ _HEADINGS = {
     "model": "Model", "fov": "View", "cost": "Cost", "site_cost": "Site cost",
     "aim_slack": "Aim slack",
 }  # fmt: skip
-_WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
 _ANGLES = ("azimuth", "old_azimuth", "tilt", "fov")
 
 
@@ -124,7 +123,7 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
     empty = [
         c for c in listed if listed[c].isna().all() or (c.endswith("cost") and not listed[c].any())
     ]
-    listed = listed.drop(columns=empty).assign(kind=listed["kind"].map(_WORK))
+    listed = listed.drop(columns=empty).assign(kind=listed["kind"].map(schedule.WORK))
 
     def cell(column: str, value: Any) -> str:
         if pd.isna(value):
@@ -132,7 +131,7 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
         if column in ("latitude", "longitude"):
             return f"{value:.6f}"
         if column == "aim_slack":
-            return "any" if value >= 180 else f"±{value * 10 // 1 / 10:.1f}°"
+            return schedule.slack_text(value)
         if column in _ANGLES:
             return f"{value:.1f}°"
         return amount(value) if isinstance(value, float) else str(value)

@@ -72,7 +72,8 @@ def headline(summary: Summary, settings: Settings) -> str:
             ]
         )
     words = [counted(working, "camera"), "covers" if working == 1 else "cover", what]
-    words += [_HOW.get(str(settings.mode), ""), "by Lemma 1's stricter rule" * _strict(settings)]
+    words += [_HOW.get(str(settings.mode), "")]
+    words += ["by Lemma 1's stricter rule"] if _strict(settings) else []
     ending = ", even if any one camera fails." if settings.redundancy == 2 else "."
     return " ".join(filter(None, words)) + ending
 
@@ -86,7 +87,7 @@ def coverable_share(summary: Summary) -> str:
     measures, audit = _measures(summary), summary.command == "audit"
     if summary.sampled and measures:
         parts = [
-            f"{'about ' * bool(unit)}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
+            f"{'about ' if unit else ''}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
             for _, most, whole, unit in measures
         ]
         return (
@@ -129,11 +130,12 @@ def optimality(summary: Summary, currency: str | None) -> str:
         claim = "no plan within the same limits covers more"
     else:
         bound = amount(math.ceil(summary.upper_bound * 10 - 1e-9) / 10)
+        weight = "a weight of " if summary.weighted else ""
         claim = (
-            f"no plan within the same limits covers {'a weight of ' * summary.weighted}more than "
-            f"{bound}, so this one is within {gap}% of the best possible"
+            f"no plan within the same limits covers {weight}more than {bound}, so this one is "
+            f"within {gap}% of the best possible"
         )
-    tilts = " That holds among the tilts that were tried." * bool(summary.finite_tilts)
+    tilts = " That holds among the tilts that were tried." if summary.finite_tilts else ""
     if summary.sampled:
         return (
             f"At the {counted(summary.targets, 'sample point')}, {claim}.{tilts} "
@@ -215,8 +217,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
         said.append("All these figures are for that rule. By the exact rule more may be covered.")
     if summary.relaxation_value is not None:
         said.append(
-            f"The relaxation ({summary.relaxation}) reached "
-            f"{amount(summary.relaxation_value)}; "
+            f"The relaxation ({summary.relaxation}) reached {amount(summary.relaxation_value)}; "
             f"this is the best of {summary.draws} {summary.rounding} roundings."
         )
     if summary.sampled and summary.total_area is None:

@@ -27,13 +27,11 @@ _A4 = (8.27, 11.69)
 _LEFT, _WIDTH, _LINE = 0.07, 0.86, 0.0165
 _MOST_ON_A_PAGE, _MOST_ITEMS = 4, 14
 _GREY = "0.35"
-_WORK = {"new": "Install", "reaimed": "Re-aim", "existing": "Keep"}
 _NOTE = (
     "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
     "The slack is how far a camera may be off its azimuth with nothing lost. A sketch shows level "
     "ground, with figures at targets that the camera must see and a cross at the centre of the "
-    "image. "
-    "Buildings of unknown height are drawn 15 m tall."
+    "image. Buildings of unknown height are drawn 15 m tall."
 )
 
 
@@ -173,14 +171,11 @@ def _specification(cameras: pd.DataFrame) -> list[list[str]]:
     def row(label: str, column: str, form: str) -> list[str]:
         return [label, *("–" if pd.isna(v) else form.format(v) for v in cameras[column])]
 
-    slack = [
-        "–" if pd.isna(v) else "any" if v >= 180 else f"±{v * 10 // 1 / 10:.1f}°"
-        for v in cameras["aim_slack"]
-    ]
+    slack = ["–" if pd.isna(v) else schedule.slack_text(v) for v in cameras["aim_slack"]]
     models = ["–" if pd.isna(v) else _cut(v, 72 // len(cameras)) for v in cameras["model"]]
     return [
         row("", "camera_id", "Camera {}"),
-        ["Work", *cameras["kind"].map(_WORK)],
+        ["Work", *cameras["kind"].map(schedule.WORK).str.capitalize()],
         ["Model", *models],
         ["Field of view", *(f"{amount(fov)}°" for fov in cameras["fov"])],
         row("Height", "height", "{:.2f} m"),

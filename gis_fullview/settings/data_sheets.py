@@ -32,7 +32,8 @@ def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
         return parse(found[1], "count"), parse(found[2], "count"), nan
     if named := _NAMED_SIZES.get(text.partition("(")[0].strip()):
         return float(named[0]), float(named[1]), nan
-    if found := re.fullmatch(rf"({_NUMBER})\s*(mpx?|mpix|megapixels?){'?' * in_megapixels}", text):
+    found = re.fullmatch(rf"({_NUMBER})\s*(mpx?|mpix|megapixels?)?", text)
+    if found and (found[2] or in_megapixels):
         return nan, nan, float(found[1].replace(",", ".")) * 1e6
     count = parse(text, "count")
     if count < _NARROWEST or count % 1:
@@ -69,6 +70,9 @@ def angles(text: str, axes: str) -> dict[str, Span]:
         raise ValueError("a focal length, which belongs in a column of that name")
     if not labels and len(axes) == len(spans):
         labels = list(axes)
+    # Makers that give three bare angles list them as horizontal, vertical and diagonal.
+    elif not labels and rest == "//" and len(spans) == 3 and spans[2] > spans[0] > spans[1]:
+        labels = list("hvd")
     # Width times height, unless the first number counts the sensors, as in 4 x 90°.
     elif not labels and rest and set(rest) <= set("x×*") and spans and spans[0][0] > _MOST_SENSORS:
         labels = list("hvd"[: len(spans)])
@@ -99,8 +103,7 @@ def sensor_width(text: str, aspect: float) -> float:
     found = re.match(r"([1-9](?:\.\d)?)\s*(?:/\s*([1-9](?:\.\d+)?)(?![\d.])|\"|′′|”|in)", text)
     if not found:
         raise ValueError('not a format such as 1/2.8", or a size such as 5.6 x 3.2 mm')
-    # An optical format is not a true size: its inch is about 18 mm in small sensors, and 16 in
-    # large.
+    # An optical format is not a true size. Its inch is 18 mm in small sensors, and 16 in large.
     inches = float(found[1]) / float(found[2] or 1)
     return inches * (18 if inches < 0.5 else 16) * aspect / math.hypot(aspect, 1)
 

@@ -38,8 +38,7 @@ class Instance:
     max_count: float = math.inf
     max_cost: float = math.inf
     base: float = 0.0  # weight that is covered whatever is chosen
-    # What is lost, besides its weight, if a required target is not covered: more than all the
-    # weight.
+    # What is lost if a required target is not covered, which is more than all the weights.
     penalties: Array | None = None
     # The options that keep a camera of an earlier plan, of which `min_kept` must be chosen. Each
     # covers a target of its own that weighs nothing, so that it is never dropped as spare.
@@ -73,8 +72,7 @@ class Instance:
 
     @cached_property
     def softened(self) -> Instance:
-        """The problem with moderate extra weights for the penalties, whose bounds hold for this
-        one.
+        """The problem with extra weights in place of the penalties. Its bounds hold for this one.
 
         A required target gains the weight of a few cameras, which the search can work with.
         """

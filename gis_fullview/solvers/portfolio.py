@@ -55,8 +55,7 @@ _RUNS, _LEAST_RUN = 24, 1e6
 _FIRST_WORK, _FIRST_TIME, _LEAST_FIRST_SECONDS = (1 / 96, 1 / 480), (1 / 20, 1 / 30), 0.5
 # The first prices take so many steps, and are worth finding for this much work on each sight line.
 _PRICE_STEPS, _WORK_TO_PRICE = 60, 100
-# Bounding takes this share of the work, and of the time at most, again for the two kinds of
-# problem.
+# Bounding takes this share of the work, and of the time at most, for those two kinds of problem.
 _BOUND_WORK, _BOUND_TIME = 1 / 12, (0.9, 0.4)
 # A merge follows so many runs, on this many pairs of option and element. It finds early or never.
 _MERGE_EVERY, _MERGE_SIZE, _MERGE_SECONDS, _ELITE_SIZE = 12, 8_000, 3, 5

@@ -154,7 +154,8 @@ class EngineTool(Tool):
             arguments += [
                 f"{flag(name)}={os.path.abspath(path)}" for name, path in self.files.items()
             ]
-            arguments += ["--overwrite"] * self.parameterAsBoolean(values, "OVERWRITE", context)
+            if self.parameterAsBoolean(values, "OVERWRITE", context):
+                arguments.append("--overwrite")
             summary = engine.run(
                 python, [self.key, *arguments, *self.more_flags, *self.plans], feedback, best
             )

@@ -26,14 +26,10 @@ from qgis.PyQt.QtWidgets import (
 from .draft import Draft
 from .layers import FORBID
 from .session import Session
+from .texts import HINT, TIPS, WELCOME, explain_target, paragraphs
 from .turn_tool import TurnTool
 
 _PLANS = "Plans (*.gpkg)"
-_WELCOME = "Plan cameras from the Full View menu, or open a stored plan."
-_HINT = (
-    "Move, add or delete cameras with the editing tools. Select a target to see why it is or "
-    "is not covered."
-)
 
 
 class Panel(QgsDockWidget):
@@ -74,29 +70,13 @@ class Panel(QgsDockWidget):
         """Show the state of the session."""
         session, verdict = self.session, self.session.verdict
         on_map = session.layers.get("cameras") is not None and verdict is not None
-        lines = (
-            [line for line in verdict.lines if not line.startswith("Wrote ")]
-            if verdict and on_map
-            else []
-        )
-        self.headline.setText(
-            lines[0] if lines else "Opening the plan…" if session.busy else _WELCOME
-        )
-        if session.draft and session.draft.unsaved and on_map:
-            lines.append("The changes are not saved yet.")
-        self.details.setText(
-            "\n\n".join(
-                [
-                    *filter(None, [" ".join(session.differences)]),
-                    *(
-                        line
-                        for line in lines[1:]
-                        if not (session.differences and line.startswith("Cameras:"))
-                    ),
-                    *(verdict.warnings if verdict and on_map else []),
-                ]
-            )
-        )
+        if verdict and on_map:
+            unsaved = bool(session.draft and session.draft.unsaved)
+            headline, *details = paragraphs(verdict, session.differences, unsaved)
+        else:
+            headline, details = "Opening the plan…" if session.busy else WELCOME, []
+        self.headline.setText(headline)
+        self.details.setText("\n\n".join(details))
         self.progress.setVisible(session.busy)
         for name, button in self.buttons.items():
             button.setEnabled(
@@ -128,57 +108,23 @@ class Panel(QgsDockWidget):
         whole.setLayout(grid)
         grid.addWidget(text, 0, 0, 1, 6)
         grid.addWidget(self.progress, 1, 0, 1, 6)
-        actions: list[tuple[str, str, Callable[[], None], tuple[int, ...]]] = [
-            (
-                "Recover",
-                "Put the plan with unsaved changes back on the map.",
-                self._recover,
-                (2, 0, 1, 3),
-            ),
-            (
-                "Discard",
-                "Delete the unsaved changes that are not on the map.",
-                self._discard,
-                (2, 3, 1, 3),
-            ),
-            (
-                "Turn",
-                "Press on a camera, and drag to where it should point.",
-                self._turn,
-                (3, 0, 1, 2),
-            ),
-            (
-                "Lock",
-                "Keep the selected cameras as they are, or unlock them.",
-                lambda: self._mark("locked"),
-                (3, 2, 1, 2),
-            ),
-            (
-                "Forbid",
-                "Let no camera stand where the selected ones do.",
-                lambda: self._mark(FORBID),
-                (3, 4, 1, 2),
-            ),
-            ("Revise", "Plan again from these cameras.", self._revise, (4, 4, 2, 2)),
-            ("Open…", "Open a stored plan.", self._choose_plan, (6, 0, 1, 2)),
-            ("Save plan", "Write the plan to its file.", lambda: self._save(False), (6, 2, 1, 2)),
-            ("Save as…", "Write the plan to another file.", lambda: self._save(True), (6, 4, 1, 2)),
-            (
-                "Report…",
-                "Write the report, for a committee.",
-                lambda: self._hand_over("Report", "html"),
-                (7, 0, 1, 3),
-            ),
-            (
-                "Sheets…",
-                "Write a page for each site, for the installer.",
-                lambda: self._hand_over("Installer's sheets", "pdf"),
-                (7, 3, 1, 3),
-            ),
-        ]
-        for name, tip, action, place in actions:
+        # Each button's action, and then its row, column, height and width in the grid.
+        actions: dict[str, tuple[Callable[[], None], tuple[int, ...]]] = {
+            "Recover": (self._recover, (2, 0, 1, 3)),
+            "Discard": (self._discard, (2, 3, 1, 3)),
+            "Turn": (self._turn, (3, 0, 1, 2)),
+            "Lock": (lambda: self._mark("locked"), (3, 2, 1, 2)),
+            "Forbid": (lambda: self._mark(FORBID), (3, 4, 1, 2)),
+            "Revise": (self._revise, (4, 4, 2, 2)),
+            "Open…": (self._choose_plan, (6, 0, 1, 2)),
+            "Save plan": (lambda: self._save(False), (6, 2, 1, 2)),
+            "Save as…": (lambda: self._save(True), (6, 4, 1, 2)),
+            "Report…": (lambda: self._hand_over("Report", "html"), (7, 0, 1, 3)),
+            "Sheets…": (lambda: self._hand_over("Installer's sheets", "pdf"), (7, 3, 1, 3)),
+        }
+        for name, (action, place) in actions.items():
             button = self.buttons[name] = QPushButton(name)
-            button.setToolTip(tip)
+            button.setToolTip(TIPS[name])
             button.clicked.connect(lambda _=False, action=action: (self.problem.clear(), action()))
             grid.addWidget(button, *place)
         self.buttons["Turn"].setCheckable(True)
@@ -209,14 +155,14 @@ class Panel(QgsDockWidget):
             canvas.refresh()
 
     def _watch_selections(self) -> None:
-        self.why.setText(_HINT if self.session.layers.get("cameras") is not None else "")
+        self.why.setText(HINT if self.session.layers.get("cameras") is not None else "")
         for name in ("targets", "target_areas", "target_lines"):
             layer = self.session.layers.get(name)
             if layer is not None and layer.id() not in self.watched:
                 self.watched.add(layer.id())
                 layer.selectionChanged.connect(self.refresh)
             if layer is not None and layer.selectedFeatureCount():
-                self.why.setText(_explained(name, next(layer.getSelectedFeatures())))
+                self.why.setText(explain_target(name, next(layer.getSelectedFeatures())))
                 return
 
     def _progressed(self, fraction: float, message: str) -> None:
@@ -317,21 +263,3 @@ def _number(unset: str, prefix: str, suffix: str) -> Any:
     box.setSuffix(suffix)
     box.clear()
     return box
-
-
-def _explained(layer: str, feature: Any) -> str:
-    """Put a target's columns into words."""
-    if layer != "targets":
-        measure, unit = ("area", "m²") if layer == "target_areas" else ("length", "m")
-        if feature.fields().lookupField(f"total_{measure}") < 0:
-            return "Select one of its sample points to see why it is or is not covered."
-        return (
-            f"{feature[f'covered_{measure}']:,.0f} of its {feature[f'total_{measure}']:,.0f} "
-            f"{unit} are "
-            "covered. Zoom right in, and select a sample in the layer Targets to see why."
-        )
-    count = feature["n_cameras"]
-    seen = f"It is seen by {count or 'no'} camera{'s' * (count > 1)}"
-    seen += f", with gaps of up to {feature['max_gap']:.0f}° between them." if count > 1 else "."
-    verdict = "is covered" if feature["covered"] else f"is not covered: {feature['reason']}"
-    return f"Target {feature['target_id']} {verdict}. {seen}"

@@ -93,9 +93,10 @@ class Session(QObject):
         if selected and (cameras.isEditable() or cameras.startEditing()):
             wanted = not all(feature[column] is True for feature in selected)
             other = "locked" if column == FORBID else FORBID
+            values = {column: True, other: False} if wanted else {column: False}
             cameras.beginEditCommand("Forbid" if column == FORBID else "Lock")
             for feature in selected:
-                for name, value in ((column, wanted), (other, False))[: 1 + wanted]:
+                for name, value in values.items():
                     cameras.changeAttributeValue(
                         feature.id(), cameras.fields().lookupField(name), value
                     )
@@ -199,9 +200,8 @@ class Session(QObject):
         alone = "buildings" in self.layers.ids or QgsProject.instance().count() <= len(
             self.layers.sources()
         )
-        self.layers.show(
-            path, job.summary["layers"], _JUDGED + ["buildings"] * alone, self._title(), again
-        )
+        shown = [*_JUDGED, "buildings"] if alone else _JUDGED
+        self.layers.show(path, job.summary["layers"], shown, self._title(), again)
         if self.draft:
             queued = [argument for waiting in self.server.jobs for argument in waiting.arguments]
             self.draft.tidy([*self.layers.sources(), *queued, *(keep or [])])

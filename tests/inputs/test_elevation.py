@@ -243,8 +243,8 @@ def test_the_hilly_sample():
 
 def test_a_run_with_no_raster_does_not_import_rasterio():
     script = (
-        "import sys, gis_fullview as fv; city = sys.argv[1];"
-        "fv.audit(city + ':cameras', city, trees=city); print('rasterio' in sys.modules)"
+        "import sys, gis_fullview as fv; city = sys.argv[1];fv.audit(city + ':cameras', city, "
+        "trees=city); print('rasterio' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", script, SAMPLE], capture_output=True, text=True)
     assert done.stdout == "False\n"

@@ -75,8 +75,7 @@ def read(address: Address, points: bool, crs: CRS | None, control: Control) -> L
         return layer
     control.warn(
         f"{address} states that it is drawn in {unit}, and is converted from that. If that is "
-        "wrong, "
-        "correct its INSUNITS."
+        "wrong, correct its INSUNITS."
     )
     return replace(layer, shapes=shapely.transform(layer.shapes, lambda xy: xy * scale))
 

@@ -47,9 +47,8 @@ def read_frame(place: str | Path, name: str, **options: Any) -> pd.DataFrame:
         raise InputError(f"{name}: its text cannot be decoded. {remedy}.") from None
     except (DataSourceError, DataLayerError, ValueError, LookupError, GEOSException) as error:
         raise InputError(
-            f"{name} cannot be read: {str(error).split(';')[0].replace(str(place), name)}. "
-            "Check any "
-            "filter, or export the layer again with ordinary points, lines or polygons."
+            f"{name} cannot be read: {str(error).split(';')[0].replace(str(place), name)}. Check "
+            "any filter, or export the layer again with ordinary points, lines or polygons."
         ) from None
 
 

@@ -94,7 +94,8 @@ def records(value: Any, address: Address) -> Layer:
     lists = _lists(value, "")
     fit = [key for key in lists if address.layer in (None, key)]
     if len(fit) != 1:
-        choices = f" Write {address.file_name}:LIST with one of: {', '.join(lists)}." * bool(lists)
+        keys = ", ".join(lists)
+        choices = f" Write {address.file_name}:LIST with one of: {keys}." if lists else ""
         raise InputError(f"{address} does not hold features, or one list of records.{choices}")
     table = pd.DataFrame([_flat(record, "") for record in lists[fit[0]]], dtype=object)
     # A nested value goes by its own key, unless another has the same.

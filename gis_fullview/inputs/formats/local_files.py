@@ -43,7 +43,7 @@ def offline() -> AbstractContextManager[None]:
 def refuse_service(name: str, head: bytes, vrt_too: bool = False) -> None:
     """Refuse a file whose first bytes show that it only points at data elsewhere."""
     service = rb"<(gdal_|wcs_|ogrwfs|(wfs:)?wfs_capab|wmt|capabilities|tilemap)|\"gdal_streamed"
-    if re.search(service + rb"|<ogrvrtdatasource" * vrt_too, head.lower()):
+    if re.search(service, head.lower()) or (vrt_too and b"<ogrvrtdatasource" in head.lower()):
         raise InputError(f"{name} only points at data elsewhere. Download the data first.")
 
 

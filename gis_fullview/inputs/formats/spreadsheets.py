@@ -176,9 +176,8 @@ def _layer(grid: Grid, is_header: HeaderTest, name: str) -> Layer:
     }
     if long := [number for number, row in body.items() if any(row[len(header) :])]:
         raise InputError(
-            f"{name}, row{'s' * (len(long) > 1)} {listed(long)}: there are more cells than "
-            "headers. "
-            "Put quotes around values that contain the separator, such as decimal commas."
+            f"{name}, row{'s' if len(long) > 1 else ''} {listed(long)}: there are more cells than "
+            "headers. Put quotes around values that contain the separator, such as decimal commas."
         )
     cells = [
         [cell or None for cell in (row + [""] * len(header))[: len(header)]]

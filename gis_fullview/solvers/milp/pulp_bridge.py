@@ -1,6 +1,8 @@
 """The model through PuLP: to a solver that the user names, or to a file."""
 
 import warnings
+from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from gis_fullview.support.paths import PathLike
 from gis_fullview.support.wording import listed
 
 _NAME = "group_set_coverage"
-SUFFIXES = (".lp", ".mps")
+_SUFFIXES = (".lp", ".mps")
 _SHORT_NAMES = {
     "CBC": ("COIN_CMD", "PULP_CBC_CMD"),
     "GUROBI": ("GUROBI", "GUROBI_CMD"),
@@ -59,16 +61,19 @@ def solve(model: Model, name: str, control: Control) -> Outcome:
     return Outcome(values, float(model.objective @ values) + model.offset if proved else np.inf)
 
 
-def write(model: Model, path: PathLike) -> None:
-    """Write a model as .lp, or as .mps, which minimises the negated objective.
-
-    Only a model that was written here is ever replaced.
-    """
-    target, problem = atomic.check_target(path, SUFFIXES, overwrite=True), _problem(model)[0]
+def check_model_path(path: PathLike, overwrite: bool, inputs: Collection[Path] = ()) -> Path:
+    """Refuse a path that a model cannot be written to. Only an earlier model is ever replaced."""
+    target = atomic.check_target(path, _SUFFIXES, overwrite, inputs)
     if target.exists() and target.stat().st_size:
         with target.open("rb") as file:
             if _NAME.encode() not in file.read(200):
                 raise InputError(f"{path} is not a model from gis-fullview. Choose another name.")
+    return target
+
+
+def write(model: Model, path: PathLike) -> None:
+    """Write a model as .lp, or as .mps, which minimises the negated objective."""
+    target, problem = check_model_path(path, overwrite=True), _problem(model)[0]
     with atomic.replacing(target) as draft:
         if target.suffix.lower() == ".lp":
             problem.writeLP(draft)

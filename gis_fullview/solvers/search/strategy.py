@@ -28,8 +28,7 @@ WORK_A_SECOND = 7e7
 _REHEATING_WORK = 1 / 3
 # Past this many sight lines, a problem with many cameras is annealed by neighbourhoods.
 _LARGE, _MANY = 400_000, 400
-# The first so many sweeps of the neighbourhoods are hot, and later ones grow this many times
-# longer.
+# So many sweeps of the neighbourhoods are hot, and later ones are up to so many times as long.
 _HOT_SWEEPS, _LONGEST_SWEEP, _LEAST_SWEEP_WORK = 6, 3, 4 * WORK_A_SECOND
 # The trial runs use these shares of the temperature. Longer runs do better hot, so the hottest is
 # taken whose loss against the best is within this share.

@@ -41,6 +41,6 @@ def warn_of_other_terms(
             changed.append(f"`{role}` {' and '.join(names)}" if names else f"no `{role}`")
     if changed:
         control.warn(
-            f"These cameras were planned with {', '.join(changed)}. "
-            "Give the plan as `from_plan` to judge it on its own terms."
+            f"These cameras were planned with {', '.join(changed)}. Give the plan as `from_plan` "
+            "to judge it on its own terms."
         )

@@ -1,0 +1,63 @@
+"""The program `gis-fullview`: how a command joins it, and how the QGIS panel runs many in turn."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from gis_fullview.cli import options
+from gis_fullview.cli.channel import channel
+from gis_fullview.cli.console import Console, use_unicode
+from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.support.control import clock_started
+from gis_fullview.version import __version__
+
+_EPILOG = (
+    "A SOURCE is FILE, FILE:LAYER or 'FILE|layername=LAYER|subset=SQL'. Where FIELD is allowed, "
+    "name a field of the layer, or write 'FIELD or NUMBER' to fill its empty cells."
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gis-fullview")
+def main() -> None:
+    """Choose camera sites and aim the cameras, so that faces are seen from every side."""
+    use_unicode()
+
+
+def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:
+    """Register a function that takes a Console and the flags."""
+
+    def register(function: Callable[..., None]) -> click.Command:
+        def run(quiet: bool, as_json: bool, events: bool, **flags: Any) -> None:
+            console = Console(quiet, as_json, events)
+            with console.running(), clock_started():
+                function(console, **flags)
+
+        flags = [*(options.declared(name) if name in COMMANDS else []), *extras, *options.common()]
+        epilog = _EPILOG if name in COMMANDS and COMMANDS[name].inputs else None
+        made = options.Grouped(
+            name, callback=run, params=flags, help=function.__doc__, epilog=epilog
+        )
+        main.add_command(made)
+        return made
+
+    return register
+
+
+@main.command(hidden=True)
+def serve() -> None:
+    """Run the commands that the QGIS plugin sends, until it closes standard input."""
+    # The engine is loaded now, so that the first job need not wait for it.
+    from gis_fullview import pipeline  # noqa: F401
+
+    channel().serving = True
+    while arguments := channel().jobs.get():
+        try:
+            main.main([*arguments, "--events"], standalone_mode=False)
+        except SystemExit:
+            pass
+        except click.ClickException as error:
+            print(json.dumps({"error": error.format_message()}))
+        print(json.dumps({"done": True}), flush=True)
