@@ -25,7 +25,7 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
-_COARSE_SHARE, _GAPS_SHARE = 0.27, 0.6
+_COARSE_SHARE, _GAPS_SHARE = 0.27, 0.7
 # Finer samples are worth their cost only with this many times as long left as the coarse ones took.
 _ROOM_TO_REFINE = 8
 # A smaller share is within the accuracy to which the ground is traced.

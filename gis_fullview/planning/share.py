@@ -26,9 +26,10 @@ from gis_fullview.support.wording import percent
 _MOST_ROUNDS = 10
 # Regions are traced to about this share, so "all" can mean no more.
 _WHOLE = 0.999
-# Each round asks the samples for what is missing on the ground, and this share of that more.
-_MARGIN = 0.3
-_ROUND_SHARE, _LEAST_SECONDS, _LEAST_ROUNDS = 0.45, 0.3, 3
+# Each round asks the samples for what is missing on the ground, and a margin. While there is time
+# for further rounds that is a small share of the goal, and otherwise this share of what is missing.
+_EARLY_MARGIN, _MARGIN = 0.001, 0.3
+_ROUND_SHARE, _LEAST_SECONDS, _LEAST_ROUNDS = 0.35, 0.3, 3
 
 
 def reach_true_share(
@@ -70,7 +71,9 @@ def reach_true_share(
         assert goal is not None
         reached = float(finer.targets.weight @ judge(finer, cameras, control.silent()).covered)
         missing = wanted - latest.region.weight
-        asked = min(reached + missing + _MARGIN * abs(missing), instance.total)
+        early = control.timed and control.remaining > _LEAST_ROUNDS * (overhead + _LEAST_SECONDS)
+        margin = _EARLY_MARGIN * wanted if early else _MARGIN * abs(missing)
+        asked = min(reached + missing + margin, instance.total)
         seconds = max(control.remaining - overhead, 0) * _ROUND_SHARE + _LEAST_SECONDS
         stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
         start, searching = refinement.nearest_options(formulation, cameras), control.elapsed

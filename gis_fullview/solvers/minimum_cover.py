@@ -145,7 +145,7 @@ class _Descent(Portfolio):
         relaxation = Lagrangian(self.instance.softened)
 
         def bound() -> tuple[Array, float]:
-            upper = relax(relaxation, work, control.part(0, 0, control.remaining / 3))
+            upper = relax(relaxation, work, control.part(0, 0, control.remaining / 2))
             lower = _objective_bound(self.uncapped, self.goal, relaxation.line)
             self.lower = self.goal.round_up(self.uncapped, lower)
             return NOTHING, upper
