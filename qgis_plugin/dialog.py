@@ -40,7 +40,10 @@ class ToolDialog(AlgorithmDialog):
         super().setParameters(values)
         for name, box in self.boxes.items():
             if values.get(name) and name != "LOAD_LAYERS":
+                # A group scrolls into view as it opens, which would hide the main parameters.
+                box.setScrollOnExpand(False)
                 box.setCollapsed(False)
+                box.setScrollOnExpand(True)
 
     def runAlgorithm(self) -> None:
         super().runAlgorithm()

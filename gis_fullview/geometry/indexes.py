@@ -36,6 +36,33 @@ def index_points(xy: Array) -> PointIndex:
     return PointIndex(np.ascontiguousarray(xy[order]), order, strip[order])
 
 
+def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
+    """List the points in some boxes (west, south, east, north), as (point, box), by point.
+
+    Unlike a query of an STRtree, this needs no geometry to be made for each point.
+    """
+    if not len(xy):
+        return np.empty(0, np.int64), np.empty(0, np.int64)
+    index, (low, high) = index_points(xy), (xy.min(axis=0), xy.max(axis=0))
+    near = np.flatnonzero((boxes[:, :2] <= high).all(axis=1) & (boxes[:, 2:] >= low).all(axis=1))
+    west, south, east, north = boxes[near].clip(np.tile(low, 2), np.tile(high, 2)).T
+    first, last = (np.floor(y / _STRIP).astype(np.int64) for y in (south, north))
+    box, strip = spread(first, last + 1)
+
+    def key(strip: Array, x: Array) -> Array:
+        return strip * (high[0] - low[0] + 1) + (x - low[0])
+
+    keys = key(index.strip, index.xy[:, 0])
+    run, at = spread(
+        np.searchsorted(keys, key(strip, west[box])),
+        np.searchsorted(keys, key(strip, east[box]), "right"),
+    )
+    box, y = box[run], index.xy[at, 1]
+    rows = np.flatnonzero((south[box] <= y) & (y <= north[box]))
+    rows = rows[np.argsort(index.number[at[rows]], kind="stable")]
+    return index.number[at[rows]], near[box[rows]]
+
+
 @helper
 def points_within(index: PointIndex, x: float, y: float, reach: float, found: Array) -> int:
     """List the points within reach, as positions in the index, and give their count."""

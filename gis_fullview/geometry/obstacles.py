@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from gis_fullview.geometry.angles import Ring, bearing, heading
-from gis_fullview.geometry.indexes import BASE, SOLID, TOP
+from gis_fullview.geometry.indexes import BASE, SOLID, TOP, points_in_boxes
 from gis_fullview.geometry.prisms import Prisms, segments
 from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs
@@ -92,12 +92,21 @@ class Obstacles:
         return point[free], places[free]
 
 
+def _within(edges: Array, xy: Array, distance: float) -> tuple[Array, Array, Array]:
+    """List the edges that are near points, as (point, edge, the nearest place on that edge)."""
+    starts, ends = edges[:, :2], edges[:, 2:4]
+    boxes = np.hstack([np.minimum(starts, ends) - distance, np.maximum(starts, ends) + distance])
+    point, edge = points_in_boxes(xy, boxes)
+    start, end, at = starts[edge], ends[edge], xy[point]
+    share = ((at - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
+    nearest = np.where(share[:, None] >= 1, end, start + share.clip(0)[:, None] * (end - start))
+    near = np.hypot(*(nearest - at).T) <= distance
+    return point[near], edge[near], nearest[near]
+
+
 def _edges_near(edges: Array, xy: Array, z: Array) -> tuple[Array, Array]:
     """List the edges that points lie on, beneath their top, as (point, edge)."""
-    if not len(edges) or not len(xy):
-        return np.empty(0, np.int64), np.empty(0, np.int64)
-    tree = shapely.STRtree(shapely.linestrings(edges[:, :4].reshape(-1, 2, 2)))
-    point, edge = tree.query(shapely.points(xy), "dwithin", _ON_FENCE)
+    point, edge, _ = _within(edges, xy, _ON_FENCE)
     level = (edges[edge, BASE] < z[point]) & (z[point] < edges[edge, TOP])
     return point[level], edge[level]
 
@@ -107,13 +116,7 @@ def _seams(edges: Array) -> Array:
     loose = edges[:, SOLID] < 0
     corners = np.concatenate([edges[:, :2], edges[loose, 2:4]])
     owner = np.r_[np.arange(len(edges)), np.flatnonzero(loose)]
-    tree = shapely.STRtree(shapely.linestrings(edges[:, :4].reshape(-1, 2, 2)))
-    corner, edge = tree.query(shapely.points(corners), "dwithin", _SEAM)
-    start, along = edges[edge, :2], edges[edge, 2:4] - edges[edge, :2]
-    share = ((corners[corner] - start) * along).sum(axis=1) / (along**2).sum(axis=1)
-    nearest = np.where(
-        share[:, None] >= 1, edges[edge, 2:4], start + share.clip(0)[:, None] * along
-    )
+    corner, edge, nearest = _within(edges, corners, _SEAM)
     base = np.maximum(edges[owner[corner], BASE], edges[edge, BASE])
     top = np.minimum(edges[owner[corner], TOP], edges[edge, TOP])
     seams = np.column_stack([corners[corner], nearest, base, top, np.full(len(top), -1)])

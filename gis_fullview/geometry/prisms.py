@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.indexes import EdgeGrid, index_edges
+from gis_fullview.geometry.indexes import EdgeGrid, index_edges, points_in_boxes
 from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.geometry.tolerances import LENGTH_EPS
 from gis_fullview.support.arrays import Array, least
@@ -51,8 +51,13 @@ class Prisms:
     @cached_property
     def tree(self) -> shapely.STRtree:
         """The solids, indexed for points."""
-        shapely.prepare(self.solids)
         return shapely.STRtree(self.solids)
+
+    @cached_property
+    def boxes(self) -> Array:
+        """The bounding box of each solid. The solids are prepared for tests of points."""
+        shapely.prepare(self.solids)
+        return np.asarray(shapely.bounds(self.solids))
 
     @cached_property
     def finite(self) -> Prisms:
@@ -64,7 +69,7 @@ class Prisms:
         """List the solids that each point is in, above or beneath, as (point, solid)."""
         if not len(self.solids):
             return np.empty(0, np.int64), np.empty(0, np.int64)
-        point, solid = self.tree.query(shapely.points(xy))
+        point, solid = points_in_boxes(xy, self.boxes)
         within = shapely.contains_xy(self.solids[solid], *xy[point].T)
         return point[within], solid[within]
 

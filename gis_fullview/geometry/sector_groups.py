@@ -6,13 +6,18 @@ are the maximal cliques of an interval graph.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from gis_fullview.geometry.angles import STRIDE, turn
 from gis_fullview.geometry.azimuths import AzimuthRanges
 from gis_fullview.geometry.pinhole import Windows
-from gis_fullview.support.arrays import Array, Rows, runs, spread
+from gis_fullview.support.arrays import Array, Rows, offsets, runs, spread
+from gis_fullview.support.threads import in_parallel
+
+# Cameras are swept in batches of about this many windows, which bounds the memory.
+_BATCH = 250_000
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,22 @@ def sweep(
     allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int
 ) -> tuple[Options, Membership]:
     """Give the options within each range of azimuths, and which of them see each sight line."""
+    cuts = np.unique(np.r_[0, camera[_BATCH::_BATCH], cameras])
+
+    def some(ends: tuple[int, int]) -> tuple[Options, Membership]:
+        ranges, rows = (slice(*np.searchsorted(own, ends)) for own in (allowed.camera, camera))
+        return _sweep(allowed.take(ranges), windows.take(rows), camera[rows], ends[1])
+
+    options, members = zip(*in_parallel(some, list(pairwise(cuts)) or [(0, 0)]), strict=True)
+    for part, before in zip(members, offsets(np.array([*map(len, options)])), strict=False):
+        part.low[:] += before
+        part.high[:] += before
+    return Options.join(options), Membership.join(members)
+
+
+def _sweep(
+    allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int
+) -> tuple[Options, Membership]:
     aim, window = _pairs(allowed, camera, cameras)
     centre, half, free = windows.centre[window], windows.half[window], allowed.width >= 360
     # A free camera's circle is cut opposite the mean of its windows, so that few are cut in two.

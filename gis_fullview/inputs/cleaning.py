@@ -95,7 +95,9 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
             f"{layer.name}: the Z values of {counted(raised.sum(), 'feature')} are not used. "
             "Heights count from the `terrain`, or else from flat ground."
         )
-    parts = _explode(replace(parts, shapes=shapely.force_2d(parts.shapes)))
+    flat, deep = parts.shapes.copy(), shapely.get_coordinate_dimension(parts.shapes) > 2
+    flat[deep] = shapely.force_2d(flat[deep])
+    parts = _explode(replace(parts, shapes=flat))
     wanted = shapes_for(role)
     if "polygon" in wanted and "line" not in wanted and (closed := is_outline(parts.shapes)).any():
         parts.shapes[closed] = as_polygons(parts.shapes[closed])

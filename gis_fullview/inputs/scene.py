@@ -80,8 +80,8 @@ class Scene:
 
     def resampled(self, samples: Samples) -> Scene:
         """Give the same scene with other samples."""
-        terrain, north = self.visibility.world.terrain, self.projection.north(samples.xy)
-        targets = self.features.targets_at(samples, terrain, north)
+        north = self.projection.north(samples.xy) if self.features.sampled else None
+        targets = self.features.targets_at(samples, self.visibility.world.terrain, north)
         return replace(self, visibility=self.visibility.of(targets))
 
 

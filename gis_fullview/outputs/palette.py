@@ -16,6 +16,7 @@ ALERT = "#D55E00"
 SIGHT = "#0072B2"
 BUILDING = "#E4E0D8"
 WALL = "#A39D90"
+POLE = "#7B4FA3"
 TREE = "#6A9A4B"
 CHANGE = {
     "added": ("#009E73", "cross_fill"),

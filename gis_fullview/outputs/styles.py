@@ -170,7 +170,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
         "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
         "sites": [
-            ("Pole", "\"kind\" = 'pole'", [_marker(palette.KIND["reaimed"][0], 1.8)]),
+            ("Pole", "\"kind\" = 'pole'", [_marker(palette.POLE, 1.8)]),
             ("New pole", "\"kind\" = 'new_pole'", [_marker(open_ground, 1.8, "triangle")]),
             ("New site", "ELSE", [_marker(palette.KIND["existing"][0], 1.3)]),
         ],

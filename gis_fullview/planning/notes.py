@@ -97,10 +97,7 @@ def advice(outcome: Outcome) -> str | None:
         cause = str(lost.idxmax())
         cure = _CURES.get(cause, "Add `sites`, or raise `range`")
         if cause.startswith("no site") and scene.features.sampled:
-            cure = (
-                "Put new poles on the open ground with `areas` of the sites command, or raise "
-                "`range`"
-            )
+            cure = "Raise `range`, or make sites again with `areas` for new poles"
         said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
     return " ".join(said) or None
 

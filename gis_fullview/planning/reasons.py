@@ -172,8 +172,6 @@ def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
 
 def causes(reasons: pd.Series) -> pd.Series:
     """Group reasons that differ only in a compass side."""
-    return (
-        reasons.astype("string")
-        .fillna("")
-        .str.replace(r"on its [a-z-]+ side", "on one side of it", regex=True)
-    )
+    code, distinct = pd.factorize(reasons.astype("string").fillna(""))
+    grouped = distinct.str.replace(r"on its [a-z-]+ side", "on one side of it", regex=True)
+    return pd.Series(grouped.take(code), reasons.index)

@@ -7,13 +7,14 @@ sight line takes three integers however many elements it covers.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from gis_fullview.support.arrays import Array, offsets, overlap, spread
 
 Index = Array | slice
+_MANY, _BATCHES = 2_000_000, 4
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,13 @@ class Arcs:
 
     def depth(self, index: Index = slice(None)) -> Array:
         """Count the given arcs that cover each element."""
+        if isinstance(index, slice) and len(self) > _MANY:
+            # Leaving out the empty arcs, and going by batches, saves time and bounds the memory.
+            rows = np.arange(len(self))[index][self.span[index] > 0]
+            return reduce(np.add, map(self.depth, np.array_split(rows, _BATCHES)))
         start, stop, wrap_start, wrap_stop = self.pieces(index)
-        total = int(self.offsets[-1])
-        return overlap(start, stop, total) + overlap(wrap_start, wrap_stop, total)
+        total, wraps = int(self.offsets[-1]), wrap_stop > wrap_start
+        return overlap(np.r_[start, wrap_start[wraps]], np.r_[stop, wrap_stop[wraps]], total)
 
     def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
         """Count the flagged elements in each given arc, or sum any other value of the elements."""

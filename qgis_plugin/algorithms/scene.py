@@ -18,7 +18,7 @@ from .judged import GEOPACKAGE, load_switch
 
 _TITLES = {
     "cameras": "Mapped cameras",
-    "targets": "Targets",
+    "targets": "Places to watch",
     "sites": "Candidate sites",
     "trees": "Trees",
     "walls": "Walls",

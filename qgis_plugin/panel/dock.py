@@ -149,7 +149,7 @@ class Panel(QgsDockWidget):
         if not QgsProject.instance().crs().isValid():
             QgsProject.instance().setCrs(cameras.crs())
         extent = canvas.mapSettings().layerExtentToOutputExtent(cameras, cameras.extent())
-        in_view = canvas.extent().intersects(extent) and canvas.extent().area() < 50 * extent.area()
+        in_view = canvas.extent().intersects(extent) and canvas.extent().area() < 10 * extent.area()
         if cameras.featureCount() > 2 and not in_view:
             canvas.setExtent(extent.buffered(extent.width() / 10))
             canvas.refresh()

@@ -85,7 +85,14 @@ def test_help_loads_no_heavy_library():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one child")
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
-    flags = ["--targets", f"{SAMPLE}:footways", "--cameras=100", "--time-limit=600", "--events"]
+    flags = [
+        "--targets",
+        f"{SAMPLE}:footways",
+        "--cameras=100",
+        "--time-limit=600",
+        "--events",
+        "--spacing=10",
+    ]
     with subprocess.Popen(
         [*COMMAND, "plan", SAMPLE, *flags, "-o", tmp_path / "plan.gpkg"],
         stdout=subprocess.PIPE,

@@ -8,9 +8,12 @@ import sys
 from functools import partial
 
 import pytest
+from click.testing import CliRunner
 from scenes import COMMAND, SAMPLE
 
 import gis_fullview as fv
+from gis_fullview import api
+from gis_fullview.cli import main
 from gis_fullview.cli.delivery import Delivery
 from gis_fullview.support.atomic import check_target
 
@@ -92,3 +95,26 @@ def test_cancel_needs_no_signal_and_keeps_the_best_plan(tmp_path):
         engine.communicate(json.dumps({"cancel": "best.gpkg"}) + "\n")
     assert (engine.returncode, os.listdir(tmp_path)) == (130, ["best.gpkg"])
     assert fv.read_plan(tmp_path / "best.gpkg").summary["interrupted"]
+
+
+@pytest.mark.parametrize("command", ["compare", "plan"])
+def test_a_comparison_and_a_model_are_kept_when_their_name_is_taken_meanwhile(
+    command, town, tmp_path, monkeypatch
+):
+    fv.plan(town, town, town, cameras=3, solver="greedy").to_file(first := tmp_path / "first.gpkg")
+    taken = tmp_path / ("changes.gpkg" if command == "compare" else "model.lp")
+    arguments = [first, first, "-o", taken]
+    if command == "plan":
+        arguments = [town, "--solver=greedy", "-o", tmp_path / "plan.gpkg", "--write-model", taken]
+
+    real = getattr(api, command)
+
+    def slow(*given, **named):
+        taken.write_text("someone else's")
+        return real(*given, **named)
+
+    monkeypatch.setattr(api, command, slow)
+    done = CliRunner().invoke(main, [command, *map(str, arguments)])
+    assert (done.exit_code, taken.read_text()) == (0, "someone else's")
+    assert taken.with_stem(f"{taken.stem} (2)").stat().st_size > 500
+    assert not (tmp_path / "plan.gpkg").exists()

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
-from scenes import apart
+from scenes import apart, plan, random_scene
 
+from gis_fullview.geometry import sector_groups
 from gis_fullview.geometry.azimuths import AzimuthRanges
 from gis_fullview.geometry.pinhole import Windows
 from gis_fullview.geometry.sector_groups import sweep
+from gis_fullview.support import arcs
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -30,3 +32,14 @@ def test_the_sweep_finds_every_set_that_fine_rotation_does(seed):
     assert ((options.azimuth - low + 1e-3) % 360 <= width + 2e-3).all()
     for wanted in filter(None, map(seen, low + np.arange(0, width + 0.01, 0.125))):
         assert any(set(wanted) <= set(option) for option in found)
+
+
+def test_sweeping_in_batches_changes_nothing(monkeypatch):
+    scene, terms = random_scene(3, 40, 60, 4, 80), {"cameras": 12, "solver": "greedy"}
+    whole = plan(*scene, **terms)
+    monkeypatch.setattr(sector_groups, "_BATCH", 7)
+    monkeypatch.setattr(arcs, "_MANY", 7)
+    batched = plan(*scene, **terms)
+    assert whole.summary["covered"] > 0
+    assert batched.cameras["site_id"].equals(whole.cameras["site_id"])
+    assert batched.targets["status"].equals(whole.targets["status"])

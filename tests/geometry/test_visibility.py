@@ -1,8 +1,11 @@
 """What blocks a sight line, in cases that can be checked on paper."""
 
+import numpy as np
 import pytest
 import shapely
 from scenes import around, audit, covered, layer, origin, plan, points
+
+from gis_fullview.geometry.indexes import points_in_boxes
 
 
 @pytest.mark.parametrize(("wall", "expected"), [(2.7, True), (2.9, False), (None, False)])
@@ -109,3 +112,12 @@ def test_views_pass_beneath_a_roof_but_not_through_it(roof, height, expected):
     result = audit(origin(fov=[360], height=[height]), points([(10, 0)]), slab, **terms)
     assert covered(result) == [expected]
     assert result.views.contains(shapely.Point(10, 0))[0] == expected
+
+
+def test_points_in_boxes_are_those_that_an_index_finds():
+    rng = np.random.default_rng(0)
+    xy, corner = rng.integers(-99, 99, (400, 2)) * 1.0, rng.integers(-150, 150, (60, 2))
+    boxes = np.hstack([corner, corner + rng.integers(1, 60, (60, 2))]) * 1.0
+    expected = shapely.STRtree(shapely.box(*boxes.T)).query(shapely.points(xy))
+    found = np.array(points_in_boxes(xy, boxes))
+    assert sorted(found.T.tolist()) == sorted(expected.T.tolist()) != []

@@ -337,3 +337,13 @@ def test_no_file_makes_a_request(tmp_path):
         read(written(tmp_path, "a.data", pointers["a.geojson"]))
         server.shutdown()
     assert requests == []
+
+
+def test_the_outline_of_a_hole_in_a_hatch_stays_a_courtyard():
+    yard = shapely.box(10, 10, 20, 20)
+    shapes = [shapely.box(0, 0, 30, 30).difference(yard), shapely.LineString(yard.exterior)]
+    drawing = gpd.GeoDataFrame(
+        {"Layer": "0", "SubClasses": "", "EntityHandle": ["1", "2"]}, geometry=shapes
+    )
+    site, target = gpd.GeoSeries.from_xy([10.5], [15]), gpd.GeoSeries.from_xy([15], [15])
+    assert fv.plan(site, target, drawing, mode="point", crs="local").summary["covered"] == 1

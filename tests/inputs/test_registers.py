@@ -115,6 +115,7 @@ SHEETS = [
         {"Pixels": "1920", "Angle of view": "Horizontal 87°, Vertical 46°, Diagonal 103°"},
         (1920, 87, 46),
     ),
+    ({"Pixels": "1920", "FOV": "103/56/120"}, (1920, 103, 56)),
     ({"Pixels": "2.688 x 1.520", "FOV (D x H x V)": "120 x 103 x 56"}, (2688, 103, 56)),
     ({"Pixels": "1600x1200", "Bildwinkel (vertikal)": "60"}, (1600, 75.2, 60)),
     (

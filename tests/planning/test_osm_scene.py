@@ -1,5 +1,6 @@
 """From OpenStreetMap to a plan."""
 
+import pyogrio
 import pytest
 from extracts import village
 from scenes import run
@@ -53,3 +54,15 @@ def test_a_pbf_file_that_is_cut_short_is_refused(tmp_path, data):
     (tmp_path / "a.osm.pbf").write_bytes(data)
     with pytest.raises(fv.InputError, match="not a whole OpenStreetMap file"):
         fv.make_scene(tmp_path / "a.osm.pbf")
+
+
+def test_a_walled_area_has_a_wall_and_footways_stand_in_for_crossings(extract, tmp_path):
+    walled = '<tag k="leisure" v="playground"/><tag k="barrier" v="wall"/>'
+    text = village().replace('<tag k="leisure" v="playground"/>', walled)
+    extract.write_text(text.replace('v="crossing"', 'v="bus_stop"'))
+    with pytest.warns(fv.InputWarning, match="its footways are the targets"):
+        scene = fv.make_scene(extract, bbox=BOX)
+    assert sorted(scene.layers["walls"].length.round()) == [30, 80]
+    scene.to_file(tmp_path / "city.gpkg")
+    styles = pyogrio.read_dataframe(tmp_path / "city.gpkg", "layer_styles").set_index("styleName")
+    assert "SimpleLine" in styles["styleQML"]["targets"]

@@ -7,6 +7,8 @@ import shutil
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -45,18 +47,12 @@ def test_the_installer_gets_the_proxy_of_qgis_and_not_the_certificates_of_osgeo4
     assert found == {"proxy": "http://ann:p%40ss@127.0.0.1:3128", "trust": ["SSL_CERT_DIR"]}
 
 
-@pytest.mark.parametrize(
-    "platform",
-    [
-        "x86_64-pc-windows-msvc",
-        "x86_64-apple-darwin",
-        "aarch64-apple-darwin",
-        "x86_64-manylinux_2_28",
-    ],
-)
-def test_the_pinned_libraries_have_wheels_for_every_platform(platform):
-    pins = ROOT / ("qgis_plugin/constraints-mac.txt" if "apple" in platform else "constraints.txt")
-    for version in ("3.11", "3.12", "3.13"):
+def test_the_pinned_libraries_have_wheels_for_every_platform():
+    def resolve(case):
+        platform, version = case
+        pins = ROOT / (
+            "qgis_plugin/constraints-mac.txt" if "apple" in platform else "constraints.txt"
+        )
         flags = [
             f"--python-platform={platform}",
             f"--python-version={version}",
@@ -71,8 +67,14 @@ def test_the_pinned_libraries_have_wheels_for_every_platform(platform):
             capture_output=True,
             text=True,
         )
-        assert done.returncode == 0, done.stderr
-        assert set(done.stdout.split()) <= set(pins.read_text().split())
+        assert done.returncode == 0, (case, done.stderr)
+        assert set() < set(done.stdout.split()) <= set(pins.read_text().split()), case
+
+    macs = ("x86_64-apple-darwin", "aarch64-apple-darwin")
+    platforms = ("x86_64-pc-windows-msvc", *macs, "x86_64-manylinux_2_28")
+    # The time goes to waiting for the package index, so several are resolved at once.
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(resolve, product(platforms, ("3.11", "3.12", "3.13"))))
 
 
 @pytest.fixture

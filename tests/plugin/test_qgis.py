@@ -165,8 +165,9 @@ def command_line(process):
         return ""
 
 
-def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(qgis, program, tmp_path):
-    def desktop(script):
+@pytest.fixture
+def desktop(qgis, program, tmp_path):
+    def follow(script, **environment):
         screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
         command = [
             *screen,
@@ -176,12 +177,33 @@ def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(qgis, program
             "--code",
             SCRIPTS / script,
         ]
-        found = qgis.findings(
-            *command, QT_QPA_PLATFORM="xcb", PYTHONPATH=str(SCRIPTS), FOLDER=str(tmp_path)
-        )
+        environment |= {
+            "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": str(SCRIPTS),
+            "FOLDER": str(tmp_path),
+        }
+        found = qgis.findings(*command, **environment)
         assert found["faults"] == []
         return found
 
+    return follow
+
+
+def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
+    found = desktop("tutorial.py", EXTRACT=str(SAMPLE.with_name("helsinki.osm.pbf")))
+    assert {"Candidate sites", "Squares", "Buildings", "Walls"} <= set(found["layers"])
+    assert ("of 4,152 m²" in found["planned"], found["problem"]) == (True, "")
+    saved = fv.read_plan(tmp_path / "second.gpkg")
+    assert 7 not in set(saved.cameras["camera_id"])
+    assert (saved.summary["inputs"]["obstacles"], set(saved.cameras["height"])) == (
+        ["Buildings", "Walls"],
+        {4},
+    )
+    assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
+    assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(desktop, tmp_path):
     found = desktop("desktop.py")
     assert (found["sample_layers"], found["remembered"], found["problem"]) == (3, 50, "")
     assert {"Inputs", "Budget", "Cameras", "Privacy", "Solver"} <= set(found["groups"])

@@ -33,7 +33,7 @@ def steps():
     found["groups"] = [
         box.title() for box in dialog.findChildren(QgsCollapsibleGroupBox) if box.isVisible()
     ]
-    shoot("qgis-dialog", dialog)
+    shoot("sample-dialog", dialog)
     if not os.environ.get("SCREENSHOTS"):
         dialog.setParameters({"TIME_LIMIT": 4})
     dialog.runButton().click()
@@ -43,7 +43,7 @@ def steps():
     wait(0.5)
     dialog.close()
     found["layers"] = [node.name() for node in project.layerTreeRoot().children()[0].findLayers()]
-    shoot("qgis-result")
+    shoot("sample-result")
 
     cameras = layer("cameras")
     first, second, third = sorted(cameras.getFeatures(), key=lambda f: -f["critical_weight"])[:3]
@@ -53,7 +53,7 @@ def steps():
         drag(point, point)
         mouse("MouseMove", point)
     found["moved"] = settle()
-    shoot("qgis-moved")
+    shoot("sample-moved")
     iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
     found["undone"] = settle()
 
@@ -74,14 +74,14 @@ def steps():
         cameras.selectByIds([camera.id()])
         click(button)
     cameras.removeSelection()
-    shoot("qgis-marked")
+    shoot("sample-marked")
     panel.changes.setValue(4)
     found["revised"], found["differences"] = click("Revise"), panel.details.text()
     found["locked"], found["forbidden"] = second["camera_id"], third["site_id"]
     found["layers_after"] = [
         node.name() for node in project.layerTreeRoot().children()[0].findLayers()
     ]
-    shoot("qgis-revised")
+    shoot("sample-revised")
     click("Save plan", "plan.gpkg")
     saved = os.path.getmtime(os.path.join(FOLDER, "plan.gpkg"))
 

@@ -11,7 +11,7 @@ def steps():
     found["legend"] = [item.label() for item in layer("cameras").renderer().legendSymbolItems()]
     click("Sheets…", "sheets.pdf")
     click("Report…", "report.html")
-    shoot("qgis-opened")
+    shoot("sample-opened")
 
     menu("Open the sample")
     dialog = plugin().dialog
@@ -37,7 +37,7 @@ def steps():
     plugin().open("curve", {**values, "CAMERAS": 8, "STEPS": 2, "SOLVER": "greedy", "SPACING": 5})
     plugin().dialog.runButton().click()
     wait(100, lambda: plugin().dialog.chart)
-    shoot("qgis-chart", plugin().dialog.chart)
+    shoot("sample-chart", plugin().dialog.chart)
     return found
 
 
