@@ -19,7 +19,7 @@ WALL = "#A39D90"
 POLE = "#7B4FA3"
 TREE = "#6A9A4B"
 CHANGE = {
-    "added": ("#009E73", "cross_fill"),
+    "added": ("#009E73", "circle"),
     "removed": (ALERT, "pentagon"),
     "moved": ("#E69F00", "diamond"),
     "replaced": ("#CC79A7", "square"),

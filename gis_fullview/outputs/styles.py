@@ -158,7 +158,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
         "forbidden": [("No camera may go here", "", [_fill(dark, 0.6, dark, 1, "diagonal_x")])],
         "camera_changes": [
-            (change.capitalize(), f"\"change\" = '{change}'", [_marker(colour, 4.2, shape, 0.3)])
+            (change.capitalize(), f"\"change\" = '{change}'", [_marker(colour, 5, shape, 0.3)])
             for change, (colour, shape) in palette.CHANGE.items()
         ],
         "point_changes": [(label, test, [_marker(colour, 2.4)]) for label, test, colour in changes],
