@@ -64,6 +64,8 @@ def angles(text: str, axes: str) -> dict[str, Span]:
     ({'h': (103.0, 103.0), 'v': (56.0, 56.0)}, {'h': (103.0, 32.0)})
     """
     text = re.sub(r"\(?\b(wide|tele)\b\)?|\bfov\b", " ", tidy(text))
+    # A spreadsheet may have written a plain angle in scientific notation.
+    text = f"{float(text):f}" if re.fullmatch(r"\d(\.\d+)?e\+0*[012]", text) else text
     labels, spans = re.findall(_AXIS, text), [_span(found) for found in re.finditer(_SPAN, text)]
     rest = re.sub(rf"{_SPAN}|{_AXIS}|[\s():=]", "", text)
     if "mm" in text:

@@ -66,3 +66,14 @@ def test_a_walled_area_has_a_wall_and_footways_stand_in_for_crossings(extract, t
     scene.to_file(tmp_path / "city.gpkg")
     styles = pyogrio.read_dataframe(tmp_path / "city.gpkg", "layer_styles").set_index("styleName")
     assert "SimpleLine" in styles["styleQML"]["targets"]
+
+
+@pytest.mark.parametrize(("declared", "saved"), [("UTF-8", "utf-16"), ("GBK", "gbk")])
+def test_an_extract_may_be_in_another_encoding(extract, declared, saved):
+    text = village().replace(
+        '<tag k="building" v="roof"/>', '<tag k="building" v="roof"/><tag k="name" v="東門"/>'
+    )
+    extract.write_text(f'<?xml version="1.0" encoding="{declared}"?>\n{text}', saved)
+    assert fv.make_scene(extract, bbox=BOX).layers["obstacles"]["name"].dropna().tolist() == [
+        "東門"
+    ]

@@ -150,9 +150,9 @@ def _layer_places(path: Path, plain: Path) -> dict[str, str]:
         DataSourceError,
         DataLayerError,
     ) as error:
+        cause = str(error).split(";")[0].rstrip(".").replace(str(plain), path.name)
         raise InputError(
-            f"{path.name} cannot be opened ({str(error).split(';')[0].rstrip('.')}). "
-            f"It must be a whole, readable {_FORMATS} file."
+            f"{path.name} cannot be opened ({cause}). It must be a whole, readable {_FORMATS} file."
         ) from None
 
 

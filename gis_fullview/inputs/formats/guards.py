@@ -1,11 +1,12 @@
 """Quick refusals of zips, XML and JSON that are too large, too deeply nested, or cut short."""
 
 import codecs
+import io
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 from xml.parsers import expat
@@ -14,6 +15,7 @@ import numpy as np
 
 from gis_fullview.errors import InputError
 from gis_fullview.settings import limits
+from gis_fullview.support import paths
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -93,6 +95,40 @@ def check_xml(name: str, file: IO[bytes], size: int) -> None:
         raise InputError(
             f"{name} is not whole, well-formed XML ({error}). Download or export it again."
         ) from None
+
+
+def checked_xml(name: str, data: bytes) -> bytes:
+    """Check some XML, and give it as UTF-8. The parsers take few other encodings."""
+    if encoding := _xml_encoding(data):
+        with suppress(LookupError, UnicodeError):
+            data = re.sub(r"^[\ufeff\s]*(<\?xml[^>]*>)?", "", data.decode(encoding)).encode()
+    data = data.lstrip()
+    check_xml(name, io.BytesIO(data), len(data))
+    return data
+
+
+@contextmanager
+def xml_for_gdal(path: Path) -> Iterator[Path]:
+    """Check an XML file, and give a plain path at which it is in UTF-8."""
+    check_size(path.name, path.stat().st_size, limits.XML_BYTES, "XML")
+    with path.open("rb") as file:
+        if is_utf8 := _xml_encoding(file.read(200)) in (None, "utf-8"):
+            file.seek(0)
+            check_xml(path.name, file, path.stat().st_size)
+    if is_utf8:
+        with paths.for_reading(path) as plain:
+            yield plain
+        return
+    with paths.plain_folder() as folder:
+        copy = folder / f"copy{path.suffix}"
+        copy.write_bytes(checked_xml(path.name, path.read_bytes()))
+        yield copy
+
+
+def _xml_encoding(data: bytes) -> str | None:
+    """Give the encoding that the bytes show, or else the one that is declared."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+    return marked_encoding(data) or (declared[1].decode().lower() if declared else None)
 
 
 def check_json(name: str, text: str) -> None:

@@ -3,8 +3,8 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ import pandas as pd
 
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats import gdal
-from gis_fullview.inputs.formats.guards import check_xml
+from gis_fullview.inputs.formats.guards import xml_for_gdal
 from gis_fullview.support import paths
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
@@ -27,16 +27,12 @@ _TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _COMMON_TAGS = 60
 
 
-@contextmanager
-def opened(path: Path) -> Iterator[Path]:
+def opened(path: Path) -> AbstractContextManager[Path]:
     """Check a .osm or .pbf file, and give a plain path to it."""
     if path.suffix.lower() != ".pbf":
-        with path.open("rb") as file:
-            check_xml(path.name, file, path.stat().st_size)
-    else:
-        _check_blocks(path)
-    with paths.for_reading(path) as plain:
-        yield plain
+        return xml_for_gdal(path)
+    _check_blocks(path)
+    return paths.for_reading(path)
 
 
 def read_layer(

@@ -1,10 +1,7 @@
 """KML, KMZ and GPX, whose features are wanted whatever folder or list they are in."""
 
-import io
-import re
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,7 +15,7 @@ from pyogrio.errors import DataSourceError
 from gis_fullview.errors import InputError
 from gis_fullview.inputs.formats import gdal
 from gis_fullview.inputs.formats.addresses import Address
-from gis_fullview.inputs.formats.guards import check_size, check_xml, opened_zip
+from gis_fullview.inputs.formats.guards import check_size, checked_xml, opened_zip, xml_for_gdal
 from gis_fullview.inputs.formats.layer import Layer
 from gis_fullview.settings import limits
 from gis_fullview.support import paths
@@ -67,9 +64,7 @@ def read_kml(address: Address, role: str, control: Control) -> Layer:
 
 def read_gpx(address: Address) -> Layer:
     """Read the waypoints, the routes and the tracks, or the one of those that is named."""
-    with address.path.open("rb") as file:
-        check_xml(address.file_name, file, address.path.stat().st_size)
-    with paths.for_reading(address.path) as plain:
+    with xml_for_gdal(address.path) as plain:
         names = [address.layer] if address.layer else list(_GPX_LAYERS)
         return gdal.joined(_frames(plain, address, names), str(address))
 
@@ -103,13 +98,7 @@ def _documents(path: Path) -> Iterator[bytes]:
     else:
         check_size(path.name, path.stat().st_size, limits.XML_BYTES, "XML")
         found = [path.read_bytes()]
-    for data in map(bytes.lstrip, found):
-        # Python's XML parser takes no East Asian code page, so any declared one is decoded first.
-        if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)[^>]*>", data):
-            with suppress(LookupError, UnicodeError):
-                data = data[declared.end() :].decode(declared[1].decode()).encode()
-        check_xml(path.name, io.BytesIO(data), len(data))
-        yield data
+    return (checked_xml(path.name, data) for data in found)
 
 
 def _frames(plain: Path, address: Address, names: list[str] | None) -> list[pd.DataFrame]:

@@ -19,7 +19,7 @@ def solve_exactly(
     pulp_solver: str | None = None,
     goal: Goal | None = None,
 ) -> tuple[Array, float]:
-    """Give a choice no no_better than `start`, and a bound on the model's objective."""
+    """Give a choice no worse than `start`, and a bound on the model's objective."""
     model = formulate(instance, goal)
     valid = not goal or reaches(instance.value(start), goal.weight)
     valid = (
