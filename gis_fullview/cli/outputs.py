@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gis_fullview.cli.delivery import Delivery, Writer
+from gis_fullview.errors import InputError
 from gis_fullview.settings.parsing import is_none
 from gis_fullview.support.atomic import check_target
 from gis_fullview.support.paths import expand, plain_folder
@@ -44,7 +45,7 @@ def held_model(
     files: Delivery, flags: dict[str, Any], overwrite: bool, inputs: list[Path]
 ) -> Iterator[dict[Path | None, Writer]]:
     """Have the run write any model to a temporary file, and give the writer that copies it."""
-    if not flags.get("write_model") or is_none("write_model", flags["write_model"]):
+    if flags.get("write_model") is None or is_none("write_model", flags["write_model"]):
         yield {}
         return
     from gis_fullview.solvers.milp.pulp_bridge import check_model_path
@@ -53,4 +54,10 @@ def held_model(
     files.expect(model, partial(check_model_path, overwrite=overwrite, inputs=inputs))
     with plain_folder() as folder:
         held = flags["write_model"] = folder / f"model{model.suffix}"
-        yield {model: partial(shutil.copyfile, held)}
+        try:
+            yield {model: partial(shutil.copyfile, held)}
+        except InputError:
+            # The model can show why no plan exists. With no plan, it replaces nothing.
+            if held.exists() and not model.exists():
+                shutil.copyfile(held, model)
+            raise

@@ -89,12 +89,17 @@ class Portfolio:
         self.incumbent, self.value = start, instance.value(start)
         self.bound = knapsack_bound(instance)
         self.prover = Prover(instance, self.exact, self.seed)
-        self.tiny, self.large = self.prover.entries <= TINY, is_large(instance)
+        self.tiny = self.prover.entries <= TINY
         self.elite_pool: deque[Array] = deque(maxlen=_ELITE_SIZE)
         self.column_pool = ColumnPool()
         self.done = 0.0  # the share of the fixed work that has been dealt out
         # Workers report nothing, and stop when the portfolio does.
         self.workers = replace(control, progress=None, cancel=Event())
+
+    @property
+    def large(self) -> bool:
+        """Whether the problem is annealed by neighbourhoods, under the caps that are in force."""
+        return is_large(self.instance)
 
     @property
     def proved(self) -> bool:

@@ -118,3 +118,10 @@ def test_a_comparison_and_a_model_are_kept_when_their_name_is_taken_meanwhile(
     assert (done.exit_code, taken.read_text()) == (0, "someone else's")
     assert taken.with_stem(f"{taken.stem} (2)").stat().st_size > 500
     assert not (tmp_path / "plan.gpkg").exists()
+
+
+def test_a_model_is_written_even_if_no_plan_exists(town, tmp_path):
+    flags = ["--cover=100%", "--cameras=1", f"--write-model={tmp_path / 'm.lp'}"]
+    done = CliRunner().invoke(main, ["plan", str(town), *flags, "-o", str(tmp_path / "p.gpkg")])
+    assert (done.exit_code, (tmp_path / "p.gpkg").exists()) == (2, False)
+    assert "group_set_coverage" in (tmp_path / "m.lp").read_text()

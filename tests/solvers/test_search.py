@@ -12,7 +12,7 @@ from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING
-from gis_fullview.solvers.search import core, recombination
+from gis_fullview.solvers.search import core, recombination, strategy
 from gis_fullview.solvers.search.annealing import SCHEDULES, Search
 from gis_fullview.solvers.search.column_pool import ColumnPool, pack
 from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
@@ -138,3 +138,20 @@ def test_packing_keeps_every_cap_and_never_loses():
         assert instance.value(packed) >= instance.value(start)
         gains += instance.value(packed) > instance.value(start)
     assert gains > 5
+
+
+@pytest.mark.parametrize(
+    ("caps", "cover"), [({}, None), ({"max_count": 40}, None), ({}, 0.1), ({}, 0.6)]
+)
+def test_a_large_problem_is_solved_with_or_without_a_cap(monkeypatch, caps, cover):
+    monkeypatch.setattr(strategy, "_LARGE", 0)
+    monkeypatch.setattr(strategy, "_MANY", 20)
+    monkeypatch.setattr(strategy, "_LEAST_SWEEP_WORK", 1e5)
+    monkeypatch.setattr(portfolio, "_WORK_PER_CAMERA", 10_000)
+    problem = Problem(streets(120)["groups"], **caps)
+    found, best = (problem.solve(cover=cover, solver=solver) for solver in ("search", "milp"))
+    assert len(found.chosen) <= caps.get("max_count", 120)
+    if cover:
+        assert found.lower_bound <= len(best.chosen) <= len(found.chosen) <= 1.05 * len(best.chosen)
+    else:
+        assert found.upper_bound >= best.value >= found.value >= 0.97 * best.value

@@ -56,7 +56,7 @@ class Kind(NamedTuple):
 
 def is_large(instance: Instance) -> bool:
     """Tell whether a problem is annealed one neighbourhood at a time."""
-    return len(instance.arcs) > _LARGE and instance.likely_count > _MANY
+    return bool(len(instance.arcs) > _LARGE and instance.likely_count > _MANY)
 
 
 class Strategy:
