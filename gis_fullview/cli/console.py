@@ -1,5 +1,6 @@
 """Progress, messages, Ctrl-C and the exit status of one command."""
 
+import gc
 import io
 import json
 import os
@@ -115,6 +116,8 @@ class Console:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(self.status)
+        if not serving:
+            gc.freeze()  # Looking for garbage as Python ends would take a third of a second.
         sys.exit(self.status)
 
     def _cancel_to(self, path: str) -> None:

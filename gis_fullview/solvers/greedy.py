@@ -63,8 +63,7 @@ def greedy(
         which, element = arcs.elements(rows)
         change = progress(rows, np.bincount(which, left[element] > 0, len(rows))) - gain[rows]
         gain[rows] += change
-        row, option = spread(instance.low[rows], instance.high[rows])
-        np.add.at(score, option, change[row])
+        score += instance.option_sums(change, rows)
         score[best] = -np.inf
     return prune(instance, np.array(chosen, np.int64))
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gis_fullview.support.arcs import Arcs
+from gis_fullview.support.arcs import Arcs, Index
 from gis_fullview.support.arrays import Array, overlap, runs, spread
 
 NOTHING = np.empty(0, np.int64)
@@ -125,9 +125,10 @@ class Instance:
         """List the arcs of some options."""
         return self.pairs(chosen)[1]
 
-    def option_sums(self, values: Array) -> Array:
-        """Sum a value of the arcs for each option."""
-        gained, lost = (np.bincount(end, values, len(self) + 1) for end in (self.low, self.high))
+    def option_sums(self, values: Array, arcs: Index = slice(None)) -> Array:
+        """Sum a value of the arcs, or of some arcs, for each option."""
+        ends = self.low[arcs], self.high[arcs]
+        gained, lost = (np.bincount(end, values, len(self) + 1) for end in ends)
         return np.cumsum((gained - lost)[:-1])
 
     def covered(self, chosen: Array) -> Array:

@@ -127,7 +127,7 @@ class Strategy:
         scale = factor * camera_worth(instance, incumbent)
         if is_large(instance) and len(incumbent):
             # Short runs of all the neighbourhoods come before longer runs of some.
-            work = max(work, _LEAST_SWEEP_WORK)
+            work = max(work, min(_LEAST_SWEEP_WORK, control.remaining * WORK_A_SECOND))
             each = work / len(incumbent) * min(1 + number / _HOT_SWEEPS, _LONGEST_SWEEP)
             schedule = SCHEDULES[0] if number < _HOT_SWEEPS else schedule
             sweep = partial(anneal_neighbourhoods, self.search.layout, instance, schedule, scale)
