@@ -20,7 +20,7 @@ LEAST_SECONDS = 0.3
 # The rehearsal's search takes this share of the time, and at most this share of the usual work.
 _REHEARSAL = 0.03
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
-_MARGIN = 1.1
+_MARGIN = 1.2
 # Starting and ending the process take this long, and the solver may overrun by this share.
 _EXIT_SECONDS, _SPARE = 0.45, 0.02
 

@@ -14,7 +14,7 @@ import numpy as np
 from gis_fullview.support.arrays import Array, offsets, overlap, spread
 
 Index = Array | slice
-_MANY, _BATCHES = 2_000_000, 4
+_MANY, _BATCHES = 2_000_000, 6
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,13 @@ class Arcs:
             self.sizes, self.target[index], self.first[index], self.span[index], self.demands
         )
 
+    def batches(self) -> list[Array]:
+        """Split the arcs into a few runs, so that work on many arcs takes less memory."""
+        return np.array_split(np.arange(len(self), dtype=np.int32), _BATCHES)
+
+    def _is_long(self, index: Index) -> bool:
+        return len(self) > _MANY and isinstance(index, slice) and index == slice(None)
+
     def pieces(self, index: Index = slice(None)) -> tuple[Array, Array, Array, Array]:
         """Cut arcs where they wrap: start and stop of the main piece, then of the wrapped one."""
         target, first = self.target[index], self.first[index]
@@ -62,16 +69,18 @@ class Arcs:
 
     def depth(self, index: Index = slice(None)) -> Array:
         """Count the given arcs that cover each element."""
-        if isinstance(index, slice) and len(self) > _MANY:
-            # Leaving out the empty arcs, and going by batches, saves time and bounds the memory.
-            rows = np.arange(len(self))[index][self.span[index] > 0]
-            return reduce(np.add, map(self.depth, np.array_split(rows, _BATCHES)))
+        if self._is_long(index):
+            return reduce(
+                np.add, (self.depth(rows[self.span[rows] > 0]) for rows in self.batches())
+            )
         start, stop, wrap_start, wrap_stop = self.pieces(index)
         total, wraps = int(self.offsets[-1]), wrap_stop > wrap_start
         return overlap(np.r_[start, wrap_start[wraps]], np.r_[stop, wrap_stop[wraps]], total)
 
     def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
         """Count the flagged elements in each given arc, or sum any other value of the elements."""
+        if self._is_long(index):
+            return np.concatenate([self.holds(flagged, rows) for rows in self.batches()])
         before = offsets(flagged)
         start, stop, wrap_start, wrap_stop = self.pieces(index)
         return before[stop] - before[start] + before[wrap_stop] - before[wrap_start]

@@ -58,7 +58,7 @@ def price_elements(relaxation: Lagrangian, steps: int, control: Control) -> None
     instance, arcs = relaxation.instance, relaxation.instance.arcs
     elements, logits = len(arcs.owner), len(arcs.owner) + len(arcs.sizes)
     work = _Work(
-        np.column_stack(arcs.pieces()).astype(np.int32),
+        np.concatenate([np.array(arcs.pieces(rows), np.int32).T.copy() for rows in arcs.batches()]),
         arcs.offsets.astype(np.int64),
         instance.weight.astype(float),
         arcs.demand.astype(float),

@@ -122,8 +122,8 @@ class Strategy:
     ) -> Run:
         """Make a run of some kind, at the temperature that was learnt."""
         schedule, factor = kind.schedule, self.temperature_factor
-        # The trials were brief, and a run from nothing in the core has time to cool from higher.
-        factor = (1 + factor) / 2 if schedule.restart and kind.in_core else factor
+        # Brief trials can favour the cold by chance, so runs from nothing also try hotter starts.
+        factor = self.rng.uniform(factor, 1) if schedule.restart else factor
         scale = factor * camera_worth(instance, incumbent)
         if is_large(instance) and len(incumbent):
             # Short runs of all the neighbourhoods come before longer runs of some.
