@@ -12,6 +12,7 @@ from benchmarks.measure import HEADER, PRODUCT, Run, measure, row
 
 _COLOURS = ("#0072B2", "#56B4E9", "#E69F00", "#CC79A7", "#009E73", "#808080")
 _HERE = Path(__file__).parent
+_LAYERS = {"sites": "sites", "targets": "walk", "obstacles": "buildings"}
 QUESTIONS: dict[str, dict[str, object]] = {
     "cameras": {"cameras": 100, "time_limit": 10},
     "cover": {"mode": "point", "cover": 1.0, "per_site": 4, "time_limit": 20},
@@ -47,9 +48,9 @@ def draw(runs: dict[str, Run], path: Path) -> None:
     figure.savefig(path)
 
 
-def compare(name: str, scene: Path) -> dict[str, Run]:
+def compare(name: str, scene: Path, layers: dict[str, str]) -> dict[str, Run]:
     """Print the table of one question."""
-    request = {"targets": "walk", "sites": "sites", "obstacles": "buildings", **QUESTIONS[name]}
+    request = {**layers, **QUESTIONS[name]}
     request |= {role: f"{scene}:{request[role]}" for role in ("sites", "targets", "obstacles")}
     rival, runs = [sys.executable, "-m", "benchmarks.rivals"], {}
     with tempfile.TemporaryDirectory() as folder:
@@ -77,10 +78,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("questions", nargs="*", help=f"any of {', '.join(QUESTIONS)}")
     parser.add_argument("--scene", type=Path, default=_HERE / "helsinki.gpkg")
+    for role, layer in _LAYERS.items():
+        parser.add_argument(f"--{role}", default=layer, help="its layer in the scene")
     parser.add_argument("--chart", type=Path, default=_HERE / "out" / "compare.png")
     given = parser.parse_args()
     for name in given.questions or ["cameras", "cover", "catalogue"]:
-        runs = compare(name, given.scene)
+        runs = compare(name, given.scene, {role: getattr(given, role) for role in _LAYERS})
         if name == "cameras":
             draw(runs, given.chart)
 

@@ -46,7 +46,7 @@ def show(name: str, work: Callable[..., object], *arguments: object) -> None:
         began = time.perf_counter()
         work(*arguments, Control())
         seconds.append(time.perf_counter() - began)
-    print(f"| {name} | {min(seconds[1:]):.3f} |", flush=True)
+    print(f"| {name} | {min(seconds[1:]):.4f} |", flush=True)
 
 
 def time_stages() -> None:
