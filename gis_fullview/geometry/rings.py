@@ -39,7 +39,7 @@ def outline(trapezoids: Array, centres: Array, low: int, high: int) -> Array:
 
     owner = trapezoids[order // 4, 0].astype(np.int64)
     xy = heading(bearing[order]) * radius[order, None]
-    bounds = runs(ring, ring.max(initial=-1) + 1)
+    bounds = runs(ring, int(ring.max(initial=-1)) + 1)
     following = np.arange(1, len(ring) + 1)
     following[bounds[1:] - 1] = bounds[:-1]
     clockwise_area = (
