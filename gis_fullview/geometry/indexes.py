@@ -1,6 +1,7 @@
 """Spatial indexes that compiled code can search: one for points, and one for edges."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +33,13 @@ def index_points(xy: Array) -> PointIndex:
     """Sort points into strips."""
     strip = np.floor(xy[:, 1] / _STRIP)
     west, east = (xy[:, 0].min(), xy[:, 0].max()) if len(xy) else (0, 0)
-    order = np.argsort(strip * (east - west + 1) + (xy[:, 0] - west), kind="stable")
+    order = np.argsort(_sort_key(strip, xy[:, 0], west, east), kind="stable")
     return PointIndex(np.ascontiguousarray(xy[order]), order, strip[order])
+
+
+def _sort_key(strip: Array, x: Array, west: float, east: float) -> Array:
+    """Give one number that orders points by strip, and then from west to east."""
+    return strip * (east - west + 1) + (x - west)
 
 
 def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
@@ -48,10 +54,7 @@ def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
     west, south, east, north = boxes[near].clip(np.tile(low, 2), np.tile(high, 2)).T
     first, last = (np.floor(y / _STRIP).astype(np.int64) for y in (south, north))
     box, strip = spread(first, last + 1)
-
-    def key(strip: Array, x: Array) -> Array:
-        return strip * (high[0] - low[0] + 1) + (x - low[0])
-
+    key = partial(_sort_key, west=low[0], east=high[0])
     keys = key(index.strip, index.xy[:, 0])
     run, at = spread(
         np.searchsorted(keys, key(strip, west[box])),

@@ -73,7 +73,7 @@ class Lagrangian:
         for at in control.schedule(steps):
             _, subgradient, taken = self.evaluate()
             length = float(first_step * (last_step / first_step) ** at)
-            _subgradient_step(self.prices, subgradient, momentum, spread, scale, length)
+            subgradient_step(self.prices, subgradient, momentum, spread, scale, length)
             use = np.array([instance.count(taken), instance.spend(taken) if capped[1] else 0])
             violation = np.clip(use[capped] / np.maximum(self.caps[capped], 1e-300) - 1, -1, 1)
             self.cap_prices[capped] *= np.exp(length * violation)
@@ -168,10 +168,10 @@ def best_options(
 
 
 @kernel
-def _subgradient_step(
+def subgradient_step(
     prices: Array, subgradient: Array, momentum: Array, spread: Array, scale: Array, length: float
 ) -> None:
-    """Take one projected step against the subgradient, scaled for each arc as in Adam."""
+    """Take one projected step against the subgradient, scaled for each price as in Adam."""
     for arc in range(len(prices)):
         # The floors keep idle arcs out of subnormal numbers, which are very slow.
         momentum[arc] = _MOMENTUM * momentum[arc] + (1 - _MOMENTUM) * subgradient[arc] + 1e-30

@@ -7,13 +7,12 @@ more than they cost. For any prices, what the elements pay less what the groups 
 import numpy as np
 from scipy import sparse
 
-from gis_fullview.solvers.bounds.lagrangian import best_options, groups_of
+from gis_fullview.solvers.bounds.lagrangian import best_options, groups_of, subgradient_step
 from gis_fullview.solvers.instance import Instance
 from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.support.control import Control
 
 _FIRST_STEP, _LAST_STEP = 0.3, 0.001
-_MOMENTUM, _MEMORY = 0.8, 0.99
 
 
 def cover_bound(
@@ -38,9 +37,7 @@ def cover_bound(
         best_options(groups, paid, net, charge, opening, taken, bought, profit)
         # The last factor covers the rounding of the running sums.
         bound = max(bound, float(prices @ arcs.demand * (1 - 1e-9) - profit.sum()))
-        short = arcs.demand - arcs.depth(instance.arcs_of(np.flatnonzero(taken)))
-        momentum += (1 - _MOMENTUM) * (short - momentum) + 1e-30
-        spread += (1 - _MEMORY) * (short**2 + 1e-2 - spread)
+        surplus = arcs.depth(instance.arcs_of(np.flatnonzero(taken))) - arcs.demand
         length = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** at
-        prices = np.maximum(prices + length * scale * momentum / np.sqrt(spread), 0)
+        subgradient_step(prices, surplus.astype(float), momentum, spread, scale, float(length))
     return bound

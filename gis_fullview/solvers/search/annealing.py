@@ -46,13 +46,11 @@ class Annealer:
         self.layout, self.state, self.chosen = layout, _empty_state(layout), NOTHING
         moves.begin(layout, self.state)
 
-    def move_to(self, chosen: Array) -> float:
-        """Make some options the choice, and give the weight that this gains."""
-        self.state.sums[moves.VALUE] = 0
+    def move_to(self, chosen: Array) -> None:
+        """Make some options the choice."""
         changed = np.setxor1d(self.chosen, chosen, assume_unique=True).astype(np.int64)
         moves.toggle(self.layout, self.state, changed)
         self.chosen = chosen
-        return float(self.state.sums[moves.VALUE])
 
     def anneal(
         self,
