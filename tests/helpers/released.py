@@ -1,7 +1,7 @@
 """The public surface, as it is now and as it was released.
 
-tests/data/released_surface.json records release 0.1.0. At a release, add what `surface` and
-in_qgis/describe.py give to that file, and remove nothing.
+tests/data/released_surface.json records releases 0.1.0 and 0.2.0. At a release, add what
+`surface` and in_qgis/describe.py give to that file, and remove nothing.
 """
 
 import dataclasses
@@ -11,6 +11,7 @@ import sqlite3
 from contextlib import closing
 
 import shapely
+from extracts import village
 from scenes import ROOT, around, layer, origin
 
 import gis_fullview as fv
@@ -55,11 +56,21 @@ def members(thing):
     return found | {"fields": [f.name for f in dataclasses.fields(thing) if f.name[0] != "_"]}
 
 
+def tables(result, path):
+    """Write a result, and list the columns of each table in its file."""
+    result.to_file(path)
+    with closing(sqlite3.connect(path)) as database:
+        names = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
+        sql = "SELECT name FROM pragma_table_info(?)"
+        return {name[0]: [c for (c,) in database.execute(sql, name)] for name in names}
+
+
 def surface(folder):
     """Run every command on a scene that fills every layer, and list the names that come out."""
     shapes = [shapely.Point(0, 0), shapely.LineString([(1, 1), (3, 1)]), shapely.box(-3, 0, -1, 2)]
     solids = layer([shapely.box(20, 20, 25, 25), shapely.LineString([(30, 0), (30, 9)])])
-    scene = around([0, 90, 180, 270]), layer(shapes), solids
+    targets = layer(shapes).assign(how="full", must=0, spares=1)
+    scene = around([0, 90, 180, 270]), targets, solids
     terms = {"crs": "local", "privacy_zones": layer([shapely.box(90, 90, 99, 99)])}
     plans = {
         "plan": fv.plan(*scene, **terms),
@@ -67,14 +78,22 @@ def surface(folder):
         "paper": fv.plan(*scene, solver="paper", **terms),
         "audit": fv.audit(origin(azimuth=[0]), *scene[1:], **terms),
     }
-    plans["plan"].to_file(folder / "plan.gpkg")
+    plans["revision"] = fv.plan(
+        [scene[0], around([45])],
+        from_plan=plans["plan"],
+        forbid=around([0]),
+        trees=around([20], 60),
+        mode="how",
+        required="must",
+        redundancy="spares",
+    )
     plans["plan"].to_csv(folder / "schedule.csv")
-    with closing(sqlite3.connect(folder / "plan.gpkg")) as database:
-        names = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
-        sql = "SELECT name FROM pragma_table_info(?)"
-        columns = {name[0]: [c for (c,) in database.execute(sql, name)] for name in names}
     curve = fv.curve(*scene, steps=1, camera_cost=1, **terms)
     sites = fv.make_sites(solids[:1], poles=origin(), crs="local")
+    priced_sites = fv.make_sites(areas=solids[:1], new_pole_cost=1, crs="local")
+    comparison = fv.compare(plans["plan"], plans["audit"])
+    (folder / "village.osm").write_text(village())
+    project = fv.make_scene(folder / "village.osm")
     return {
         "python": {
             module.__name__: {name: members(getattr(module, name)) for name in module.__all__}
@@ -83,14 +102,24 @@ def surface(folder):
         "flags": {
             name: [flag for parameter in command.params for flag in parameter.opts]
             for name, command in main.commands.items()
+            if not command.hidden
         },
-        "columns": columns
-        | {
+        "columns": {
+            **tables(plans["plan"], folder / "plan.gpkg"),
             "schedule": (folder / "schedule.csv").read_text("utf-8-sig").split()[0].split(","),
             "curve": list(curve.table),
             "sites": list(sites),
+            "priced_sites": list(priced_sites),
+            "revision": tables(plans["revision"], folder / "revision.gpkg"),
+            "comparison": tables(comparison, folder / "comparison.gpkg"),
+            "scene": tables(project, folder / "scene.gpkg"),
         },
-        "summary": {name: list(plan.summary) for name, plan in plans.items()}
-        | {"curve": list(curve.summary), "sites": list(sites.attrs)},
+        "summary": {
+            **{name: list(plan.summary) for name, plan in plans.items()},
+            "curve": list(curve.summary),
+            "sites": list(sites.attrs),
+            "comparison": list(comparison.summary),
+            "scene": list(project.summary),
+        },
         "settings": {name: list(plan.settings) for name, plan in plans.items()},
     }

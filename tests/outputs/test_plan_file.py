@@ -82,13 +82,11 @@ def test_a_plan_in_format_1_opens(tmp_path):
 
 def test_a_plan_in_format_2_opens_and_stands_alone():
     old = fv.read_plan(ROOT / "tests" / "data" / "format_2.gpkg")
-    assert (old.summary["format_version"], old.summary["covered_points"], len(old.cameras)) == (
-        2,
-        1,
-        3,
-    )
+    assert old.summary["engine_version"] == "0.2.0"
+    assert old.summary["format_version"] == 2
+    assert old.cameras["camera_id"].tolist() == [1, 7, 8, 9, 5, 6]
     assert all(
-        len(getattr(old, name)) for name in ("covered_areas", "covered_lines", "trees", "forbidden")
+        len(getattr(old, name)) for name in ("covered_areas", "target_lines", "trees", "forbidden")
     )
     again = fv.audit(from_plan=old)
     assert again.summary["covered_area"] == pytest.approx(old.summary["covered_area"], rel=0.01)
