@@ -4,6 +4,10 @@ BIN := .venv/bin
 # Everything that these targets install has the version in constraints.txt, build tools included.
 PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 
+# All that belongs at the top of the project.
+TOP := .ci .gitignore LICENSE Makefile README.md benchmarks constraints.txt docs gis_fullview \
+    pyproject.toml qgis_plugin sample_data tests
+
 .PHONY: sample test lint plugin benchmark constraints keywords
 
 sample: .venv/engine
@@ -13,6 +17,8 @@ test: .venv/test
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/test
+	@! git ls-files --cached --others --exclude-standard | cut -d/ -f1 | sort -u \
+	    | grep -vxF $(addprefix -e ,$(TOP)) | sed 's/^/Stray at the top of the project: /' | grep .
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
