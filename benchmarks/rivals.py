@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from gis_fullview.inputs.scene import load_scene
 from gis_fullview.planning.formulation import find_exposure, formulate_scene
 from gis_fullview.planning.selection import cover_goal
+from gis_fullview.scene.scene import load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings

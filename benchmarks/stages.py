@@ -20,10 +20,10 @@ import pandas as pd
 
 import gis_fullview as fv
 from gis_fullview.geometry.views import views
-from gis_fullview.inputs.scene import Scene, load_scene
 from gis_fullview.planning.covered_ground import covered_ground
 from gis_fullview.planning.formulation import find_exposure
 from gis_fullview.planning.judge import judge
+from gis_fullview.scene.scene import Scene, load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings

@@ -23,7 +23,7 @@ from gis_fullview.support.paths import expand
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-    from gis_fullview.inputs.sources import Source, Sources
+    from gis_fullview.reading.sources import Source, Sources
     from gis_fullview.results import Comparison, Curve, Plan, Project
     from gis_fullview.support.paths import PathLike
 
@@ -155,7 +155,7 @@ def make_sites(
 ) -> GeoDataFrame:
     """Make candidate sites on buildings, along lines and across areas, and add existing poles."""
     sources, checked, control = _start("sites", locals())
-    from gis_fullview.planning.site_generation import run_sites
+    from gis_fullview.generate.sites import run_sites
 
     return run_sites(sources, checked, control)
 

@@ -8,27 +8,27 @@ from pathlib import Path
 from typing import Any
 
 from gis_fullview.errors import InputError
-from gis_fullview.inputs.formats.osm import CREDIT
-from gis_fullview.inputs.scene import load_scene
-from gis_fullview.inputs.sources import Sources, as_list
-from gis_fullview.outputs import plan_file
-from gis_fullview.outputs.audit_terms import warn_of_other_terms
-from gis_fullview.outputs.comparison import compare
+from gis_fullview.generate.osm_scene import make_layers
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
-from gis_fullview.outputs.plan_file import camera_digest
-from gis_fullview.outputs.resume import ONE_RUN, Request, resume
-from gis_fullview.outputs.stored_inputs import Terms
 from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.budget_curve import trace_curve
 from gis_fullview.planning.optimise import audit, optimise
-from gis_fullview.planning.osm_scene import make_layers
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.reading.formats.osm import CREDIT
+from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.results import Comparison, Curve, Plan, Project
+from gis_fullview.revision.audit_terms import warn_of_other_terms
+from gis_fullview.revision.comparison import compare
+from gis_fullview.revision.resume import ONE_RUN, Request, resume
+from gis_fullview.scene.scene import load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text, parse_settings
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.storage import plan_file
+from gis_fullview.storage.plan_file import camera_digest
+from gis_fullview.storage.stored_inputs import Terms
 from gis_fullview.support.control import Control
 
 

@@ -31,9 +31,9 @@ from gis_fullview.settings.declarations import Settings, Solving
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers import dispatch
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.cover.partial import solve_cover
 from gis_fullview.solvers.instance import Instance, Reduction, reaches
 from gis_fullview.solvers.milp.model import Goal, formulate
-from gis_fullview.solvers.minimum_cover import solve_cover
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control, Progress

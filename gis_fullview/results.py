@@ -11,14 +11,16 @@ import geopandas as gpd
 import pandas as pd
 
 from gis_fullview.errors import InputError
-from gis_fullview.outputs import comparison, plan_file, schedule
-from gis_fullview.outputs.layer_files import COMPARISON, SCENE
-from gis_fullview.outputs.stored_inputs import Terms
+from gis_fullview.outputs import schedule
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
+from gis_fullview.revision import comparison
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.keywords import ReportSettings
 from gis_fullview.settings.parsing import parse_settings
+from gis_fullview.storage import plan_file
+from gis_fullview.storage.layer_files import COMPARISON, SCENE
+from gis_fullview.storage.stored_inputs import Terms
 from gis_fullview.support import atomic
 from gis_fullview.support.paths import PathLike
 

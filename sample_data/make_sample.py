@@ -8,8 +8,8 @@ import pyogrio
 import shapely
 
 import gis_fullview
-from gis_fullview.inputs.formats.osm import CREDIT
-from gis_fullview.planning.osm_scene import on_grid, read_extract
+from gis_fullview.generate.osm_scene import on_grid, read_extract
+from gis_fullview.reading.formats.osm import CREDIT
 from gis_fullview.support.control import Control
 
 CRS = "EPSG:3067"

@@ -93,7 +93,7 @@ def curve(
 @command("sites", options.output("output", "A GeoPackage for the layer sites.", True))
 def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
     """Make candidate sites on buildings, along lines and across areas, with existing poles."""
-    from gis_fullview.outputs.layer_files import SITES
+    from gis_fullview.storage.layer_files import SITES
 
     inputs = fill_sources("sites", flags)
     console.files.expect(output, partial(SITES.check_path, overwrite=overwrite, inputs=inputs))
@@ -117,7 +117,7 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
 )
 def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
     """Make the layers of a first plan from an OpenStreetMap file (.osm or .osm.pbf)."""
-    from gis_fullview.outputs.layer_files import SCENE
+    from gis_fullview.storage.layer_files import SCENE
 
     inputs = [flags["extract"]]
     console.files.expect(output, partial(SCENE.check_path, overwrite=overwrite, inputs=inputs))
@@ -164,9 +164,9 @@ def save(console: Console, plan: Path, output: Path | None, overwrite: bool) -> 
 
     Only a plan is ever replaced.
     """
-    from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs import plan_file
+    from gis_fullview.reading.formats.gdal import layer_names
     from gis_fullview.report import prose
+    from gis_fullview.storage import plan_file
 
     result = api.read_plan(plan)
     lines = prose.lines(*prose.facts(result))
@@ -192,10 +192,10 @@ def compare(
     console: Console, before: Path, after: Path, output: Path | None, overwrite: bool
 ) -> None:
     """Show what changed from one plan to another: cameras, coverage and cost."""
-    from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs.comparison import Differences
-    from gis_fullview.outputs.layer_files import COMPARISON
+    from gis_fullview.reading.formats.gdal import layer_names
     from gis_fullview.report import prose
+    from gis_fullview.revision.comparison import Differences
+    from gis_fullview.storage.layer_files import COMPARISON
 
     files, inputs = console.files, [before, after]
     files.expect(output, partial(COMPARISON.check_path, overwrite=overwrite, inputs=inputs))
@@ -217,9 +217,9 @@ def _plan_or_audit(
     overwrite: bool,
     **flags: Any,
 ) -> None:
-    from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs import plan_file
+    from gis_fullview.reading.formats.gdal import layer_names
     from gis_fullview.report import prose
+    from gis_fullview.storage import plan_file
 
     inputs, files, extras = fill_sources(name, flags), console.files, (report, schedule, sheets)
     files.expect(output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=inputs))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gis_fullview.errors import InputError, InputWarning
-from gis_fullview.inputs.formats.addresses import Address
+from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.settings.commands import COMMANDS
 
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
@@ -14,8 +14,8 @@ _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 
 def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
-    from gis_fullview.inputs.formats.gdal import layer_names
-    from gis_fullview.outputs.layer_files import SCENE
+    from gis_fullview.reading.formats.gdal import layer_names
+    from gis_fullview.storage.layer_files import SCENE
 
     declared = COMMANDS[name]
     if project := flags.pop("project", None):

@@ -1,1 +1,1 @@
-"""From a judged plan to its layers and summary, and from those to files."""
+"""From a judged plan to its layers, its summary and its schedule."""

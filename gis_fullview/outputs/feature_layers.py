@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_fullview.inputs.attributes import frame
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.reading.attributes import frame
 from gis_fullview.support.arrays import Array
 
 

@@ -11,14 +11,14 @@ from gis_fullview.geometry.points import ALONG, CRITERIA, FACING
 from gis_fullview.geometry.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.views import views
-from gis_fullview.inputs.attributes import frame, stack
-from gis_fullview.inputs.candidate_cameras import NO_SITE
-from gis_fullview.inputs.forbidden import REACH
-from gis_fullview.inputs.scene import Scene
-from gis_fullview.inputs.surroundings import Outlines
 from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.reading.attributes import frame, stack
+from gis_fullview.scene.cameras.candidates import NO_SITE
+from gis_fullview.scene.cameras.forbidden import REACH
+from gis_fullview.scene.scene import Scene
+from gis_fullview.scene.surroundings import Outlines
 from gis_fullview.settings.setting import Field
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.formulation import find_exposure
 from gis_fullview.planning.optimise import prepare
 from gis_fullview.planning.outcome import Optimality, Outcome, realise
 from gis_fullview.planning.timing import LEAST_SECONDS
+from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.dispatch import solve
 from gis_fullview.solvers.instance import NOTHING

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gis_fullview.errors import InputError
-from gis_fullview.inputs.scene import Scene
+from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.support.wording import amount, counted
 

@@ -12,9 +12,9 @@ from gis_fullview.geometry import contours
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.sampling import Samples
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.inputs.scene import Scene
-from gis_fullview.inputs.targets import Features
 from gis_fullview.planning.judge import Verdict, coverage, is_directed
+from gis_fullview.scene.scene import Scene
+from gis_fullview.scene.targets import Features
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.threads import in_batches

@@ -13,10 +13,10 @@ from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sector_groups import attainable, sweep
 from gis_fullview.geometry.tilts import adjustable, offer_tilts
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.caps import with_caps
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.reasons import Coverability, explain_uncoverable
+from gis_fullview.scene.scene import Scene
 from gis_fullview.settings import limits
 from gis_fullview.solvers.dominance import drop_dominated
 from gis_fullview.solvers.instance import Instance

@@ -10,7 +10,7 @@ from gis_fullview.geometry.pinhole import aim_windows
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.inputs.scene import Scene
+from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array, least
 from gis_fullview.support.control import Control
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gis_fullview.geometry.privacy import Exposure
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning import refinement
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.covered_ground import covered_ground
@@ -18,6 +17,7 @@ from gis_fullview.planning.reasons import explain_audit
 from gis_fullview.planning.selection import cover_goal, select
 from gis_fullview.planning.share import reach_true_share
 from gis_fullview.planning.timing import LEAST_SECONDS, finishing_seconds, solving_stage
+from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.model import formulate

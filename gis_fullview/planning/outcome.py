@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.covered_ground import Region, covered_ground
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import Verdict, judge
-from gis_fullview.planning.revision import Succession, succession
+from gis_fullview.planning.succession import Succession, succession
+from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.instance import RoundingReport, reaches
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control

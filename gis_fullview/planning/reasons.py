@@ -11,8 +11,8 @@ from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.occlusion import CLEAR, GROUND, TREE
 from gis_fullview.geometry.points import EXACT, LEMMA1, POINT, Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.judge import Verdict, coverage
+from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, side

@@ -13,9 +13,9 @@ from scipy.spatial import cKDTree
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.sampling import Samples, sample
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
+from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 

@@ -7,10 +7,10 @@ import numpy as np
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.cover.partial import solve_cover
 from gis_fullview.solvers.dispatch import solve
 from gis_fullview.solvers.instance import NOTHING, Instance, RoundingReport, reaches
 from gis_fullview.solvers.milp.model import Goal
-from gis_fullview.solvers.minimum_cover import solve_cover
 from gis_fullview.solvers.search.recombination import keep_most
 from gis_fullview.solvers.trimming import fit_caps
 from gis_fullview.support.arrays import Array

@@ -6,7 +6,6 @@ from dataclasses import replace
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.inputs.scene import Scene
 from gis_fullview.planning import refinement
 from gis_fullview.planning.covered_ground import Region, trace_region
 from gis_fullview.planning.formulation import (
@@ -18,6 +17,7 @@ from gis_fullview.planning.formulation import (
 from gis_fullview.planning.judge import judge
 from gis_fullview.planning.outcome import Outcome, realise
 from gis_fullview.planning.selection import cover_goal, select
+from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control

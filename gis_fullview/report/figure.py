@@ -15,11 +15,11 @@ from matplotlib.transforms import Affine2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
-from gis_fullview.inputs.snapping import near_duplicates
 from gis_fullview.outputs import palette
 from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
+from gis_fullview.scene.cameras.snapping import near_duplicates
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from gis_fullview.outputs.comparison import Differences
 from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.revision.comparison import Differences
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
 from gis_fullview.support.wording import amount, counted, percent

@@ -6,10 +6,11 @@ from problems import random_problem, reduced
 from scenes import plan, random_scene
 
 from gis_fullview.problem import Problem
-from gis_fullview.solvers import minimum_cover, portfolio, whole_cover
+from gis_fullview.solvers import portfolio
 from gis_fullview.solvers.bounds import prover
 from gis_fullview.solvers.bounds.element_prices import relax
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.cover import partial, whole
 from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.search import core, recombination, strategy
@@ -49,12 +50,12 @@ def test_merging_a_neighbourhood_never_loses():
 )
 def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch, question):
     scene = random_scene(0, 120, 150, 8, 120)
-    for module in (prover, minimum_cover):
+    for module in (prover, partial):
         monkeypatch.setattr(module, "SMALL", 0)
     monkeypatch.setattr(control, "cores", lambda: 5)
     monkeypatch.setattr(portfolio, "_WORK_PER_CAMERA", 10_000)
     monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 5)
-    monkeypatch.setattr(whole_cover, "_WORK_PER_ENTRY", 100)
+    monkeypatch.setattr(whole, "_WORK_PER_ENTRY", 100)
     alone, many = (plan(*scene, threads=threads, **question).cameras for threads in (1, 5))
     assert alone.equals(many)
 

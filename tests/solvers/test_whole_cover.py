@@ -8,11 +8,11 @@ from problems import optimum, random_problem, reduced
 
 from gis_fullview.problem import Problem
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.cover.whole import cover_whole
 from gis_fullview.solvers.dominance import drop_dominated
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import Goal
-from gis_fullview.solvers.whole_cover import cover_whole
 from gis_fullview.support.control import Control
 
 SEARCH = SolverSettings("search", 0, 1, 0.1, None)

@@ -1,0 +1,1 @@
+"""Making input layers: candidate sites, and whole scenes from OpenStreetMap."""

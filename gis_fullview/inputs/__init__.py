@@ -1,1 +1,0 @@
-"""From files to a scene: reading, cleaning and projecting layers, and applying the settings."""

@@ -1,0 +1,1 @@
+"""From files and frames to clean layers on one ground plane, and their fields to values."""

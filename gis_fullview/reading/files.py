@@ -1,0 +1,166 @@
+"""Choosing the reader for a file, by its suffix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from gis_fullview.errors import InputError
+from gis_fullview.reading import osm_themes
+from gis_fullview.reading.cleaning import of_wanted_kind, shapes_for
+from gis_fullview.reading.drawings import without_annotation
+from gis_fullview.reading.formats import dxf, gdal, json_files, osm, placemarks, spreadsheets
+from gis_fullview.reading.formats.addresses import Address
+from gis_fullview.reading.formats.guards import check_xml, opened_zip
+from gis_fullview.reading.formats.layer import Layer
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Field
+from gis_fullview.support import paths
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import counted, listed
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
+_JSON = (".json", ".geojson", ".jsonl", ".ndjson", ".topojson")
+_OSM = (".osm", ".pbf")
+_UNPACKED = (
+    ".csv",
+    ".xlsx",
+    ".ods",
+    ".gpkg",
+    ".kml",
+    ".kmz",
+    ".gpx",
+    ".dxf",
+    ".gml",
+    *_JSON,
+    *_OSM,
+)
+
+
+@dataclass(frozen=True)
+class FileReader:
+    """Reads files for one role."""
+
+    role: str
+    is_header: spreadsheets.HeaderTest
+    crs: CRS | None  # the one that was stated for layers that have none
+    settings: Settings
+    control: Control
+
+    def read(self, address: Address) -> Layer:
+        """Read a layer, with or without shapes."""
+        try:
+            return self._read(address)
+        except OSError as error:
+            raise InputError(f"{address} cannot be read: {error.strerror}.") from None
+
+    def _read(self, address: Address) -> Layer:
+        suffix, encoding = address.path.suffix.lower(), self.settings.encoding
+        if suffix in _TABLES:
+            return spreadsheets.read(address, self.is_header, encoding, self.control)
+        if suffix in _JSON:
+            return self._json(address)
+        if suffix in _OSM:
+            return self._osm(address, address.path)
+        if suffix in (".kml", ".kmz"):
+            return of_wanted_kind(placemarks.read_kml(address, self.role, self.control), self.role)
+        if suffix == ".gpx":
+            return of_wanted_kind(placemarks.read_gpx(address), self.role)
+        if suffix == ".dxf":
+            drawing = dxf.read(address, shapes_for(self.role) == ("point",), self.crs, self.control)
+            return of_wanted_kind(without_annotation(drawing), self.role)
+        if suffix in (".gml", ".xml", ".vrt"):
+            with address.path.open("rb") as file:
+                check_xml(address.file_name, file, address.path.stat().st_size)
+        if suffix == ".zip" and (unpacked := self._only_member(address)):
+            return unpacked
+        return gdal.read(address, self.role, encoding, self.control)
+
+    def _only_member(self, address: Address) -> Layer | None:
+        """Read the one data file in a zip. Shapefiles and geodatabases are left to GDAL."""
+        with paths.plain_folder() as folder:
+            with opened_zip(address.path) as archive:
+                names = [n for n in archive.namelist() if not n.startswith("__MACOSX")]
+                if any(n.lower().endswith((".shp", ".gdbtable")) for n in names):
+                    return None
+                fit = [n for n in names if n.lower().endswith(_UNPACKED)]
+                if len(fit) > 1:
+                    raise InputError(
+                        f"{address} holds {listed(fit)}. Unpack the one that you need."
+                    )
+                if not fit:
+                    return None
+                member = Path(archive.extract(fit[0], folder))
+            return self._read(replace(address, path=member))
+
+    def _json(self, address: Address) -> Layer:
+        text = json_files.load(address, self.settings.encoding, self.control)
+        value = json_files.parse(text, address.file_name)
+        if value is not None and not json_files.is_overpass(value):
+            return json_files.records(value, address)
+        with paths.plain_folder() as folder:
+            if value is not None:
+                try:
+                    (folder / "reply.osm").write_bytes(osm.overpass_as_xml(value["elements"]))
+                except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+                    raise InputError(
+                        f"{address} is an Overpass reply whose elements lack a type or a position. "
+                        "End the query with “out geom;”."
+                    ) from None
+                return self._osm(address, folder / "reply.osm")
+            (folder / address.path.name).write_bytes(json_files.for_gdal(text))
+            copy = replace(address, path=folder / address.path.name)
+            layer = gdal.read(copy, self.role, None, self.control)
+        if not address.where and (skipped := json_files.count_features(text) - len(layer)) > 0:
+            self.control.warn(
+                f"{address}: left out {counted(skipped, 'object')} with a geometry but not the "
+                "type Feature.",
+                left_out=skipped,
+            )
+        # GDAL calls every GeoJSON without a CRS WGS 84, even one that holds metres.
+        return replace(layer, crs=None) if self.crs and beyond_degrees(layer) else layer
+
+    def _osm(self, address: Address, path: Path) -> Layer:
+        """Read the layer that is named, or else what OpenStreetMap has for the role."""
+        fields = " ".join(v.name for v in self.settings.given.values() if isinstance(v, Field))
+
+        def is_wanted(tag: str) -> bool:
+            return tag in osm_themes.TAGS or tag in fields
+
+        with osm.opened(path) as plain:
+            frames = [
+                osm.read_layer(plain, str(address), layer, is_wanted, address.where)
+                for layer in ([address.layer] if address.layer else osm.LAYERS)
+            ]
+        frames += [] if address.layer else [osm_themes.walls_around(frames[-1])]
+        layer = of_wanted_kind(
+            replace(gdal.joined(frames, str(address)), credit=osm.CREDIT), self.role
+        )
+        themes = () if address.layer or address.where else osm_themes.FOR_ROLE.get(self.role, ())
+        frame = layer.table.assign(geometry=layer.shapes)
+        picked = np.any([osm_themes.in_theme(frame, theme) for theme in themes], axis=0)
+        if self.role == "existing":
+            layer = replace(layer, table=layer.table.assign(**osm_themes.camera_fields(frame)))
+        if themes and not picked.any():
+            self.control.warn(
+                f"{address} has no {' or '.join(themes)}, so all of its "
+                f"{counted(len(layer), 'feature')} of that shape are taken as `{self.role}`. Check "
+                "that those are what you meant."
+            )
+        elif themes and not picked.all():
+            self.control.warn(
+                f"{address}: took its {' and '.join(themes)} as `{self.role}`, and left out "
+                f"{counted((~picked).sum(), 'other feature')}. To take those too, name one of its "
+                f"layers: {listed(osm.LAYERS)}."
+            )
+            return layer.take(picked)
+        return layer
+
+
+def beyond_degrees(layer: Layer) -> bool:
+    """Tell whether any coordinate is too large to be a longitude or a latitude."""
+    return bool((np.abs(shapely.get_coordinates(layer.shapes)) > [360, 90]).any())

@@ -1,0 +1,1 @@
+"""Going on from a stored plan, and comparing two plans."""

@@ -1,0 +1,52 @@
+"""Making sites fit to use: outside the buildings, and one in each place."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from gis_fullview.geometry.obstacles import SNAP, Obstacles
+from gis_fullview.reading.cleaning import Parts
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import amount, counted
+
+SAME_PLACE = 0.01  # metres
+
+
+def snap_outside(
+    parts: Parts, z: Array, obstacles: Obstacles, noun: str, control: Control
+) -> tuple[Parts, Array]:
+    """Move points just inside a building to its wall, drop deeper ones, and mark those kept."""
+    xy, moved, deep = obstacles.move_out(shapely.get_coordinates(parts.shapes), z)
+    if moved.any():
+        control.warn(
+            f"{parts.layer.name}: moved {counted(moved.sum(), noun)} from just inside a building "
+            f"out to its wall ({parts.layer.rows(parts.row[moved])}).",
+            moved=moved.sum(),
+        )
+        parts = replace(
+            parts,
+            shapes=np.where(moved, shapely.points(xy), parts.shapes),
+            drawn=np.where(moved[:, None], np.nan, parts.drawn),
+        )
+    return parts.drop(deep, noun, f"more than {amount(SNAP)} m inside a building", control), ~deep
+
+
+def drop_duplicates(parts: Parts, control: Control) -> Parts:
+    """Keep the first of the sites that are in one place."""
+    repeated = near_duplicates(shapely.get_coordinates(parts.shapes), SAME_PLACE)
+    return parts.drop(repeated, "duplicate site", "in the same place as an earlier one", control)
+
+
+def near_duplicates(xy: Array, distance: float) -> Array:
+    """Mark the points that are within a distance of an earlier point that is not marked."""
+    # Exact repeats go first, since n of them would make n² pairs.
+    first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
+    marked = np.ones(len(xy), bool)
+    marked[first] = False
+    pairs = first[cKDTree(xy[first]).query_pairs(distance, output_type="ndarray")]
+    for earlier, later in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+        marked[later] |= not marked[earlier]
+    return marked

@@ -1,0 +1,1 @@
+"""The terrain, canopy and surface models of a scene."""

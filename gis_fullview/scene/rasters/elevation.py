@@ -1,0 +1,136 @@
+"""The terrain, canopy and surface rasters: reading the part that a scene needs, and checking it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gis_fullview.errors import InputError
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.projection import Projection
+from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference
+from gis_fullview.reading.cleaning import Parts
+from gis_fullview.reading.formats.layer import StoredRaster
+from gis_fullview.reading.formats.raster import Window, open_stored, read_window, store_window
+from gis_fullview.reading.loading import all_shapes
+from gis_fullview.reading.sources import Reader, Source
+from gis_fullview.scene.rasters import gaps, surface_model
+from gis_fullview.scene.surroundings import Outlines
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.support import paths
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.wording import amount
+
+# Ground that varies by less than this is level, and no tree is taller than that.
+_LEVEL, _TALLEST_TREE = 1e-3, 125.0
+
+
+@dataclass(frozen=True)
+class Elevation:
+    """What the rasters add to a scene."""
+
+    terrain: Terrain
+    canopy: Array  # its outline
+    obstacles: Outlines  # with the heights that the surface gave
+    kept: list[Array]  # for each layer of cameras, those that the rasters reach
+
+
+def load_elevation(
+    sources: Mapping[str, Source],
+    reader: Reader,
+    layers: Mapping[str, list[Parts]],
+    offered: list[tuple[Parts, Cameras]],
+    obstacles: Outlines,
+    projection: Projection,
+) -> Elevation:
+    """Read the rasters around the targets and the cameras that can reach them."""
+    settings, control = reader.settings, reader.control
+    control.step(1, "Reading rasters")
+    needs = gaps.Needs.of(layers["targets"], offered, obstacles, projection)
+    box = needs.box(with_privacy=bool(layers["privacy_zones"]))
+    windows = {
+        role: _read(source, role, box, reader, projection) for role, source in sources.items()
+    }
+    kept = [np.ones(len(cameras), bool) for _, cameras in offered]
+    for role, window in windows.items():
+        on_raster = needs.check_extent(window, role, all_shapes(layers["privacy_zones"]), control)
+        kept = [one & other for one, other in zip(kept, on_raster, strict=True)]
+
+    terrain = Terrain(crown_base=settings.constant(Settings.crown_base))
+    if ground := windows.get("terrain"):
+        values = needs.fill_holes(ground, "terrain", control)
+        datum = float(values.min())
+        raster = (
+            georeference(values - datum, box, ground.cells)
+            if np.ptp(values) > _LEVEL
+            else NO_RASTER
+        )
+        terrain = replace(terrain, ground=raster, datum=datum)
+        surface_model.warn_if_not_bare(ground.name, terrain, needs, control)
+
+    leaves, heights = windows.get("canopy"), None
+    if leaves:
+        heights = _canopy_heights(leaves, needs, reader)
+    if surface := windows.get("surface"):
+        filled = replace(surface, values=needs.fill_holes(surface, "surface", control))
+        obstacles = surface_model.with_heights(obstacles, filled, box, terrain, control)
+        if not leaves:
+            leaves, heights = surface, surface_model.vegetation(filled, terrain, obstacles)
+    outline = np.empty(0, object)
+    if leaves and heights is not None:
+        if Settings.crown_base not in settings:
+            control.warn(
+                f"The canopy is assumed to begin at `crown_base` {amount(terrain.crown_base)} m."
+            )
+        terrain = replace(terrain, canopy=georeference(heights, box, leaves.cells))
+        outline = surface_model.outline(leaves, heights > terrain.crown_base)
+    return Elevation(terrain, outline, obstacles, kept)
+
+
+def _read(source: Source, role: str, box: Array, reader: Reader, projection: Projection) -> Window:
+    if isinstance(source, StoredRaster):
+        reader.kept[role] = [source]
+        return open_stored(source, role, box, projection.crs)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"`{role}` must be the path of a raster, not {type(source).__name__}.")
+    path, unit = paths.expand(source), reader.settings.terrain_unit
+    if not os.path.exists(path):
+        raise InputError(f"{path}: there is no such file. Check the path of `{role}`.")
+    reader.files.append(path.resolve())
+    window = read_window(path, role, box, projection.crs, reader.crs, unit)
+    reader.kept[role] = [store_window(window)]
+    if window.crs is reader.crs:
+        reader.used.add("crs")
+    horizontal = window.crs.axis_info[0].unit_name
+    if unit == "auto" and not window.unit and "foot" in horizontal.lower():
+        reader.control.warn(
+            f"{window.name} is mapped in feet, and does not state the unit of its heights. They "
+            "are read as metres. If they are feet, set `terrain_unit` to ft or us-ft."
+        )
+    elif role != "canopy" and unit != "auto" and window.unit not in ("", unit):
+        reader.control.warn(
+            f"{window.name} states its heights in {window.unit}, but `terrain_unit` makes them "
+            f"{unit}."
+        )
+    elif role == "canopy" and unit not in ("auto", "m") and not window.unit:
+        reader.control.warn(
+            f"{window.name} states no unit, so `terrain_unit` makes its heights feet too."
+        )
+    return window
+
+
+def _canopy_heights(window: Window, needs: gaps.Needs, reader: Reader) -> Array:
+    """Give tree heights. Canopy models often leave the cells with no tree empty."""
+    heights = np.nan_to_num(window.values)
+    if (heights > _TALLEST_TREE).mean() > 0.01:
+        raise InputError(
+            f"{window.name} has values up to {amount(round(heights.max()))}, too high for the "
+            "trees of a `canopy`. Give elevations as `surface`, and state feet with "
+            "`terrain_unit`. A picture, such as a hillshade, cannot be used."
+        )
+    if window.nodata != 0 and (place := needs.first_needed(window, np.isnan(window.values))):
+        reader.control.warn(
+            f"{window.name} has cells with no data, as {place}. They are taken to have no trees."
+        )
+    return heights

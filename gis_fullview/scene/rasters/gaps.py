@@ -1,0 +1,169 @@
+"""Where a raster misses part of a scene: beyond its edge, or in a hole with no data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from rasterio.fill import fillnodata
+from scipy import ndimage
+
+from gis_fullview.errors import InputError
+from gis_fullview.geometry.angles import bearing
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.projection import Projection
+from gis_fullview.reading.cleaning import Parts
+from gis_fullview.reading.formats.raster import Window
+from gis_fullview.reading.loading import all_shapes
+from gis_fullview.scene.surroundings import Outlines
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+from gis_fullview.support.wording import counted, side
+
+# A hole is small if all of it is within this many metres of data, or in the next cell.
+_SMALL_HOLE = 5.0
+_MOST_PROBES = 200_000
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The ground that sight lines can cross."""
+
+    targets: list[Parts]
+    cameras: list[tuple[Parts, Cameras]]
+    in_reach: list[Array]  # for each layer, the cameras that exist or can reach a target
+    index: shapely.STRtree  # of the targets
+    buildings: Array
+    projection: Projection
+
+    @classmethod
+    def of(
+        cls,
+        targets: list[Parts],
+        cameras: list[tuple[Parts, Cameras]],
+        obstacles: Outlines,
+        projection: Projection,
+    ) -> Needs:
+        """Find the cameras that matter."""
+        index, in_reach = shapely.STRtree(all_shapes(targets)), []
+        for _, layer in cameras:
+            near = index.query_nearest(
+                shapely.points(layer.xy), layer.max_range.max() + 1, True, all_matches=False
+            )
+            distance = np.full(len(layer), np.inf)
+            distance[near[0][0]] = near[1]
+            in_reach.append(
+                layer.existing | (layer.previous >= 0) | (distance <= layer.max_range + 1)
+            )
+        solid = (shapely.get_dimensions(obstacles.shapes) == 2) & ~(obstacles.base > 0)
+        return cls(targets, cameras, in_reach, index, obstacles.shapes[solid], projection)
+
+    @cached_property
+    def active(self) -> Cameras:
+        """The cameras that matter."""
+        pairs = zip(self.cameras, self.in_reach, strict=True)
+        return Cameras.join([cameras.take(rows) for (_, cameras), rows in pairs])
+
+    def box(self, with_privacy: bool) -> Array:
+        """Give the extent of the targets, and of all that those cameras can see."""
+        cameras = self.active
+        reach = (cameras.privacy_range if with_privacy else cameras.max_range)[:, None]
+        targets = shapely.total_bounds(self.index.geometries).reshape(2, 2)
+        # A camera that is later moved by hand may stand anywhere within reach of the targets.
+        targets = targets + np.array([[-1], [1]]) * cameras.max_range.max(initial=0)
+        corners = np.concatenate([targets, cameras.xy - reach, cameras.xy + reach])
+        return np.r_[corners.min(axis=0) - 2, corners.max(axis=0) + 2]
+
+    def check_extent(
+        self, window: Window, role: str, zones: Array, control: Control
+    ) -> list[Array]:
+        """Refuse targets and existing cameras that are off a raster. Mark the sites to keep."""
+        remedy = f"Give a `{role}` that reaches further, such as a VRT of the neighbouring tiles"
+        for parts in self.targets:
+            xy, shape = shapely.get_coordinates(parts.shapes, return_index=True)
+            if (off := ~window.holds(xy)).any():
+                raise InputError(
+                    f"{window.name} stops short of {parts.layer.name}, "
+                    f"{parts.layer.rows(parts.row[shape[off]])}, {self._beyond(window, xy[off])}. "
+                    f"{remedy}, or clip the targets to it."
+                )
+        kept = []
+        for (parts, cameras), near in zip(self.cameras, self.in_reach, strict=True):
+            kept.append(~near | window.holds(cameras.xy))
+            if (off := ~kept[-1]).any():
+                rows = np.unique(cameras.row[off])
+                problem = (
+                    f"{window.name} stops short of {parts.layer.name}, "
+                    f"{parts.layer.rows(parts.row[rows])}, {self._beyond(window, cameras.xy[off])}."
+                )
+                if (cameras.existing | (cameras.previous >= 0)).any() or not kept[-1].any():
+                    raise InputError(f"{problem} {remedy}.")
+                control.warn(
+                    f"{problem} Left out {counted(len(rows), 'site')}. {remedy}.",
+                    left_out=len(rows),
+                )
+        if len(zones) and len(self.active):
+            points = shapely.points(self.active.xy)
+            near = shapely.STRtree(zones).query(points, "dwithin", self.active.privacy_range)[1]
+            xy = shapely.get_coordinates(zones[np.unique(near)])
+            if (
+                off := ~window.holds(xy) & shapely.contains_xy(shapely.box(*self.box(True)), *xy.T)
+            ).any():
+                control.warn(
+                    f"{window.name} stops short of privacy zones {self._beyond(window, xy[off])}. "
+                    f"The heights at its edge are taken to go on. {remedy}."
+                )
+        return kept
+
+    def fill_holes(self, window: Window, role: str, control: Control) -> Array:
+        """Interpolate across the holes, and refuse a large one that sight lines could cross."""
+        missing = np.isnan(window.values)
+        if not missing.any():
+            return window.values
+        corner = window.centres(np.array([0, 1, 0]), np.array([0, 0, 1]))
+        cell = np.linalg.norm(corner[1:] - corner[0], axis=1)
+        distance, nearest = ndimage.distance_transform_edt(missing, cell, return_indices=True)
+        small = max(_SMALL_HOLE, 1.5 * cell.max())
+        large = missing if missing.all() else distance > small
+        if (place := self.first_needed(window, large)) or missing.all():
+            raise InputError(
+                f"{window.name} has no data {place or 'around the targets'}, in a hole too large "
+                f"to fill safely. Give a complete `{role}`, or fill it with GDAL's Fill NoData."
+            )
+        if place := self.first_needed(window, missing):
+            control.warn(
+                f"{window.name} has small holes, as {place}. They were filled from around them."
+            )
+        filled = window.values[tuple(nearest)].astype(np.float32)
+        return np.asarray(fillnodata(filled, ~missing, 2 * small / cell.min()), float)
+
+    def first_needed(self, window: Window, marked: Array) -> str:
+        """Name the place of a marked cell that a sight line could cross, or give ""."""
+        row, column = np.nonzero(marked)
+        some = slice(None, None, len(row) // _MOST_PROBES + 1)
+        xy = window.centres(row[some], column[some])
+        ends = np.concatenate([shapely.get_coordinates(self.index.geometries), self.active.xy])
+        hull = shapely.multipoints(ends).convex_hull.buffer(_SMALL_HOLE)
+        points = shapely.points(xy[shapely.contains_xy(hull, *xy.T)])
+        points = np.delete(points, shapely.STRtree(self.buildings).query(points, "within")[0])
+        reach = self.active.max_range.max(initial=0) + _SMALL_HOLE
+        (near, _), distance = self.index.query_nearest(points, reach, True, all_matches=False)
+        return (
+            self.place(shapely.get_coordinates(points[near[distance.argmin()]]))
+            if len(near)
+            else ""
+        )
+
+    def place(self, xy: Array) -> str:
+        """Name the first of some points in the coordinates of the user's map."""
+        x, y = self.projection.to_map(xy[:1])[0]
+        digits = 5 if self.projection.output.is_geographic else 0
+        return f"near {x:.{digits}f}, {y:.{digits}f}"
+
+    def _beyond(self, window: Window, xy: Array) -> str:
+        rows, columns = window.values.shape
+        column, row = window.cells(xy[:1]).T
+        edge = window.centres(row.clip(0, rows - 1), column.clip(0, columns - 1))
+        return f"to its {side(bearing(xy[:1] - edge)[0])}, {self.place(xy)}"

@@ -1,0 +1,1 @@
+"""A plan's file: its layers, its stored inputs, its styles, and its earlier formats."""

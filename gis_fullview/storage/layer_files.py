@@ -1,0 +1,103 @@
+"""Writing GeoPackages of styled layers, and recognising those that were written here."""
+
+import io
+import sqlite3
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from gis_fullview.reading.formats.geopackage import check_replaceable, query
+from gis_fullview.reading.formats.osm import CREDIT
+from gis_fullview.storage import styles
+from gis_fullview.support import atomic, paths
+from gis_fullview.support.paths import PathLike
+
+FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
+
+
+@dataclass(frozen=True)
+class LayerFile:
+    """A kind of GeoPackage that is not a plan. `mark` is the description of each of its layers."""
+
+    layers: tuple[str, ...]  # in drawing order, from the top
+    mark: str
+
+    def check_path(self, path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
+        """Refuse a path that such a file cannot, or must not, be written to."""
+        return check_path(path, overwrite, inputs, "|".join(self.layers), self._marked)
+
+    def made(self, path: Path) -> bool:
+        """Tell whether a file is of this kind."""
+        try:
+            return bool(query(path, self._marked))
+        except sqlite3.Error:
+            return False
+
+    def write(self, target: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
+        """Write some of its layers, with their styles."""
+        with drafting(target) as draft:
+            for name, layer in layers.items():
+                write_table(draft, name, layer, layer_options={"DESCRIPTION": self.mark})
+            drawn = styles.of_scene(layers) if self is SCENE else styles.of_results(layers)
+            write_table(draft, "layer_styles", drawn)
+            verify(draft, {name: len(layer) for name, layer in layers.items()})
+
+    @property
+    def _marked(self) -> str:
+        return f"SELECT 1 FROM gpkg_contents WHERE description = '{self.mark}'"
+
+
+SITES = LayerFile(("sites",), "candidate camera sites, made by gis-fullview")
+SCENE = LayerFile(
+    ("cameras", "targets", "sites", "trees", "walls", "privacy_zones", "obstacles", "footways",
+     "squares"),
+    f"{CREDIT}, by way of gis-fullview",
+)  # fmt: skip
+COMPARISON = LayerFile(
+    ("camera_changes", "point_changes", "line_changes", "area_changes"),
+    "the difference between two plans, made by gis-fullview",
+)
+
+
+def check_path(
+    path: PathLike, overwrite: bool, inputs: Collection[Path], ours: str, mark: str
+) -> Path:
+    """Refuse a GeoPackage's path, unless it is free or `check_replaceable` allows it."""
+    # `overwrite` is asked for last, so that it is never suggested where it would not help.
+    check_replaceable(atomic.check_target(path, (".gpkg",), True, inputs), ours, mark)
+    return atomic.check_target(path, (".gpkg",), overwrite)
+
+
+@contextmanager
+def drafting(target: Path) -> Iterator[Path]:
+    """Give a plain path to write, whose file then takes the target's place."""
+    with atomic.replacing(target, *FAILURES) as place, paths.for_writing(place) as draft:
+        yield draft
+
+
+def write_table(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **options: Any) -> None:
+    """Add a layer, or a table with no shapes."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
+        # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.
+        pyogrio.write_dataframe(
+            table, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options
+        )
+
+
+def verify(path: Path, counts: Mapping[str, int]) -> None:
+    """Read back the row counts, because GDAL does not report every failure to flush."""
+    for name, count in counts.items():
+        rows, styled = (
+            query(path, f"SELECT count(*) FROM {t}")[0][0] for t in (name, "layer_styles")
+        )
+        if rows != count or not styled:
+            raise OSError(0, f"the layer {name} came out incomplete")

@@ -1,0 +1,106 @@
+"""The inputs and the settings that a plan holds, so that it can be audited or revised alone.
+
+Each input layer is a table `input_ROLE`, `input_ROLE_2` and so on, as it was read. The table
+`inputs` lists them with their names, and holds the settings that were given and each raster's
+window.
+"""
+
+import json
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+from gis_fullview.reading.attributes import storable
+from gis_fullview.reading.formats.geopackage import query
+from gis_fullview.reading.formats.layer import Inputs, Layer, StoredRaster, distinct, from_frame
+from gis_fullview.settings.commands import INPUTS
+
+INDEX = "inputs"
+TABLES = rf"{INDEX}|input_({'|'.join(INPUTS)})(_\d+)?"
+_ID = "input_id"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a plan was made from."""
+
+    inputs: Inputs
+    given: dict[str, Any]  # the settings that were given, as `parse_settings` takes them
+
+
+def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ...]]:
+    """Write each input layer with `write(name, table, **options)`, and give the index's rows."""
+    rows: list[tuple[Any, ...]] = [("settings", "", json.dumps(terms.given), None)]
+    for role, sources in terms.inputs.items():
+        for number, source in enumerate(sources, 1):
+            if isinstance(source, StoredRaster):
+                rows.append((role, source.name, None, source.geotiff))
+                continue
+            name = f"input_{role}_{number}" if number > 1 else f"input_{role}"
+            columns = list(source.table.columns)
+            table = storable(source.table).set_axis(
+                distinct(columns, ("fid", "geom", "geometry", _ID)), axis=1
+            )
+            table = table.reset_index(names=_ID)
+            if source.shapes is None:
+                write(name, table)
+            else:
+                shapes = gpd.array.from_shapely(_flat(source.shapes), source.crs)
+                write(
+                    name,
+                    gpd.GeoDataFrame(table, geometry=shapes),
+                    layer_options={"SPATIAL_INDEX": "NO"},
+                )
+            details = {"table": name, "columns": columns, "from_text": source.from_text}
+            rows.append((role, source.name, json.dumps(details), None))
+    return rows
+
+
+def write_index(path: Path, rows: list[tuple[Any, ...]]) -> None:
+    """Add the table that lists the inputs to a GeoPackage."""
+    with closing(sqlite3.connect(path)) as database, database:
+        columns = "fid INTEGER PRIMARY KEY, role TEXT, name TEXT, details TEXT, geotiff BLOB"
+        database.execute(f"CREATE TABLE {INDEX} ({columns})")
+        database.executemany(f"INSERT INTO {INDEX} VALUES (NULL, ?, ?, ?, ?)", rows)
+        database.execute(
+            "INSERT INTO gpkg_contents (table_name, data_type, identifier) VALUES (?, "
+            "'attributes', ?)",
+            (INDEX, INDEX),
+        )
+
+
+def read_terms(path: Path) -> Terms:
+    """Read a plan's inputs from a plain path."""
+    inputs: Inputs = {}
+    given: dict[str, Any] = {}
+    for role, name, details, geotiff in query(
+        path, f"SELECT role, name, details, geotiff FROM {INDEX}"
+    ):
+        if role == "settings":
+            given = json.loads(details)
+        elif geotiff is not None:
+            inputs.setdefault(role, []).append(StoredRaster(name, geotiff))
+        else:
+            inputs.setdefault(role, []).append(_layer(path, name, json.loads(details)))
+    return Terms(inputs, given)
+
+
+def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
+    found = from_frame(pyogrio.read_dataframe(path, details["table"]).set_index(_ID), name)
+    table = found.table.iloc[:, : len(details["columns"])].set_axis(details["columns"], axis=1)
+    if details["from_text"]:
+        table = pd.DataFrame(table.astype(object).where(table.notna(), None))
+    return Layer(name, table, found.shapes, found.crs, details["from_text"], stored=True)
+
+
+def _flat(shapes: np.ndarray) -> np.ndarray:
+    return shapely.force_2d(shapes) if shapely.has_z(shapes).any() else shapes

@@ -1,0 +1,199 @@
+"""How each layer looks in QGIS, by default.
+
+The styles hold no text from the user's data, only the names of our own columns.
+"""
+
+from collections.abc import Collection, Mapping
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from gis_fullview.outputs import palette
+from gis_fullview.storage import qml
+from gis_fullview.storage.qml import Rule, SymbolLayer
+
+_WHITE = "#FFFFFF"
+# Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
+_CLOSE = "coalesce(@map_scale, 0) < 200"
+_SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
+_POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
+
+
+def of_results(layers: Collection[str]) -> pd.DataFrame:
+    """Give the table of styles for the layers of a plan, of a comparison, or of sites."""
+    return qml.table({name: _rules(name, layers) for name in layers})
+
+
+def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """Give the table of styles for a scene, whose layers have not been judged."""
+    return qml.table({name: _scene_rules(name, layers) for name in layers})
+
+
+def _rgba(colour: str, opacity: float = 1) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(255 * opacity)]))
+
+
+def _marker(
+    colour: str, size: float, shape: str = "circle", rim: float = 0.15, **more: object
+) -> SymbolLayer:
+    outline = {
+        "outline_color": _rgba(_WHITE),
+        "outline_width": rim,
+        "outline_style": "solid" if rim else "no",
+    }
+    return (
+        "SimpleMarker",
+        {"name": shape, "color": _rgba(colour), "size": size, **outline, **more},
+        {},
+    )
+
+
+def _line(colour: str, width: float, opacity: float = 1) -> SymbolLayer:
+    return (
+        "SimpleLine",
+        {"line_color": _rgba(colour, opacity), "line_width": width, "capstyle": "round"},
+        {},
+    )
+
+
+def _fill(
+    colour: str, opacity: float, rim: str, rim_opacity: float, style: str = "solid"
+) -> SymbolLayer:
+    outline = {"outline_color": _rgba(rim, rim_opacity), "outline_width": 0.15}
+    return "SimpleFill", {"color": _rgba(colour, opacity), "style": style, **outline}, {}
+
+
+# Azimuths are from true north, and the map's north may differ, so the arrow follows the line to a
+# point a little way off along the azimuth, as the map draws it.
+_ARROW = """if(coalesce(@layer_crs, '') = '' OR coalesce(@map_crs, '') = '', "azimuth",
+coalesce(try(with_variable('p', transform($geometry, @layer_crs, 'EPSG:4326'),
+degrees(azimuth(transform(@p, 'EPSG:4326', @map_crs), transform(translate(@p,
+0.0001 * sin(radians("azimuth")) / cos(radians(y(@p))), 0.0001 * cos(radians("azimuth"))),
+'EPSG:4326', @map_crs))))), "azimuth"))"""
+
+
+def _camera_rules() -> list[Rule]:
+    rules: list[Rule] = []
+    for kind, (colour, label) in palette.KIND.items():
+        shaft = _marker(
+            colour, 3, "line", offset="0,-2", outline_color=_rgba(colour), outline_width=0.5
+        )
+        head = _marker(colour, 2.6, "equilateral_triangle", 0, offset="0,-3.8")
+        arrow = [(name, look, {"angle": _ARROW}) for name, look, _ in (shaft, head)]
+        aimed = (
+            f"coalesce(kind, 'new') = '{kind}' AND azimuth IS NOT NULL AND coalesce(fov, 0) < 360"
+        )
+        rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
+    dark, grey = palette.KIND["new"][0], palette.KIND["existing"][0]
+    ring = _marker(
+        _WHITE, 4.6, "square", color=_rgba(_WHITE, 0), outline_color=_rgba(dark), outline_width=0.3
+    )
+    return [
+        *rules,
+        ("Locked", "attribute($currentfeature, 'locked')", [ring]),
+        ("All-round camera", '"fov" >= 360', [_marker(dark, 3.6), _marker(dark, 1.8, rim=0.4)]),
+        (
+            "Direction unknown",
+            "azimuth IS NULL AND coalesce(fov, 0) < 360",
+            [_marker(grey, 2.4, "square")],
+        ),
+    ]
+
+
+def _share_rules(symbol: str) -> list[Rule]:
+    classes = [
+        ("Two thirds or more covered", '"covered_share" >= 2.0 / 3', "covered"),
+        ("Less than two thirds", '"covered_share" > 0 AND "covered_share" < 2.0 / 3', "partial"),
+        ("None", "ELSE", "uncoverable"),
+    ]
+    return [
+        (label, test, [_line(c, 0.5, 0.7) if symbol == "line" else _fill(c, 0.12, c, 0.8)])
+        for label, test, c in ((label, test, palette.STATUS[s][0]) for label, test, s in classes)
+    ]
+
+
+def _rules(layer: str, written: Collection[str]) -> list[Rule]:
+    sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
+    alert, view = palette.ALERT, palette.VIEW
+    covered, open_ground = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+    dark = palette.KIND["new"][0]
+    changes = [
+        ("Coverage gained", "\"change\" = 'gained'", palette.CHANGE["added"][0]),
+        ("Coverage lost", "\"change\" = 'lost'", alert),
+    ]
+    traced = "covered_lines" in written or "covered_areas" in written
+    close = f" AND {_CLOSE}" if traced else ""
+    styles: dict[str, list[Rule]] = {
+        "cameras": _camera_rules(),
+        "targets": [
+            (
+                label,
+                f"{_SHOWN_STATUS} = '{status}'" + (f" AND {_POINT_OR_CLOSE}" if traced else ""),
+                [_marker(colour, sizes[status], rim=0.15 * (sizes[status] > 1))],
+            )
+            for status, (colour, label) in palette.STATUS.items()
+        ],
+        "views": [
+            ("View", 'NOT "intrudes"', [_fill(view, 0.05 if traced else 0.16, view, 0.6)]),
+            ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.25, alert, 1)]),
+        ],
+        "blind_spots": [
+            ("Facings that no camera sees", '"width" < 360' + close, [_fill(alert, 0.5, alert, 0)])
+        ],
+        "sightlines": [
+            (
+                "Sight line that a target needs",
+                '"critical"' + close,
+                [_line(palette.SIGHT, 0.1, 0.3)],
+            )
+        ],
+        "covered_lines": [("Covered", "", [_line(covered, 1.1)])],
+        "covered_areas": [("Covered", "", [_fill(covered, 0.62, covered, 1)])],
+        "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])]
+        if traced
+        else _share_rules("line"),
+        "target_areas": [("Area to watch", "", [_fill(open_ground, 0.16, open_ground, 1)])]
+        if traced
+        else _share_rules("fill"),
+        "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
+        "forbidden": [("No camera may go here", "", [_fill(dark, 0.6, dark, 1, "diagonal_x")])],
+        "camera_changes": [
+            (change.capitalize(), f"\"change\" = '{change}'", [_marker(colour, 5, shape, 0.3)])
+            for change, (colour, shape) in palette.CHANGE.items()
+        ],
+        "point_changes": [(label, test, [_marker(colour, 2.4)]) for label, test, colour in changes],
+        "line_changes": [(label, test, [_line(colour, 1.1)]) for label, test, colour in changes],
+        "area_changes": [
+            (label, test, [_fill(colour, 0.6, colour, 1)]) for label, test, colour in changes
+        ],
+        "privacy_zones": [("Privacy zone", "", [_fill(alert, 0.7, alert, 1, "b_diagonal")])],
+        "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
+        "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
+        "sites": [
+            ("Pole", "\"kind\" = 'pole'", [_marker(palette.POLE, 1.8)]),
+            ("New pole", "\"kind\" = 'new_pole'", [_marker(open_ground, 1.8, "triangle")]),
+            ("New site", "ELSE", [_marker(palette.KIND["existing"][0], 1.3)]),
+        ],
+    }
+    return styles[layer]
+
+
+def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Rule]:
+    watch, wall = palette.STATUS["partial"][0], palette.WALL
+    styles: dict[str, list[Rule]] = {
+        "targets": [("Crossing", "", [_marker(watch, 2)])],
+        "footways": [("Footway", "", [_line(watch, 0.3)])],
+        "squares": [("Square", "", [_fill(watch, 0.16, watch, 1)])],
+        "trees": [("Tree", "", [_marker(palette.TREE, 1.6, rim=0)])],
+        "cameras": [("Mapped camera", "", [_marker(palette.KIND["new"][0], 2.2, "square")])],
+        "obstacles": [
+            ("Roof or passage", '"base" > 0', [_fill(wall, 0.8, wall, 1, "f_diagonal")]),
+            ("Building", "ELSE", [_fill(palette.BUILDING, 1, wall, 1)]),
+        ],
+    }
+    if layer == "targets":
+        # With no crossings, the squares or the footways are the targets.
+        dimension = shapely.get_dimensions(written[layer].geometry.values).max()
+        layer = ("targets", "footways", "squares")[dimension]
+    return styles.get(layer) or _rules(layer, written)
