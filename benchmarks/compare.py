@@ -52,7 +52,8 @@ def compare(name: str, scene: Path, layers: dict[str, str]) -> dict[str, Run]:
     """Print the table of one question."""
     request = {**layers, **QUESTIONS[name]}
     request |= {role: f"{scene}:{request[role]}" for role in ("sites", "targets", "obstacles")}
-    rival, runs = [sys.executable, "-m", "benchmarks.rivals"], {}
+    rival = [sys.executable, "-m", "benchmarks.rivals"]
+    runs = {}
     with tempfile.TemporaryDirectory() as folder:
         flags = [f"--{key.replace('_', '-')}={value}" for key, value in request.items()]
         product = [*PRODUCT, *flags, "-o", f"{folder}/plan.gpkg", "--overwrite", "--events"]

@@ -21,7 +21,8 @@ def time_edits(layer: str, folder: Path) -> float:
     """Give the median seconds of five edits, after one that warms the engine up."""
     plan = fv.plan(CITY, f"{CITY}:{layer}", CITY, cameras=100, time_limit=10)
     plan.to_file(folder / "plan.gpkg", overwrite=True)
-    seconds, command = [], [sys.executable, "-m", "gis_fullview", "serve"]
+    seconds = []
+    command = [sys.executable, "-m", "gis_fullview", "serve"]
     with subprocess.Popen(command, stdin=-1, stdout=-1, text=True, cwd=folder) as engine:
         assert engine.stdin
         assert engine.stdout

@@ -26,7 +26,8 @@ class Run:
 
 def measure(command: Sequence[object]) -> Run:
     """Run a command that prints JSON lines as `gis-fullview plan --events` does."""
-    run, started = Run(), time.monotonic()
+    run = Run()
+    started = time.monotonic()
     process = subprocess.Popen(
         [str(part) for part in command], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True
     )

@@ -51,7 +51,8 @@ def cp_sat(instance: Instance, goal: Goal | None, seconds: float) -> Answer:
     """Solve with CP-SAT, with the eight workers that its full portfolio needs."""
     from ortools.sat.python import cp_model
 
-    model, problem = formulate(instance, goal), cp_model.CpModel()
+    model = formulate(instance, goal)
+    problem = cp_model.CpModel()
     variables = [problem.new_bool_var(f"v{i}") for i in range(len(model.objective))]
     matrix = model.matrix
     for low, high, limit in zip(matrix.indptr, matrix.indptr[1:], model.limit, strict=False):
@@ -67,7 +68,8 @@ def cp_sat(instance: Instance, goal: Goal | None, seconds: float) -> Answer:
             note(self.objective_value + model.offset)
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 8
     if solver.solve(problem, Watcher()) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return np.empty(0, int), None
     return model.chosen(
@@ -104,7 +106,8 @@ def main(name: str, request: dict[str, Any]) -> None:
     seconds = request.pop("time_limit")
     scene = load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
     formulation = formulate_scene(scene, find_exposure(scene, Control()), Control())
-    instance, goal = formulation.instance, cover_goal(formulation)
+    instance = formulation.instance
+    goal = cover_goal(formulation)
     chosen, bound = RIVALS[name](instance, goal, seconds)
     assert instance.allows(chosen)
     summary: dict[str, Any] = {"covered_weight": instance.value(chosen)}

@@ -30,7 +30,8 @@ from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.support.control import Control
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
-CITY, HILL = SAMPLES / "helsinki.gpkg", SAMPLES / "harlem"
+CITY = SAMPLES / "helsinki.gpkg"
+HILL = SAMPLES / "harlem"
 
 
 def scene(**request: Any) -> Scene:
@@ -53,7 +54,8 @@ def time_stages() -> None:
     """Print a row for each stage."""
     print("| Stage | Seconds |\n|---|--:|")
     hill = dict.fromkeys(("sites", "targets", "obstacles"), HILL / "scene.gpkg")
-    terrain, canopy = {"terrain": HILL / "terrain.tif"}, {"canopy": HILL / "canopy.tif"}
+    terrain = {"terrain": HILL / "terrain.tif"}
+    canopy = {"canopy": HILL / "canopy.tif"}
     for name, rasters in {"flat": {}, "terrain": terrain, "canopy too": terrain | canopy}.items():
         found = scene(**hill, **rasters, height=4)
         show(f"Harlem's sight lines, {name}", found.visibility.sights, found.cameras)
@@ -75,7 +77,8 @@ def compare(table: str, terrain: str) -> None:
     """Print how often our sight lines agree with those of a table, whose CRS is the terrain's."""
     import rasterio
 
-    lines, seen = pd.read_csv(table), pd.Series(dtype=bool)
+    lines = pd.read_csv(table)
+    seen = pd.Series(dtype=bool)
     with rasterio.open(terrain) as raster:
         crs = raster.crs
     for (x, y), rows in lines.groupby(["x0", "y0"]):

@@ -59,7 +59,8 @@ def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -
     def writing_seconds(outcome: Outcome) -> float:
         began = control.elapsed
         layers = output_layers(outcome, control.silent())
-        drawn, stored = control.elapsed - began, len(scene.mounts.ids) + len(scene.features.shapes)
+        drawn = control.elapsed - began
+        stored = len(scene.mounts.ids) + len(scene.features.shapes)
         return drawn + plan_file.seconds_to_write(layers, stored + len(scene.obstacles))
 
     return _as_plan("plan", optimise(scene, method, control, writing_seconds), control, files)
@@ -101,7 +102,8 @@ def run_scene(extract: Path, bbox: str | Sequence[float] | None, control: Contro
 
 
 def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:
-    layers, scene = output_layers(outcome, control.silent()), outcome.scene
+    layers = output_layers(outcome, control.silent())
+    scene = outcome.scene
     control.report(1, "Done")
     limit = control.deadline - control.started
     if -control.remaining > 0.1 * limit + 2 and not any(
@@ -110,7 +112,8 @@ def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path
         control.warn(f"The run took {control.elapsed:.0f} s, which is longer than `time_limit`.")
     # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
     recorded = COMMANDS["plan" if scene.previous else command].settings
-    cameras, given = layers["cameras"], as_text(scene.settings)
+    cameras = layers["cameras"]
+    given = as_text(scene.settings)
     summary = summarise(
         command, outcome, control, camera_digest(cameras), max(cameras["camera_id"], default=0)
     )

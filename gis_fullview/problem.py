@@ -177,20 +177,26 @@ class Problem:
     def _solve(
         self, whole: Instance, method: SolverSettings, control: Control, share: float | None = None
     ) -> Solution:
-        reduced, lower, details = self._reduce(whole), None, {}
+        reduced = self._reduce(whole)
+        lower = None
+        details = {}
         if share is None:
             found = dispatch.solve(reduced.instance, method, control)
-            picked, upper, proved = found.chosen, found.bound, found.proved
+            picked = found.chosen
+            upper = found.bound
+            proved = found.proved
             details = asdict(found.rounding) if found.rounding else {}
         else:
             coverable = float(whole.weight @ whole.covered(np.arange(len(whole))))
             goal = Goal(share * coverable, bool(whole.cost.any() or whole.group_cost.any()))
             cover = solve_cover(reduced.instance, goal, method, control)
-            picked, upper = cover.chosen, cover.upper
+            picked = cover.chosen
+            upper = cover.upper
             proved = reaches(cover.lower, goal.objective(reduced.instance, picked))
             lower = cover.lower + goal.objective(whole, self._fixed)
         chosen = np.union1d(self._fixed, reduced.origin[picked])
-        group, value = whole.group[chosen], whole.value(chosen)
+        group = whole.group[chosen]
+        value = whole.value(chosen)
         return Solution(
             chosen=tuple(zip(group.tolist(), (chosen - self._first[group]).tolist(), strict=True)),
             covered=whole.covered(chosen),

@@ -27,7 +27,10 @@ from gis_fullview.support.paths import PathLike
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-HTML, CSV, PDF, CHARTS = (".html", ".htm"), (".csv",), (".pdf",), (".png", ".svg", ".pdf")
+HTML = (".html", ".htm")
+CSV = (".csv",)
+PDF = (".pdf",)
+CHARTS = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

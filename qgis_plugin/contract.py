@@ -39,7 +39,8 @@ def in_qgis_words(message: str) -> str:
 
 
 def _coalesce(found: re.Match[str]) -> str:
-    name, field = found[1], found[2]
+    name = found[1]
+    field = found[2]
     if SETTINGS[name]["kind"] == "field":
         return "choose a field that is filled in"
     example = "'full'" if found[3] == "MODE" else SETTINGS[name]["default"] or 1

@@ -93,9 +93,11 @@ class ToolDialog(AlgorithmDialog):
         ]
         if advanced is None or not shown:
             return
-        outer, by_heading = advanced.parentWidget().layout(), {}
+        outer = advanced.parentWidget().layout()
+        by_heading = {}
         for parameter in shown:
-            heading, wrapper = parameters.heading_of(parameter), self.wrappers[parameter.name()]
+            heading = parameters.heading_of(parameter)
+            wrapper = self.wrappers[parameter.name()]
             if heading not in by_heading:
                 box = by_heading[heading] = QgsCollapsibleGroupBox(heading)
                 box.setSaveCollapsedState(False)
@@ -113,7 +115,8 @@ class ToolDialog(AlgorithmDialog):
         """Say, in each field that is not set, which value the engine will take."""
         for name, wrapper in self.wrappers.items():
             if default := parameters.default_of(self.tool.parameterDefinition(name)):
-                widget, text = wrapper.wrappedWidget(), f"Default: {default}"
+                widget = wrapper.wrappedWidget()
+                text = f"Default: {default}"
                 for part in (widget, *widget.findChildren(QWidget)):
                     if isinstance(part, (QgsDoubleSpinBox, QgsSpinBox)):
                         part.setSpecialValueText(text)

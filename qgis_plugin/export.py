@@ -29,7 +29,9 @@ from qgis.PyQt import QtCore
 
 from .child import Cancelled
 
-_ID, _GEOMETRY, _SRS_ID = "fullview_id", "fullview_geometry", 100_000
+_ID = "fullview_id"
+_GEOMETRY = "fullview_geometry"
+_SRS_ID = 100_000
 TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
 _TEXT = TYPES.QString if Qgis.QGIS_VERSION_INT >= 33800 else TYPES.String
 
@@ -43,7 +45,9 @@ class Export:
 
     def __init__(self, source: Any, layer: Any = None, scope: Any = None) -> None:
         crs = source.sourceCrs()
-        self.source, self.scope, self.title = source, scope, source.sourceName()
+        self.source = source
+        self.scope = scope
+        self.title = source.sourceName()
         self.wkt = (
             crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
         )
@@ -72,7 +76,8 @@ class Export:
 
         Features keep their ids, so messages and results can be traced to the layer.
         """
-        own, features = self.source.fields(), self._features(cancelled)
+        own = self.source.fields()
+        features = self._features(cancelled)
         kept = [
             i
             for i, f in enumerate(own)
@@ -84,7 +89,9 @@ class Export:
         fields = _fields([own[i] for i in kept], list(computed))
         name = re.sub(r"^(?=gpkg|sqlite|summary$|\W|$)|[|\"]", "_", self.title, flags=re.IGNORECASE)
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.layerName, options.fileEncoding = "GPKG", name, "UTF-8"
+        options.driverName = "GPKG"
+        options.layerName = name
+        options.fileEncoding = "UTF-8"
         options.layerOptions = [f"FID={_ID}", f"GEOMETRY_NAME={_GEOMETRY}", "SPATIAL_INDEX=NO"]
         writer = QgsVectorFileWriter.create(
             str(path),
@@ -100,7 +107,8 @@ class Export:
                 if cancelled():
                     raise Cancelled
                 last = max(feature.id(), last + 1)
-                values, copy = feature.attributes(), QgsFeature(fields)
+                values = feature.attributes()
+                copy = QgsFeature(fields)
                 copy.setAttributes(
                     [last, *(values[i] for i in kept), *self._values(computed, feature)]
                 )
@@ -190,10 +198,12 @@ def _is_row_id(field: Any, features: list[Any]) -> bool:
 
 def _fields(own: list[Any], computed: list[str]) -> Any:
     """Name the columns apart whatever their case, as a GeoPackage needs."""
-    fields, used = QgsFields(), {name.lower() for name in (_ID, _GEOMETRY, *computed)}
+    fields = QgsFields()
+    used = {name.lower() for name in (_ID, _GEOMETRY, *computed)}
     fields.append(QgsField(_ID, TYPES.LongLong))
     for field in own:
-        name, number = field.name(), 1
+        name = field.name()
+        number = 1
         while name.lower() in used:
             number += 1
             name = f"{field.name()}_{number}"

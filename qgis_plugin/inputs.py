@@ -58,7 +58,8 @@ class Inputs:
         ]
 
     def _hold_layers(self, tool: Any, role: str, values: Values, context: Any) -> None:
-        key, exports = role.upper(), self.exports.setdefault(role, [])
+        key = role.upper()
+        exports = self.exports.setdefault(role, [])
 
         def hold(source: Any, layer: Any) -> Export:
             scope = tool.createExpressionContext(values, context, source)
@@ -81,10 +82,8 @@ class Inputs:
             if INPUTS[role]["many"]
             else []
         ):
-            export, selection = (
-                hold(QgsProcessingFeatureSource(layer, context), layer),
-                set(layer.selectedFeatureIds()),
-            )
+            export = hold(QgsProcessingFeatureSource(layer, context), layer)
+            selection = set(layer.selectedFeatureIds())
             if selection and selected_only:
                 export.wanted = lambda feature, ids=selection: feature.id() in ids  # type: ignore[misc]
             elif selection:
@@ -103,7 +102,8 @@ class Inputs:
             raise QgsProcessingException(tool.invalidRasterError(values, role.upper()))
 
     def _hold_property(self, name: str, prop: Any) -> None:
-        column, label = prop.field() or COMPUTED + name, SETTINGS[name]["label"]
+        column = prop.field() or COMPUTED + name
+        label = SETTINGS[name]["label"]
         self.flags.append(f'{flag(name)}="{column}"')
         exports = [] if prop.field() else self.exports[SETTINGS[name]["per"]]
         for export in exports:
@@ -121,7 +121,8 @@ def flag(name: str) -> str:
 
 
 def _constant(tool: Any, name: str, values: Values, context: Any) -> list[str]:
-    key, kind = name.upper(), SETTINGS[name]["kind"]
+    key = name.upper()
+    kind = SETTINGS[name]["kind"]
     if kind == "flag":
         return [flag(name)] if tool.parameterAsBoolean(values, key, context) else []
     text = tool.parameterAsString(values, key, context)

@@ -48,7 +48,8 @@ def install(feedback: Any) -> Path:
 
 
 def _build(environment: Path, feedback: Any) -> None:
-    wheel, python = next((FOLDER / "engine").glob("*.whl")), engine.python_in(environment)
+    wheel = next((FOLDER / "engine").glob("*.whl"))
+    python = engine.python_in(environment)
     pins = FOLDER / "engine" / f"constraints{'-mac' if sys.platform == 'darwin' else ''}.txt"
     # uv would split a path at its spaces, which a URI does not have.
     wheels = ["--only-binary", ":all:", "--constraint", pins.resolve().as_uri(), wheel]

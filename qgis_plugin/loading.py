@@ -49,11 +49,14 @@ announcer = _Announcer()
 class _HandOver(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, path: str) -> None:
         super().__init__()
-        self.path, self.done = path, False
+        self.path = path
+        self.done = False
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         """Give the plan to the panel, which shows a copy of it in place of this layer."""
-        self.done, project, loaded = True, context.project(), layer.id()
+        self.done = True
+        project = context.project()
+        loaded = layer.id()
         QTimer.singleShot(0, lambda: project.removeMapLayer(loaded))
         announcer.planned.emit(self.path)
 
@@ -61,7 +64,10 @@ class _HandOver(QgsProcessingLayerPostProcessorInterface):
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
     def __init__(self, title: str, path: str, rank: int) -> None:
         super().__init__()
-        self.title, self.path, self.rank, self.done = title, path, rank, False
+        self.title = title
+        self.path = path
+        self.rank = rank
+        self.done = False
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         """Apply the style in the file, which Processing skips, and move the layer to its place."""

@@ -44,7 +44,8 @@ def settings_of(command: str) -> list[str]:
 
 def for_command(command: str) -> list[Any]:
     """Make a command's parameters."""
-    inputs, required = COMMANDS[command]["inputs"], COMMANDS[command]["required"]
+    inputs = COMMANDS[command]["inputs"]
+    required = COMMANDS[command]["required"]
     # A stored plan stands in for every input.
     resumes = "plan_cameras" in inputs
     made = [_source(name, name in required and not resumes, name in required) for name in inputs]
@@ -122,8 +123,11 @@ def _more(name: str) -> Any:
 
 def _setting(name: str, inputs: list[str], common: bool) -> Any:
     """Make a parameter that is unset by default, so that any value which is typed counts."""
-    entry, key = SETTINGS[name], name.upper()
-    kind, default, text = entry["kind"], entry["default"], entry["help"]
+    entry = SETTINGS[name]
+    key = name.upper()
+    kind = entry["kind"]
+    default = entry["default"]
+    text = entry["help"]
     label = entry["label"] + _UNITS.get(entry["unit"], "")
     if default is not None and kind != "flag":
         text += f" The default is {default}."

@@ -70,7 +70,9 @@ class FullViewPlugin:
             self.panel.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.actions, self.provider, self.panel = [], None, None
+        self.actions = []
+        self.provider = None
+        self.panel = None
 
     def open(self, name: str, values: dict[str, Any] | None = None) -> None:
         """Show an algorithm's dialog.
@@ -93,7 +95,8 @@ class FullViewPlugin:
 
     def offer_best(self, path: str) -> None:
         """Offer the plan that a cancelled run had found."""
-        bar, button = self.iface.messageBar(), QPushButton("Show the best plan so far")
+        bar = self.iface.messageBar()
+        button = QPushButton("Show the best plan so far")
         message = bar.createMessage(_MENU, "The search was cancelled.")
         button.clicked.connect(lambda: (self.panel.open(path), bar.popWidget(message)))
         message.layout().addWidget(button)

@@ -27,7 +27,8 @@ _MARGIN = 1_000.0
 
 def raster_file(layer: Any, label: str, targets: list[Any], folder: Path, context: Any) -> str:
     """Give the path of a file with a layer's heights. Call this on the main thread."""
-    provider, name = layer.dataProvider(), layer.name()
+    provider = layer.dataProvider()
+    name = layer.name()
     if provider.dataType(1) in _PICTURES or layer.providerType() in ("wms", "arcgismapserver"):
         raise QgsProcessingException(
             f"{name} is a picture, and “{label}” needs heights. Choose the elevation model that it "
@@ -40,7 +41,8 @@ def raster_file(layer: Any, label: str, targets: list[Any], folder: Path, contex
         and os.path.isfile(layer.source())
     ):
         return str(layer.source())
-    pipe, nuller = QgsRasterPipe(), QgsRasterNuller()
+    pipe = QgsRasterPipe()
+    nuller = QgsRasterNuller()
     pipe.set(provider.clone())
     nuller.setNoData(1, provider.userNoDataValues(1))
     pipe.insert(1, nuller)
@@ -56,7 +58,8 @@ def raster_file(layer: Any, label: str, targets: list[Any], folder: Path, contex
 
 def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int]:
     """Give the whole cells of a raster that lie around the targets, and their count each way."""
-    whole, wanted = layer.extent(), QgsRectangle()
+    whole = layer.extent()
+    wanted = QgsRectangle()
     try:
         for source in targets:
             transform = QgsCoordinateTransform(
@@ -71,19 +74,15 @@ def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int
     except QgsCsException:
         wanted = whole
     wanted = wanted if targets else whole
-    wanted, wide, tall = (
-        wanted.intersect(whole),
-        layer.rasterUnitsPerPixelX(),
-        layer.rasterUnitsPerPixelY(),
-    )
+    wanted = wanted.intersect(whole)
+    wide = layer.rasterUnitsPerPixelX()
+    tall = layer.rasterUnitsPerPixelY()
     if wanted.isEmpty():
         raise QgsProcessingException(f"{layer.name()} does not overlap the targets. Check its CRS.")
     west = whole.xMinimum() + (wanted.xMinimum() - whole.xMinimum()) // wide * wide
     north = whole.yMaximum() - (whole.yMaximum() - wanted.yMaximum()) // tall * tall
-    columns, rows = (
-        round((wanted.xMaximum() - west) / wide),
-        round((north - wanted.yMinimum()) / tall),
-    )
+    columns = round((wanted.xMaximum() - west) / wide)
+    rows = round((north - wanted.yMinimum()) / tall)
     if not 0 < columns * rows <= _MOST_CELLS:
         raise QgsProcessingException(
             f"{layer.name()} cannot be copied whole. Export it as a GeoTIFF."

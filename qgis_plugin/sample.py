@@ -35,7 +35,9 @@ _SETTINGS = {"CAMERAS": 50, "TIME_LIMIT": 10, "TITLE": "Lasipalatsinaukio, Helsi
 
 def open_sample(canvas: Any) -> dict[str, Any]:
     """Add the layers that the project lacks, zoom to the square, and give the plan's parameters."""
-    project, path, values = QgsProject.instance(), "", dict(_SETTINGS)
+    project = QgsProject.instance()
+    path = ""
+    values = dict(_SETTINGS)
     present = {layer.customProperty(_MARK): layer for layer in project.mapLayers().values()}
     root = project.layerTreeRoot()
     for key, name, subset, title, look in _LAYERS:

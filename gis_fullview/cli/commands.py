@@ -78,7 +78,8 @@ def curve(
     from gis_fullview.report import prose
     from gis_fullview.results import CHARTS, CSV
 
-    chart, inputs = chart or output.with_suffix(".png"), fill_sources("curve", flags)
+    chart = chart or output.with_suffix(".png")
+    inputs = fill_sources("curve", flags)
     files = console.files
     files.expect(output, partial(check_target, suffixes=CSV, overwrite=overwrite, inputs=inputs))
     files.expect(chart, partial(check_target, suffixes=CHARTS, overwrite=overwrite, inputs=inputs))
@@ -197,7 +198,8 @@ def compare(
     from gis_fullview.revision.comparison import Differences
     from gis_fullview.storage.layer_files import COMPARISON
 
-    files, inputs = console.files, [before, after]
+    files = console.files
+    inputs = [before, after]
     files.expect(output, partial(COMPARISON.check_path, overwrite=overwrite, inputs=inputs))
     result = api.compare(before, after)
     lines = prose.differences(Differences(**result.summary))
@@ -221,7 +223,9 @@ def _plan_or_audit(
     from gis_fullview.report import prose
     from gis_fullview.storage import plan_file
 
-    inputs, files, extras = fill_sources(name, flags), console.files, (report, schedule, sheets)
+    inputs = fill_sources(name, flags)
+    files = console.files
+    extras = (report, schedule, sheets)
     files.expect(output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=inputs))
     expect_extras(files, extras, overwrite, inputs)
     with held_model(files, flags, overwrite, inputs) as model_writer:

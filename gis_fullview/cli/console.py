@@ -22,7 +22,9 @@ from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.support.paths import printable
 
-DONE, BAD_INPUT, INTERRUPTED = 0, 2, 130
+DONE = 0
+BAD_INPUT = 2
+INTERRUPTED = 130
 _BAR = "{percentage:3.0f}% |{bar:24}| {elapsed} {desc}"
 
 
@@ -38,14 +40,18 @@ class Console:
     """Talks to a person on standard error, or to the QGIS plugin in JSON lines."""
 
     def __init__(self, quiet: bool, as_json: bool, events: bool) -> None:
-        self.quiet, self.as_json, self.events = quiet, as_json, events
-        self.cancel, self.status = threading.Event(), DONE
+        self.quiet = quiet
+        self.as_json = as_json
+        self.events = events
+        self.cancel = threading.Event()
+        self.status = DONE
         # Where an interrupted plan goes, if not to the output that was named.
         self.fallback: Path | None = None
         self.files = Delivery()
         if events:
             channel().on_cancel = self._cancel_to
-        self.shown, self.compiling = (0.0, ""), False
+        self.shown = (0.0, "")
+        self.compiling = False
         self.bar = tqdm(
             total=1,
             bar_format=_BAR,

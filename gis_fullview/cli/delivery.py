@@ -28,7 +28,8 @@ class Delivery:
     def expect(self, path: Path | None, check: Check) -> None:
         """Refuse an output that cannot, or must not, be written. None is one that is not wanted."""
         if path:
-            self.places[path], self.checks[path] = check(path), check
+            self.places[path] = check(path)
+            self.checks[path] = check
 
     def deliver(self, writers: dict[Path | None, Writer]) -> str:
         """Write every output beside its place, then move them all there. Says what was written."""
@@ -79,7 +80,8 @@ class Delivery:
         undo: list[tuple[Path, Path]] = []
         try:
             for number, (path, draft) in enumerate(drafts.items(), 1):
-                place, old = self.places[path], draft.with_name("replaced")
+                place = self.places[path]
+                old = draft.with_name("replaced")
                 if place.exists():
                     shutil.copymode(place, draft)
                     # The old file stays in its place until it is replaced, in case of a kill.

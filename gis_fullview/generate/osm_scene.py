@@ -26,7 +26,10 @@ from gis_fullview.support.control import Control
 # Buildings, trees and sites are kept out to this many metres, because they bear on the area.
 _MARGIN = 60.0
 # In metres, where the tags do not say: a storey, the underside of a roof, and a passage's size.
-_STOREY, _ROOF_BASE, _PASSAGE_WIDTH, _PASSAGE_HEIGHT = 3.0, 3.0, 3.0, 3.0
+_STOREY = 3.0
+_ROOF_BASE = 3.0
+_PASSAGE_WIDTH = 3.0
+_PASSAGE_HEIGHT = 3.0
 _ROOFS = ("roof", "carport", "canopy", "bridge")
 # A larger file must come with a box, because all that is read is held in memory.
 _MOST_BYTES_WHOLE = 100_000_000
@@ -70,7 +73,8 @@ def make_layers(
     found = pd.concat([found, walls_around(found)], ignore_index=True)
     area = gpd.GeoSeries([shapely.box(*(box or found.total_bounds))], crs=found.crs)
     crs = area.estimate_utm_crs()
-    found, inner = on_grid(found, crs), area.segmentize(0.01).to_crs(crs).iloc[0]
+    found = on_grid(found, crs)
+    inner = area.segmentize(0.01).to_crs(crs).iloc[0]
 
     def pick(theme: str, *columns: str, clipped: bool = False) -> gpd.GeoDataFrame:
         rows = found.loc[in_theme(found, theme), ["osm_id", *columns, "geometry"]]
@@ -78,7 +82,8 @@ def make_layers(
 
     control.step(0.6, "Making the layers")
     obstacles = _obstacles(pick("buildings", *TAGS), pick("passages", "width", "maxheight"))
-    walls, trees = pick("walls", "barrier", "height"), pick("trees", "height", "diameter_crown")
+    walls = pick("walls", "barrier", "height")
+    trees = pick("trees", "height", "diameter_crown")
     layers = {
         "targets": pick("crossings", clipped=True),
         "obstacles": obstacles,
@@ -157,8 +162,10 @@ def _obstacles(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.G
     building, passage = shapely.STRtree(corridors).query(grounded.geometry, "intersects")
     lifted = []
     for row in np.unique(building):
-        whole, through = grounded.iloc[[row]], passage[building == row]
-        cut, clear = shapely.union_all(corridors[through]), headroom[through].min()
+        whole = grounded.iloc[[row]]
+        through = passage[building == row]
+        cut = shapely.union_all(corridors[through])
+        clear = headroom[through].min()
         made.loc[whole.index, "geometry"] = whole.difference(cut)
         if not whole["height"].iloc[0] <= clear:
             lifted.append(

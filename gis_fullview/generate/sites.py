@@ -131,7 +131,8 @@ def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, control: C
 
 def _on_areas(areas: Array, obstacles: Obstacles, settings: Settings) -> Array:
     """Put poles at the corners and along the edges of open areas, and on a grid across them."""
-    spacing, areas = settings.area_spacing, shapely.get_parts(shapely.union_all(areas))
+    spacing = settings.area_spacing
+    areas = shapely.get_parts(shapely.union_all(areas))
     rings = shapely.get_rings(shapely.orient_polygons(areas))
     edges = sample(rings, np.full(len(rings), spacing), "area_spacing").xy
     across = sample(areas, np.full(len(areas), spacing), "area_spacing").xy

@@ -46,7 +46,9 @@ class Ring:
     def of(cls, target: Array, bearing: Array, count: int) -> "Ring":
         """Sort bearings around `count` centres."""
         order = np.argsort(target * STRIDE + bearing)
-        target, bearing, following = target[order], bearing[order], np.arange(1, len(order) + 1)
+        target = target[order]
+        bearing = bearing[order]
+        following = np.arange(1, len(order) + 1)
         bounds = runs(target, count)
         filled = np.diff(bounds) > 0
         last = bounds[1:][filled] - 1
@@ -57,7 +59,8 @@ class Ring:
 
     def widest(self, count: int) -> tuple[Array, Array]:
         """Give each centre's widest gap, and the bearing at which that gap begins."""
-        width, start = np.zeros(count), np.full(count, np.nan)
+        width = np.zeros(count)
+        start = np.full(count, np.nan)
         np.maximum.at(width, self.target, self.gap)
         rows = np.flatnonzero(self.gap == width[self.target])
         start[self.target[rows]] = self.bearing[rows]

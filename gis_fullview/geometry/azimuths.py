@@ -28,7 +28,8 @@ class AzimuthRanges(Rows):
 def gaps_between(banned: Array, count: int, gaps: Array) -> int:
     """List what some arcs (start, end) leave of the circle, as (low, width), and give the count."""
     if not count:
-        gaps[0, 0], gaps[0, 1] = 0.0, 360.0
+        gaps[0, 0] = 0.0
+        gaps[0, 1] = 360.0
         return 1
     reached = -np.inf
     for k in range(count):
@@ -39,7 +40,8 @@ def gaps_between(banned: Array, count: int, gaps: Array) -> int:
     found = 0
     for k in range(count):
         if banned[k, 0] >= reached:
-            gaps[found, 0], gaps[found, 1] = reached % 360, banned[k, 0] - reached
+            gaps[found, 0] = reached % 360
+            gaps[found, 1] = banned[k, 0] - reached
             found += 1
         reached = max(reached, banned[k, 1])
     return found

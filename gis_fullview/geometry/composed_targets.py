@@ -33,8 +33,10 @@ def _arcs(sights: SightLines, targets: Targets) -> Arcs:
     exact = targets.criterion == EXACT
     if exact.all():
         return _windows(sights, targets)
-    target, criterion = sights.target, targets.criterion[sights.target]
-    first, span = np.zeros(len(target), np.int32), np.ones(len(target), np.int32)
+    target = sights.target
+    criterion = targets.criterion[sights.target]
+    first = np.zeros(len(target), np.int32)
+    span = np.ones(len(target), np.int32)
     sizes = np.select(
         [targets.criterion == LEMMA1, targets.criterion == ALONG],
         [sector_count(targets.facing_angle), 2],
@@ -47,12 +49,15 @@ def _arcs(sights: SightLines, targets: Targets) -> Arcs:
     off = np.abs(signed(sights.inward[rows] - targets.facing[target[rows]]))
     half = targets.facing_angle[target[rows]] / 2 + ANGLE_EPS
     behind = (criterion[rows] == ALONG) & (180 - off <= half)
-    first[rows], span[rows] = behind & (off > half), (off <= half).astype(np.int32) + behind
+    first[rows] = behind & (off > half)
+    span[rows] = (off <= half).astype(np.int32) + behind
 
     if exact.any():
         rows = np.flatnonzero(criterion == EXACT)
         windows = _windows(sights.take(rows), targets)
-        first[rows], span[rows], sizes[exact] = windows.first, windows.span, windows.sizes[exact]
+        first[rows] = windows.first
+        span[rows] = windows.span
+        sizes[exact] = windows.sizes[exact]
     return Arcs(sizes, target, first, span)
 
 
@@ -67,8 +72,10 @@ def sector_count(facing_angle: Array) -> Array:
 
 def _windows(sights: SightLines, targets: Targets) -> Arcs:
     """Apply the exact rule: after each bearing b, the window (b, b + α] must hold a camera."""
-    sizes, angle = np.zeros(len(targets), np.int64), targets.facing_angle + ANGLE_EPS
-    first, span = np.zeros(len(sights), np.int32), np.zeros(len(sights), np.int32)
+    sizes = np.zeros(len(targets), np.int64)
+    angle = targets.facing_angle + ANGLE_EPS
+    first = np.zeros(len(sights), np.int32)
+    span = np.zeros(len(sights), np.int32)
 
     def compose_some(ends: tuple[int, int]) -> None:
         low, high = ends
@@ -107,7 +114,8 @@ def _windows_of(seen: Array, inward: Array, angle: Array) -> tuple[Array, Array,
     starts = np.sort(np.concatenate([key[minimal] - 360, key[minimal]]), kind="stable")
     low = np.searchsorted(starts, key - angle[target])
     high = np.searchsorted(starts, key)
-    first, span = np.zeros(len(seen), np.int32), np.zeros(len(seen), np.int32)
+    first = np.zeros(len(seen), np.int32)
+    span = np.zeros(len(seen), np.int32)
     first[ring.order[rows]] = (low - 2 * bounds[target]) % sizes[target]
     span[ring.order[rows]] = np.minimum(high - low, sizes[target])
     return sizes, first, span

@@ -23,17 +23,21 @@ Labeller = Callable[[Samples], Array]
 Vicinity = Callable[[Array, Array], Array]
 
 # A tile is this many of the coarsest cells wide, and each of those is halved this many times.
-_TILE, _LEVELS = 16, 3
+_TILE = 16
+_LEVELS = 3
 _FINE = _TILE << _LEVELS
-_BISECTIONS, _LINE_LEVELS = 3, 6
+_BISECTIONS = 3
+_LINE_LEVELS = 6
 _TILES_AT_ONCE = 1_000
 
 
 def trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity) -> Array:
     """Give the labelled part of each line as a multiline, or None. `step` is the first spacing."""
     ends, line = segments(lines)
-    start, along = ends[:, :2], ends[:, 2:] - ends[:, :2]
-    length, direction = np.hypot(*along.T), bearing(along)
+    start = ends[:, :2]
+    along = ends[:, 2:] - ends[:, :2]
+    length = np.hypot(*along.T)
+    direction = bearing(along)
     pieces = np.ceil(length / step[line]).astype(np.int64) * near(start + along / 2, length / 2)
 
     def place(segment: Array, share: Array) -> Array:
@@ -51,17 +55,17 @@ def trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity) -> A
         split = np.flatnonzero((segment[1:] == segment[:-1]) & (found[1:] != found[:-1]))
         middle = (share[split] + share[split + 1]) / 2
         found = np.insert(found, split + 1, labels(segment[split], middle))
-        segment, share = (
-            np.insert(segment, split + 1, segment[split]),
-            np.insert(share, split + 1, middle),
-        )
+        segment = np.insert(segment, split + 1, segment[split])
+        share = np.insert(share, split + 1, middle)
 
     holds = (segment[1:] == segment[:-1]) & (found[1:] != 0) & (found[:-1] != 0)
     change = np.diff(holds.astype(np.int8), prepend=0, append=0)
-    first, last = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
+    first = np.flatnonzero(change > 0)
+    last = np.flatnonzero(change < 0)
     traced = np.full(len(lines), None)
     if len(first):
-        begin, end = place(segment[first], share[first]), place(segment[last], share[last])
+        begin = place(segment[first], share[first])
+        end = place(segment[last], share[last])
         end[share[last] == 1] = ends[segment[last][share[last] == 1], 2:]
         parts = shapely.linestrings(np.stack([begin, end], axis=1))
         shapely.multilinestrings(parts, indices=line[segment[first]], out=traced)
@@ -72,7 +76,8 @@ def trace_polygons(polygons: Array, step: Array, label: Labeller, near: Vicinity
     """Give the labelled part of each polygon as a multipolygon, or None."""
     origin = shapely.bounds(polygons)[:, :2] - step[:, None] / 3
     owner, corner = _tiles(polygons, origin, step, near)
-    pieces, piece_owner = [np.empty(0, object)], [np.empty(0, np.int64)]
+    pieces = [np.empty(0, object)]
+    piece_owner = [np.empty(0, np.int64)]
     for low in range(0, len(owner), _TILES_AT_ONCE):
         rows = slice(low, low + _TILES_AT_ONCE)
         tiles = _Tiles(polygons, origin, step, owner[rows], corner[rows], label)
@@ -80,7 +85,8 @@ def trace_polygons(polygons: Array, step: Array, label: Labeller, near: Vicinity
         pieces.append(drawn)
         piece_owner.append(owner[rows][tile])
 
-    drawn, bounds = np.concatenate(pieces), runs(np.concatenate(piece_owner), len(polygons))
+    drawn = np.concatenate(pieces)
+    bounds = runs(np.concatenate(piece_owner), len(polygons))
     traced = np.full(len(polygons), None)
     for i in np.flatnonzero(np.diff(bounds)):
         whole = shapely.union_all(drawn[bounds[i] : bounds[i + 1]])
@@ -93,18 +99,22 @@ def _tiles(polygons: Array, origin: Array, step: Array, near: Vicinity) -> tuple
     side = _TILE * step
     across = (shapely.bounds(polygons)[:, 2:] - origin).max(axis=1, initial=0) / side
     level = np.ceil(np.log2(np.maximum(across, 1))).astype(np.int64)
-    owner, corner = np.arange(len(polygons)), np.zeros((len(polygons), 2), np.int64)
+    owner = np.arange(len(polygons))
+    corner = np.zeros((len(polygons), 2), np.int64)
     shapely.prepare(polygons)
     while True:
         size = (side[owner] * 2.0**level)[:, None]
         low = origin[owner] + corner * side[owner, None]
         wanted = near(low + size / 2, size[:, 0] * 0.71)
         wanted &= shapely.intersects(polygons[owner], shapely.box(*low.T, *(low + size).T))
-        owner, corner, level = owner[wanted], corner[wanted], level[wanted]
+        owner = owner[wanted]
+        corner = corner[wanted]
+        level = level[wanted]
         if not level.any():
             return owner, corner * _FINE
         parent, quarter = spread(np.zeros_like(level), np.where(level > 0, 4, 1))
-        owner, level = owner[parent], np.maximum(level[parent] - 1, 0)
+        owner = owner[parent]
+        level = np.maximum(level[parent] - 1, 0)
         corner = corner[parent] + (np.column_stack(np.divmod(quarter, 2)) << level[:, None])
 
 
@@ -120,10 +130,14 @@ class _Tiles:
         corner: Array,
         label: Labeller,
     ) -> None:
-        self.owner, self.corner, self.label = owner, corner, label
-        self.origin, self.cell = origin[owner], step[owner] / (1 << _LEVELS)
+        self.owner = owner
+        self.corner = corner
+        self.label = label
+        self.origin = origin[owner]
+        self.cell = step[owner] / (1 << _LEVELS)
         used, self.which = np.unique(owner, return_inverse=True)
-        self.polygons, self.step = polygons[used], step[used]
+        self.polygons = polygons[used]
+        self.step = step[used]
 
     def place(self, tile: Array, node: Array) -> Array:
         """Give the position of nodes, whose (column, row) need not be whole."""
@@ -155,7 +169,10 @@ class _Tiles:
 
     def contour(self, inside: Array) -> tuple[Array, Array]:
         """Draw the marked nodes as polygons, and give the tile of each."""
-        points, ring_sizes, rings_in, tiles = [np.empty((0, 2))], [], [], []
+        points = [np.empty((0, 2))]
+        ring_sizes = []
+        rings_in = []
+        tiles = []
         for number in np.flatnonzero(inside.any(axis=(1, 2))):
             generator = contourpy.contour_generator(z=inside[number], fill_type="OuterOffset")
             for vertices, ends in zip(*generator.filled(0.5, 2), strict=False):
@@ -165,7 +182,8 @@ class _Tiles:
                 tiles.append(number)
         if not tiles:
             return np.empty(0, object), np.empty(0, np.int64)
-        node, ring = np.concatenate(points), np.repeat(np.arange(len(ring_sizes)), ring_sizes)
+        node = np.concatenate(points)
+        ring = np.repeat(np.arange(len(ring_sizes)), ring_sizes)
         polygon = np.repeat(np.arange(len(tiles)), rings_in)
         tile = np.array(tiles)[polygon[ring]]
 
@@ -175,12 +193,14 @@ class _Tiles:
             self.surroundings(1)[tile[rows]], *self.place(tile[rows], node[rows]).T
         )
         rows = rows[kept]
-        low, high = np.floor(node[rows]), np.ceil(node[rows])
+        low = np.floor(node[rows])
+        high = np.ceil(node[rows])
         low_inside = inside[tile[rows], low[:, 1].astype(int), low[:, 0].astype(int)]
         for _ in range(_BISECTIONS):
             holds = self.labels(tile[rows], self.place(tile[rows], node[rows])) != 0
             as_low = (holds == low_inside)[:, None]
-            low, high = np.where(as_low, node[rows], low), np.where(as_low, high, node[rows])
+            low = np.where(as_low, node[rows], low)
+            high = np.where(as_low, high, node[rows])
             node[rows] = (low + high) / 2
         rings = shapely.linearrings(self.place(tile, node), indices=ring)
         return shapely.polygons(rings, indices=polygon), np.array(tiles)
@@ -193,7 +213,8 @@ def _halve(found: Array) -> tuple[Array, Array]:
         (corner != found[:, 1:, :-1]) | (corner != found[:, :-1, 1:]) | (corner != found[:, 1:, 1:])
     )
     finer = found.repeat(2, axis=1).repeat(2, axis=2)[:, :-1, :-1].copy()
-    wanted, size = np.zeros(finer.shape, bool), 2 * mixed.shape[1]
+    wanted = np.zeros(finer.shape, bool)
+    size = 2 * mixed.shape[1]
     for row, column in ((0, 1), (1, 0), (1, 1), (1, 2), (2, 1)):
         wanted[:, row : row + size : 2, column : column + size : 2] |= mixed
     return finer, wanted

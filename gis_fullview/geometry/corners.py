@@ -19,7 +19,8 @@ def corners(rings: Array) -> tuple[Array, Array]:
     """
     edges, ring = segments(shapely.simplify(rings, _TRIM))
     direction = bearing(edges[:, 2:] - edges[:, :2])
-    bounds, previous = runs(ring, len(rings)), np.arange(len(edges)) - 1
+    bounds = runs(ring, len(rings))
+    previous = np.arange(len(edges)) - 1
     filled = np.diff(bounds) > 0
     previous[bounds[:-1][filled]] = bounds[1:][filled] - 1
     leftward = signed(direction[previous] - direction)

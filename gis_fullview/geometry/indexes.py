@@ -18,7 +18,8 @@ _ROW_STRIDE = 7919
 # which has no inside, has the solid −1.
 X0, Y0, X1, Y1, BASE, TOP, SOLID = range(7)
 # A table of crossings has the same last three columns.
-DISTANCE, ENTERING = 0, 1
+DISTANCE = 0
+ENTERING = 1
 
 
 class PointIndex(NamedTuple):
@@ -49,7 +50,8 @@ def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
     """
     if not len(xy):
         return np.empty(0, np.int64), np.empty(0, np.int64)
-    index, (low, high) = index_points(xy), (xy.min(axis=0), xy.max(axis=0))
+    index = index_points(xy)
+    (low, high) = (xy.min(axis=0), xy.max(axis=0))
     near = np.flatnonzero((boxes[:, :2] <= high).all(axis=1) & (boxes[:, 2:] >= low).all(axis=1))
     west, south, east, north = boxes[near].clip(np.tile(low, 2), np.tile(high, 2)).T
     first, last = (np.floor(y / _STRIP).astype(np.int64) for y in (south, north))
@@ -60,7 +62,8 @@ def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
         np.searchsorted(keys, key(strip, west[box])),
         np.searchsorted(keys, key(strip, east[box]), "right"),
     )
-    box, y = box[run], index.xy[at, 1]
+    box = box[run]
+    y = index.xy[at, 1]
     rows = np.flatnonzero((south[box] <= y) & (y <= north[box]))
     rows = rows[np.argsort(index.number[at[rows]], kind="stable")]
     return index.number[at[rows]], near[box[rows]]
@@ -69,7 +72,8 @@ def points_in_boxes(xy: Array, boxes: Array) -> tuple[Array, Array]:
 @helper
 def points_within(index: PointIndex, x: float, y: float, reach: float, found: Array) -> int:
     """List the points within reach, as positions in the index, and give their count."""
-    count, at = 0, 0
+    count = 0
+    at = 0
     for strip in range(math.floor((y - reach) / _STRIP), math.floor((y + reach) / _STRIP) + 1):
         high = len(index.strip)
         while at < high:
@@ -99,7 +103,8 @@ class EdgeGrid(NamedTuple):
 
 def index_edges(edges: Array) -> EdgeGrid:
     """Put each row of an edge table into the bucket of every cell that it touches."""
-    start, step = edges[:, X0 : Y0 + 1], edges[:, X1 : Y1 + 1] - edges[:, X0 : Y0 + 1]
+    start = edges[:, X0 : Y0 + 1]
+    step = edges[:, X1 : Y1 + 1] - edges[:, X0 : Y0 + 1]
     pieces = np.ceil(np.abs(step).max(axis=1) / (_CELL - 4 * TOUCH)).astype(np.int64)
     edge, nth = spread(np.zeros_like(pieces), pieces)
     one, other = (start[edge] + step[edge] * ((nth + i) / pieces[edge])[:, None] for i in (0, 1))
@@ -134,44 +139,50 @@ def cast(grid: EdgeGrid, ray: Ray, length: float, found: Array, count: int) -> t
     The edges that it passes over or beneath are added to `found`, after the first `count` rows.
     Returns the new count and how far the ray got. Some of those edges may lie a little beyond that.
     """
-    edges, at, stop = grid.edges, -1e-9, length
+    edges = grid.edges
+    at = -1e-9
+    stop = length
     if not len(edges):
         return count, stop
-    column, row = math.floor(ray.x / _CELL), math.floor(ray.y / _CELL)
+    column = math.floor(ray.x / _CELL)
+    row = math.floor(ray.y / _CELL)
     next_column, column_step = first_border(ray.x / _CELL, ray.east / _CELL)
     next_row, row_step = first_border(ray.y / _CELL, ray.north / _CELL)
     while at < stop:
         end = min(next_column, next_row, length)
         bucket = (column + _ROW_STRIDE * row) & (len(grid.first) - 2)
         for e in range(grid.first[bucket], grid.first[bucket + 1]):
-            x0, y0 = edges[e, X0] - ray.x, edges[e, Y0] - ray.y
-            x1, y1 = edges[e, X1] - ray.x, edges[e, Y1] - ray.y
-            side0, side1 = ray.east * y0 - ray.north * x0, ray.east * y1 - ray.north * x1
+            x0 = edges[e, X0] - ray.x
+            y0 = edges[e, Y0] - ray.y
+            x1 = edges[e, X1] - ray.x
+            y1 = edges[e, Y1] - ray.y
+            side0 = ray.east * y0 - ray.north * x0
+            side1 = ray.east * y1 - ray.north * x1
             if (side0 > 0) == (side1 > 0):
                 continue
             distance = (x0 * y1 - y0 * x1) / (side1 - side0)
             # An edge is in several cells, and counts in the one where the ray meets it.
             if not at <= distance < end:
                 continue
-            z, base, top = ray.z + distance * ray.slope, edges[e, BASE], edges[e, TOP]
+            z = ray.z + distance * ray.slope
+            base = edges[e, BASE]
+            top = edges[e, TOP]
             opaque = base < z < top or (base == -np.inf and top == np.inf)
             if opaque and TOUCH / 2 < distance < length - TOUCH / 2:
                 stop = min(stop, distance)
             elif count < len(found):
-                found[count, DISTANCE], found[count, ENTERING] = (
-                    distance,
-                    1.0 if side0 > 0 else -1.0,
-                )
-                found[count, BASE], found[count, TOP], found[count, SOLID] = (
-                    base,
-                    top,
-                    edges[e, SOLID],
-                )
+                found[count, DISTANCE] = distance
+                found[count, ENTERING] = 1.0 if side0 > 0 else -1.0
+                found[count, BASE] = base
+                found[count, TOP] = top
+                found[count, SOLID] = edges[e, SOLID]
                 count += 1
         if next_column < next_row:
-            column, next_column = column + (1 if ray.east > 0 else -1), next_column + column_step
+            column = column + (1 if ray.east > 0 else -1)
+            next_column = next_column + column_step
         else:
-            row, next_row = row + (1 if ray.north > 0 else -1), next_row + row_step
+            row = row + (1 if ray.north > 0 else -1)
+            next_row = next_row + row_step
         at = end
     return count, stop
 

@@ -21,7 +21,8 @@ SNAP = 1.0
 # No view passes through a gap narrower than this.
 _SEAM = 0.03
 # A camera this near to a fence is mounted on it, and is set this far off to one side.
-_ON_FENCE, _BRACKET = 5 * TOUCH, 0.02
+_ON_FENCE = 5 * TOUCH
+_BRACKET = 0.02
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Obstacles:
     @classmethod
     def build(cls, shapes: Array, base: Array, top: Array) -> Obstacles:
         """Make prisms of single polygons and lines."""
-        is_polygon, levels = shapely.get_dimensions(shapes) == 2, np.column_stack([base, top])
+        is_polygon = shapely.get_dimensions(shapes) == 2
+        levels = np.column_stack([base, top])
         grown = _grow(shapes[is_polygon], TOUCH)
         merged, block = _merge(grown)
         solids, own = _by_level(grown, levels[is_polygon], block, _grow(merged, -2 * TOUCH))
@@ -63,7 +65,8 @@ class Obstacles:
         point, solid = prisms.tree.query(shapely.points(xy[rows]), "dwithin", 2 * SNAP)
         level = z[rows[point]]
         around = (prisms.base[solid] < level) & (level < prisms.top[solid])
-        bounds, solid = runs(point[around], len(rows)), solid[around]
+        bounds = runs(point[around], len(rows))
+        solid = solid[around]
         walls: dict[bytes, shapely.Geometry] = {}
         for i, row in enumerate(rows):
             near = np.sort(solid[bounds[i] : bounds[i + 1]])
@@ -73,7 +76,8 @@ class Obstacles:
                 ).boundary
             step = shapely.shortest_line(shapely.Point(xy[row]), walls[near.tobytes()])
             if step.length <= SNAP + 3 * TOUCH:
-                xy[row], moved[row] = step.coords[1], True
+                xy[row] = step.coords[1]
+                moved[row] = True
         return xy, moved, inside & ~moved
 
     def fence_sides(self, xy: Array, z: Array) -> tuple[Array, Array]:
@@ -85,7 +89,8 @@ class Obstacles:
         long = np.linalg.norm(arms, axis=2) > 2 * _ON_FENCE
         ring = Ring.of(np.repeat(point, 2)[long.ravel()], bearing(arms[long]) % 360, len(rows))
         wide = ring.gap > 20
-        point, gap = rows[ring.target[wide]], ring.gap[wide]
+        point = rows[ring.target[wide]]
+        gap = ring.gap[wide]
         reach = _BRACKET / np.sin(np.radians(np.clip(gap / 2, 30, 90)))
         places = xy[point] + reach[:, None] * heading(ring.bearing[wide] + gap / 2)
         free = ~prisms.contain(places, z[point])
@@ -94,10 +99,13 @@ class Obstacles:
 
 def _within(edges: Array, xy: Array, distance: float) -> tuple[Array, Array, Array]:
     """List the edges that are near points, as (point, edge, the nearest place on that edge)."""
-    starts, ends = edges[:, :2], edges[:, 2:4]
+    starts = edges[:, :2]
+    ends = edges[:, 2:4]
     boxes = np.hstack([np.minimum(starts, ends) - distance, np.maximum(starts, ends) + distance])
     point, edge = points_in_boxes(xy, boxes)
-    start, end, at = starts[edge], ends[edge], xy[point]
+    start = starts[edge]
+    end = ends[edge]
+    at = xy[point]
     share = ((at - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1)
     nearest = np.where(share[:, None] >= 1, end, start + share.clip(0)[:, None] * (end - start))
     near = np.hypot(*(nearest - at).T) <= distance

@@ -105,18 +105,25 @@ def trace(
 
     Returns the first position that was not done, and the number of lines.
     """
-    count, lines = 0, out.lines
+    count = 0
+    lines = out.lines
     for position in range(low, high):
-        first, last, reach = lenses.first[position], lenses.first[position + 1], 0.0
+        first = lenses.first[position]
+        last = lenses.first[position + 1]
+        reach = 0.0
         for camera in range(first, last):
             reach = max(reach, lenses.max_range[camera] + LENGTH_EPS)
-        x, y, seen = lenses.xy[first, 0], lenses.xy[first, 1], 0
+        x = lenses.xy[first, 0]
+        y = lenses.xy[first, 1]
+        seen = 0
         for k in range(points_within(faces.points, x, y, reach, out.near)):
             i = out.near[k]
             face = faces.points.xy[i, 0], faces.points.xy[i, 1], faces.ground[i] + faces.height[i]
             mount = faces.height[i] if np.isnan(lenses.height[first]) else lenses.height[first]
             eye = x, y, lenses.ground[first] + mount
-            east, north, rise = face[0] - x, face[1] - y, face[2] - eye[2]
+            east = face[0] - x
+            north = face[1] - y
+            rise = face[2] - eye[2]
             distance = math.sqrt(east * east + north * north)
             if abs(rise) > steepest * distance or (distance < TOUCH and not faces.underfoot[i]):
                 continue
@@ -128,7 +135,8 @@ def trace(
             balance = lenses.tiers[first, 0] - faces.tiers[i, 0]
             if not _passes(world.walls, ray, distance, balance, out.crossings):
                 continue
-            hidden_by, balance = CLEAR, lenses.tiers[first, 1] - faces.tiers[i, 1]
+            hidden_by = CLEAR
+            balance = lenses.tiers[first, 1] - faces.tiers[i, 1]
             if world.ground.values.size and ground_hides(world.ground, eye, face):
                 hidden_by = GROUND
             elif not _passes(world.crowns, ray, distance, balance, out.crossings) or (
@@ -136,7 +144,9 @@ def trace(
                 and canopy_hides(world.canopy, world.ground, world.crown_base, eye, face)
             ):
                 hidden_by = TREE
-            lines[seen, 0], lines[seen, 1], lines[seen, 2] = i, distance, hidden_by
+            lines[seen, 0] = i
+            lines[seen, 1] = distance
+            lines[seen, 2] = hidden_by
             lines[seen, 3] = max(math.sqrt(distance * distance + rise * rise), TOUCH)
             lines[seen, 4] = math.degrees(math.atan2(east, north)) if distance >= TOUCH else np.nan
             seen += 1
@@ -144,13 +154,15 @@ def trace(
         if count + seen * (last - first) > len(out.camera):
             return position, count
         for camera in range(first, last):
-            near, far = lenses.min_range[camera] - LENGTH_EPS, lenses.max_range[camera] + LENGTH_EPS
+            near = lenses.min_range[camera] - LENGTH_EPS
+            far = lenses.max_range[camera] + LENGTH_EPS
             for k in range(seen):
                 i = int(lines[k, 0])
                 # Comparisons with NaN are false, so an unknown density or quality refuses nothing.
                 blurred = lenses.density[camera] * (1 + 1e-7) < faces.quality[i] * lines[k, 3]
                 if near <= lines[k, 1] <= far and not blurred:
-                    out.camera[count], out.target[count] = camera, faces.points.number[i]
+                    out.camera[count] = camera
+                    out.target[count] = faces.points.number[i]
                     out.outward[count] = _turn(lines[k, 4] - lenses.north[camera])
                     out.inward[count] = _turn(lines[k, 4] + 180 - faces.north[i])
                     out.hidden_by[count] = lines[k, 2]

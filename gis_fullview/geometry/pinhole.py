@@ -44,16 +44,19 @@ class Image(NamedTuple):
 @helper
 def image(fov: float, vertical_fov: float, tilt: float) -> Image:
     """Describe an image. Its edges count as inside."""
-    half, down = (
-        min(fov / 2 + ANGLE_EPS, 180.0),
-        math.radians(min(vertical_fov / 2 + ANGLE_EPS, 90)),
-    )
+    half = min(fov / 2 + ANGLE_EPS, 180.0)
+    down = math.radians(min(vertical_fov / 2 + ANGLE_EPS, 90))
     if np.isnan(tilt + vertical_fov):
         return Image(_UPRIGHT, half, 0.0, 0.0, -1.0, 0.0, 1.0, 0.0)
-    tilt, width = math.radians(tilt), math.tan(math.radians(min(half, 90 - 1e-9)))
-    top, bottom, kind = tilt - down, tilt + down, _PINHOLE
+    tilt = math.radians(tilt)
+    width = math.tan(math.radians(min(half, 90 - 1e-9)))
+    top = tilt - down
+    bottom = tilt + down
+    kind = _PINHOLE
     if fov >= PANORAMIC:
-        top, bottom, kind = max(top, -math.pi / 2), min(bottom, math.pi / 2), _BAND
+        top = max(top, -math.pi / 2)
+        bottom = min(bottom, math.pi / 2)
+        kind = _BAND
     else:
         ahead = math.cos(abs(tilt) + down) / math.cos(down)
         half = math.degrees(math.atan2(width, ahead)) if ahead >= 0 else 180.0
@@ -76,9 +79,12 @@ def clip(low: float, high: float, factor: float, least: float) -> tuple[float, f
 @helper
 def falls_in_image(frame: Image, off: float, steepest: float) -> tuple[float, float]:
     """Give the least and the most fall that is in the image, `off` degrees from the azimuth."""
-    low, high, cosine = -steepest, steepest, 1.0
+    low = -steepest
+    high = steepest
+    cosine = 1.0
     if frame.kind == _PINHOLE:
-        cosine, sine = math.cos(math.radians(off)), abs(math.sin(math.radians(off)))
+        cosine = math.cos(math.radians(off))
+        sine = abs(math.sin(math.radians(off)))
         low, high = clip(low, high, frame.side_fall, sine - frame.side_cos * cosine)
     low, high = clip(low, high, frame.top_cos, cosine * frame.top_sin)
     return clip(low, high, -frame.bottom_cos, -cosine * frame.bottom_sin)
@@ -94,7 +100,8 @@ def offsets_in_image(frame: Image, low: float, high: float, out: Array) -> int:
     top = frame.top_cos * (high if frame.top_cos > 0 else low)
     bottom = frame.bottom_cos * (low if frame.bottom_cos > 0 else high)
     if frame.kind != _PINHOLE:
-        out[0, 0], out[0, 1] = 0.0, frame.half_span
+        out[0, 0] = 0.0
+        out[0, 1] = frame.half_span
         return 1 if frame.top_sin <= top and bottom <= frame.bottom_sin else 0
     least, most = clip(-1.0, 1.0, -frame.top_sin, -top)
     least, most = clip(least, most, frame.bottom_sin, bottom)
@@ -105,22 +112,29 @@ def offsets_in_image(frame: Image, low: float, high: float, out: Array) -> int:
     # The sides shut out the angles between `front` and `rear`.
     side = frame.side_fall * (high if frame.side_fall > 0 else low)
     side /= math.sqrt(1 + frame.side_cos**2)
-    front, rear = 180.0, 360.0
+    front = 180.0
+    rear = 360.0
     if side < 1:
-        middle, swing = math.atan(frame.side_cos), math.asin(max(side, -1.0))
-        front, rear = math.degrees(middle + swing), 180 + math.degrees(middle - swing)
+        middle = math.atan(frame.side_cos)
+        swing = math.asin(max(side, -1.0))
+        front = math.degrees(middle + swing)
+        rear = 180 + math.degrees(middle - swing)
     count = 0
     for start, end in ((inner, min(outer, front)), (max(inner, rear), outer)):
         if start > end:
             continue
         if start <= 0:
-            out[count, 0], out[count, 1] = 0.0, end
+            out[count, 0] = 0.0
+            out[count, 1] = end
         elif end >= 180:
-            out[count, 0], out[count, 1] = 180.0, 180 - start
+            out[count, 0] = 180.0
+            out[count, 1] = 180 - start
         else:
-            out[count, 0], out[count, 1] = -(start + end) / 2, (end - start) / 2
+            out[count, 0] = -(start + end) / 2
+            out[count, 1] = (end - start) / 2
             count += 1
-            out[count, 0], out[count, 1] = (start + end) / 2, (end - start) / 2
+            out[count, 0] = (start + end) / 2
+            out[count, 1] = (end - start) / 2
         count += 1
     return count
 
@@ -151,12 +165,14 @@ def aim_windows(
     """
     underfoot = np.isnan(sights.outward)
     if np.isnan(cameras.tilt + cameras.vertical_fov).all():
-        sight, centre = np.arange(len(sights), dtype=np.int32), sights.outward
+        sight = np.arange(len(sights), dtype=np.int32)
+        centre = sights.outward
         half = np.minimum(cameras.fov / 2 + ANGLE_EPS, 180)[sights.camera]
     else:
         optics = np.column_stack([cameras.fov, cameras.vertical_fov, cameras.tilt])
         room = MOST_WINDOWS * len(sights)
-        sight, found = np.empty(room, np.int32), np.empty((room, 2))
+        sight = np.empty(room, np.int32)
+        found = np.empty((room, 2))
         slopes = visibility.slopes(cameras, sights) if slopes is None else slopes
         count = _list_windows(optics, sights.camera.astype(np.int32), slopes, sight, found)
         sight, half, underfoot = sight[:count].copy(), found[:count, 1], underfoot[sight[:count]]
@@ -168,7 +184,8 @@ def aim_windows(
 
 @kernel
 def _list_windows(optics: Array, camera: Array, slope: Array, sight: Array, found: Array) -> int:
-    count, frame = 0, image(360.0, np.nan, np.nan)
+    count = 0
+    frame = image(360.0, np.nan, np.nan)
     for i in range(len(camera)):
         if i == 0 or camera[i] != camera[i - 1]:
             frame = image(optics[camera[i], 0], optics[camera[i], 1], optics[camera[i], 2])

@@ -80,10 +80,8 @@ class Prisms:
     def tiers(self, xy: Array, z: Array) -> Array:
         """Count the solids beneath each point less those over it, or give NaN inside one."""
         point, solid = self.footprints(xy)
-        over, under = (
-            z[point] >= self.top[solid] - LENGTH_EPS,
-            z[point] <= self.base[solid] + LENGTH_EPS,
-        )
+        over = z[point] >= self.top[solid] - LENGTH_EPS
+        under = z[point] <= self.base[solid] + LENGTH_EPS
         return np.bincount(point, np.select([over, under], [1, -1], np.nan), len(xy)).astype(float)
 
 
@@ -105,7 +103,8 @@ def lowest_ground(shapes: Array, terrain: Terrain) -> Array:
 
 def crowns(shapes: Array, radius: Array) -> Array:
     """Give the outline of each tree's crown: its own polygon, or a circle around its point."""
-    outlines, is_point = shapes.copy(), shapely.get_dimensions(shapes) == 0
+    outlines = shapes.copy()
+    is_point = shapely.get_dimensions(shapes) == 0
     quarter = np.ceil(np.pi / 4 / np.arccos(radius / (radius + _ROUNDNESS))).clip(2)
     for count in np.unique(quarter[is_point]):
         rows = is_point & (quarter == count)

@@ -43,7 +43,8 @@ class Resolution(NamedTuple):
     alike: float  # Neighbouring rays share a row while their slopes differ by no more than this.
 
 
-_USUAL, _FINE = Resolution(0.25, 0.001), Resolution(0.01, 0.0)
+_USUAL = Resolution(0.25, 0.001)
+_FINE = Resolution(0.01, 0.0)
 
 
 @dataclass(frozen=True)
@@ -100,16 +101,15 @@ def find_exposure(
     first_start, starts = profiles.starting_crossings(
         world, zones, eyes[:, :2], (pauses[0].astype(np.int64), pauses[1])
     )
-    zone_corners, shared = (
-        index_points(zones.edges[:, :2]),
-        (world.occluders, zones.grid, world.corners),
-    )
+    zone_corners = index_points(zones.edges[:, :2])
+    shared = (world.occluders, zones.grid, world.corners)
     circles = shapely.minimum_bounding_circle(zones.solids)
     centres = shapely.get_coordinates(shapely.centroid(circles))
     radii = shapely.minimum_bounding_radius(zones.solids)
 
     def batch(low: int, high: int) -> Array:
-        xy, far = eyes[low:high, :2], reach[low:high, None]
+        xy = eyes[low:high, :2]
+        far = reach[low:high, None]
         eye, zone = zones.tree.query(shapely.box(*(xy - far).T, *(xy + far).T))
         sweep = _Sweep(
             *shared,
@@ -121,9 +121,12 @@ def find_exposure(
             resolution,
         )
         work = profiles.scratch(world, zones, float(reach.max()), int(np.diff(first_start).max()))
-        found, done, room = [np.empty((0, 8))], 0, _ROWS_AT_ONCE
+        found = [np.empty((0, 8))]
+        done = 0
+        room = _ROWS_AT_ONCE
         while len(found) == 1 or done < len(xy):
-            before, out = done, np.empty((room, 8))
+            before = done
+            out = np.empty((room, 8))
             done, count = _sweep(sweep, done, work, out)
             found.append(out[:count] + np.eye(8)[_POSITION] * low)
             room *= 1 if done > before else 4
@@ -157,7 +160,8 @@ def _record(
     tolerance: float,
 ) -> int:
     """Note one ray's findings, by widening the last `latest` rows if they are alike."""
-    found, alike = work.found, count == latest
+    found = work.found
+    alike = count == latest
     for k in range(count if alike else 0):
         row = out[rows - count + k]
         alike &= found[k, 2] == row[_WITHIN]
@@ -167,7 +171,8 @@ def _record(
     for k in range(count):
         row = out[rows - count + k]
         if not alike:
-            row[_START], row[_WITHIN] = start, found[k, 2]
+            row[_START] = start
+            row[_WITHIN] = found[k, 2]
             row[_LOW] = row[_FIRST_LOW] = found[k, 0]
             row[_HIGH] = row[_FIRST_HIGH] = found[k, 1]
         row[_LOW], row[_HIGH] = min(row[_LOW], found[k, 0]), max(row[_HIGH], found[k, 1])
@@ -181,33 +186,37 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
 
     Returns the first eye that was not done, and the number of rows.
     """
-    rows, (step, alike) = _int(0), sweep.resolution
+    rows = _int(0)
+    (step, alike) = sweep.resolution
     for eye in range(low, len(sweep.eyes)):
-        wanted, first_row, toward = False, rows, sweep.toward_zone[eye]
+        wanted = False
+        first_row = rows
+        toward = sweep.toward_zone[eye]
         for degree in range(360):
             wanted |= toward[degree]
         if not wanted:
             continue
-        x, y, z, reach = (
-            sweep.eyes[eye, 0],
-            sweep.eyes[eye, 1],
-            sweep.eyes[eye, 2],
-            sweep.eyes[eye, 3],
-        )
+        x = sweep.eyes[eye, 0]
+        y = sweep.eyes[eye, 1]
+        z = sweep.eyes[eye, 2]
+        reach = sweep.eyes[eye, 3]
         start = sweep.starts[sweep.first_start[eye] : sweep.first_start[eye + 1]]
-        query, corners = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf), _int(0)
+        query = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf)
+        corners = _int(0)
         for index in (sweep.corners, sweep.zone_corners):
             corners = profiles.corner_bearings(
                 sweep.world.walls, index, Ray(x, y, z, 0.0, 0.0, np.nan), reach, 0.0, work, corners
             )
         work.bearings[corners, 0] = 360.0
         sort_rows(work.bearings, corners + 1)
-        at, latest = 0.0, _int(0)
+        at = 0.0
+        latest = _int(0)
         for corner in range(corners + 1):
             goal = work.bearings[corner, 0]
             steps = math.ceil((goal - at) / step) if goal - at > 2 * BESIDE else -1
             for k in range(steps + 1):
-                width, count = (goal - at) / steps, _int(0)
+                width = (goal - at) / steps
+                count = _int(0)
                 angle = min(max(at + k * width, at + BESIDE), goal - BESIDE)
                 if toward[min(int(angle), 359)]:
                     ray = Ray(
@@ -221,8 +230,10 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
                     count = _int(profiles.walk(sweep.world, sweep.zones, ray, query, start, work))
                 if rows + count > len(out):
                     return eye, first_row
-                left, right = max(at + (k - 1) * width, at), min(at + (k + 1) * width, goal)
-                rows, latest = _record(work, count, left, right, out, rows, latest, alike), count
+                left = max(at + (k - 1) * width, at)
+                right = min(at + (k + 1) * width, goal)
+                rows = _record(work, count, left, right, out, rows, latest, alike)
+                latest = count
             at = goal
         for row in range(first_row, rows):
             out[row, _POSITION] = eye
@@ -272,11 +283,9 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
             [cameras.fov, cameras.vertical_fov, cameras.tilt, cameras.north, cameras.privacy_range]
         )
         most = MOST_WINDOWS * int(np.diff(exposure.first).max()) + 1
-        banned, gaps, windows = (
-            np.empty((most, 2)),
-            np.empty((most, 2)),
-            np.empty((MOST_WINDOWS, 2)),
-        )
+        banned = np.empty((most, 2))
+        gaps = np.empty((most, 2))
+        windows = np.empty((MOST_WINDOWS, 2))
         while len(exposed):
             out = np.empty((most + _ROWS_AT_ONCE, 3))
             scratch = banned, gaps, windows
@@ -298,10 +307,12 @@ def _allow(
     out: Array,
 ) -> tuple[int, int]:
     """List allowed azimuths as (camera, low, width), until `out` is full."""
-    (banned, gaps, windows), count = scratch, 0
+    (banned, gaps, windows) = scratch
+    count = 0
     for camera in range(len(optics)):
         frame = image(optics[camera, 0], optics[camera, 1], optics[camera, 2])
-        north, bans = optics[camera, 3], _int(0)
+        north = optics[camera, 3]
+        bans = _int(0)
         for row in rows[ends[camera, 0] : ends[camera, 1]]:
             if row[_WITHIN] > optics[camera, 4]:
                 continue
@@ -309,13 +320,17 @@ def _allow(
                 start = row[_START] - north - windows[k, 0] - windows[k, 1] - clearance
                 end = row[_END] - north - windows[k, 0] + windows[k, 1] + clearance
                 if not (bans and start <= banned[bans - 1, 1] and end >= banned[bans - 1, 0]):
-                    banned[bans, 0], banned[bans, 1], bans = start, end, bans + 1
+                    banned[bans, 0] = start
+                    banned[bans, 1] = end
+                    bans = bans + 1
                 banned[bans - 1, 0] = min(banned[bans - 1, 0], start)
                 banned[bans - 1, 1] = max(banned[bans - 1, 1], end)
         found = gaps_between(banned, bans, gaps)
         if count + found > len(out):
             return camera, count
         for k in range(found):
-            out[count, 0], out[count, 1], out[count, 2] = camera, gaps[k, 0], gaps[k, 1]
+            out[count, 0] = camera
+            out[count, 1] = gaps[k, 0]
+            out[count, 2] = gaps[k, 1]
             count += 1
     return len(optics), count

@@ -80,7 +80,8 @@ def scratch(world: World, zones: Prisms, reach: float, pauses: int = 0) -> Scrat
     cell = terrain.ground.cell
     step = max(min(max(cell / 4, min(cell / 2, 0.5)), canopy), 0.25)
     edges = sum(len(p.edges) + len(p.solids) for p in (world.obstacles.prisms, world.crowns, zones))
-    rows, corners = edges + pauses + int(reach / step) + 4, 2 * edges + 4
+    rows = edges + pauses + int(reach / step) + 4
+    corners = 2 * edges + 4
     return Scratch(
         np.empty((rows, 7)),
         np.empty((rows, 7)),
@@ -99,20 +100,22 @@ def starting_crossings(
 
     Those are the footprints that the point is in, and any `pauses`, given as (point, distance).
     """
-    owners, tables = [], []
+    owners = []
+    tables = []
     for kind, prisms in enumerate((world.obstacles.prisms, world.crowns, zones)):
         point, solid = prisms.footprints(xy)
         table = np.zeros((len(point), 7))
-        table[:, ENTERING], table[:, KIND], table[:, SOLID] = 1, kind, solid
-        table[:, BASE], table[:, TOP] = (
-            prisms.base[solid] + LENGTH_EPS,
-            prisms.top[solid] - LENGTH_EPS,
-        )
+        table[:, ENTERING] = 1
+        table[:, KIND] = kind
+        table[:, SOLID] = solid
+        table[:, BASE] = prisms.base[solid] + LENGTH_EPS
+        table[:, TOP] = prisms.top[solid] - LENGTH_EPS
         owners.append(point)
         tables.append(table)
     if pauses:
         table = np.zeros((len(pauses[0]), 7))
-        table[:, DISTANCE], table[:, KIND] = pauses[1], PAUSE
+        table[:, DISTANCE] = pauses[1]
+        table[:, KIND] = PAUSE
         owners.append(pauses[0])
         tables.append(table)
     owner = np.concatenate(owners)
@@ -132,7 +135,8 @@ def corner_bearings(
 ) -> int:
     """Add to `work.bearings` the degrees from `start` to each corner that no endless wall hides."""
     for k in range(points_within(corners, ray.x, ray.y, reach, work.near)):
-        east, north = corners.xy[work.near[k], 0] - ray.x, corners.xy[work.near[k], 1] - ray.y
+        east = corners.xy[work.near[k], 0] - ray.x
+        north = corners.xy[work.near[k], 1] - ray.y
         distance = math.sqrt(east * east + north * north)
         if distance > _AT_LENS:
             toward = Ray(ray.x, ray.y, ray.z, east / distance, north / distance, np.nan)
@@ -150,19 +154,23 @@ def _hide(hidden: Array, count: int, low: float, high: float) -> int:
         first += 1
     last = first
     while last < count and hidden[last, 0] <= high:
-        low, high, last = min(low, hidden[last, 0]), max(high, hidden[last, 1]), last + 1
+        low = min(low, hidden[last, 0])
+        high = max(high, hidden[last, 1])
+        last = last + 1
     shift = 1 - (last - first)
     for k in range(count - last if shift else 0):
         i = count - 1 - k if shift > 0 else last + k
         hidden[i + shift, 0], hidden[i + shift, 1] = hidden[i, 0], hidden[i, 1]
-    hidden[first, 0], hidden[first, 1] = low, high
+    hidden[first, 0] = low
+    hidden[first, 1] = high
     return count + shift
 
 
 @helper
 def _hide_prism(hidden: Array, count: int, base: float, top: float, near: float, far: float) -> int:
     """Hide the slopes that meet a prism between two distances. Heights count from the lens."""
-    near, far = max(near, _AT_LENS), max(far, _AT_LENS)
+    near = max(near, _AT_LENS)
+    far = max(far, _AT_LENS)
     return _hide(hidden, count, min(base / near, base / far), max(top / near, top / far))
 
 
@@ -178,7 +186,8 @@ def _cross(active: Array, count: int, crossing: Array) -> int:
         crossing[KIND],
     ):
         row += 1
-    known, entering = row < count, crossing[ENTERING]
+    known = row < count
+    entering = crossing[ENTERING]
     if crossing[DISTANCE] < _AT_LENS and known == (entering > 0):
         return count  # a lens on the outline was already taken to be on this side
     if not known:
@@ -220,15 +229,23 @@ def walk(
     For faces, a row is an interval of distances at which they are visible. For zones, it is an
     interval of slopes at which one is visible, and the next pause, within which it lies.
     """
-    table, active, hidden = work.crossings, work.active, work.hidden
+    table = work.crossings
+    active = work.active
+    hidden = work.hidden
     crossings, stop = _gather(world, zones, ray, query.far, start, table)
-    passed, inside, shadows, found, near = 0, _int(0), _int(0), _int(0), 0.0
+    passed = 0
+    inside = _int(0)
+    shadows = _int(0)
+    found = _int(0)
+    near = 0.0
     ground = ground_at(world.ground, ray.x, ray.y) - ray.z
     while near < stop:
         while passed < crossings and table[passed, DISTANCE] <= near:
-            crossing, passed = table[passed], passed + 1
+            crossing = table[passed]
+            passed = passed + 1
             if crossing[KIND] < _ZONE and near > TOUCH / 2:
-                base, top = crossing[BASE] - ray.z, crossing[TOP] - ray.z
+                base = crossing[BASE] - ray.z
+                top = crossing[TOP] - ray.z
                 shadows = _hide_prism(hidden, shadows, base, top, near, near)
             if crossing[KIND] != PAUSE and crossing[SOLID] >= 0:
                 inside = _cross(active, inside, crossing)
@@ -236,7 +253,8 @@ def walk(
         beyond = ground_at(world.ground, ray.x + far * ray.east, ray.y + far * ray.north) - ray.z
 
         # A cell of the canopy is a prism that lasts for this step.
-        middle, count = (ground + beyond) / 2 + ray.z, inside
+        middle = (ground + beyond) / 2 + ray.z
+        count = inside
         if world.canopy.values.size:
             halfway = (near + far) / 2
             column, row = to_cell(
@@ -244,8 +262,10 @@ def walk(
             )
             crown = cell_value(world.canopy, column, row)
             if crown > world.crown_base:
-                active[count, ENTERING], active[count, KIND] = 1, _CROWN
-                active[count, BASE], active[count, TOP] = middle + world.crown_base, middle + crown
+                active[count, ENTERING] = 1
+                active[count, KIND] = _CROWN
+                active[count, BASE] = middle + world.crown_base
+                active[count, TOP] = middle + crown
                 count += 1
 
         step = Step(near, far, ground, beyond, count, shadows)
@@ -256,11 +276,13 @@ def walk(
 
         for row in range(count):
             if active[row, KIND] != _ZONE and active[row, ENTERING] > 0:
-                base, top = active[row, BASE] - ray.z, active[row, TOP] - ray.z
+                base = active[row, BASE] - ray.z
+                top = active[row, TOP] - ray.z
                 shadows = _hide_prism(hidden, shadows, base, top, near, far)
         if world.ground.values.size:
             shadows = _hide(hidden, shadows, -np.inf, (beyond - TOUCH) / far)
-        near, ground = far, beyond
+        near = far
+        ground = beyond
     return found
 
 
@@ -279,8 +301,10 @@ def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: in
     # A face at distance r is `offset + grade · r` above the lens.
     grade = (step.far_ground - step.near_ground) / (step.far - step.near)
     offset = step.near_ground + query.face_height - grade * step.near
-    low, high = query.low_slope, query.high_slope
-    z, active = ray.z + offset + grade * (step.near + step.far) / 2, work.active
+    low = query.low_slope
+    high = query.high_slope
+    z = ray.z + offset + grade * (step.near + step.far) / 2
+    active = work.active
     for row in range(step.active):
         if active[row, ENTERING] > 0:
             entry = max(step.near, _AT_LENS)
@@ -290,10 +314,12 @@ def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: in
                 high = min(high, (active[row, BASE] - ray.z) / entry)
             else:
                 return count
-    nearest, farthest = max(step.near, query.near), step.far
+    nearest = max(step.near, query.near)
+    farthest = step.far
     if query.longest < np.inf:
         room = query.longest**2 * (1 + grade * grade) - offset * offset
-        centre, half = -offset * grade, math.sqrt(max(room, 0.0))
+        centre = -offset * grade
+        half = math.sqrt(max(room, 0.0))
         nearest = max(nearest, (centre - half) / (1 + grade * grade))
         farthest = min(farthest, (centre + half) / (1 + grade * grade))
     for k in range(step.hidden + 1):
@@ -308,7 +334,8 @@ def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: in
         if count and start - work.found[count - 1, 1] < TOUCH:
             work.found[count - 1, 1] = end
         elif count < len(work.found):
-            work.found[count, 0], work.found[count, 1] = start, end
+            work.found[count, 0] = start
+            work.found[count, 1] = end
             count += 1
     return count
 
@@ -316,7 +343,10 @@ def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: in
 @helper
 def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) -> int:
     """Add the slopes at which a zone is visible within a step."""
-    active, found, height, floor = work.active, work.found, -np.inf, -np.inf
+    active = work.active
+    found = work.found
+    height = -np.inf
+    floor = -np.inf
     ground = ray.z + min(step.near_ground, step.far_ground)
     for row in range(step.active):
         if active[row, ENTERING] > 0 and active[row, KIND] == _ZONE:
@@ -349,6 +379,8 @@ def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) 
             # If the table is full, the last interval grows, which errs on the side of privacy.
             row, count = (count, count + 1) if count < len(found) else (count - 1, count)
             if count < len(found):
-                found[row, 0], found[row, 1], found[row, 2] = least, most, within
+                found[row, 0] = least
+                found[row, 1] = most
+                found[row, 2] = within
         found[row, 0], found[row, 1] = min(found[row, 0], least), max(found[row, 1], most)
     return count

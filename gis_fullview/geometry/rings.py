@@ -60,22 +60,26 @@ def outline(trapezoids: Array, centres: Array, low: int, high: int) -> Array:
 @kernel
 def _follow(partner: Array, order: Array, ring: Array) -> None:
     """List the corners ring by ring: clockwise along outer sides, and back along inner ones."""
-    count, number = 0, 0
+    count = 0
+    number = 0
     for start in range(1, len(partner), 4):
         for corner in (start, start + 1):
             if partner[corner] < 0:
                 continue
             while partner[corner] >= 0:
-                order[count], order[count + 1] = corner, corner ^ 2
+                order[count] = corner
+                order[count + 1] = corner ^ 2
                 ring[count] = ring[count + 1] = number
-                count, partner[corner] = count + 2, -1
+                count = count + 2
+                partner[corner] = -1
                 corner = partner[corner ^ 2]
             number += 1
 
 
 def _with_holes(rings: Array, area: Array, owner: Array) -> tuple[Array, Array]:
     """Give each hole to the smallest shell around it, and give the polygons and their owners."""
-    shell, hole = np.flatnonzero(area > 0), np.flatnonzero(area < 0)
+    shell = np.flatnonzero(area > 0)
+    hole = np.flatnonzero(area < 0)
     bounds = runs(owner[shell], owner.max() + 1)
     which, around = spread(bounds[owner[hole]], bounds[owner[hole] + 1])
     filled = np.full(len(shell), None)
@@ -84,7 +88,8 @@ def _with_holes(rings: Array, area: Array, owner: Array) -> tuple[Array, Array]:
     inner = shapely.get_coordinates(shapely.point_on_surface(shapely.polygons(rings[hole])))
     fits = shapely.contains_xy(filled[around], *inner[which].T)
     fits &= area[shell[around]] > -area[hole[which]]
-    which, around = which[fits], around[fits]
+    which = which[fits]
+    around = around[fits]
     by_size = np.lexsort((area[shell[around]], which))
     smallest = by_size[np.diff(which[by_size], prepend=-1) > 0]
     polygon = np.r_[np.arange(len(shell)), around[smallest]]
@@ -99,7 +104,8 @@ def as_multipolygons(shapes: Array) -> Array:
     broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     parts, owner = shapely.get_parts(shapes, return_index=True)
-    real, drawn = shapely.area(parts) > 0, np.full(len(shapes), None)
+    real = shapely.area(parts) > 0
+    drawn = np.full(len(shapes), None)
     if real.any():
         shapely.multipolygons(parts[real], indices=owner[real], out=drawn)
     return drawn

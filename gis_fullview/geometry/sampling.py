@@ -69,7 +69,8 @@ def _polygons(polygons: Array, spacing: Array) -> Samples:
         np.maximum(np.ceil(extent / spacing * (1 - 1e-3)), 1).astype(np.int64)
         for extent in (east - west, north - south)
     )
-    wide, tall = (east - west) / columns, (north - south) / rows
+    wide = (east - west) / columns
+    tall = (north - south) / rows
 
     # Going strip by strip spares a long diagonal polygon the cells of its whole bounding box.
     polygon, row = spread(np.zeros_like(rows), rows)
@@ -79,13 +80,19 @@ def _polygons(polygons: Array, spacing: Array) -> Samples:
         shapely.intersection(polygons[polygon], strips), return_index=True
     )
     real = shapely.area(pieces) > 0
-    pieces, polygon, bottom = pieces[real], polygon[strip[real]], bottom[strip[real]]
+    pieces = pieces[real]
+    polygon = polygon[strip[real]]
+    bottom = bottom[strip[real]]
     reach = (shapely.bounds(pieces)[:, ::2] - west[polygon, None]) / wide[polygon, None]
     piece, column = spread(np.floor(reach[:, 0]).astype(int), np.ceil(reach[:, 1]).astype(int))
 
-    polygon, bottom = polygon[piece], bottom[piece]
-    left, wide, tall = west[polygon] + column * wide[polygon], wide[polygon], tall[polygon]
-    xy, size = np.column_stack([left + wide / 2, bottom + tall / 2]), wide * tall
+    polygon = polygon[piece]
+    bottom = bottom[piece]
+    left = west[polygon] + column * wide[polygon]
+    wide = wide[polygon]
+    tall = tall[polygon]
+    xy = np.column_stack([left + wide / 2, bottom + tall / 2])
+    size = wide * tall
     cells = shapely.box(left, bottom, left + wide, bottom + tall)
     shapely.prepare(polygons)
     cut = np.flatnonzero(~shapely.covers(polygons[polygon], cells))

@@ -71,35 +71,47 @@ def _sweep(
     allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int
 ) -> tuple[Options, Membership]:
     aim, window = _pairs(allowed, camera, cameras)
-    centre, half, free = windows.centre[window], windows.half[window], allowed.width >= 360
+    centre = windows.centre[window]
+    half = windows.half[window]
+    free = allowed.width >= 360
     # A free camera's circle is cut opposite the mean of its windows, so that few are cut in two.
     angle = np.radians(centre, dtype=np.float32)
     mean = np.arctan2(*(np.bincount(aim, f(angle), len(allowed)) for f in (np.sin, np.cos)))
     low = np.where(free, np.degrees(mean) + 180, allowed.low)
 
     opens = np.where(half >= 180, 0, turn(centre - half - low[aim]))
-    closes, width = opens + 2 * half, allowed.width[aim]
-    once, wraps = opens <= width, (closes >= 360) & (half < 180)
+    closes = opens + 2 * half
+    width = allowed.width[aim]
+    once = opens <= width
+    wraps = (closes >= 360) & (half < 180)
     opens = np.r_[opens[once], np.zeros(wraps.sum())]
     closes = np.r_[np.minimum(closes, width)[once], np.minimum(closes - 360, width)[wraps]]
-    aim, window = np.r_[aim[once], aim[wraps]], np.r_[window[once], window[wraps]]
-    opens, closes = opens + aim * STRIDE, closes + aim * STRIDE
+    aim = np.r_[aim[once], aim[wraps]]
+    window = np.r_[window[once], window[wraps]]
+    opens = opens + aim * STRIDE
+    closes = closes + aim * STRIDE
 
-    all_opens, latest = np.sort(opens), np.sort(closes)
+    all_opens = np.sort(opens)
+    latest = np.sort(closes)
     opened = np.searchsorted(all_opens, latest, "right")
     gains = np.diff(opened, prepend=0) > 0
-    earliest, latest = all_opens[opened[gains] - 1], latest[gains]
+    earliest = all_opens[opened[gains] - 1]
+    latest = latest[gains]
     aim = (latest // STRIDE).astype(np.int64)
     # An option at the cut sees only the windows that were cut, and so does one at the other end.
-    first, last = np.diff(aim, prepend=-1) > 0, np.diff(aim, append=len(allowed)) > 0
+    first = np.diff(aim, prepend=-1) > 0
+    last = np.diff(aim, append=len(allowed)) > 0
     cut_first = first & ~last & free[aim] & (earliest == aim * STRIDE)
     cut_last = last & ~first & free[aim] & (latest == aim * STRIDE + 360)
     kept = ~cut_first & ~(cut_last & ~np.isin(aim, aim[cut_first]))
-    aim, earliest, latest = aim[kept], earliest[kept], latest[kept]
+    aim = aim[kept]
+    earliest = earliest[kept]
+    latest = latest[kept]
 
     middle = (earliest - aim * STRIDE + (latest - aim * STRIDE)) / 2
     azimuth = np.where(allowed.width[aim] == 0, low[aim], turn(low[aim] + middle))
-    start, stop = np.searchsorted(latest, opens), np.searchsorted(latest, closes, "right")
+    start = np.searchsorted(latest, opens)
+    stop = np.searchsorted(latest, closes, "right")
     rows = np.flatnonzero(stop > start)
     rows = np.sort(start[rows] << 32 | rows) & 0xFFFFFFFF
     ends = (end[rows].astype(np.int32) for end in (start, stop))

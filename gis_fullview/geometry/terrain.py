@@ -107,10 +107,16 @@ def _interpolate(raster: Raster, xy: Array, nearest: bool, found: Array) -> None
 def to_cell(raster: Raster, x: float, y: float) -> tuple[float, float]:
     """Give the column and the row of a point on the ground plane."""
     nodes = raster.lattice
-    u, v = (x - raster.west) / raster.pitch, (y - raster.south) / raster.pitch
-    i, j = min(max(int(v), 0), nodes.shape[0] - 2), min(max(int(u), 0), nodes.shape[1] - 2)
-    u, v = u - j, v - i
-    a, b, c, d = (1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v
+    u = (x - raster.west) / raster.pitch
+    v = (y - raster.south) / raster.pitch
+    i = min(max(int(v), 0), nodes.shape[0] - 2)
+    j = min(max(int(u), 0), nodes.shape[1] - 2)
+    u = u - j
+    v = v - i
+    a = (1 - u) * (1 - v)
+    b = u * (1 - v)
+    c = (1 - u) * v
+    d = u * v
     return (
         a * nodes[i, j, 0]
         + b * nodes[i, j + 1, 0]
@@ -127,10 +133,16 @@ def to_cell(raster: Raster, x: float, y: float) -> tuple[float, float]:
 def bilinear(raster: Raster, column: float, row: float) -> float:
     """Interpolate between cell centres. Beyond the outermost ones, the edge's value goes on."""
     values = raster.values
-    last_row, last_column = values.shape[0] - 1, values.shape[1] - 1
-    u, v = min(max(column, 0.0), last_column), min(max(row, 0.0), last_row)
-    i, j = int(v), int(u)
-    below, right, u, v = min(i + 1, last_row), min(j + 1, last_column), u - j, v - i
+    last_row = values.shape[0] - 1
+    last_column = values.shape[1] - 1
+    u = min(max(column, 0.0), last_column)
+    v = min(max(row, 0.0), last_row)
+    i = int(v)
+    j = int(u)
+    below = min(i + 1, last_row)
+    right = min(j + 1, last_column)
+    u = u - j
+    v = v - i
     return (1 - v) * ((1 - u) * values[i, j] + u * values[i, right]) + v * (
         (1 - u) * values[below, j] + u * values[below, right]
     )
@@ -140,7 +152,8 @@ def bilinear(raster: Raster, column: float, row: float) -> float:
 def cell_value(raster: Raster, column: float, row: float) -> float:
     """Give the value of the nearest cell."""
     rows, columns = raster.values.shape
-    i, j = min(max(int(row + 0.5), 0), rows - 1), min(max(int(column + 0.5), 0), columns - 1)
+    i = min(max(int(row + 0.5), 0), rows - 1)
+    j = min(max(int(column + 0.5), 0), columns - 1)
     return np.float64(raster.values[i, j])
 
 
@@ -164,12 +177,16 @@ def ground_hides(ground: Raster, eye: Point, face: Point) -> bool:
     """
     column, row = to_cell(ground, eye[0], eye[1])
     across, down = to_cell(ground, face[0], face[1])
-    across, down, rise = across - column, down - row, face[2] - eye[2]
+    across = across - column
+    down = down - row
+    rise = face[2] - eye[2]
     cells = abs(across) + abs(down) + 1e-9
     longest = (_BLOCK - 1) / (max(abs(across), abs(down)) + 1e-9)
-    blocks, at = ground.steepest, 0.0
+    blocks = ground.steepest
+    at = 0.0
     while at < 1:
-        u, v = column + at * across, row + at * down
+        u = column + at * across
+        v = row + at * down
         clearance = eye[2] + at * rise - bilinear(ground, u, v)
         if clearance < -_GROUND_EPS / 2:
             return True
@@ -184,14 +201,17 @@ def canopy_hides(canopy: Raster, ground: Raster, base: float, eye: Point, face: 
     """Tell whether a sight line passes through the canopy, visiting every cell that it crosses."""
     column, row = to_cell(canopy, eye[0], eye[1])
     across, down = to_cell(canopy, face[0], face[1])
-    across, down = across - column, down - row
+    across = across - column
+    down = down - row
     next_column, column_step = first_border(column + 0.5, across)
     next_row, row_step = first_border(row + 0.5, down)
-    at, height = 0.0, np.nan
+    at = 0.0
+    height = np.nan
     while at < 1:
         end = min(next_column, next_row, 1.0)
         middle = (at + end) / 2
-        top, end_height = cell_value(canopy, column + middle * across, row + middle * down), np.nan
+        top = cell_value(canopy, column + middle * across, row + middle * down)
+        end_height = np.nan
         if top > base and end > at:
             height = _above_ground(ground, eye, face, at) if np.isnan(height) else height
             end_height = _above_ground(ground, eye, face, end)
@@ -201,11 +221,13 @@ def canopy_hides(canopy: Raster, ground: Raster, base: float, eye: Point, face: 
             next_column += column_step
         else:
             next_row += row_step
-        at, height = end, end_height
+        at = end
+        height = end_height
     return False
 
 
 @helper
 def _above_ground(ground: Raster, eye: Point, face: Point, at: float) -> float:
-    x, y = eye[0] + at * (face[0] - eye[0]), eye[1] + at * (face[1] - eye[1])
+    x = eye[0] + at * (face[0] - eye[0])
+    y = eye[1] + at * (face[1] - eye[1])
     return eye[2] + at * (face[2] - eye[2]) - ground_at(ground, x, y)

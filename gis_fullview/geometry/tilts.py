@@ -50,18 +50,20 @@ def offer_tilts(
     Cameras that are `near_zone` are also offered with the top of the image just over their
     farthest target, which keeps the distance out of view.
     """
-    count, free = len(cameras), adjustable(cameras)
+    count = len(cameras)
+    free = adjustable(cameras)
     if not free.any():
         every = np.arange(len(sights), dtype=np.int32)
         return Tilted(cameras, np.arange(count), sights.camera, every, None)
-    slope, bounds = visibility.slopes(cameras, sights), runs(sights.camera, count)
-    dip, rows = np.degrees(np.arctan(slope)), np.flatnonzero(free & (np.diff(bounds) > 0))
-    highest, lowest = (
-        least(dip, sights.camera, count)[rows],
-        -least(-dip, sights.camera, count)[rows],
-    )
+    slope = visibility.slopes(cameras, sights)
+    bounds = runs(sights.camera, count)
+    dip = np.degrees(np.arctan(slope))
+    rows = np.flatnonzero(free & (np.diff(bounds) > 0))
+    highest = least(dip, sights.camera, count)[rows]
+    lowest = -least(-dip, sights.camera, count)[rows]
     typical = np.bincount(sights.camera, dip, count)[rows] / np.diff(bounds)[rows]
-    half, fov = cameras.vertical_fov[rows] / 2, cameras.fov[rows]
+    half = cameras.vertical_fov[rows] / 2
+    fov = cameras.fov[rows]
 
     def at_side(angle: Array) -> Array:
         """Give how far down the image a dip appears when it is at the side of the image."""
@@ -93,7 +95,8 @@ def offer_tilts(
     origin = np.r_[fixed, rows, rows[flatter], rows[hooded], rows[owner]]
     tilt = np.r_[main, widest[flatter], steepest[hooded], stepped].clip(-90, 90)
     order = np.argsort(origin, kind="stable")
-    origin, tilt = origin[order], np.r_[cameras.tilt[fixed], tilt][order]
+    origin = origin[order]
+    tilt = np.r_[cameras.tilt[fixed], tilt][order]
     tilted = replace(cameras.take(origin), tilt=tilt)
     if visibility.world.terrain.flat:
         tilted = with_blind_area(tilted, visibility.targets)

@@ -28,7 +28,8 @@ from gis_fullview.support.threads import in_batches
 
 _WIDEST_WEDGE = 3.0  # degrees
 # How many metres an outline may stray, among walls alone and over rasters.
-_SHARP, _ROUGH = 0.015, 0.2
+_SHARP = 0.015
+_ROUGH = 0.2
 _ROWS_AT_ONCE = 500_000
 _NO_ZONES = Prisms.of(np.empty(0, object), np.empty(0), np.empty(0))
 _X, _Y, _Z, _AZIMUTH, _FOV, _VERTICAL_FOV, _TILT, _NEAR, _FAR, _LONGEST = range(10)
@@ -49,7 +50,8 @@ class _Sweep(NamedTuple):
 
 def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
     """Draw each aimed camera's footprint at face height, as a multipolygon."""
-    world, quality = visibility.world, visibility.targets.quality.min()
+    world = visibility.world
+    quality = visibility.targets.quality.min()
     longest = np.nan_to_num(density_at_one_metre(cameras.pixels, cameras.fov) / quality, nan=np.inf)
     table = np.column_stack(
         [
@@ -78,8 +80,10 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
     )
 
     def batch(low: int, high: int) -> Array:
-        work, room = profiles.scratch(world, _NO_ZONES, reach), _ROWS_AT_ONCE
-        rays, drawn = np.empty((3, *work.found.shape)), [np.empty(0, object)]
+        work = profiles.scratch(world, _NO_ZONES, reach)
+        room = _ROWS_AT_ONCE
+        rays = np.empty((3, *work.found.shape))
+        drawn = [np.empty(0, object)]
         while len(drawn) == 1 or low < high:
             trapezoids = np.empty((room, 9))
             done, count = _sweep(sweep, low, high, work, rays, trapezoids)
@@ -105,7 +109,8 @@ def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, o
     count = 0
     for k in range(profiles.walk(sweep.world, sweep.zones, ray, query, start, work)):
         if work.found[k, 1] - work.found[k, 0] > max(3 * TOUCH, sweep.accuracy / 10):
-            out[count, 0], out[count, 1] = work.found[k, 0], work.found[k, 1]
+            out[count, 0] = work.found[k, 0]
+            out[count, 1] = work.found[k, 1]
             count += 1
     return count
 
@@ -113,10 +118,13 @@ def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, o
 @helper
 def _is_straight(rays: Array, count: int, width: float, accuracy: float) -> bool:
     """Tell whether the middle ray's intervals end on the chords between the outer rays' ends."""
-    cosine, sine = math.cos(math.radians(width / 2)), math.sin(math.radians(width / 2))
+    cosine = math.cos(math.radians(width / 2))
+    sine = math.sin(math.radians(width / 2))
     for k in range(count):
         for end in range(2):
-            left, middle, right = rays[0, k, end], rays[1, k, end], rays[2, k, end]
+            left = rays[0, k, end]
+            middle = rays[1, k, end]
+            right = rays[2, k, end]
             chord = math.hypot((left - right) * cosine, (left + right) * sine)
             twice_area = abs(middle * (left + right) * sine - 2 * left * right * sine * cosine)
             between = min(left, right) * cosine - accuracy <= middle <= max(left, right) + accuracy
@@ -133,11 +141,15 @@ def _sweep(
 
     Returns the first camera that was not done, and the number of rows.
     """
-    rows, border = 0, 0
+    rows = 0
+    border = 0
     for camera in range(low, high):
-        row, first_row, first_border = sweep.cameras[camera], rows, border
+        row = sweep.cameras[camera]
+        first_row = rows
+        first_border = border
         frame = image(row[_FOV], row[_VERTICAL_FOV], row[_TILT])
-        half, eye = frame.half_span, Ray(row[_X], row[_Y], row[_Z], 0.0, 0.0, np.nan)
+        half = frame.half_span
+        eye = Ray(row[_X], row[_Y], row[_Z], 0.0, 0.0, np.nan)
         corners = profiles.corner_bearings(
             sweep.world.walls, sweep.corners, eye, row[_FAR], row[_AZIMUTH] - half, work, _int(0)
         )
@@ -145,7 +157,8 @@ def _sweep(
         sort_rows(work.bearings, corners + 1)
         widest = min(_WIDEST_WEDGE, row[_FOV] / 8, row[_VERTICAL_FOV] / 2)
         narrowest = min(math.degrees(sweep.accuracy / max(row[_FAR], 1.0)), widest)
-        at, width = -half, widest
+        at = -half
+        width = widest
         for corner in range(corners + 1):
             goal = min(work.bearings[corner, 0] - half, half)
             if goal - at < 4 * BESIDE:
@@ -166,15 +179,21 @@ def _sweep(
                 closing = half >= 180 and end > half - 4 * BESIDE
                 right = 2 if after == count else 0
                 for k in range(count):
-                    out[rows, 0], out[rows, 1] = camera, border
+                    out[rows, 0] = camera
+                    out[rows, 1] = border
                     out[rows, 2] = first_border if closing else border + 1
                     out[rows, 3] = row[_AZIMUTH] + at
                     out[rows, 4] = row[_AZIMUTH] + (-half if closing else end)
-                    out[rows, 5], out[rows, 6] = rays[0, k, 0], rays[0, k, 1]
-                    out[rows, 7], out[rows, 8] = rays[right, k, 0], rays[right, k, 1]
+                    out[rows, 5] = rays[0, k, 0]
+                    out[rows, 6] = rays[0, k, 1]
+                    out[rows, 7] = rays[right, k, 0]
+                    out[rows, 8] = rays[right, k, 1]
                     rows += 1
                 for k in range(after):
                     rays[0, k, 0], rays[0, k, 1] = rays[2, k, 0], rays[2, k, 1]
-                at, count, border, width = end, after, border + 1, min(2 * width, widest)
+                at = end
+                count = after
+                border = border + 1
+                width = min(2 * width, widest)
         border += 1
     return high, rows

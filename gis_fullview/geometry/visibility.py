@@ -31,7 +31,9 @@ class Visibility:
     def __init__(
         self, targets: Targets, world: World, max_tilt: float | None, face_height: float
     ) -> None:
-        self.targets, self.world, self.face_height = targets, world, face_height
+        self.targets = targets
+        self.world = world
+        self.face_height = face_height
         self.max_tilt = 90.0 if max_tilt is None else max_tilt
 
     def of(self, targets: Targets) -> "Visibility":
@@ -73,8 +75,10 @@ class Visibility:
                 "sight lines",
                 "Lower `range`, raise `spacing` or `quality`, or use fewer sites or models.",
             )
-        lenses, faces = self._lenses(cameras, aimed), self._faces
-        world, steepest = self.world.occluders, self.steepest
+        lenses = self._lenses(cameras, aimed)
+        faces = self._faces
+        world = self.world.occluders
+        steepest = self.steepest
 
         def batch(low: int, high: int) -> list[list[Array]]:
             found: list[list[Array]] = []
@@ -127,7 +131,8 @@ class Visibility:
         axis = np.nan_to_num(heading(cameras.azimuth + cameras.north))
         span = half_span(cameras) + 1 if aimed else np.full(len(cameras), 180)
         anywhere = aimed or bool((cameras.previous >= 0).any())
-        xy, z = cameras.xy[first[:-1]], cameras.z(self.face_height)[first[:-1]]
+        xy = cameras.xy[first[:-1]]
+        z = cameras.z(self.face_height)[first[:-1]]
         tiers = self._tiers(xy, z, anywhere)
         columns = (
             cameras.xy,
@@ -144,7 +149,8 @@ class Visibility:
 
     @cached_property
     def _faces(self) -> occlusion.Faces:
-        targets, index = self.targets, index_points(self.targets.xy)
+        targets = self.targets
+        index = index_points(self.targets.xy)
         tiers = self._tiers(targets.xy, targets.z)
         columns = (targets.ground, targets.face_height, targets.north, tiers, targets.quality)
         underfoot = targets.criterion == POINT
@@ -152,10 +158,12 @@ class Visibility:
 
     def _buffers(self, room: int) -> occlusion.Traced:
         # Memory that is never written costs nothing, so these allow for the worst case.
-        types, world = (np.int32, np.int32, float, float, np.int8), self.world.occluders
+        types = (np.int32, np.int32, float, float, np.int8)
+        world = self.world.occluders
         edges = len(world.walls.edges) + len(world.crowns.edges)
         camera, target, outward, inward, hidden_by = (np.empty(room, kind) for kind in types)
-        near, lines = np.empty(len(self.targets), np.int64), np.empty((len(self.targets), 5))
+        near = np.empty(len(self.targets), np.int64)
+        lines = np.empty((len(self.targets), 5))
         crossings = np.empty((edges, 7))
         return occlusion.Traced(camera, target, outward, inward, hidden_by, near, lines, crossings)
 

@@ -35,7 +35,8 @@ class World:
     def occluders(self) -> Occluders:
         """The arrays that the kernels read."""
         terrain = self.terrain
-        walls, crowns = self.obstacles.prisms.grid, self.crowns.grid
+        walls = self.obstacles.prisms.grid
+        crowns = self.crowns.grid
         return Occluders(walls, crowns, terrain.ground, terrain.canopy, float(terrain.crown_base))
 
     @cached_property

@@ -22,8 +22,11 @@ def feature_layers(outcome: Outcome) -> dict[str, gpd.GeoDataFrame]:
 def _layers(
     outcome: Outcome, dimension: int, measure: str
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    scene, region = outcome.scene, outcome.region
-    features, targets, projection = scene.features, scene.targets, scene.projection
+    scene = outcome.scene
+    region = outcome.region
+    features = scene.features
+    targets = scene.targets
+    projection = scene.projection
     of_kind = features.dimension == dimension
     rows, owner = np.unique(features.feature[of_kind], return_inverse=True)
 
@@ -47,10 +50,8 @@ def _layers(
         whole = frame(names | columns, mapped, projection.output, features.table.iloc[rows])
         return whole[~shapely.is_missing(gathered)].reset_index(drop=True)
 
-    weight, covered = (
-        of_samples(targets.weight),
-        of_samples(targets.weight * outcome.verdict.covered),
-    )
+    weight = of_samples(targets.weight)
+    covered = of_samples(targets.weight * outcome.verdict.covered)
     true = {
         f"total_{measure}": of_shapes(Region(features, features.shapes).sizes),
         f"covered_{measure}": of_shapes(region.sizes),

@@ -30,7 +30,9 @@ _WEDGE_RADIUS = (0.4, 3.0)
 
 def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFrame]:
     """Make every layer of a plan."""
-    scene, verdict, coverable = outcome.scene, outcome.verdict, outcome.coverable
+    scene = outcome.scene
+    verdict = outcome.verdict
+    coverable = outcome.coverable
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = outcome.succession.ids if outcome.succession else _camera_ids(scene, verdict)
@@ -66,7 +68,8 @@ def _drawn(scene: Scene, columns: dict[str, Array], shapes: Array) -> gpd.GeoDat
 
 def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
     """Number the cameras, letting existing ones keep distinct whole numbers of their own."""
-    cameras, table = verdict.cameras, scene.mounts.table
+    cameras = verdict.cameras
+    table = scene.mounts.table
     if "camera_id" in table and cameras.existing.any():
         own = pd.to_numeric(table["camera_id"].iloc[cameras.row[cameras.existing]], errors="coerce")
         own = own.to_numpy(float, na_value=np.nan)
@@ -80,9 +83,13 @@ def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
 
 
 def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
-    scene, verdict, old_azimuth = outcome.scene, outcome.verdict, outcome.first_azimuth
+    scene = outcome.scene
+    verdict = outcome.verdict
+    old_azimuth = outcome.first_azimuth
     site_ids = scene.mounts.ids[verdict.cameras.row]
-    cameras, sights, count = verdict.cameras, verdict.sights, len(ids)
+    cameras = verdict.cameras
+    sights = verdict.sights
+    count = len(ids)
     turned = is_reaimed(cameras, old_azimuth)
     first_on_site = np.diff(cameras.row, prepend=-1) > 0
     at_stake = scene.targets.weight[sights.target] * verdict.critical
@@ -133,8 +140,10 @@ def _views(scene: Scene, verdict: Verdict, ids: Array, control: Control) -> gpd.
 def _targets(
     scene: Scene, verdict: Verdict, ring: Ring, coverable: Array, reason: Array
 ) -> gpd.GeoDataFrame:
-    targets, features = scene.targets, scene.features
-    feature, is_sample = features.feature[targets.shape], features.dimension[targets.shape] > 0
+    targets = scene.targets
+    features = scene.features
+    feature = features.feature[targets.shape]
+    is_sample = features.dimension[targets.shape] > 0
     seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
     status = np.array(["covered", "uncoverable", "partial", "unseen"], object)[
         np.select([verdict.covered, ~coverable, seen_by > 0], [0, 1, 2], 3)
@@ -161,7 +170,8 @@ def _targets(
         columns["redundancy"] = targets.redundancy.astype(np.int64)
     if scene.settings.required:
         columns["required"] = targets.required
-    xy, carried = features.map_xy[targets.shape], features.table.iloc[feature]
+    xy = features.map_xy[targets.shape]
+    carried = features.table.iloc[feature]
     xy[is_sample] = scene.projection.to_map(targets.xy[is_sample])
     return frame(columns, shapely.points(xy), scene.projection.output, carried)
 
@@ -184,7 +194,9 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     matters = ~verdict.covered[target] & (wanted | ~np.isin(criterion, (FACING, ALONG)))
     rows = np.flatnonzero(matters)
     rows = rows[np.argsort(target[rows], kind="stable")]
-    target, start, width = target[rows], start[rows], width[rows]
+    target = target[rows]
+    start = start[rows]
+    width = width[rows]
 
     some = targets.xy[:: max(len(targets) // 1000, 1)]
     apart = np.median(scene.visibility.tree.query(some, k=2)[0][:, 1])
@@ -199,8 +211,10 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
 
 
 def _sightlines(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
-    order, cameras = np.lexsort((verdict.sights.target, verdict.sights.camera)), verdict.cameras
-    sights, critical = verdict.sights.take(order), verdict.critical[order]
+    order = np.lexsort((verdict.sights.target, verdict.sights.camera))
+    cameras = verdict.cameras
+    sights = verdict.sights.take(order)
+    critical = verdict.critical[order]
     distance, drop = scene.visibility.measure(cameras, sights.camera, sights.target)
     density = density_at_one_metre(cameras.pixels, cameras.fov)[sights.camera]
     ends = np.stack([cameras.xy[sights.camera], scene.targets.xy[sights.target]], axis=1)

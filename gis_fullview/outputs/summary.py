@@ -94,10 +94,15 @@ def summarise(
     command: str, outcome: Outcome, control: Control, camera_digest: str = "", last_id: int = 0
 ) -> Summary:
     """Count the cameras and the targets, and record how the run went."""
-    scene, verdict, optimality = outcome.scene, outcome.verdict, outcome.optimality
-    cameras, weight, paper = verdict.cameras, scene.targets.weight, outcome.rounding
+    scene = outcome.scene
+    verdict = outcome.verdict
+    optimality = outcome.optimality
+    cameras = verdict.cameras
+    weight = scene.targets.weight
+    paper = outcome.rounding
     coverable = outcome.coverable | verdict.covered
-    whole, region = Region(scene.features, scene.features.shapes), outcome.region
+    whole = Region(scene.features, scene.features.shapes)
+    region = outcome.region
     is_point = scene.features.dimension[scene.targets.shape] == 0
     revised = outcome.succession if command == "plan" else None
     possible = _coverable_sizes(outcome, coverable, whole)
@@ -167,7 +172,8 @@ def _coverable_sizes(outcome: Outcome, coverable: Array, whole: Region) -> dict[
     """Give the coverable length and area by dimension, as traced or as the samples suggest."""
     if traced := outcome.coverable_region:
         return {1: traced.length, 2: traced.area}
-    targets, dimension = outcome.scene.targets, whole.features.dimension
+    targets = outcome.scene.targets
+    dimension = whole.features.dimension
     sizes = np.bincount(dimension[targets.shape], targets.size * coverable, 3)
     overlap = whole.area / (whole.sizes[dimension == 2].sum() or 1)
     return {1: float(sizes[1]), 2: float(sizes[2] * overlap)}

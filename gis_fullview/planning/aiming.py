@@ -56,7 +56,9 @@ class Aimed(NamedTuple):
 
 def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> Aimed:
     """Aim the chosen cameras, and put the existing ones among them."""
-    every, picked, scene = formulation.cameras, formulation.camera[chosen], formulation.scene
+    every = formulation.cameras
+    picked = formulation.camera[chosen]
+    scene = formulation.scene
     # An existing camera may have two rows, of which the last is the one that can be turned.
     idle = np.flatnonzero(every.existing & (np.diff(every.row, append=-1) != 0))
     idle = np.r_[
@@ -66,8 +68,10 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
     resting = _resting(formulation)
     rows = np.r_[picked, idle]
     order = np.argsort(rows, kind="stable")
-    rows, azimuth = rows[order], np.r_[formulation.azimuth[chosen], resting[idle]][order]
-    cameras, allowed = every.take(rows), formulation.allowed
+    rows = rows[order]
+    azimuth = np.r_[formulation.azimuth[chosen], resting[idle]][order]
+    cameras = every.take(rows)
+    allowed = formulation.allowed
     azimuth[~cameras.existing & (cameras.fov >= 360)] = 0
     azimuth = np.where(cameras.previous >= 0, cameras.azimuth, azimuth)
 
@@ -79,7 +83,8 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
             windows.sight
         ]
     )
-    arcs, camera = arcs.take(windows.sight), sights.camera[windows.sight]
+    arcs = arcs.take(windows.sight)
+    camera = sights.camera[windows.sight]
     aim = np.where(cameras.fov >= 360, 0, azimuth)[camera]
     seen = ~np.isnan(aim) & (windows.room(aim) >= 0)
     depth = arcs.depth(seen)
@@ -112,7 +117,8 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
 
 def _resting(formulation: Formulation) -> Array:
     """Give each camera's azimuth if the plan has no use for it: its own, unless that intrudes."""
-    cameras, allowed = formulation.cameras, formulation.allowed
+    cameras = formulation.cameras
+    allowed = formulation.allowed
     middle = np.full(len(cameras), np.nan)
     by_width = np.argsort(allowed.width, kind="stable")
     middle[allowed.camera[by_width]] = turn(allowed.low + allowed.width / 2)[by_width]
@@ -127,10 +133,8 @@ def _holds(state: _State, window: int, azimuth: float) -> bool:
 
 @helper
 def _element(state: _State, window: int, step: int) -> int:
-    low, high = (
-        state.first_element[state.target[window]],
-        state.first_element[state.target[window] + 1],
-    )
+    low = state.first_element[state.target[window]]
+    high = state.first_element[state.target[window] + 1]
     return int(low + (state.first[window] + step) % (high - low))
 
 
@@ -168,10 +172,13 @@ def _centre_all(
     for _ in range(_MOST_PASSES):
         settled = True
         for camera in freedom.order:
-            needed, bans, stays = False, _int(0), freedom.unmoved[camera]
+            needed = False
+            bans = _int(0)
+            stays = freedom.unmoved[camera]
             for window in range(state.first_window[camera], state.first_window[camera + 1]):
                 if _is_needed(state, window):
-                    needed, stays = True, stays and _holds(state, window, freedom.resting[camera])
+                    needed = True
+                    stays = stays and _holds(state, window, freedom.resting[camera])
                     if state.half[window] < 180:
                         banned[bans, 0] = state.centre[window] + state.half[window]
                         banned[bans, 1] = state.centre[window] - state.half[window] + 360
@@ -180,19 +187,19 @@ def _centre_all(
             if stays or not needed:
                 wanted = freedom.resting[camera] if freedom.existing[camera] else np.nan
             else:
-                low, high = freedom.first_range[camera, 0], freedom.first_range[camera, 1]
+                low = freedom.first_range[camera, 0]
+                high = freedom.first_range[camera, 1]
                 for k in range(low, high if freedom.width[low] < 360 else low):
-                    end, following = (
-                        freedom.low[k] + freedom.width[k],
-                        k + 1 if k + 1 < high else low,
-                    )
+                    end = freedom.low[k] + freedom.width[k]
+                    following = k + 1 if k + 1 < high else low
                     banned[bans, 0] = end
                     banned[bans, 1] = end + (freedom.low[following] - end) % 360
                     bans += 1
                 widest = -1.0
                 for k in range(gaps_between(banned, bans, gaps) if bans else 0):
                     if gaps[k, 1] > widest:
-                        widest, wanted = gaps[k, 1], (gaps[k, 0] + gaps[k, 1] / 2) % 360
+                        widest = gaps[k, 1]
+                        wanted = (gaps[k, 0] + gaps[k, 1] / 2) % 360
             if not abs(wanted - azimuth[camera]) <= 1e-9 and not np.isnan(
                 np.fmax(wanted, azimuth[camera])
             ):

@@ -29,12 +29,15 @@ class CurveOutcome:
 
 def trace_curve(scene: Scene, method: SolverSettings, control: Control) -> CurveOutcome:
     """Solve for rising caps, each from the plan before it."""
-    method, settings = replace(method, effort=_EFFORT), scene.settings
+    method = replace(method, effort=_EFFORT)
+    settings = scene.settings
     exposure = find_exposure(scene, control.part(0.05, 0.07))
     formulation, _ = prepare(
         scene, exposure, method, control.part(0.07, 0.1, control.remaining / 2)
     )
-    instance, steps, coverability = formulation.instance, settings.steps, formulation.coverability
+    instance = formulation.instance
+    steps = settings.steps
+    coverability = formulation.coverability
     solving = control.part(0.1, 1, max(control.remaining - 1, LEAST_SECONDS))
     by_cost = settings.budget is not None
     top = instance.max_cost if by_cost else instance.max_count
@@ -45,7 +48,9 @@ def trace_curve(scene: Scene, method: SolverSettings, control: Control) -> Curve
     caps = np.unique(caps if by_cost else np.ceil(caps - 1e-9).astype(int))
 
     outcomes: list[Outcome] = []
-    chosen, bounds, judging = NOTHING, [], 0.0
+    chosen = NOTHING
+    bounds = []
+    judging = 0.0
     for number, cap in enumerate(caps):
         if number and control.cancel.is_set():
             break
@@ -54,7 +59,8 @@ def trace_curve(scene: Scene, method: SolverSettings, control: Control) -> Curve
             0.1 + 0.9 * number / len(caps), 0.1 + 0.9 * (number + 1) / len(caps), seconds
         )
         selection = solve(instance.capped(cap, by_cost), method, stage, chosen)
-        chosen, solved_at = selection.chosen, control.elapsed
+        chosen = selection.chosen
+        solved_at = control.elapsed
         outcome = realise(formulation, chosen, control.silent())
         judging = control.elapsed - solved_at
         # A plan may cover a little more by luck, and a larger budget can keep that plan.

@@ -12,7 +12,8 @@ from gis_fullview.support.wording import amount, counted
 
 def with_caps(instance: Instance, scene: Scene, committed: tuple[int, float]) -> Instance:
     """Apply the settings' caps, given the count and the cost of the locked cameras."""
-    settings, (count, cost) = scene.settings, committed
+    settings = scene.settings
+    (count, cost) = committed
     cameras, budget = (
         np.inf if cap is None else cap for cap in (settings.cameras, settings.budget)
     )

@@ -20,7 +20,8 @@ from gis_fullview.support.control import Control
 from gis_fullview.support.threads import in_batches
 
 # The coarsest cells are this share of a camera's range, or of a small polygon's width.
-_OF_RANGE, _OF_WIDTH = 1 / 40, 1 / 12
+_OF_RANGE = 1 / 40
+_OF_WIDTH = 1 / 12
 _LEAST_BATCH = 4_000
 
 
@@ -63,10 +64,8 @@ class Region:
 
 def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     """Trace what some judged cameras cover of each line and polygon."""
-    cameras, tolerance = (
-        verdict.cameras.take(is_directed(verdict.cameras)),
-        scene.settings.aim_tolerance,
-    )
+    cameras = verdict.cameras.take(is_directed(verdict.cameras))
+    tolerance = scene.settings.aim_tolerance
     # A covered point's label stands for the set of cameras that it depends on.
     marks = np.random.default_rng(0).integers(2**30, size=len(cameras))
 
@@ -92,13 +91,15 @@ def trace_region(
 
     `marked` says which of the scene's own targets pass, and serves for the points.
     """
-    features, terrain = scene.features, scene.visibility.world.terrain
+    features = scene.features
+    terrain = scene.visibility.world.terrain
     shapes = np.full(len(features.shapes), None)
     points = scene.targets.shape[marked & (features.dimension[scene.targets.shape] == 0)]
     shapes[points] = features.shapes[points]
     if not features.sampled or not len(cameras):
         return Region(features, shapes)
-    index, reach = cKDTree(cameras.xy), cameras.max_range.max()
+    index = cKDTree(cameras.xy)
+    reach = cameras.max_range.max()
     step = _OF_RANGE * max(np.median(cameras.max_range), reach / 4, 1)
 
     def near(xy: Array, distance: Array) -> Array:

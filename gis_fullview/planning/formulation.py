@@ -59,7 +59,8 @@ class Formulation:
 
 def find_exposure(scene: Scene, control: Control) -> privacy.Exposure:
     """Find where privacy zones show from the scene's cameras. It does not depend on the samples."""
-    visibility, cameras = scene.visibility, scene.cameras
+    visibility = scene.visibility
+    cameras = scene.cameras
     return privacy.find_exposure(
         visibility.world, scene.zones, cameras, visibility.face_height, control
     )
@@ -80,7 +81,8 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
 
     control.step(0.8, "Sweeping directions")
     useful = (arcs.span > 0) & (coverable & ((targets.weight > 0) | targets.required))[arcs.target]
-    rows, cameras = np.flatnonzero(useful[offered.windows.sight]), offered.cameras
+    rows = np.flatnonzero(useful[offered.windows.sight])
+    cameras = offered.cameras
     # Each window starts one option at most.
     limits.check(len(rows) + len(offered.allowed), limits.OPTIONS, "options", _REMEDY)
     # Each camera that may be kept gets a target of its own, which weighs nothing.
@@ -88,13 +90,16 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
     own = Windows(
         len(arcs) + np.arange(len(keepers)), np.zeros(len(keepers)), np.full(len(keepers), 180.0)
     )
-    windows, camera = offered.windows.take(rows), offered.camera[rows]
+    windows = offered.windows.take(rows)
+    camera = offered.camera[rows]
     if len(keepers):
         order = np.argsort(np.r_[camera, keepers], kind="stable")
-        windows, camera = Windows.join([windows, own]).take(order), np.r_[camera, keepers][order]
+        windows = Windows.join([windows, own]).take(order)
+        camera = np.r_[camera, keepers][order]
         arcs = _with_own_targets(arcs, len(keepers))
     options, members = sweep(offered.allowed, windows, camera, len(cameras))
-    camera, padding = options.camera, (0, len(keepers))
+    camera = options.camera
+    padding = (0, len(keepers))
     penalty = np.ceil(targets.weight.sum() + 1) * np.pad(targets.required & coverable, padding)
     whole = Instance(
         arcs.take(members.sight),
@@ -111,7 +116,8 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
     )
     del arcs, members, windows, rows, useful
     free = (offered.turnable | offered.optional)[camera]
-    reduced, held = whole.reduce(np.flatnonzero(free), np.flatnonzero(~free)), np.flatnonzero(~free)
+    reduced = whole.reduce(np.flatnonzero(free), np.flatnonzero(~free))
+    held = np.flatnonzero(~free)
     reduced = drop_dominated(reduced)
     committed = whole.count(held), whole.spend(held)
     return Formulation(
@@ -164,7 +170,8 @@ def candidates(
     )
     sights = clear if cameras is scene.cameras else replace(clear.take(sight), camera=camera)
     windows = aim_windows(visibility, cameras, sights, tolerance, slope)
-    camera, windows = camera[windows.sight], replace(windows, sight=sight[windows.sight])
+    camera = camera[windows.sight]
+    windows = replace(windows, sight=sight[windows.sight])
 
     allowed = privacy.allowed_azimuths(cameras, exposure.take(origin), tolerance + privacy.MARGIN)
     has_room = np.bincount(allowed.camera, minlength=len(cameras)) > 0
@@ -172,12 +179,14 @@ def candidates(
     movable = ~cameras.locked & (~cameras.existing | (can_turn & scene.settings.reaim))
     turnable = movable & (cameras.previous < 0)
     # An earlier camera can be kept only if it is aimed, and keeps off the privacy zones.
-    directed, droppable = is_directed(cameras), movable & (cameras.previous >= 0)
+    directed = is_directed(cameras)
+    droppable = movable & (cameras.previous >= 0)
     private = allowed.room(np.nan_to_num(cameras.azimuth)) >= 0
     optional = droppable & np.where(directed, private, cameras.existing)
     still = np.flatnonzero(optional | ~movable)
     if not (aimable := (turnable | directed)[camera]).all():
-        windows, camera = windows.take(aimable), camera[aimable]
+        windows = windows.take(aimable)
+        camera = camera[aimable]
     kept = AzimuthRanges(still, np.nan_to_num(cameras.azimuth[still]), np.zeros(len(still)))
     allowed = AzimuthRanges.join([allowed.take(turnable[allowed.camera]), kept])
     allowed = allowed.take(np.argsort(allowed.camera, kind="stable"))
@@ -193,5 +202,6 @@ def usable_arcs(visibility: Visibility, clear: SightLines, usable: Array) -> Arc
         return compose(clear, visibility.targets)
     arcs = compose(clear.take(usable), visibility.targets)
     first, span = np.zeros((2, len(clear)), np.int32)
-    first[usable], span[usable] = arcs.first, arcs.span
+    first[usable] = arcs.first
+    span[usable] = arcs.span
     return replace(arcs, target=clear.target, first=first, span=span)

@@ -42,7 +42,8 @@ def coverage(
     windows = aim_windows(visibility, cameras, sights, tolerance)
     azimuth = np.where(cameras.fov >= 360, 0, cameras.azimuth)[sights.camera[windows.sight]]
     room = np.where(np.isnan(azimuth), -1, windows.room(azimuth))
-    sights, room = sights.take(windows.sight[room >= 0]), room[room >= 0]
+    sights = sights.take(windows.sight[room >= 0])
+    room = room[room >= 0]
     arcs = compose(sights, visibility.targets)
     depth = arcs.depth()
     covered = arcs.complete(depth)
@@ -62,7 +63,8 @@ def judge(
 
     `sights` are their clear sight lines, if those have been traced already.
     """
-    visibility, tolerance = scene.visibility, scene.settings.aim_tolerance
+    visibility = scene.visibility
+    tolerance = scene.settings.aim_tolerance
     if sights is None:
         sights = visibility.sights(cameras, control, aimed=True)
     found = coverage(visibility, cameras, sights, tolerance)

@@ -24,7 +24,8 @@ _CURES = {
 
 def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
     """Explain an interrupted or empty plan, and any cameras that were allowed but not used."""
-    said, scene = [], outcome.scene
+    said = []
+    scene = outcome.scene
     cap = scene.settings.cameras
     if outcome.interrupted:
         said.append("The search was interrupted. This is the best plan that it had found.")
@@ -41,7 +42,8 @@ def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
             why = "the solver found no use for them"
         why = f"the budget is spent, or {why}" if left < dearest else why
         said.append(f"Left out {spare} of the {cap:,} allowed: {why}.")
-    features, region = scene.features, outcome.region
+    features = scene.features
+    region = outcome.region
     short = features.terms.required & (
         region.sizes < 0.999 * Region(features, features.shapes).sizes
     )
@@ -55,7 +57,9 @@ def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
 
 def camera_notes(outcome: Outcome) -> tuple[str, ...]:
     """Point out the cameras and sites that need attention."""
-    said, verdict, scene = [], outcome.verdict, outcome.scene
+    said = []
+    verdict = outcome.verdict
+    scene = outcome.scene
     cameras = scene.cameras
     buried = scene.visibility.world.in_tree(cameras.xy, cameras.z(scene.visibility.face_height))
     for noun, rows in (("site", ~cameras.existing), ("existing camera", cameras.existing)):
@@ -80,8 +84,10 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
 
 def advice(outcome: Outcome) -> str | None:
     """Say what would raise the coverage: more cameras, or a cure for what is out of reach."""
-    scene, weight = outcome.scene, outcome.scene.targets.weight
-    settings, said = scene.settings, []
+    scene = outcome.scene
+    weight = outcome.scene.targets.weight
+    settings = scene.settings
+    said = []
     if not outcome.covered_weight:
         return None
     if weight @ (outcome.coverable & ~outcome.verdict.covered) > _NOTABLE * weight.sum():

@@ -25,7 +25,8 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
-_COARSE_SHARE, _GAPS_SHARE = 0.27, 0.7
+_COARSE_SHARE = 0.27
+_GAPS_SHARE = 0.7
 # Finer samples are worth their cost only with this many times as long left as the coarse ones took.
 _ROOM_TO_REFINE = 8
 # A smaller share is within the accuracy to which the ground is traced.
@@ -52,7 +53,8 @@ def optimise(
     closes_gaps = goal is not None and refinement.is_refinable(scene)
     reserve = finishing_seconds(formulation, goal, method, start, writing_seconds, control)
     solving = solving_stage(control.part(0.4, 0.85), reserve, 1 - _GAPS_SHARE * closes_gaps)
-    prepared, brief = control.elapsed, solving.remaining <= LEAST_SECONDS
+    prepared = control.elapsed
+    brief = solving.remaining <= LEAST_SECONDS
     solved = select(formulation, goal, method, solving, start)
     outcome = realise(formulation, solved.chosen, control.part(0.85, 0.9))
     if closes_gaps:
@@ -78,7 +80,8 @@ def optimise(
 
 def _unless_no_gain(outcome: Outcome, formulation: Formulation, control: Control) -> Outcome:
     """Go back to the earlier plan if the changes gain at the samples, but not on the ground."""
-    instance, earlier = formulation.instance, np.flatnonzero(formulation.instance.keep)
+    instance = formulation.instance
+    earlier = np.flatnonzero(formulation.instance.keep)
     if (
         not len(earlier)
         or not instance.allows(earlier)

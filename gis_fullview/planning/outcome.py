@@ -104,8 +104,10 @@ class Outcome:
 
 def realise(formulation: Formulation, chosen: Array, control: Control) -> Outcome:
     """Turn a solution into cameras, centre them, and judge them afresh."""
-    scene, coverable = formulation.scene, formulation.coverability.coverable
-    interrupted, settings = control.cancel.is_set(), scene.settings
+    scene = formulation.scene
+    coverable = formulation.coverability.coverable
+    interrupted = control.cancel.is_set()
+    settings = scene.settings
     control.report(0, "Aiming and checking the cameras")
     cameras, old_azimuth, sights = final_cameras(formulation, chosen, control.silent())
     verdict = judge(scene, cameras, control.silent(), sights)

@@ -62,7 +62,8 @@ def explain_uncoverable(
 
 def explain_audit(scene: Scene, verdict: Verdict, control: Control) -> Array:
     """Explain the targets that some cameras, as they stand, do not cover."""
-    cameras, visibility = verdict.cameras, scene.visibility
+    cameras = verdict.cameras
+    visibility = scene.visibility
     reason = shortfall(scene, cameras, verdict.sights, ~verdict.covered, "camera")
     if visibility.world.is_bare_plain:
         return reason
@@ -123,7 +124,8 @@ def _open_side(scene: Scene, sights: SightLines) -> Array:
 
 
 def _advice(scene: Scene, clear: SightLines, reason: Array) -> str:
-    targets, cameras = scene.targets, scene.cameras
+    targets = scene.targets
+    cameras = scene.cameras
     wanted = targets.weight > 0
     if (reason[wanted] == INSIDE).all():
         return "Every target is inside a building. Check `targets` and `obstacles`."

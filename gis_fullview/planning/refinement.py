@@ -20,9 +20,11 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # The finest spacing, as a share of a camera's range and of the width of all the polygons.
-_FINEST, _OF_WIDTH = 1 / 40, 1 / 16
+_FINEST = 1 / 40
+_OF_WIDTH = 1 / 16
 # Pairs of camera and sample in range that fine samples may add: for each second, or with no limit.
-_PAIRS_A_SECOND, _PAIRS = 50_000, 1_000_000
+_PAIRS_A_SECOND = 50_000
+_PAIRS = 1_000_000
 # Solvers that build the whole model get fewer.
 _WHOLE_MODEL_SHARE = 0.1
 # A gap narrower than this is within the accuracy of the covered region.
@@ -44,14 +46,16 @@ def refine_everywhere(scene: Scene, solver: str, control: Control) -> Scene | No
 
 def refine_around(scene: Scene, cameras: Cameras, solver: str, control: Control) -> Scene | None:
     """Sample finely within range of some cameras, or give None if the time allows no more."""
-    features, rows = scene.features, np.flatnonzero(_automatic(scene))
+    features = scene.features
+    rows = np.flatnonzero(_automatic(scene))
     discs = shapely.buffer(shapely.points(cameras.xy), cameras.max_range, quad_segs=4)
     shape, disc = shapely.STRtree(discs).query(features.shapes[rows], "intersects")
     if not len(shape):
         return None
     touched, first = np.unique(shape, return_index=True)
     focus = np.array([shapely.union_all(discs[near]) for near in np.split(disc, first[1:])])
-    near, far = np.full(len(rows), None), features.shapes[rows].copy()
+    near = np.full(len(rows), None)
+    far = features.shapes[rows].copy()
     near[touched] = shapely.intersection(far[touched], focus)
     far[touched] = shapely.difference(far[touched], focus)
     (near, near_rows), (far, far_rows) = (_parts(scene, pieces, rows) for pieces in (near, far))
@@ -67,7 +71,8 @@ def sample_gaps(scene: Scene, coverable: Region, covered: Region) -> Scene:
 
     Each takes its weight from the sample nearest to it, so that the total stays about the same.
     """
-    features, targets = scene.features, scene.targets
+    features = scene.features
+    targets = scene.targets
     rows = np.flatnonzero(_automatic(scene) & (coverable.sizes > 0))
     margin = shapely.buffer(covered.shapes[rows], _HAIRLINE, quad_segs=1)
     gaps = np.where(
@@ -78,7 +83,8 @@ def sample_gaps(scene: Scene, coverable: Region, covered: Region) -> Scene:
     gaps, rows = _parts(scene, gaps, rows)
     # Wide gaps hold samples already.
     held = shapely.STRtree(gaps).query(shapely.points(targets.xy), "dwithin", _HAIRLINE / 2)[1]
-    gaps, rows = np.delete(gaps, held), np.delete(rows, held)
+    gaps = np.delete(gaps, held)
+    rows = np.delete(rows, held)
     added = sample(gaps, np.full(len(gaps), scene.coarse_spacing))
     added = replace(added, shape=rows[added.shape])
     new = features.targets_at(added, scene.visibility.world.terrain)
@@ -90,7 +96,8 @@ def sample_gaps(scene: Scene, coverable: Region, covered: Region) -> Scene:
 
 def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
     """Find the options that are most like some new or re-aimed cameras, as a start for a search."""
-    every, instance = formulation.cameras, formulation.instance
+    every = formulation.cameras
+    instance = formulation.instance
     chosen: list[int] = []
     site = every.row[formulation.camera]
     for i in np.flatnonzero(~np.isnan(cameras.azimuth) | (cameras.previous >= 0)):
@@ -128,7 +135,8 @@ def _fine_spacing(
     """Give the finest spacing that the time allows, and the finest that is of any use."""
     area = float(shapely.area(pieces).sum())
     length = float(shapely.length(pieces[shapely.get_dimensions(pieces) == 1]).sum())
-    cameras, extent = scene.cameras, max(np.sqrt(area), length / 4)
+    cameras = scene.cameras
+    extent = max(np.sqrt(area), length / 4)
     finest = min(_FINEST * float(np.median(cameras.max_range)), _OF_WIDTH * extent)
     probes = sample(pieces, np.full(len(pieces), max(extent / 30, scene.coarse_spacing))).xy
     probes = probes[:: len(probes) // 300 + 1]
@@ -144,7 +152,8 @@ def _fine_spacing(
 
 def _resample(scene: Scene, pieces: Array, rows: Array, spacing: Array | float) -> Scene:
     """Sample pieces of the shapes `rows`, and the shapes with a spacing of their own as before."""
-    features, others = scene.features, np.flatnonzero(~_automatic(scene))
+    features = scene.features
+    others = np.flatnonzero(~_automatic(scene))
     spacings = np.r_[
         np.broadcast_to(spacing, len(pieces)), np.nan_to_num(features.spacing[others], nan=1)
     ]

@@ -33,7 +33,8 @@ class Solved:
 
 def cover_goal(formulation: Formulation) -> Goal | None:
     """Give the weight of samples that `cover` asks for, if it is set."""
-    scene, instance = formulation.scene, formulation.instance
+    scene = formulation.scene
+    instance = formulation.instance
     if scene.settings.cover is None:
         return None
     coverable = float(scene.targets.weight @ formulation.coverability.coverable)
@@ -91,7 +92,9 @@ def _with_required(
     formulation: Formulation, method: SolverSettings, control: Control, start: Array
 ) -> Array:
     """Find a solution that covers every required target, or say why there is none."""
-    scene, instance, possible = formulation.scene, formulation.instance, formulation.coverability
+    scene = formulation.scene
+    instance = formulation.instance
+    possible = formulation.coverability
     targets = scene.targets
     if (lost := targets.required & ~possible.coverable).any():
         raise InputError(
@@ -103,7 +106,8 @@ def _with_required(
         return start
     alone = replace(instance, weight=(instance.penalty > 0) * 1.0, penalties=None, base=0.0)
     reduced = alone.reduce(np.arange(len(alone)))
-    part, wanted = reduced.instance, alone.total
+    part = reduced.instance
+    wanted = alone.total
     # This part is small, and decides whether there is a plan, so it gets the best solver.
     method = replace(
         method, solver="milp" if method.solver == "milp" else "auto", restarts=True, prove=True
@@ -132,7 +136,8 @@ def _with_required(
 def _what_it_takes(
     formulation: Formulation, alone: Instance, method: SolverSettings, control: Control
 ) -> str:
-    by_cost, (count, cost) = bool(np.isfinite(alone.max_cost)), formulation.committed
+    by_cost = bool(np.isfinite(alone.max_cost))
+    (count, cost) = formulation.committed
     free = replace(alone, max_count=np.inf, max_cost=np.inf, min_kept=0)
     part = free.reduce(np.arange(len(free))).instance
     try:

@@ -28,8 +28,11 @@ _MOST_ROUNDS = 10
 _WHOLE = 0.999
 # Each round asks the samples for what is missing on the ground, and a margin. While there is time
 # for further rounds that is a small share of the goal, and otherwise this share of what is missing.
-_EARLY_MARGIN, _MARGIN = 0.001, 0.3
-_ROUND_SHARE, _LEAST_SECONDS, _LEAST_ROUNDS = 0.35, 0.3, 3
+_EARLY_MARGIN = 0.001
+_MARGIN = 0.3
+_ROUND_SHARE = 0.35
+_LEAST_SECONDS = 0.3
+_LEAST_ROUNDS = 3
 
 
 def reach_true_share(
@@ -41,7 +44,9 @@ def reach_true_share(
     that is left goes to making the plan smaller. The result is judged on the samples that the plan
     began with, for which its bounds hold.
     """
-    scene, best, latest = outcome.scene, outcome, outcome
+    scene = outcome.scene
+    best = outcome
+    latest = outcome
     coverable = coverable_ground(scene, exposure, outcome.coverable, control)
     wanted = min(scene.settings.cover or 0, _WHOLE) * coverable.weight
     method = replace(method, effort=0.3 * method.effort, prove=False, restarts=False)
@@ -63,11 +68,10 @@ def reach_true_share(
         began = control.elapsed
         control.report(number / _MOST_ROUNDS, "Closing the gaps between the samples")
         finer = refinement.sample_gaps(latest.scene, coverable, latest.region)
-        formulation, cameras = (
-            formulate_scene(finer, exposure, control.silent()),
-            latest.verdict.cameras,
-        )
-        instance, goal = formulation.instance, cover_goal(formulation)
+        formulation = formulate_scene(finer, exposure, control.silent())
+        cameras = latest.verdict.cameras
+        instance = formulation.instance
+        goal = cover_goal(formulation)
         assert goal is not None
         reached = float(finer.targets.weight @ judge(finer, cameras, control.silent()).covered)
         missing = wanted - latest.region.weight
@@ -76,14 +80,16 @@ def reach_true_share(
         asked = min(reached + missing + margin, instance.total)
         seconds = max(control.remaining - overhead, 0) * _ROUND_SHARE + _LEAST_SECONDS
         stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
-        start, searching = refinement.nearest_options(formulation, cameras), control.elapsed
+        start = refinement.nearest_options(formulation, cameras)
+        searching = control.elapsed
         try:
             chosen = select(formulation, replace(goal, weight=asked), method, stage, start).chosen
         except (InputError, Cancelled):
             break
         searched = control.elapsed - searching
         latest = realise(formulation, chosen, replace(control, progress=None))
-        overhead, before = control.elapsed - began - searched, best
+        overhead = control.elapsed - began - searched
+        before = best
         best = max(best, latest, key=merit)
         if best is before and best.region.weight >= wanted and searched < seconds / 2:
             break

@@ -24,7 +24,8 @@ class Succession:
 
 def succession(previous: Previous, cameras: Cameras) -> Succession:
     """Let a camera that stays on its site keep its id, and give the others unused ids."""
-    old, predecessor = previous.cameras, cameras.previous.copy()
+    old = previous.cameras
+    predecessor = cameras.previous.copy()
     left = np.setdiff1d(np.arange(len(old)), predecessor)
     changed = 0
     for i in np.flatnonzero((predecessor < 0) & np.isin(cameras.row, old.row[left])):
@@ -34,7 +35,8 @@ def succession(previous: Previous, cameras: Cameras) -> Succession:
             left = left[left != predecessor[i]]
             same = np.array_equal(old.azimuth[predecessor[i]], cameras.azimuth[i], equal_nan=True)
             changed += not (same and cameras.existing[i])
-    added, last = predecessor < 0, previous.history.last_camera_id
+    added = predecessor < 0
+    last = previous.history.last_camera_id
     ids = np.where(added, last + np.cumsum(added), np.r_[previous.ids, 0][predecessor])
     return Succession(
         predecessor, ids, last + int(added.sum()), int(added.sum()), len(left), changed

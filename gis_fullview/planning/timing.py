@@ -22,7 +22,8 @@ _REHEARSAL = 0.03
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
 _MARGIN = 1.2
 # Starting and ending the process take this long, and the solver may overrun by this share.
-_EXIT_SECONDS, _SPARE = 0.45, 0.02
+_EXIT_SECONDS = 0.45
+_SPARE = 0.02
 
 
 def solving_stage(control: Control, reserve: float, share: float = 1) -> Control:
@@ -42,7 +43,8 @@ def finishing_seconds(
     """Measure how long it takes to aim, judge, draw and write a plan, by rehearsing it."""
     if not control.timed or control.remaining < 2 * LEAST_SECONDS:
         return 0.0
-    instance, quiet = formulation.instance, replace(control, progress=None, warnings=[])
+    instance = formulation.instance
+    quiet = replace(control, progress=None, warnings=[])
     chosen = start if len(start) else np.flatnonzero(instance.keep)
     brief = quiet.part(0, 0, _REHEARSAL * control.remaining)
     if not len(chosen) and not formulation.scene.features.sampled:

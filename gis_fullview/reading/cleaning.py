@@ -95,7 +95,8 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
             f"{layer.name}: the Z values of {counted(raised.sum(), 'feature')} are not used. "
             "Heights count from the `terrain`, or else from flat ground."
         )
-    flat, deep = parts.shapes.copy(), shapely.get_coordinate_dimension(parts.shapes) > 2
+    flat = parts.shapes.copy()
+    deep = shapely.get_coordinate_dimension(parts.shapes) > 2
     flat[deep] = shapely.force_2d(flat[deep])
     parts = _explode(replace(parts, shapes=flat))
     wanted = shapes_for(role)
@@ -124,7 +125,8 @@ def repair(parts: Parts, control: Control | None = None) -> Parts:
         return parts
     shapes = parts.shapes.copy()
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    parts, vanished = replace(parts, shapes=shapes), shapely.is_empty(shapes)
+    parts = replace(parts, shapes=shapes)
+    vanished = shapely.is_empty(shapes)
     if control:
         if (mended := invalid & ~vanished).any():
             control.warn(

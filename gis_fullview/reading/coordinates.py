@@ -69,7 +69,8 @@ def locate(layer: Layer, settings: Settings, control: Control) -> Layer:
         # In German, longitude and latitude are also length and width.
         sized = matching(layer.table.columns, header_keys("länge laenge"))
         for across, up in ((_LONGITUDE, _LATITUDE), (_X, _Y))[:: -1 if sized else 1]:
-            xs, ys = matching(layer.table.columns, across), matching(layer.table.columns, up)
+            xs = matching(layer.table.columns, across)
+            ys = matching(layer.table.columns, up)
             if len(xs) == len(ys) == 1:
                 return _from_pair(layer, xs[0], ys[0])
             if xs and ys and len(xs + ys) > 2:
@@ -129,7 +130,8 @@ def _from_position(layer: Layer, column: str, control: Control) -> Layer | None:
 
 def _parsed(texts: Array) -> Array:
     """Read shapes from WKT, from WKB in hexadecimal, or from GeoJSON."""
-    text, shapes = pd.Series(texts, dtype="string"), np.full(len(texts), None)
+    text = pd.Series(texts, dtype="string")
+    shapes = np.full(len(texts), None)
     is_hex = text.str.fullmatch(r"(0x|\\x)?0[01]([0-9A-Fa-f]{2}){8,}").to_numpy(bool)
     is_json = text.str.startswith("{").to_numpy(bool)
     digits = text[is_hex].str.replace(r"^(0x|\\x)", "", regex=True).to_numpy(object)

@@ -39,7 +39,8 @@ def check_labels(layers: Sequence[Parts]) -> None:
             "Give every layer a real CRS."
         )
     for parts in layers:
-        crs, name = crs_of(parts), parts.layer.name
+        crs = crs_of(parts)
+        name = parts.layer.name
         x, y = np.median(np.abs(parts.drawn), axis=0)
         if crs.is_geographic and (x > 400 or y > 90):
             cause = "Its latitude and longitude look swapped" if x <= 90 and y <= 180 else (
@@ -142,7 +143,8 @@ def _name_outliers(parts: Parts, distance: Array, control: Control) -> None:
 
 
 def _apart(parts: Parts, projection: Projection, distance: float) -> str:
-    xy, crs = np.median(parts.drawn, axis=0, keepdims=True), crs_of(parts)
+    xy = np.median(parts.drawn, axis=0, keepdims=True)
+    crs = crs_of(parts)
     away = f"{distance / 1000:,.0f} km" if np.isfinite(distance) else "far"
     problem = f"{parts.layer.name} does not overlap the other layers: it lies {away} away."
     if not projection.crs.is_engineering:

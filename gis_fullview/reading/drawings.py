@@ -37,7 +37,8 @@ def with_solids(parts: Parts, sites: Array, control: Control) -> Parts:
     """Make a drawing's closed outlines solid, unless they enclose sites or other outlines."""
     if not is_drawing(parts.layer) or not (closed := is_outline(parts.shapes)).any():
         return parts
-    rows, areas = np.flatnonzero(closed), as_polygons(parts.shapes[closed])
+    rows = np.flatnonzero(closed)
+    areas = as_polygons(parts.shapes[closed])
     inner = shapely.buffer(shapely.make_valid(areas), -_WITHIN)
     names = parts.layer.table["Layer"].astype(str).iloc[parts.row[rows]]
     fence = names.str.contains(_ENCLOSURE, case=False).to_numpy(bool).copy()

@@ -59,7 +59,8 @@ class FileReader:
             raise InputError(f"{address} cannot be read: {error.strerror}.") from None
 
     def _read(self, address: Address) -> Layer:
-        suffix, encoding = address.path.suffix.lower(), self.settings.encoding
+        suffix = address.path.suffix.lower()
+        encoding = self.settings.encoding
         if suffix in _TABLES:
             return spreadsheets.read(address, self.is_header, encoding, self.control)
         if suffix in _JSON:

@@ -22,7 +22,8 @@ def load_layers(
     The ground plane is centred on the first role of `centre` that has shapes, and the output
     takes the CRS of the first such role of `mapped`.
     """
-    control, raw = reader.control, {}
+    control = reader.control
+    raw = {}
     for number, (role, given) in enumerate(sources.items()):
         control.step(number / len(sources), "Reading layers")
         cleaned = [clean(layer, role, control) for layer in reader.layers(given, role)]

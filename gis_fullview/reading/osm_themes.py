@@ -58,7 +58,8 @@ def tagged(frame: pd.DataFrame) -> pd.DataFrame:
 
 def in_theme(frame: pd.DataFrame, theme: str) -> pd.Series:
     """Mark the features of a theme that are out of doors and above the ground."""
-    (dimension, test), tags = _THEMES[theme], tagged(frame)
+    (dimension, test) = _THEMES[theme]
+    tags = tagged(frame)
     passage = tags["tunnel"] == "building_passage"
     hidden = (
         ((pd.to_numeric(tags["layer"], errors="coerce") < 0) & ~passage)

@@ -39,7 +39,8 @@ class Reader:
     """Reads the layers of one run, and notes the files and the settings that were used."""
 
     def __init__(self, settings: Settings, control: Control) -> None:
-        self.settings, self.control = settings, control
+        self.settings = settings
+        self.control = control
         self.files: list[Path] = []
         self.used: set[str] = set()
         self.kept: Inputs = {}  # everything that was read, for the plan to hold

@@ -113,7 +113,9 @@ def part_values(
     Empty cells take the fallback, else the default with a warning, else NaN. If `need` says why
     a value is needed, NaN is an error instead. The field may also belong to `others` alone.
     """
-    name, value, constant = setting.name, settings.value(setting), settings.constant(setting)
+    name = setting.name
+    value = settings.value(setting)
+    constant = settings.constant(setting)
     if not isinstance(value, Field):
         return np.full(sum(len(parts.shapes) for parts in layers), constant)
     links = [link for parts in (*layers, *others) for link in fields.resolve(parts.layer, value)]
@@ -127,7 +129,8 @@ def part_values(
         control.warn(f"`{name}` names {listed(lacking)}, which no layer has as a field.")
     found = [np.empty(0)]
     for parts in layers:
-        layer, read = parts.layer, np.full(len(parts.layer), np.nan)
+        layer = parts.layer
+        read = np.full(len(parts.layer), np.nan)
         for link in fields.resolve(layer, value):
             rows = np.isnan(read)
             read[rows] = _read_link(layer.take(rows), link, setting, settings, control)
@@ -152,7 +155,8 @@ def _read_link(
     layer: Layer, link: fields.Link, setting: Setting[Any], settings: Settings, control: Control
 ) -> Array:
     """Read one field of a setting in its unit, with NaN for the values that stand for "unknown"."""
-    scale, is_height = 0.0, setting.name.endswith(("height", "base"))
+    scale = 0.0
+    is_height = setting.name.endswith(("height", "base"))
     if is_height and not link.unit and fields.names_storeys(link.column):
         control.warn(
             f"{layer.name}: '{link.column}' is taken to count storeys of "

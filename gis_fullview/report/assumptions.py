@@ -10,7 +10,8 @@ from gis_fullview.support.wording import amount
 def assumptions(plan: PlanTables) -> list[str]:
     """List the assumptions behind a plan's figures."""
     summary, _ = prose.facts(plan)
-    inputs, cameras = summary.inputs, plan.cameras
+    inputs = summary.inputs
+    cameras = plan.cameras
     said = ["The ground is taken as flat, because no terrain model was given."]
     if "terrain" in inputs:
         ground = _metres(plan.targets["ground"])
@@ -29,7 +30,8 @@ def assumptions(plan: PlanTables) -> list[str]:
     )
     said.append("Vehicles, crowds, signs, light and weather are not modelled.")
     # Plans from 0.1.0 have no true area, and were judged by its simpler camera.
-    traced, tilted = summary.total_area is not None, cameras["tilt"].notna().any()
+    traced = summary.total_area is not None
+    tilted = cameras["tilt"].notna().any()
     said.append(
         "A tilted camera is a pinhole with a rectangular image. From 180° up it sees a band."
         if tilted and traced

@@ -17,15 +17,19 @@ from gis_fullview.report.figure import new_axes
 def draw_curve(table: pd.DataFrame, summary: Mapping[str, Any], ax: Axes | None) -> Axes:
     """Draw what is covered, and the bound on it, against the budget."""
     ax = ax or new_axes(7, 4.2)
-    cap, colour = table.iloc[:, 0], palette.STATUS["covered"][0]
+    cap = table.iloc[:, 0]
+    colour = palette.STATUS["covered"][0]
     units = {"area": "m²", "length": "m"}
     measures = [name for name in units if f"covered_{name}" in table]
-    whole, covered = summary["total_weight"], table["covered_weight"]
+    whole = summary["total_weight"]
+    covered = table["covered_weight"]
     what = "all the weight" if summary["weighted"] else f"all {summary['targets']:,} targets"
     # The bound is on weight, so it shares an axis with the ground only where the two are the same.
     if len(measures) == 1 and math.isclose(summary[f"total_{measures[0]}"], whole, rel_tol=1e-6):
-        covered, what = table[f"covered_{measures[0]}"], f"all {whole:,.0f} {units[measures[0]]}"
-    share, bound = covered / whole, table["upper_bound"] / whole
+        covered = table[f"covered_{measures[0]}"]
+        what = f"all {whole:,.0f} {units[measures[0]]}"
+    share = covered / whole
+    bound = table["upper_bound"] / whole
     limit = "No plan does better" + (" at the samples" if summary["sampled"] else " than this")
     ax.fill_between(cap, share, bound, color=colour, alpha=0.1, linewidth=0)
     ax.plot(cap, bound, "--", color="0.45", linewidth=1, label=limit)

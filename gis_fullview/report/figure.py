@@ -51,7 +51,9 @@ class MapPainter:
     """Draws parts of one plan's map, in metres with north up."""
 
     def __init__(self, plan: PlanTables, plane: Plane) -> None:
-        self.plan, self.plane, self.is_point = plan, plane, ~is_sample(plan.targets)
+        self.plan = plan
+        self.plane = plane
+        self.is_point = ~is_sample(plan.targets)
         self.status = shown_status(plan.targets).to_numpy()
         self.azimuth = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(
             plane.cameras
@@ -73,7 +75,8 @@ class MapPainter:
         inside = ((self.plane.targets > extent[:2]) & (self.plane.targets < extent[2:])).all(axis=1)
         dots: list[Artist] = []
         for status, size in _DOT.items():
-            rows, (colour, label) = (self.status == status) & self.is_point, palette.STATUS[status]
+            rows = (self.status == status) & self.is_point
+            (colour, label) = palette.STATUS[status]
             if rows.any():
                 x, y = self.plane.targets[rows & inside].T
                 rim = 0.3 * zoom * (size > 0.5)
@@ -125,10 +128,12 @@ class MapPainter:
                 return [Line2D([], [], label=label, color=rim, linewidth=style["linewidth"])]
             return [Patch(label=label, facecolor=fill, edgecolor=rim, **style)]
 
-        blue, orange = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+        blue = palette.STATUS["covered"][0]
+        orange = palette.STATUS["partial"][0]
         draw("buildings", "", palette.BUILDING, palette.WALL)
         draw("walls", "", None, palette.WALL)
-        keys, traced = [], not self.is_point.all()
+        keys = []
+        traced = not self.is_point.all()
         if traced:
             keys += draw("target_areas", "Area to watch", orange + "2A", orange)
             keys += draw("target_lines", "Line to watch", None, orange, linewidth=0.7)
@@ -142,7 +147,8 @@ class MapPainter:
         return keys + draw("forbidden", "Forbidden", "none", "0.1", hatch="xxxx")
 
     def _draw_cameras(self, ax: Axes, zoom: float, only: Array | None) -> list[Artist]:
-        cameras, xy = self.plan.cameras, self.plane.cameras
+        cameras = self.plan.cameras
+        xy = self.plane.cameras
         keys: list[Artist] = []
         colours = cameras["kind"].map(lambda kind: palette.KIND[kind][0]).to_numpy(object).copy()
         if only is not None:

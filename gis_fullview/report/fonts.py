@@ -14,7 +14,8 @@ _DEFAULT = "DejaVu Sans"
 def families_for(texts: Iterable[str]) -> list[str]:
     """Give a list of font families that between them hold every letter, and warn of any left."""
     missing = {ord(letter) for text in texts for letter in text if letter.isprintable()}
-    families, manager = [], font_manager.fontManager
+    families = []
+    manager = font_manager.fontManager
     missing -= _letters(font_manager.findfont(_DEFAULT))
     if missing:
         # Matplotlib's own list is cached, and lacks fonts that were installed since.

@@ -20,14 +20,16 @@ MOST_TARGETS = 60_000
 
 def collect(plan: PlanTables) -> dict[str, Any]:
     """Gather the shapes and the facts that a click shows."""
-    plane, cameras = Plane(plan), plan.cameras
+    plane = Plane(plan)
+    cameras = plan.cameras
     stride = -(-len(plan.targets) // MOST_TARGETS)
     shown = (plan.targets["n_cameras"] > 0).to_numpy() | (
         np.arange(len(plan.targets)) % stride == 0
     )
     targets = plan.targets[shown].assign(status=shown_status)
     reason, reasons = pd.factorize(targets["reason"].astype("string").fillna(""))
-    camera_row, target_row = pd.Index(cameras["camera_id"]), pd.Index(targets["target_id"])
+    camera_row = pd.Index(cameras["camera_id"])
+    target_row = pd.Index(targets["target_id"])
     sights = plan.sightlines[
         plan.sightlines["camera_id"].isin(camera_row)
         & plan.sightlines["target_id"].isin(target_row)
@@ -109,7 +111,8 @@ def _rings(shapes: Array) -> list[list[Any]]:
     parts, shape = shapely.get_parts(shapely.simplify(shapes, 0.05), return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
     xy, ring = shapely.get_coordinates(rings, return_index=True)
-    points, ends = _points(xy), runs(ring, len(rings))
+    points = _points(xy)
+    ends = runs(ring, len(rings))
     listed = [points[low : high - 1] for low, high in pairwise(ends)]
     ends = runs(shape[part], len(shapes))
     return [listed[low:high] for low, high in pairwise(ends)]

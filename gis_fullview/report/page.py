@@ -87,8 +87,10 @@ def render_card(plan: PlanTables) -> str:
 
 
 def _shared(plan: PlanTables) -> dict[str, Any]:
-    status, samples = shown_status(plan.targets), is_sample(plan.targets)
-    counts, weights = status[~samples].value_counts(), plan.targets["weight"].groupby(status).sum()
+    status = shown_status(plan.targets)
+    samples = is_sample(plan.targets)
+    counts = status[~samples].value_counts()
+    weights = plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
     headline, *lines = prose.lines(summary, settings)
     return {
@@ -149,7 +151,8 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
 
 def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     """List the settings that have a value, leaving out those that played no part."""
-    (summary, settings), shown = prose.facts(plan), []
+    (summary, settings) = prose.facts(plan)
+    shown = []
     catalogue = "catalogue" in summary.inputs
     unused: dict[object, bool] = {
         Settings.fov: catalogue,

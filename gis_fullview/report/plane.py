@@ -16,7 +16,8 @@ class Plane:
     """Projects the layers of one plan."""
 
     def __init__(self, plan: PlanTables) -> None:
-        self.plan, crs = plan, plan.targets.crs
+        self.plan = plan
+        crs = plan.targets.crs
         self.projection = Projection.around(plan.targets.get_coordinates().to_numpy(), crs, crs)
         self.targets = shapely.get_coordinates(self.shapes(plan.targets))
         self.cameras = shapely.get_coordinates(self.shapes(plan.cameras))
@@ -38,7 +39,8 @@ class Plane:
     def extent(self, focus: bool = False) -> Array:
         """Give the box (west, south, east, north) of everything, or of the busiest part."""
         points = np.concatenate([self.targets, self.cameras])
-        low, high = points.min(axis=0), points.max(axis=0)
+        low = points.min(axis=0)
+        high = points.max(axis=0)
         covered = self.targets[self.plan.targets["covered"].to_numpy(bool)]
         if focus and len(covered) and (high - low).max() > 2 * _CLOSE_UP:
             tree = shapely.STRtree(shapely.points(covered))

@@ -84,7 +84,8 @@ def _strict(settings: Settings) -> bool:
 
 def coverable_share(summary: Summary) -> str:
     """Say how much any plan on these sites could cover."""
-    measures, audit = _measures(summary), summary.command == "audit"
+    measures = _measures(summary)
+    audit = summary.command == "audit"
     if summary.sampled and measures:
         parts = [
             f"{'about ' if unit else ''}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
@@ -95,7 +96,8 @@ def coverable_share(summary: Summary) -> str:
             if audit
             else f"With any number of cameras, these sites could cover {_joined(parts)} at most."
         )
-    whole, share = summary.total_weight, percent(summary.covered_weight / summary.total_weight)
+    whole = summary.total_weight
+    share = percent(summary.covered_weight / summary.total_weight)
     got = f"That is {share} of the targets."
     most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)})"
     if summary.weighted:
@@ -115,7 +117,8 @@ def optimality(summary: Summary, currency: str | None) -> str:
     if summary.upper_bound is None or summary.gap is None:
         return "This is an audit: the cameras were judged as they stand, and nothing was optimised."
     # Rounding up keeps the sentence true.
-    gap, proved = amount(math.ceil(summary.gap * 1000 - 1e-9) / 10), summary.status == "optimal"
+    gap = amount(math.ceil(summary.gap * 1000 - 1e-9) / 10)
+    proved = summary.status == "optimal"
     if summary.lower_bound is not None:
         if not summary.new_cameras:
             return "No new camera is needed for that share." if summary.covered else ""

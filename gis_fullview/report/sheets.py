@@ -24,8 +24,11 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
 _A4 = (8.27, 11.69)
-_LEFT, _WIDTH, _LINE = 0.07, 0.86, 0.0165
-_MOST_ON_A_PAGE, _MOST_ITEMS = 4, 14
+_LEFT = 0.07
+_WIDTH = 0.86
+_LINE = 0.0165
+_MOST_ON_A_PAGE = 4
+_MOST_ITEMS = 14
 _GREY = "0.35"
 _NOTE = (
     "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
@@ -37,7 +40,8 @@ _NOTE = (
 
 def write_sheets(plan: PlanTables, path: Path) -> None:
     """Write the PDF, with its text as text in whatever script."""
-    listed, settings = schedule.table(plan.cameras), prose.facts(plan)[1]
+    listed = schedule.table(plan.cameras)
+    settings = prose.facts(plan)[1]
     texts = [
         *listed["name"].dropna(),
         *listed["model"].dropna(),
@@ -60,7 +64,9 @@ def write_sheets(plan: PlanTables, path: Path) -> None:
 
 class _Sheets:
     def __init__(self, plan: PlanTables, listed: pd.DataFrame) -> None:
-        self.plan, self.listed, self.plane = plan, listed, Plane(plan)
+        self.plan = plan
+        self.listed = listed
+        self.plane = Plane(plan)
         self.summary, self.settings = prose.facts(plan)
         self.painter = MapPainter(plan, self.plane)
         self.sketcher = Sketcher(plan, self.plane, self.settings.constant(Settings.face_height))
@@ -97,7 +103,8 @@ class _Sheets:
         page = self._page(prose.headline(self.summary, self.settings), number)
         ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
         self.painter.draw(ax, _widened(self.plane.worked(), 0.49), numbers=True, legend=True)
-        bill, currency = totals.bill_of_materials(self.plan.cameras), self.settings.currency
+        bill = totals.bill_of_materials(self.plan.cameras)
+        currency = self.settings.currency
         rows = [["Bill of materials", "Count", "Each", "Total"]]
         for item in bill[:_MOST_ITEMS].itertuples():
             rows.append(
@@ -150,7 +157,8 @@ class _Sheets:
 
         columns = 1 if len(rows) == 1 else 2
         lines = math.ceil(len(rows) / columns)
-        wide, tall = _WIDTH / columns, (bottom - 0.045) / lines
+        wide = _WIDTH / columns
+        tall = (bottom - 0.045) / lines
         for k, row in enumerate(rows):
             camera = self.plan.cameras.iloc[row]
             if pd.isna(camera["azimuth"]) and camera["fov"] < 360:

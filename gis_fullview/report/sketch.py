@@ -35,10 +35,8 @@ class _Lens:
     vertical_fov: float
 
     def project(self, xy: Array, z: Array) -> Array:
-        off, distance = (
-            np.radians(signed(bearing(xy) - self.azimuth)),
-            np.hypot(xy[..., 0], xy[..., 1]),
-        )
+        off = np.radians(signed(bearing(xy) - self.azimuth))
+        distance = np.hypot(xy[..., 0], xy[..., 1])
         tilt, wide, tall = np.radians([self.tilt, self.fov / 2, self.vertical_fov / 2])
         if self.fov >= PANORAMIC:
             return np.stack(
@@ -61,7 +59,9 @@ class Sketcher:
     """Draws the surroundings of one plan's cameras in perspective, on level ground."""
 
     def __init__(self, plan: PlanTables, plane: Plane, face_height: float) -> None:
-        self.plan, self.plane, self.face_height = plan, plane, face_height
+        self.plan = plan
+        self.plane = plane
+        self.face_height = face_height
         panels = [self._panels(name) for name in _HEIGHTS]
         self.ends, self.levels, self.colours, self.corner = (
             np.concatenate(c) for c in zip(*panels, strict=True)
@@ -94,7 +94,8 @@ class Sketcher:
 
     def draw(self, ax: Axes, row: int) -> None:
         """Draw the image of the camera in one row of the plan."""
-        camera, place = self.plan.cameras.iloc[row], self.plane.cameras[row]
+        camera = self.plan.cameras.iloc[row]
+        place = self.plane.cameras[row]
         height = _or(camera["height"], self.face_height)
         usual = float(
             vertical_view(
@@ -139,10 +140,8 @@ class Sketcher:
         rows = self.tree.query(shapely.Point(place), "dwithin", _HORIZON)
         rows = rows[lens.faces(self.ends[rows] - place)]
         rows = rows[np.argsort(-np.hypot(*(self.ends[rows].mean(axis=1) - place).T))]
-        xy, z = (
-            (self.ends[rows] - place)[:, [0, 0, 1, 1]],
-            self.levels[rows][:, [0, 1, 1, 0]] - height,
-        )
+        xy = (self.ends[rows] - place)[:, [0, 0, 1, 1]]
+        z = self.levels[rows][:, [0, 1, 1, 0]] - height
         quads = lens.project(xy, z).clip(-500, 500)
         shown = (quads.min(axis=1) < 1).all(axis=1) & (quads.max(axis=1) > -1).all(axis=1)
         shapes: list[Any] = []
@@ -168,7 +167,8 @@ class Sketcher:
             rise = self.plan.targets["ground"].to_numpy()[rows] - camera["ground"]
         xy = self.plane.targets[rows] - place
         feet, faces = (lens.project(xy, rise + z - height) for z in (0, self.face_height))
-        size, colour = np.hypot(*(faces - feet).T).clip(0.02, 0.8), palette.STATUS["covered"][0]
+        size = np.hypot(*(faces - feet).T).clip(0.02, 0.8)
+        colour = palette.STATUS["covered"][0]
         bodies = list(np.stack([feet, faces], axis=1))
         ax.add_collection(LineCollection(bodies, colors=colour, linewidths=9 * size, zorder=3))
         ax.scatter(

@@ -18,7 +18,8 @@ from gis_fullview.scene.cameras.mounting import SAME_SITE
 from gis_fullview.support.arrays import Array
 
 # Differences smaller than these are rounding, or within the accuracy of the covered ground.
-_SAME_ANGLE, _HAIRLINE = 0.01, 0.02
+_SAME_ANGLE = 0.01
+_HAIRLINE = 0.02
 _HARDWARE = ("fov", "vertical_fov", "pixels", "height")
 
 
@@ -82,15 +83,14 @@ def compare(
         ("area", shapely.area),
     ):
         old, new = (shapes(_covered(plan, kind, traced)) for plan in (before, after))
-        gained, lost = _outside(new, old, kind), _outside(old, new, kind)
+        gained = _outside(new, old, kind)
+        lost = _outside(old, new, kind)
         change = pd.array(np.repeat(["gained", "lost"], [len(gained), len(lost)]), "string")
         layers[f"{kind}_changes"] = layer({"change": change}, np.r_[gained, lost])
         sizes[kind] = float(measure(gained).sum()), float(measure(lost).sum())
 
-    costs, counts = (
-        (before.summary["cost"], after.summary["cost"]),
-        cameras["change"].value_counts(),
-    )
+    costs = (before.summary["cost"], after.summary["cost"])
+    counts = cameras["change"].value_counts()
     added, removed = (int(counts.get(change, 0)) for change in ("added", "removed"))
     summary = Differences(
         added_cameras=added,
@@ -132,7 +132,8 @@ def _covered(plan: PlanTables, kind: str, traced: bool) -> gpd.GeoDataFrame:
 
 def _outside(shapes: Array, others: Array, kind: str) -> Array:
     """Give the single shapes that are left of some, once the others are taken away."""
-    shapes, others = shapely.get_parts(shapes), shapely.get_parts(others)
+    shapes = shapely.get_parts(shapes)
+    others = shapely.get_parts(others)
     shape, other = shapely.STRtree(others).query(shapes, "dwithin", _HAIRLINE)
     if kind == "point":
         return np.delete(shapes, shape)
@@ -157,7 +158,8 @@ def _cameras(
 
     Revisions of one plan share their ids. Other plans' cameras are paired by position and azimuth.
     """
-    old_xy, new_xy = shapely.get_coordinates(old_points), shapely.get_coordinates(new_points)
+    old_xy = shapely.get_coordinates(old_points)
+    new_xy = shapely.get_coordinates(new_points)
     partner = np.full(len(new), -1)
     if related:
         partner = pd.Index(old["camera_id"]).get_indexer(pd.Index(new["camera_id"]))
@@ -174,9 +176,11 @@ def _cameras(
         taken = np.zeros(len(old), bool)
         for i, j, _ in near[np.argsort(off, kind="stable")]:
             if partner[i] < 0 and not taken[j]:
-                partner[i], taken[j] = j, True
+                partner[i] = j
+                taken[j] = True
     rows = np.flatnonzero(partner >= 0)
-    was, now = old.iloc[partner[rows]], new.iloc[rows]
+    was = old.iloc[partner[rows]]
+    now = new.iloc[rows]
 
     def differs(name: str, by: float) -> Array:
         one, other = (table[name].to_numpy(float, na_value=np.nan) for table in (was, now))
@@ -194,7 +198,8 @@ def _cameras(
         ["moved", "replaced", "turned"],
         "",
     )
-    gone, differing = np.setdiff1d(np.arange(len(old)), partner), change != ""
+    gone = np.setdiff1d(np.arange(len(old)), partner)
+    differing = change != ""
     old_row = np.r_[partner[differing], gone]
     new_row = np.r_[np.flatnonzero(differing), np.full(len(gone), -1)]
     columns = {"camera_id": "Int64", "azimuth": "float64", "model": "string"}

@@ -49,7 +49,8 @@ from gis_fullview.support.control import Control
 from gis_fullview.support.wording import counted
 
 # With no `spacing`, the first samples are this share of a camera's range apart, within limits.
-_COARSE, _COARSE_LIMITS = 1 / 4, (2.5, 5.0)
+_COARSE = 1 / 4
+_COARSE_LIMITS = (2.5, 5.0)
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ def load_scene(
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
-        catalogue, reader.kept["catalogue"] = read_catalogue(table, control), [table]
+        catalogue = read_catalogue(table, control)
+        reader.kept["catalogue"] = [table]
 
     control.step(0.6, "Preparing targets and obstacles")
     features = load_features(layers["targets"], projection, settings, control)
@@ -123,7 +125,8 @@ def load_scene(
     previous = read_previous(stored, history, projection) if history else None
     obstacles = read_obstacles(layers["obstacles"], settings, control)
     trees = read_trees(layers["trees"], settings, control)
-    terrain, canopy = Terrain(), np.empty(0, object)
+    terrain = Terrain()
+    canopy = np.empty(0, object)
     if rasters := {
         role: given[role][0] for role in INPUTS if role in given and INPUTS[role].is_raster
     }:
@@ -135,7 +138,9 @@ def load_scene(
         ]
         reaching = [(p, with_ranges(c, features.terms, settings, False)) for p, c in every]
         elevation = load_elevation(rasters, reader, layers, reaching, obstacles, projection)
-        terrain, canopy, obstacles = elevation.terrain, elevation.canopy, elevation.obstacles
+        terrain = elevation.terrain
+        canopy = elevation.canopy
+        obstacles = elevation.obstacles
         offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=False)]
 
     world = build_world(terrain, obstacles, trees)
@@ -188,7 +193,8 @@ def load_scene(
 
 
 def _warn_of_indoor_targets(scene: Scene, control: Control) -> None:
-    features, shape = scene.features, scene.targets.shape
+    features = scene.features
+    shape = scene.targets.shape
     outside = np.bincount(shape, ~scene.visibility.inside, len(features.shapes))
     indoor = outside < 0.1 * np.bincount(shape, minlength=len(features.shapes))
     remedies = {

@@ -79,7 +79,8 @@ def load_features(
     """Give each shape of the target layers its weight and its needs."""
     shapes = np.concatenate([parts.shapes for parts in layers])
     first_row = offsets(np.array([len(parts.layer) for parts in layers]))
-    count, dimension = len(shapes), shapely.get_dimensions(shapes)
+    count = len(shapes)
+    dimension = shapely.get_dimensions(shapes)
 
     def value(setting: Setting[Any], need: str = "") -> Array:
         return part_values(layers, setting, settings, control, need)
@@ -135,7 +136,8 @@ def _criteria(layers: list[Parts], settings: Settings, control: Control) -> Arra
     modes = {m: CRITERIA.index(settings.rule if m == "full" else m) for m in Settings.mode.choices}
     if not isinstance(settings.mode, Field):
         return np.full(sum(len(parts.shapes) for parts in layers), modes[settings.mode])
-    found, fallback = part_words(layers, "mode", settings.mode, modes), settings.mode.fallback
+    found = part_words(layers, "mode", settings.mode, modes)
+    fallback = settings.mode.fallback
     if (found < 0).any() and fallback is None:
         control.warn(
             f"'{settings.mode.name}' is empty for {counted((found < 0).sum(), 'target')}, given "

@@ -24,7 +24,8 @@ def warn_of_unused(
     control: Control,
 ) -> None:
     """Warn of each setting that was given but changes nothing."""
-    mode, solver = settings.mode, settings.solver
+    mode = settings.mode
+    solver = settings.solver
     level = bool(np.isnan(cameras.height).all())
     rasters = {"terrain", "canopy", "surface"} & set(given)
     heights_matter = bool(rasters or {"trees", "privacy_zones"} & set(given)) or any(

@@ -17,7 +17,8 @@ _NAMED_SIZES = {
 }  # fmt: skip
 _MOST_SENSORS = 8
 # No image is this wide, so a larger number counts all the pixels. A smaller one counts millions.
-_WIDEST, _NARROWEST = 100_000, 64
+_WIDEST = 100_000
+_NARROWEST = 64
 
 
 def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
@@ -26,7 +27,8 @@ def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
     >>> resolution("3840 × 2160 (8 MP)", False)[:2], resolution("2 MP", False)[2]
     ((3840.0, 2160.0), 2000000.0)
     """
-    text, nan = tidy(text), math.nan
+    text = tidy(text)
+    nan = math.nan
     side = r"(\d{1,2}[,. ]\d{3}|\d{2,})\s*(?:\(?[hvw]\)?)?"
     if found := re.search(rf"{side}\s*[x×*]\s*{side}", text):
         return parse(found[1], "count"), parse(found[2], "count"), nan
@@ -66,7 +68,8 @@ def angles(text: str, axes: str) -> dict[str, Span]:
     text = re.sub(r"\(?\b(wide|tele)\b\)?|\bfov\b", " ", tidy(text))
     # A spreadsheet may have written a plain angle in scientific notation.
     text = f"{float(text):f}" if re.fullmatch(r"\d(\.\d+)?e\+0*[012]", text) else text
-    labels, spans = re.findall(_AXIS, text), [_span(found) for found in re.finditer(_SPAN, text)]
+    labels = re.findall(_AXIS, text)
+    spans = [_span(found) for found in re.finditer(_SPAN, text)]
     rest = re.sub(rf"{_SPAN}|{_AXIS}|[\s():=]", "", text)
     if "mm" in text:
         raise ValueError("a focal length, which belongs in a column of that name")

@@ -9,8 +9,11 @@ MODEL_ENTRIES = 50_000_000
 RASTER_CELLS = 100_000_000
 # Bytes in a file of JSON, in one of XML, and in a zip once unpacked. Then the files in a zip, and
 # the levels of nesting in JSON or XML.
-JSON_BYTES, XML_BYTES, ZIP_BYTES = 500_000_000, 1_000_000_000, 4_000_000_000
-ZIP_MEMBERS, NESTING = 10_000, 100
+JSON_BYTES = 500_000_000
+XML_BYTES = 1_000_000_000
+ZIP_BYTES = 4_000_000_000
+ZIP_MEMBERS = 10_000
+NESTING = 100
 SHEET_CELLS = 20_000_000
 RANGE = 5_000.0
 # The projection's scale error is 0.04% this many metres from its centre.

@@ -53,7 +53,8 @@ class Setting(Generic[T]):
         return units.get(self.kind, "")
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name, self.heading = name, str(owner.__doc__)
+        self.name = name
+        self.heading = str(owner.__doc__)
 
     @overload
     def __get__(self, values: None, owner: type) -> Self: ...

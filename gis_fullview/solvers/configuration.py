@@ -35,5 +35,6 @@ class SolverSettings:
 
             if solver not in ("auto", "milp"):
                 raise InputError(f"`pulp_solver` goes with `solver` milp, not {solver}.")
-            solver, named = "milp", find_solver(named)
+            solver = "milp"
+            named = find_solver(named)
         return cls(solver, settings.seed, settings.draws, settings.epsilon, named)

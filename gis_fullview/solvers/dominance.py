@@ -12,7 +12,8 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import kernel
 
 # Options are compared in pairs, so larger groups are left as they are.
-_MOST_OPTIONS, _MOST_WORDS = 2_000, 64
+_MOST_OPTIONS = 2_000
+_MOST_WORDS = 64
 
 
 def drop_dominated(reduction: Reduction) -> Reduction:
@@ -33,7 +34,8 @@ def drop_dominated(reduction: Reduction) -> Reduction:
 
 def _undominated(instance: Instance) -> Array:
     """List the options that are worth keeping."""
-    arcs, kept = instance.arcs, np.ones(len(instance), bool)
+    arcs = instance.arcs
+    kept = np.ones(len(instance), bool)
     # An element that demands two cameras may need an option and the one that dominates it.
     if arcs.demands is None and len(np.unique(instance.cost)) > 1:
         begins = (arcs.offsets[arcs.target] + arcs.first).astype(np.int64)
@@ -59,14 +61,17 @@ def _mark(
     `known` holds the group, the span and the bit of the last arc that began at each element.
     """
     for group in range(len(groups.capacity)):
-        first, last = groups.first_option[group], groups.first_option[group + 1]
+        first = groups.first_option[group]
+        last = groups.first_option[group + 1]
         if last - first > _MOST_OPTIONS:
             continue
         count = 0
         for arc in range(groups.start[first], groups.stop[last - 1]):
             at = begins[arc]
             if known[at, 0] != group or known[at, 1] != span[arc]:
-                known[at, 0], known[at, 1], known[at, 2] = group, span[arc], count
+                known[at, 0] = group
+                known[at, 1] = span[arc]
+                known[at, 2] = count
                 count += 1
                 if count > 64 * _MOST_WORDS:
                     break

@@ -15,13 +15,16 @@ def greedy(
     A target with a share s of its elements covered counts as s³ of its weight. That rewards a
     start, which plain coverage does not, and rewards finishing more.
     """
-    arcs, chosen = instance.arcs, start.tolist()
+    arcs = instance.arcs
+    chosen = start.tolist()
     by_target = np.argsort(arcs.target, kind="stable")
     arcs_of = runs(arcs.target[by_target], len(arcs.sizes))
     left = (arcs.demand - arcs.depth(instance.arcs_of(start))).clip(0)
-    missing, value = arcs.tally(left), instance.value(start)
+    missing = arcs.tally(left)
+    value = instance.value(start)
     # Progress counts as a share of each target's demand, and a required one is worth more.
-    size, weight = arcs.tally(arcs.demand), instance.softened.weight
+    size = arcs.tally(arcs.demand)
+    weight = instance.softened.weight
 
     def progress(rows: Array | slice, new: Array) -> Array:
         target = arcs.target[rows]
@@ -32,7 +35,8 @@ def greedy(
     score = instance.option_sums(gain)
     score[start] = -np.inf
     used = np.bincount(instance.group[start], minlength=len(instance.capacity))
-    room, opening = instance.capacity - used, np.where(used, 0, instance.group_cost)
+    room = instance.capacity - used
+    opening = np.where(used, 0, instance.group_cost)
     count = instance.max_count - instance.count(start)
     money = instance.max_cost * (1 + COST_EPS) - instance.spend(start)
     floor = 1e-9 * weight[weight > 0].min(initial=np.inf)
@@ -49,7 +53,8 @@ def greedy(
         merit = score / np.maximum(cost, COST_EPS * money) if 0 < money < np.inf else score
         best = int(np.argmax(np.where(fits, merit, -1)))
         chosen.append(best)
-        count, money = count - instance.counted[best], money - cost[best]
+        count = count - instance.counted[best]
+        money = money - cost[best]
         room[instance.group[best]] -= 1
         opening[instance.group[best]] = 0
 
@@ -72,7 +77,8 @@ def prune(instance: Instance, chosen: Array) -> Array:
     """Drop options that no covered target needs, the dearest first."""
     if not len(chosen):
         return NOTHING
-    chosen, arcs = np.unique(chosen), instance.arcs
+    chosen = np.unique(chosen)
+    arcs = instance.arcs
     owner, rows = instance.pairs(chosen)
     depth = arcs.depth(rows)
     counts = arcs.complete(depth)[arcs.owner]
@@ -86,7 +92,8 @@ def prune(instance: Instance, chosen: Array) -> Array:
 
 def swap_for_cheaper(instance: Instance, chosen: Array) -> Array:
     """Swap options for the cheapest of their group that cover all that they are needed for."""
-    arcs, first = instance.arcs, instance.group_offsets
+    arcs = instance.arcs
+    first = instance.group_offsets
     cheapest = np.minimum.reduceat(instance.cost, first[:-1])
     dear = np.flatnonzero(instance.cost[chosen] > cheapest[instance.group[chosen]])
     if not len(dear):
@@ -95,14 +102,16 @@ def swap_for_cheaper(instance: Instance, chosen: Array) -> Array:
     counts = arcs.complete(depth)[arcs.owner]
 
     for i in dear:
-        own, group = instance.elements_of(chosen[i]), instance.group[chosen[i]]
+        own = instance.elements_of(chosen[i])
+        group = instance.group[chosen[i]]
         np.subtract.at(depth, own, 1)
         needed = np.unique(own[counts[own] & (depth[own] < arcs.demand[own])])
         options = np.arange(first[group], first[group + 1])
         rows = np.arange(instance.spans[0][options[0]], instance.spans[1][options[-1]])
         arc, element = arcs.elements(rows)
         holding = rows[arc[np.isin(element, needed)]]
-        low, high = instance.low[holding] - options[0], instance.high[holding] - options[0]
+        low = instance.low[holding] - options[0]
+        high = instance.high[holding] - options[0]
         likely = overlap(low, high, len(options)) >= len(needed)
         options = options[likely & (instance.cost[options] < instance.cost[chosen[i]])]
         for option in options[np.argsort(instance.cost[options], kind="stable")]:

@@ -15,7 +15,8 @@ NOTHING = np.empty(0, np.int64)
 # Sums of costs may pass a cap by this share, so that 0.1 + 0.2 fits a budget of 0.3.
 COST_EPS = 1e-12
 # Softened, a required target weighs as much as this many good options see, unless very many are.
-_REQUIRED_PULL, _MOST_PULLS = 2.0, 20
+_REQUIRED_PULL = 2.0
+_MOST_PULLS = 20
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,8 @@ class Instance:
         Every target of the result matters, and can be covered by its options together.
         """
         taken = np.bincount(self.group[held], minlength=len(self.capacity))
-        capacity, group_cost = self.capacity - taken, np.where(taken, 0.0, self.group_cost)
+        capacity = self.capacity - taken
+        group_cost = np.where(taken, 0.0, self.group_cost)
         max_count = self.max_count - self.count(held)
         max_cost = max(self.max_cost - self.spend(held), 0.0)
         free = np.setdiff1d(free, held, assume_unique=True)
@@ -188,23 +190,27 @@ class Instance:
         low, high = renumber(free, len(self), self.low, self.high)
         rows = np.flatnonzero(high > low)
         done = self.arcs.depth(self.arcs_of(held))
-        finished, matters = self.arcs.complete(done), self.weight + self.penalty > 0
+        finished = self.arcs.complete(done)
+        matters = self.weight + self.penalty > 0
         if self.keeps is not None:
             matters[self.arcs.target[self.keeps[self.low]]] = True
         wanted = self.arcs.complete(done + self.arcs.depth(rows)) & ~finished & matters
-        rows, left = rows[wanted[self.arcs.target[rows]]], self.arcs.demand - done
+        rows = rows[wanted[self.arcs.target[rows]]]
+        left = self.arcs.demand - done
         demands = (
             left.clip(0).astype(np.int8) if (left[wanted[self.arcs.owner]] > 1).any() else None
         )
         arcs = replace(self.arcs.take(rows), demands=demands).only(
             (left > 0) & wanted[self.arcs.owner]
         )
-        rows, arcs = rows[arcs.span > 0], arcs.take(arcs.span > 0)
+        rows = rows[arcs.span > 0]
+        arcs = arcs.take(arcs.span > 0)
         renumbered = (np.cumsum(wanted) - 1).astype(np.int32)
 
         # An option adds nothing to the next unless an arc ends with it, and nothing to the one
         # before unless an arc begins with it.
-        low, high = low[rows], high[rows]
+        low = low[rows]
+        high = high[rows]
         useful = np.flatnonzero(overlap(low, high, len(free)))
         closing = np.flatnonzero(np.bincount(high - 1, minlength=len(free)))
         low, high = renumber(closing, len(free), low, high)

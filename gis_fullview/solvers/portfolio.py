@@ -47,20 +47,30 @@ from gis_fullview.support.control import Control
 Task = Callable[[], tuple[Array, float]]
 
 # With no deadline, the search does this much work for each camera, within these limits.
-_WORK_PER_CAMERA, _FIXED_WORK = 1_800_000, (2e7, 1.6e10)
+_WORK_PER_CAMERA = 1_800_000
+_FIXED_WORK = (2e7, 1.6e10)
 # The whole work would make about this many runs from nothing.
-_RUNS, _LEAST_RUN = 24, 1e6
+_RUNS = 24
+_LEAST_RUN = 1e6
 # The shares of the whole work for each of the first runs, and of the time at most: for a problem
 # that is annealed whole, and for a large one. However late it is, half a second buys a plan.
-_FIRST_WORK, _FIRST_TIME, _LEAST_FIRST_SECONDS = (1 / 96, 1 / 480), (1 / 20, 1 / 30), 0.5
+_FIRST_WORK = (1 / 96, 1 / 480)
+_FIRST_TIME = (1 / 20, 1 / 30)
+_LEAST_FIRST_SECONDS = 0.5
 # The first prices take so many steps, and are worth finding for this much work on each sight line.
-_PRICE_STEPS, _WORK_TO_PRICE = 60, 100
+_PRICE_STEPS = 60
+_WORK_TO_PRICE = 100
 # Bounding takes this share of the work, and of the time at most, for those two kinds of problem.
-_BOUND_WORK, _BOUND_TIME = 1 / 12, (0.9, 0.4)
+_BOUND_WORK = 1 / 12
+_BOUND_TIME = (0.9, 0.4)
 # A merge follows so many runs, on this many pairs of option and element. It finds early or never.
-_MERGE_EVERY, _MERGE_SIZE, _MERGE_SECONDS, _ELITE_SIZE = 12, 8_000, 3, 5
+_MERGE_EVERY = 12
+_MERGE_SIZE = 8_000
+_MERGE_SECONDS = 3
+_ELITE_SIZE = 5
 # The column pool is packed after so many runs, in this share of the time at most.
-_PACK_EVERY, _PACK_TIME = 4, 1 / 12
+_PACK_EVERY = 4
+_PACK_TIME = 1 / 12
 # Recombining the last results may run this many seconds past the deadline.
 _GRACE = 0.3
 
@@ -84,9 +94,12 @@ class Portfolio:
     def __init__(
         self, instance: Instance, method: SolverSettings, control: Control, start: Array
     ) -> None:
-        self.instance, self.method, self.control = instance, method, control
+        self.instance = instance
+        self.method = method
+        self.control = control
         self.seed, self.exact = method.seed, method.solver == "auto"  # which allows MILP steps
-        self.incumbent, self.value = start, instance.value(start)
+        self.incumbent = start
+        self.value = instance.value(start)
         self.bound = knapsack_bound(instance)
         self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
@@ -130,7 +143,8 @@ class Portfolio:
 
     def work(self) -> None:
         """Keep the threads busy with tasks."""
-        control, allowed = self.control, self.control.remaining
+        control = self.control
+        allowed = self.control.remaining
         at_once = control.threads if control.timed else FIXED_TASKS
         pending: dict[Future[tuple[Array, float]], Kind | None] = {}
         with ThreadPoolExecutor(control.threads) as threads:
@@ -174,15 +188,18 @@ class Portfolio:
 
     def _first_runs(self, threads: ThreadPoolExecutor) -> Strategy:
         """Run briefly, to have a plan early and to learn how hot the search should be."""
-        control, allowed = self.control, self.control.remaining
+        control = self.control
+        allowed = self.control.remaining
         with announced(control):
             compile_kernels()
         if control.timed and allowed - control.remaining > max(allowed / 2, 1):
             control.warn("Compiling took most of the `time_limit`. The next run will do better.")
-        whole, core = self._work(control.remaining), None
+        whole = self._work(control.remaining)
+        core = None
         if self._has_core and whole > _WORK_TO_PRICE * len(self.instance.arcs):
             core = threads.submit(self._first_core, self.instance)
-        strategy, work = Strategy(self.instance, self.seed), whole * _FIRST_WORK[self.large]
+        strategy = Strategy(self.instance, self.seed)
+        work = whole * _FIRST_WORK[self.large]
         seconds = max(control.remaining * _FIRST_TIME[self.large], _LEAST_FIRST_SECONDS)
         strategy.core = core.result() if core else None
 
@@ -231,18 +248,22 @@ class Portfolio:
 
     def _tasks(self, strategy: Strategy, allowed: float) -> Iterator[tuple[Task, Kind | None]]:
         """Deal out tasks, each made from what is known at that moment, with its kind of run."""
-        whole, timed, repriced = self._work(allowed), self.control.timed, False
+        whole = self._work(allowed)
+        timed = self.control.timed
+        repriced = False
         for number in count():
             if self.done >= 1 and not timed:
                 return
             # With fixed work, the bound's prices count only once their task's turn has come.
             settled = self.prover.settled if timed or number > FIXED_TASKS else None
             if settled and self._has_core and not repriced:
-                strategy.core, repriced = Core.of(self.instance, settled), True
+                strategy.core = Core.of(self.instance, settled)
+                repriced = True
             kind = strategy.choose(self._progress(allowed), self._restarts)
             work = max(whole / _RUNS * kind.work, _LEAST_RUN)
             self.done += work / whole
-            work, stage = work * strategy.rng.uniform(0.6, 1.4), self._slice(allowed / 3)
+            work = work * strategy.rng.uniform(0.6, 1.4)
+            stage = self._slice(allowed / 3)
             run = strategy.next_run(self.instance, kind, self.incumbent, work, number + 1, stage)
             yield partial(_unbounded, run), kind
             if number == 0 and self.method.prove:
@@ -252,7 +273,8 @@ class Portfolio:
                 yield self._packing(self._slice(allowed * _PACK_TIME)), None
             if self.exact and (number + 1) % _MERGE_EVERY == 0 and not self.large:
                 stage = self._slice(min(allowed / _MERGE_EVERY, _MERGE_SECONDS))
-                pool, seed = np.concatenate([NOTHING, *self.elite_pool]), [self.seed, number]
+                pool = np.concatenate([NOTHING, *self.elite_pool])
+                seed = [self.seed, number]
                 merge = partial(recombination.merge, self.instance, self.incumbent, pool)
                 yield partial(_unbounded, partial(merge, _MERGE_SIZE, seed, stage)), None
 

@@ -12,7 +12,8 @@ from gis_fullview.support.arrays import Array
 
 def _losses(instance: Instance, chosen: Array, by_cost: bool) -> tuple[Array, Array]:
     """Give the weight that is lost, and the cost or count that is saved, without each option."""
-    arcs, (owner, rows) = instance.arcs, instance.pairs(chosen)
+    arcs = instance.arcs
+    (owner, rows) = instance.pairs(chosen)
     depth = arcs.depth(rows)
     at_stake = ((instance.weight + instance.penalty) * arcs.complete(depth))[arcs.target[rows]]
     loss = np.bincount(owner, at_stake * (arcs.holds(depth == arcs.demand, rows) > 0), len(chosen))
@@ -27,7 +28,8 @@ def fit_caps(instance: Instance, chosen: Array) -> Array:
     """
     while True:
         over = instance.spend(chosen) - instance.max_cost * (1 + COST_EPS)
-        by_cost, over = over > 0, over if over > 0 else instance.count(chosen) - instance.max_count
+        by_cost = over > 0
+        over = over if over > 0 else instance.count(chosen) - instance.max_count
         if over <= 0:
             return chosen
         loss, saving = _losses(instance, chosen, by_cost)

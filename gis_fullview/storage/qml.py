@@ -53,7 +53,8 @@ def _qml(layer: str, drawn: list[Rule]) -> str:
             "maxScale": "0",
         }
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
-    rules, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    rules = SubElement(renderer, "rules", key="root")
+    symbols = SubElement(renderer, "symbols")
     for number, (label, test, parts) in enumerate(drawn):
         SubElement(
             rules, "rule", key=f"{layer}{number}", symbol=str(number), label=label, filter=test

@@ -85,7 +85,8 @@ def _camera_rules() -> list[Rule]:
             f"coalesce(kind, 'new') = '{kind}' AND azimuth IS NOT NULL AND coalesce(fov, 0) < 360"
         )
         rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
-    dark, grey = palette.KIND["new"][0], palette.KIND["existing"][0]
+    dark = palette.KIND["new"][0]
+    grey = palette.KIND["existing"][0]
     ring = _marker(
         _WHITE, 4.6, "square", color=_rgba(_WHITE, 0), outline_color=_rgba(dark), outline_width=0.3
     )
@@ -115,8 +116,10 @@ def _share_rules(symbol: str) -> list[Rule]:
 
 def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
-    alert, view = palette.ALERT, palette.VIEW
-    covered, open_ground = palette.STATUS["covered"][0], palette.STATUS["partial"][0]
+    alert = palette.ALERT
+    view = palette.VIEW
+    covered = palette.STATUS["covered"][0]
+    open_ground = palette.STATUS["partial"][0]
     dark = palette.KIND["new"][0]
     changes = [
         ("Coverage gained", "\"change\" = 'gained'", palette.CHANGE["added"][0]),
@@ -180,7 +183,8 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
 
 
 def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Rule]:
-    watch, wall = palette.STATUS["partial"][0], palette.WALL
+    watch = palette.STATUS["partial"][0]
+    wall = palette.WALL
     styles: dict[str, list[Rule]] = {
         "targets": [("Crossing", "", [_marker(watch, 2)])],
         "footways": [("Footway", "", [_line(watch, 0.3)])],

@@ -14,7 +14,8 @@ import numpy as np
 from gis_fullview.support.arrays import Array, offsets, overlap, spread
 
 Index = Array | slice
-_MANY, _BATCHES = 2_000_000, 6
+_MANY = 2_000_000
+_BATCHES = 6
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,11 @@ class Arcs:
 
     def pieces(self, index: Index = slice(None)) -> tuple[Array, Array, Array, Array]:
         """Cut arcs where they wrap: start and stop of the main piece, then of the wrapped one."""
-        target, first = self.target[index], self.first[index]
-        base, size, end = self.offsets[target], self.sizes[target], first + self.span[index]
+        target = self.target[index]
+        first = self.first[index]
+        base = self.offsets[target]
+        size = self.sizes[target]
+        end = first + self.span[index]
         return base + first, base + np.minimum(end, size), base, base + np.maximum(end - size, 0)
 
     def depth(self, index: Index = slice(None)) -> Array:
@@ -74,7 +78,8 @@ class Arcs:
                 np.add, (self.depth(rows[self.span[rows] > 0]) for rows in self.batches())
             )
         start, stop, wrap_start, wrap_stop = self.pieces(index)
-        total, wraps = int(self.offsets[-1]), wrap_stop > wrap_start
+        total = int(self.offsets[-1])
+        wraps = wrap_stop > wrap_start
         return overlap(np.r_[start, wrap_start[wraps]], np.r_[stop, wrap_stop[wraps]], total)
 
     def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
@@ -102,10 +107,12 @@ class Arcs:
 
     def only(self, kept: Array) -> Arcs:
         """Drop the elements that are not kept. Arcs stay arcs, though some become empty."""
-        before, sizes = offsets(kept), self.tally(kept)
+        before = offsets(kept)
+        sizes = self.tally(kept)
         base = self.offsets[self.target]
         first = (before[base + self.first] - before[base]) % np.maximum(sizes, 1)[self.target]
-        first, span = first.astype(np.int32), self.holds(kept).astype(np.int32)
+        first = first.astype(np.int32)
+        span = self.holds(kept).astype(np.int32)
         return Arcs(
             sizes, self.target, first, span, None if self.demands is None else self.demands[kept]
         )
@@ -132,7 +139,8 @@ class Arcs:
 
         Every element must be in some arc.
         """
-        count, base = max(len(self), 1), self.offsets[self.target]
+        count = max(len(self), 1)
+        base = self.offsets[self.target]
         end = (base + self.first).astype(np.int64) + self.span
         best = np.full(self.offsets[-1], -1)
         # An arc's end and number travel as one integer, so a running maximum carries both.
@@ -152,14 +160,17 @@ class Arcs:
         if self.demands is not None:
             return np.maximum(self.unrolled()[0].fewest, replace(self, demands=None).fewest)
         stride = self.furthest[1]
-        base, size = self.offsets[self.owner], self.sizes[self.owner]
+        base = self.offsets[self.owner]
+        size = self.sizes[self.owner]
         fewest = np.zeros(len(self.sizes), np.int64)
         start = np.arange(len(base))
-        gone, steps = np.zeros(len(base), np.int64), 0
+        gone = np.zeros(len(base), np.int64)
+        steps = 0
         while len(start):
             gone += stride[base[start] + (start - base[start] + gone) % size[start]]
             steps += 1
             fewest[self.owner[start[gone >= size[start]]]] = steps
             going = fewest[self.owner[start]] == 0
-            start, gone = start[going], gone[going]
+            start = start[going]
+            gone = gone[going]
         return fewest

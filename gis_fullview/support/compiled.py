@@ -50,7 +50,8 @@ def helper(function: F) -> F:
 
 def _digest_of_helpers(module: str) -> str:
     """Sum up the source of the modules whose helpers a module can reach."""
-    reached, waiting = {module}, [module]
+    reached = {module}
+    waiting = [module]
     while waiting:
         for value in list(vars(sys.modules[waiting.pop()]).values()):
             name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
@@ -81,7 +82,9 @@ def sort_rows(table: Any, count: int) -> None:
 
 class _Notice(event.Listener):
     def __init__(self, control: Control) -> None:
-        self.control, self.thread, self.shown = control, threading.current_thread(), False
+        self.control = control
+        self.thread = threading.current_thread()
+        self.shown = False
 
     def on_start(self, _: Any) -> None:
         # Progress is only ever reported on the caller's own thread.

@@ -14,7 +14,8 @@ from gis_fullview.support.control import THREADS, Control
 T = TypeVar("T")
 
 # Work is cut into about this many batches, each of at most this many times the smallest size.
-_BATCHES, _GROWTH = 17, 16
+_BATCHES = 17
+_GROWTH = 16
 
 
 def in_parallel(work: Callable[[Any], T], items: Iterable[Any]) -> list[T]:

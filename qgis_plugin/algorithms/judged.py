@@ -17,7 +17,9 @@ from .. import loading
 from ..parameters import described, destination
 from .base import EngineTool, Values
 
-GEOPACKAGE, HTML, CSV = "GeoPackage (*.gpkg)", "HTML files (*.html)", "CSV files (*.csv)"
+GEOPACKAGE = "GeoPackage (*.gpkg)"
+HTML = "HTML files (*.html)"
+CSV = "CSV files (*.csv)"
 PDF = "PDF files (*.pdf)"
 _LAYERS = {**loading.PLAN_LAYERS, "summary": "Summary"}
 _NUMBERS = {
@@ -88,7 +90,8 @@ class JudgingTool(EngineTool):
     def results(
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
-        path, written = files["OUTPUT"], [name for name in _LAYERS if name in summary["layers"]]
+        path = files["OUTPUT"]
+        written = [name for name in _LAYERS if name in summary["layers"]]
         load = self.parameterAsBoolean(values, "LOAD_LAYERS", context)
         if load and loading.announcer.listening:
             loading.show_in_panel(context, path)

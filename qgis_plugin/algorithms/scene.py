@@ -68,7 +68,8 @@ class Scene(EngineTool):
     def results(
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
-        path, made = files["OUTPUT"], {name: _TITLES[name] for name in summary["layers"]}
+        path = files["OUTPUT"]
+        made = {name: _TITLES[name] for name in summary["layers"]}
         if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
             loading.load_on_completion(context, path, made, summary["credit"])
         return {

@@ -38,7 +38,8 @@ class Panel(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("Full View", iface.mainWindow())
         self.setObjectName("FullViewPanel")
-        self.iface, self.session = iface, Session()
+        self.iface = iface
+        self.session = Session()
         self.tool = TurnTool(iface.mapCanvas(), self._editable_cameras)
         self.buttons: dict[str, Any] = {}
         self.watched: set[str] = set()
@@ -48,10 +49,8 @@ class Panel(QgsDockWidget):
         self.problem.setStyleSheet("color: #C04000")
         self.why.setStyleSheet("font-style: italic")
         self.progress = QProgressBar()
-        self.changes, self.seconds = (
-            _number("Any number of changes", "At most ", " changes"),
-            _number("The plan's own time limit", "Within ", " s"),
-        )
+        self.changes = _number("Any number of changes", "At most ", " changes")
+        self.seconds = _number("The plan's own time limit", "Within ", " s")
         self.setWidget(self._laid_out())
         self.session.changed.connect(self.refresh)
         self.session.failed.connect(self.problem.setText)
@@ -68,13 +67,15 @@ class Panel(QgsDockWidget):
 
     def refresh(self) -> None:
         """Show the state of the session."""
-        session, verdict = self.session, self.session.verdict
+        session = self.session
+        verdict = self.session.verdict
         on_map = session.layers.get("cameras") is not None and verdict is not None
         if verdict and on_map:
             unsaved = bool(session.draft and session.draft.unsaved)
             headline, *details = paragraphs(verdict, session.differences, unsaved)
         else:
-            headline, details = "Opening the plan…" if session.busy else WELCOME, []
+            headline = "Opening the plan…" if session.busy else WELCOME
+            details = []
         self.headline.setText(headline)
         self.details.setText("\n\n".join(details))
         self.progress.setVisible(session.busy)
@@ -96,7 +97,8 @@ class Panel(QgsDockWidget):
             QTimer.singleShot(200, self._bring_into_view)
 
     def _laid_out(self) -> Any:
-        text, inner = QScrollArea(), QWidget()
+        text = QScrollArea()
+        inner = QWidget()
         inner.setLayout(QVBoxLayout())
         for label in (self.headline, self.problem, self.why, self.details):
             inner.layout().addWidget(label)
@@ -104,7 +106,8 @@ class Panel(QgsDockWidget):
         text.setWidget(inner)
         text.setWidgetResizable(True)
         text.setFrameShape(QScrollArea.Shape.NoFrame)
-        whole, grid = QWidget(), QGridLayout()
+        whole = QWidget()
+        grid = QGridLayout()
         whole.setLayout(grid)
         grid.addWidget(text, 0, 0, 1, 6)
         grid.addWidget(self.progress, 1, 0, 1, 6)
@@ -137,7 +140,8 @@ class Panel(QgsDockWidget):
         return None if self.session.revising else self.session.layers.get("cameras")
 
     def _bring_into_view(self) -> None:
-        cameras, canvas = self.session.layers.get("cameras"), self.iface.mapCanvas()
+        cameras = self.session.layers.get("cameras")
+        canvas = self.iface.mapCanvas()
         if cameras is None:
             return
         # Processing opens its list of reports in the same place, and would squeeze the verdict.
@@ -235,7 +239,8 @@ class Panel(QgsDockWidget):
             self.session.recover(draft)
 
     def _discard(self) -> None:
-        draft, question = self._recoverable(), "Delete the unsaved plan that is not on the map?"
+        draft = self._recoverable()
+        question = "Delete the unsaved plan that is not on the map?"
         if (
             draft
             and QMessageBox.question(self, "Full View", question) == QMessageBox.StandardButton.Yes

@@ -51,7 +51,8 @@ class PlanLayers:
             elif again or name not in self.ids:
                 layer = QgsVectorLayer(address(path, name), _TITLES[name], "ogr")
                 layer.setCustomProperty(_MARK, name)
-                group, rank = self._group(title), list(_TITLES)
+                group = self._group(title)
+                rank = list(_TITLES)
                 above = [self.ids.get(other) for other in rank[: rank.index(name)]]
                 position = sum(node.layerId() in above for node in group.findLayers())
                 self.ids[name] = project.addMapLayer(layer, False).id()

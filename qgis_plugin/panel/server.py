@@ -56,7 +56,8 @@ class Server(QObject):
 
     def stop(self) -> None:
         """End the process, and forget the jobs."""
-        process, self.process = self.process, None
+        process = self.process
+        self.process = None
         self.jobs.clear()
         if process:
             process.finished.disconnect()
@@ -76,7 +77,8 @@ class Server(QObject):
 
     def _start_process(self) -> Any:
         program, *arguments = map(str, engine.command(engine.find_python(), "serve"))
-        process, environment = QProcess(self), QProcessEnvironment()
+        process = QProcess(self)
+        environment = QProcessEnvironment()
         for name, value in child.environment().items():
             environment.insert(name, value)
         process.setProcessEnvironment(environment)
@@ -107,7 +109,8 @@ class Server(QObject):
             elif "error" in event:
                 job.error = in_qgis_words(event["error"])
             elif "summary" in event:
-                job.summary, job.lines = event["summary"], list(map(in_qgis_words, event["lines"]))
+                job.summary = event["summary"]
+                job.lines = list(map(in_qgis_words, event["lines"]))
             elif "done" in event:
                 self._end_job()
 

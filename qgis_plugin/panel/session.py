@@ -30,7 +30,8 @@ class Session(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.server, self.layers = Server(), PlanLayers()
+        self.server = Server()
+        self.layers = PlanLayers()
         self.draft: Draft | None = None
         self.verdict: Job | None = None
         self.judged = ""  # the file that the verdict is about
@@ -71,7 +72,8 @@ class Session(QObject):
         """Put a draft back on the map, with its edits."""
         if draft is not self.draft:
             self.close()
-        self.draft, output = draft, draft.new_file("plan")
+        self.draft = draft
+        output = draft.new_file("plan")
         self._run(
             ["audit", *draft.terms(), f"--output={output}"], lambda job: self._adopt(output, job)
         )
@@ -83,7 +85,9 @@ class Session(QObject):
         if self.draft and not self.draft.unsaved:
             self.draft.discard()
         self.draft = self.verdict = None
-        self.differences, self.revising, self.stale = [], False, False
+        self.differences = []
+        self.revising = False
+        self.stale = False
         self.changed.emit()
 
     def mark(self, column: str) -> int:
@@ -106,7 +110,8 @@ class Session(QObject):
     def revise(self, flags: list[str]) -> None:
         """Plan again, replace the layers, and show what changed."""
         self._keep_edits()
-        draft, cameras = self.draft, self.layers.get("cameras")
+        draft = self.draft
+        cameras = self.layers.get("cameras")
         if (
             draft is None
             or cameras is None
@@ -175,11 +180,14 @@ class Session(QObject):
 
     def _adopt(self, path: str, job: Job, keep: list[str] | None = None) -> None:
         """Make a plan's file the one that edits apply to, and show it."""
-        draft, known = self.draft, self.layers.get("cameras")
+        draft = self.draft
+        known = self.layers.get("cameras")
         assert draft is not None
         if known is not None:
             known.rollBack()
-        draft.plan, draft.cameras, draft.forbid = path, "", ""
+        draft.plan = path
+        draft.cameras = ""
+        draft.forbid = ""
         draft.record()
         self.layers.remove(CHANGE_LAYERS)
         # The cameras get a copy of their own, so that saving the layer's edits changes no plan.
@@ -195,7 +203,9 @@ class Session(QObject):
         self._show(path, job, True, keep)
 
     def _show(self, path: str, job: Job, again: bool, keep: list[str] | None = None) -> None:
-        self.verdict, self.judged, self.differences = job, path, []
+        self.verdict = job
+        self.judged = path
+        self.differences = []
         # A plan that came by mail brings its buildings. Otherwise the project has its own.
         alone = "buildings" in self.layers.ids or QgsProject.instance().count() <= len(
             self.layers.sources()
@@ -222,19 +232,23 @@ class Session(QObject):
             self.stale = True
 
     def _write_edits(self) -> None:
-        draft, cameras = self.draft, self.layers.get("cameras")
+        draft = self.draft
+        cameras = self.layers.get("cameras")
         if draft is None or cameras is None:
             return
         try:
             export = Export(cameras)
             export.skipped = [FORBID]
-            edited, forbid = export.write(Path(draft.new_file("cameras"))), ""
+            edited = export.write(Path(draft.new_file("cameras")))
+            forbid = ""
             export.wanted = lambda feature: feature[FORBID] is True
             if cameras.fields().lookupField(FORBID) >= 0 and any(
                 map(export.wanted, cameras.getFeatures())
             ):
                 forbid = export.write(Path(draft.new_file("forbid")))
-            draft.cameras, draft.forbid, draft.unsaved = edited, forbid, True
+            draft.cameras = edited
+            draft.forbid = forbid
+            draft.unsaved = True
             draft.record()
         except (QgsProcessingException, OSError, sqlite3.Error) as error:
             self.failed.emit(f"The edit is on the map, but could not be written down: {error}")

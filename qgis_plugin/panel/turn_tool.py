@@ -19,7 +19,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 # How near to a camera a press must be, and how far a drag must go, in pixels.
-_REACH, _LEAST_DRAG = 16, 6
+_REACH = 16
+_LEAST_DRAG = 6
 
 
 class TurnTool(QgsMapTool):
@@ -35,7 +36,8 @@ class TurnTool(QgsMapTool):
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def canvasPressEvent(self, event: Any) -> None:
-        layer, self.pressed = self.cameras(), event.pos()
+        layer = self.cameras()
+        self.pressed = event.pos()
         if layer is None or event.button() != Qt.MouseButton.LeftButton:
             return
         side = 2 * _REACH * self.canvas().mapUnitsPerPixel()
@@ -56,7 +58,9 @@ class TurnTool(QgsMapTool):
             self.band.setToGeometry(QgsGeometry.fromPolylineXY([start, event.mapPoint()]), None)
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        layer, held, self.held = self.cameras(), self.held, None
+        layer = self.cameras()
+        held = self.held
+        self.held = None
         self.band.reset(QgsWkbTypes.GeometryType.LineGeometry)
         if (
             layer is None

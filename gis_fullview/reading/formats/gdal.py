@@ -66,7 +66,8 @@ def _read(
     address: Address, places: dict[str, str], role: str, encoding: str | None, control: Control
 ) -> Layer:
     address = replace(address, layer=choose_layer(address, list(places), role))
-    suffix, place = address.path.suffix.lower(), places[str(address.layer)]
+    suffix = address.path.suffix.lower()
+    place = places[str(address.layer)]
     name = str(address) if len(places) > 1 or suffix == ".gpkg" else address.file_name
     # The only layer is asked for by its position, as its name may follow the plain path's.
     only = len(places) == 1 and suffix != ".gpkg"
@@ -163,7 +164,8 @@ def _zipped_places(path: Path, plain: Path) -> dict[str, str]:
         for member in members:
             with archive.open(member) as file:
                 refuse_service(f"{path.name}, in {member},", file.read(2048), vrt_too=True)
-    root, places = f"/vsizip/{plain.as_posix()}", {}
+    root = f"/vsizip/{plain.as_posix()}"
+    places = {}
     for member in (name for name in members if name.lower().endswith(".shp")):
         twin = Path(member).stem in places
         places[member[:-4] if twin else Path(member).stem] = f"{root}/{member}"

@@ -70,7 +70,8 @@ def opened_zip(path: Path, limit: int = limits.ZIP_BYTES) -> Iterator[zipfile.Zi
 def check_xml(name: str, file: IO[bytes], size: int) -> None:
     """Refuse XML that is broken or too deep, or that defines entities, which can grow unbounded."""
     check_size(name, size, limits.XML_BYTES, "XML")
-    parser, depth = expat.ParserCreate(), 0
+    parser = expat.ParserCreate()
+    depth = 0
 
     def enter(*_: object) -> None:
         nonlocal depth
@@ -85,8 +86,10 @@ def check_xml(name: str, file: IO[bytes], size: int) -> None:
     def refuse(*_: object) -> None:
         raise InputError(f"{name} defines XML entities, which are not read. Export it again.")
 
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
-    parser.EntityDeclHandler, parser.ordered_attributes = refuse, True
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
+    parser.EntityDeclHandler = refuse
+    parser.ordered_attributes = True
     try:
         parser.ParseFile(file)
     except InputError:

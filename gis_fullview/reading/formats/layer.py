@@ -91,10 +91,12 @@ def distinct(names: list[str], taken: tuple[str, ...] = ()) -> list[str]:
     """
     reserved = {name.casefold() for name in taken}
     present = {name.casefold() for name in names}
-    used, result = set(reserved), []
+    used = set(reserved)
+    result = []
     for name in names:
         stem = f"input_{name}" if name.casefold() in reserved else name
-        new, number = stem, 1
+        new = stem
+        number = 1
         while new.casefold() in used or (new != name and new.casefold() in present):
             number += 1
             new = f"{stem}_{number}"
@@ -113,11 +115,15 @@ def from_frame(frame: pd.DataFrame | gpd.GeoSeries, name: str) -> Layer:
     """Make a layer from a frame, with or without shapes."""
     if isinstance(frame, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=frame)
-    shapes, crs, credit = None, None, str(frame.attrs.get("credit", ""))
+    shapes = None
+    crs = None
+    credit = str(frame.attrs.get("credit", ""))
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
-        shapes, crs = np.array(frame.geometry.values, object), frame.crs
+        shapes = np.array(frame.geometry.values, object)
+        crs = frame.crs
         frame = frame.drop(columns=frame.active_geometry_name)
-    table, ids = pd.DataFrame(frame), usable_ids(frame.index)
+    table = pd.DataFrame(frame)
+    ids = usable_ids(frame.index)
     if not pd.api.types.is_integer_dtype(table.index) and len(table):
         table = table.reset_index(allow_duplicates=True)
     names = [str(column) for column in table.columns]

@@ -68,7 +68,8 @@ def read_layer(
 def overpass_as_xml(elements: list[dict[str, Any]]) -> bytes:
     """Write the elements of an Overpass reply as OpenStreetMap XML, which GDAL assembles."""
     made: dict[str, dict[int, Element]] = {"node": {}, "way": {}, "relation": {}}
-    numbers, places = count(2**40), dict[tuple[float, float], int]()
+    numbers = count(2**40)
+    places = dict[tuple[float, float], int]()
 
     def add(kind: str, number: int, tags: Mapping[str, Any], **more: object) -> Element:
         if number not in made[kind] or tags:
@@ -91,7 +92,9 @@ def overpass_as_xml(elements: list[dict[str, Any]]) -> bytes:
         return number
 
     for item in elements:
-        kind, tags, number = item["type"], item.get("tags", {}), int(item.get("id", 0))
+        kind = item["type"]
+        tags = item.get("tags", {})
+        number = int(item.get("id", 0))
         if kind == "node" or ("center" in item and "geometry" not in item):
             place = item.get("center", item)
             number = number if kind == "node" else next(numbers)

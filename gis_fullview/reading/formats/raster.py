@@ -30,7 +30,8 @@ _DRIVERS = [
 ]  # fmt: skip
 METRES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
 # No ground on Earth lies outside these elevations, so a value that does stands for "no data".
-_LOWEST, _HIGHEST = -500.0, 9000.0
+_LOWEST = -500.0
+_HIGHEST = 9000.0
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Window:
 
     def holds(self, xy: Array) -> Array:
         """Mark the points that are on the window."""
-        cells, size = self.cells(xy) + 0.5, np.array(self.values.shape[::-1])
+        cells = self.cells(xy) + 0.5
+        size = np.array(self.values.shape[::-1])
         return np.asarray(((cells >= -1e-3) & (cells <= size + 1e-3)).all(axis=1))
 
 
@@ -70,7 +72,8 @@ def store_window(window: Window) -> StoredRaster:
         "compress": "deflate",
     }
     with MemoryFile() as memory:
-        crs, nodata = window.crs.to_wkt(), 0 if window.nodata == 0 else np.nan
+        crs = window.crs.to_wkt()
+        nodata = 0 if window.nodata == 0 else np.nan
         with memory.open(
             "GTiff", crs=crs, transform=window.transform, predictor=3, **profile
         ) as file:

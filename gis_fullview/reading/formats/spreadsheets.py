@@ -102,7 +102,8 @@ def _split(text: str, is_header: HeaderTest, name: str) -> Grid:
     csv.field_size_limit(2**31 - 1)  # a polygon as WKT is one long field
     delimiters = ",;\t|"
     if stated := re.match(r'"?sep=(.)"?\s*?(\r\n|\r|\n)', text, re.IGNORECASE):
-        delimiters, text = stated[1], text[stated.end() :]
+        delimiters = stated[1]
+        text = text[stated.end() :]
 
     def rows(delimiter: str, part: str, strict: bool = False) -> Grid:
         lines = io.StringIO(part, newline="")
@@ -144,7 +145,9 @@ def _sheet(address: Address, is_header: HeaderTest) -> Grid:
 
 def _merged_header(rows: dict[int, list[str]], top: int) -> tuple[list[str], int]:
     """Join a header that takes two rows, as merged cells do. Also gives the last of its rows."""
-    header, above, below = rows[top], rows.get(top - 1, []), rows.get(top + 1, [])
+    header = rows[top]
+    above = rows.get(top - 1, [])
+    below = rows.get(top + 1, [])
     if sum(map(bool, above)) > 1:
         return [own or upper for own, upper in zip_longest(header, above, fillvalue="")], top
     pairs = list(zip_longest(header, below, fillvalue=""))

@@ -50,7 +50,10 @@ def read_cameras(
     control: Control,
 ) -> tuple[list[tuple[Parts, Cameras]], Mounts]:
     """Give each layer with the cameras that it offers, as drawn, and what they stand on."""
-    found, capacity, cost, every = [], [], [], layers.get("sites", [])
+    found = []
+    capacity = []
+    cost = []
+    every = layers.get("sites", [])
     for sites in every:
         sites = drop_duplicates(sites, control)
         value = partial(part_values, [sites], settings=settings, control=control, others=every)

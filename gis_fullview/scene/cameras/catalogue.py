@@ -133,7 +133,8 @@ def is_catalogue_header(cells: list[str]) -> bool:
 
 def _meaning(header: str) -> str:
     """Say what a column holds. What stands in brackets can change that, as in "FOV (diagonal)"."""
-    bare, axis = header_key(header), axis_of(header)
+    bare = header_key(header)
+    axis = axis_of(header)
     without_axis = header_key(re.sub(_AXIS_WORD, "", header.replace("_", " ")))
     key = next((k for k, keys in _HEADERS.items() if bare in keys), "")
     if not key and axis:

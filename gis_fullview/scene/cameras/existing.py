@@ -94,7 +94,8 @@ def _column(layer: Layer, column: str, control: Control) -> str | None:
 
 def _directions(layer: Layer, column: str) -> list[list[tuple[float, float]]]:
     """Give each row's directions, as (azimuth, field of view or NaN)."""
-    cells, several = layer.table[column].to_numpy(object), {}
+    cells = layer.table[column].to_numpy(object)
+    several = {}
     for i, cell in enumerate(cells):
         if isinstance(cell, str) and re.search(r".[-–;]", cell):
             with suppress(ValueError):
@@ -109,7 +110,8 @@ def _directed(
     existing: Parts, every: list[Parts], settings: Settings, control: Control
 ) -> tuple[Parts, Array, Array]:
     """Repeat each point for each of its directions, and give those and the widths of any ranges."""
-    layer, value = existing.layer, settings.existing_azimuth
+    layer = existing.layer
+    value = settings.existing_azimuth
     columns = []
     if isinstance(value, Field):
         columns = [link.column for link in fields.resolve(layer, value)]
@@ -142,9 +144,11 @@ def _read(
 
     A general setting's field may belong to the sites, unless the existing cameras are `alone`.
     """
-    layer, read = existing.layer, {}
+    layer = existing.layer
+    read = {}
     for column, (override, general) in _COLUMNS.items():
-        rule, found = RULES[column], np.full(len(existing.shapes), np.nan)
+        rule = RULES[column]
+        found = np.full(len(existing.shapes), np.nan)
         if column == "azimuth":
             pass
         elif override and override in settings:
@@ -152,7 +156,8 @@ def _read(
         elif field := _column(layer, column, control):
             found = numbers(layer, field, rule.kind, rule)[existing.row]
         found = np.where(np.isnan(known.get(column, np.nan)), found, known.get(column, np.nan))
-        lacking, value = np.isnan(found), settings.given.get(general.name) if general else None
+        lacking = np.isnan(found)
+        value = settings.given.get(general.name) if general else None
         if general and isinstance(value, Field) and (alone or fields.resolve(layer, value)):
             found = np.where(
                 lacking, part_values([existing], general, settings, control, others=every), found
@@ -198,7 +203,8 @@ def _cameras(
     settings: Settings,
     control: Control,
 ) -> Cameras:
-    layer, count = existing.layer, len(existing.shapes)
+    layer = existing.layer
+    count = len(existing.shapes)
     undirected = np.isnan(read["azimuth"]) & (read["fov"] < 360)
     if undirected.any():
         fate = "The solver aims those that it can use" if settings.reaim else (

@@ -19,7 +19,8 @@ def without_forbidden(cameras: Cameras, layers: list[Parts], control: Control) -
     new = np.flatnonzero(~cameras.existing)
     if not layers or not len(new):
         return cameras
-    xy, barred = cameras.xy[new], np.zeros(len(cameras), bool)
+    xy = cameras.xy[new]
+    barred = np.zeros(len(cameras), bool)
     index = cKDTree(xy)
     for parts in layers:
         is_point = shapely.get_dimensions(parts.shapes) == 0

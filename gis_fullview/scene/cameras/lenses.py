@@ -15,7 +15,8 @@ from gis_fullview.support.arrays import Array
 T = TypeVar("T")
 
 # A zoom lens is offered at settings that magnify by about this much each, up to so many.
-_ZOOM_STEP, _MOST_SETTINGS = 1.6, 6
+_ZOOM_STEP = 1.6
+_MOST_SETTINGS = 6
 _FISHEYE = 150  # degrees, past which a lens is far from a pinhole
 _NEEDS_ASPECT = "needs the image's aspect to give {}. Add a column aspect, such as 16:9"
 

@@ -29,7 +29,8 @@ def mount(
     control: Control,
 ) -> list[Cameras]:
     """Place the cameras of each layer, and number their rows through all the layers."""
-    placed, first_row = [], 0
+    placed = []
+    first_row = 0
     for parts, cameras in layers:
         cameras = _outside_walls(parts, cameras, world, face_height, projection, control)
         cameras = _beside_fences(parts, cameras, world, face_height, projection, control)
@@ -74,12 +75,14 @@ def share_sites(cameras: Cameras, mounts: Mounts) -> Mounts:
 def _lenses(cameras: Cameras, world: World, face_height: float) -> tuple[Array, Array, Array]:
     """Give the offsets of each row's cameras, and the position and height of its lens."""
     first = np.flatnonzero(np.diff(cameras.row, prepend=-1))
-    xy, height = cameras.xy[first], np.nan_to_num(cameras.height[first], nan=face_height)
+    xy = cameras.xy[first]
+    height = np.nan_to_num(cameras.height[first], nan=face_height)
     return np.r_[first, len(cameras)], xy, world.terrain.height(xy) + height
 
 
 def _moved(cameras: Cameras, xy: Array, projection: Projection) -> Cameras:
-    map_xy, moved = cameras.map_xy.copy(), (xy != cameras.xy).any(axis=1)
+    map_xy = cameras.map_xy.copy()
+    moved = (xy != cameras.xy).any(axis=1)
     map_xy[moved] = projection.to_map(xy[moved])
     return replace(cameras, xy=xy, map_xy=map_xy)
 
@@ -118,7 +121,8 @@ def _beside_fences(
         off = np.abs(signed(bearing(places - xy[point]) - facing))
         order = np.lexsort((off, point))
         best = order[np.diff(point[order], prepend=-1) > 0]
-        point, places = point[best], places[best]
+        point = point[best]
+        places = places[best]
         control.warn(
             f"{parts.layer.name}: found {counted(len(point), 'camera')} on a wall or fence "
             f"({parts.layer.rows(parts.row[cameras.row[point]])}). Each is taken to be on the side "
@@ -126,6 +130,7 @@ def _beside_fences(
         )
     rest = np.flatnonzero(np.diff(runs(point, len(xy))) == 0)
     order = np.argsort(np.r_[rest, point], kind="stable")
-    point, places = np.r_[rest, point][order], np.r_[xy[rest], places][order]
+    point = np.r_[rest, point][order]
+    places = np.r_[xy[rest], places][order]
     place, camera = spread(bounds[point], bounds[point + 1])
     return _moved(cameras.take(camera), places[place], projection)

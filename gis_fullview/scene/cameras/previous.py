@@ -81,7 +81,8 @@ class Previous:
 def read_previous(parts: Parts, history: History, projection: Projection) -> Previous:
     """Read the cameras' columns, leaving NaN where they are empty or outdated."""
     layer = parts.layer.take(parts.row)
-    count, xy = len(layer), shapely.get_coordinates(parts.shapes)
+    count = len(layer)
+    xy = shapely.get_coordinates(parts.shapes)
 
     def column(name: str, rule: Setting[Any] = Settings.camera_cost) -> Array:
         return (
@@ -143,7 +144,8 @@ def adopt(
     Each stands for keeping that camera as it is. One that may turn, and whose site offers no
     other camera, also gets a twin that the solver may aim.
     """
-    old, history = previous.cameras, previous.history
+    old = previous.cameras
+    history = previous.history
     site = _site_cameras(old, offered)
     own = (site < 0) | old.existing
     row = np.where(own, len(mounts.ids) + np.cumsum(own) - 1, np.r_[offered.row, 0][site])
@@ -185,7 +187,8 @@ def adopt(
 
 def _site_cameras(old: Cameras, offered: Cameras) -> Array:
     """Find a camera on the site where each old one stands, of its model if there is one, or −1."""
-    new, found = np.flatnonzero(~offered.existing), np.full(len(old), -1)
+    new = np.flatnonzero(~offered.existing)
+    found = np.full(len(old), -1)
     near = cKDTree(offered.xy[new]).query_ball_point(old.xy, SAME_SITE) if len(old) else []
     for i, rows in enumerate(new[np.sort(np.array(rows, np.int64))] for rows in near):
         if len(rows):
@@ -217,7 +220,8 @@ def _filled(
             )
         kind = pd.Index(catalogue.model).get_indexer(pd.Index(values["model"]))
         rows = np.flatnonzero(new & (kind >= 0))
-        models, cap = catalogue.take(kind[rows]), np.nan
+        models = catalogue.take(kind[rows])
+        cap = np.nan
         if Settings.range in settings:
             cap = settings.constant(Settings.range)
         for name in ("fov", "vertical_fov", "pixels", "cost"):

@@ -23,7 +23,8 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
 # Ground that varies by less than this is level, and no tree is taller than that.
-_LEVEL, _TALLEST_TREE = 1e-3, 125.0
+_LEVEL = 1e-3
+_TALLEST_TREE = 125.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ def load_elevation(
     projection: Projection,
 ) -> Elevation:
     """Read the rasters around the targets and the cameras that can reach them."""
-    settings, control = reader.settings, reader.control
+    settings = reader.settings
+    control = reader.control
     control.step(1, "Reading rasters")
     needs = gaps.Needs.of(layers["targets"], offered, obstacles, projection)
     box = needs.box(with_privacy=bool(layers["privacy_zones"]))
@@ -69,14 +71,16 @@ def load_elevation(
         terrain = replace(terrain, ground=raster, datum=datum)
         surface_model.warn_if_not_bare(ground.name, terrain, needs, control)
 
-    leaves, heights = windows.get("canopy"), None
+    leaves = windows.get("canopy")
+    heights = None
     if leaves:
         heights = _canopy_heights(leaves, needs, reader)
     if surface := windows.get("surface"):
         filled = replace(surface, values=needs.fill_holes(surface, "surface", control))
         obstacles = surface_model.with_heights(obstacles, filled, box, terrain, control)
         if not leaves:
-            leaves, heights = surface, surface_model.vegetation(filled, terrain, obstacles)
+            leaves = surface
+            heights = surface_model.vegetation(filled, terrain, obstacles)
     outline = np.empty(0, object)
     if leaves and heights is not None:
         if Settings.crown_base not in settings:
@@ -94,7 +98,8 @@ def _read(source: Source, role: str, box: Array, reader: Reader, projection: Pro
         return open_stored(source, role, box, projection.crs)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"`{role}` must be the path of a raster, not {type(source).__name__}.")
-    path, unit = paths.expand(source), reader.settings.terrain_unit
+    path = paths.expand(source)
+    unit = reader.settings.terrain_unit
     if not os.path.exists(path):
         raise InputError(f"{path}: there is no such file. Check the path of `{role}`.")
     reader.files.append(path.resolve())

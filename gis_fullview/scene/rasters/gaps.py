@@ -47,7 +47,8 @@ class Needs:
         projection: Projection,
     ) -> Needs:
         """Find the cameras that matter."""
-        index, in_reach = shapely.STRtree(all_shapes(targets)), []
+        index = shapely.STRtree(all_shapes(targets))
+        in_reach = []
         for _, layer in cameras:
             near = index.query_nearest(
                 shapely.points(layer.xy), layer.max_range.max() + 1, True, all_matches=False

@@ -42,7 +42,8 @@ def with_heights(
     shapes = obstacles.shapes[rows]
     samples = sample(shapes, np.maximum(np.sqrt(shapely.area(shapes)) / 12, min(raster.cell, 1)))
     samples = samples.take(surface.holds(samples.xy))
-    z, bounds = interpolate(raster, samples.xy, nearest=True), runs(samples.shape, len(rows))
+    z = interpolate(raster, samples.xy, nearest=True)
+    bounds = runs(samples.shape, len(rows))
     known = np.diff(bounds) > 0
     rank = bounds[:-1] + (_ROOF_QUANTILE * np.diff(bounds)).astype(np.int64)
     roof = z[np.lexsort((z, samples.shape))][rank[known]] - lowest_ground(shapes[known], terrain)

@@ -77,23 +77,31 @@ def _cheapest_covers(
     `last[0, j]`. The pieces of the cheapest cover so far are kept in `last[1]`.
     """
     for target in range(len(circles.size)):
-        cheapest, used = circles.weight[target], 0
+        cheapest = circles.weight[target]
+        used = 0
         for k in range(circles.first_opener[target], circles.first_opener[target + 1]):
-            opener, covered, goal = circles.opener[k], circles.opens_to[k], circles.closes_from[k]
+            opener = circles.opener[k]
+            covered = circles.opens_to[k]
+            goal = circles.closes_from[k]
             if prices[opener] >= cheapest:
                 continue
             for j in range(circles.size[target] + 1):
                 cost[j] = prices[opener] if j <= covered else cheapest
             for p in range(circles.first_piece[target], circles.first_piece[target + 1]):
-                through, j = cost[circles.low[p]] + prices[circles.piece[p]], circles.high[p]
+                through = cost[circles.low[p]] + prices[circles.piece[p]]
+                j = circles.high[p]
                 while through < cost[j]:
-                    cost[j], last[0, j] = through, p
+                    cost[j] = through
+                    last[0, j] = p
                     j -= 1
             if cost[goal] < cheapest:
-                cheapest, last[1, 0], used = cost[goal], opener, 1
+                cheapest = cost[goal]
+                last[1, 0] = opener
+                used = 1
                 while goal > covered:
                     last[1, used] = circles.piece[last[0, goal]]
-                    goal, used = circles.low[last[0, goal]], used + 1
+                    goal = circles.low[last[0, goal]]
+                    used = used + 1
         for j in range(used):
             subgradient[last[1, j]] -= 1
         profit[target] = circles.weight[target] - cheapest

@@ -17,11 +17,16 @@ from gis_fullview.support.compiled import kernel
 from gis_fullview.support.control import Control
 
 # The first and the last step length, and the same for the smoothing as a share of a group's charge.
-_STEP, _SMOOTHING = (0.25, 0.02), (0.1, 0.004)
-_MOMENTUM, _MEMORY = 0.7, 0.98
-_STEPS, _ARC_STEP, _MOST_ARCS = (150, 1500), 0.02, 2_000_000
+_STEP = (0.25, 0.02)
+_SMOOTHING = (0.1, 0.004)
+_MOMENTUM = 0.7
+_MEMORY = 0.98
+_STEPS = (150, 1500)
+_ARC_STEP = 0.02
+_MOST_ARCS = 2_000_000
 # A group that is this many smoothing widths short of a profit is looked at only every few steps.
-_HOPELESS, _REST = 8.0, 8
+_HOPELESS = 8.0
+_REST = 8
 
 
 class _Work(NamedTuple):
@@ -55,8 +60,10 @@ def relax(relaxation: Lagrangian, work: float, control: Control) -> float:
 
 def price_elements(relaxation: Lagrangian, steps: int, control: Control) -> None:
     """Take so many steps on the elements' prices, or fewer in the time, and price the arcs so."""
-    instance, arcs = relaxation.instance, relaxation.instance.arcs
-    elements, logits = len(arcs.owner), len(arcs.owner) + len(arcs.sizes)
+    instance = relaxation.instance
+    arcs = relaxation.instance.arcs
+    elements = len(arcs.owner)
+    logits = len(arcs.owner) + len(arcs.sizes)
     work = _Work(
         np.concatenate([np.array(arcs.pieces(rows), np.int32).T.copy() for rows in arcs.batches()]),
         arcs.offsets.astype(np.int64),
@@ -74,7 +81,8 @@ def price_elements(relaxation: Lagrangian, steps: int, control: Control) -> None
         np.zeros(2),
     )
     sizes = np.column_stack([instance.counted, instance.cost]).astype(float)
-    capped, opening = np.isfinite(relaxation.caps), instance.group_cost.astype(float)
+    capped = np.isfinite(relaxation.caps)
+    opening = instance.group_cost.astype(float)
     each = sizes.mean(axis=0) + np.array([0, opening.mean()])
     _step(work, 0.0)
     for at in control.schedule(steps):
@@ -96,13 +104,16 @@ def _choose(
     groups: Groups, work: _Work, sizes: Array, opening: Array, cap_prices: Array, width: float
 ) -> None:
     """Take each group's best options, to a degree that rises smoothly with its profit."""
-    net, before, pieces = work.net, work.before, work.pieces
+    net = work.net
+    before = work.before
+    pieces = work.pieces
     work.use[0] = work.use[1] = 0.0
     for group in range(len(opening)):
         work.asleep[group] -= 1
         if work.asleep[group] > 0:
             continue
-        first, last = groups.first_option[group], groups.first_option[group + 1]
+        first = groups.first_option[group]
+        last = groups.first_option[group + 1]
         for option in range(first, last + 1):
             net[option] = 0.0
         for arc in range(groups.start[first], groups.stop[last - 1]):
@@ -110,7 +121,9 @@ def _choose(
             paid += before[pieces[arc, 3]] - before[pieces[arc, 2]]
             net[groups.low[arc]] += paid
             net[groups.high[arc]] -= paid
-        running, profit, count = 0.0, -cap_prices[1] * opening[group], 0
+        running = 0.0
+        profit = -cap_prices[1] * opening[group]
+        count = 0
         for option in range(first, last):
             running += net[option]
             net[option] = (
@@ -122,7 +135,9 @@ def _choose(
                 best = option if net[option] > net[best] else best
             if count and net[best] <= 0:
                 break
-            profit, net[best], work.picked[count] = profit + net[best], -np.inf, best
+            profit = profit + net[best]
+            net[best] = -np.inf
+            work.picked[count] = best
             count += 1
         if profit < -_HOPELESS * width:
             work.asleep[group] = min(int(-profit / width / _HOPELESS * 3), _REST)
@@ -141,17 +156,23 @@ def _choose(
 @kernel
 def _step(work: _Work, length: float) -> None:
     """Move each target's weight toward its least covered elements, by exponentiated gradient."""
-    elements, running = len(work.demand), 0.0
+    elements = len(work.demand)
+    running = 0.0
     for target in range(len(work.weight)):
-        low, high, own = work.offsets[target], work.offsets[target + 1], elements + target
-        kept, mean = work.weight[target], 0.0
+        low = work.offsets[target]
+        high = work.offsets[target + 1]
+        own = elements + target
+        kept = work.weight[target]
+        mean = 0.0
         for element in range(low, high):
             running += work.depth[element]
             work.depth[element] = running / work.demand[element]
             price = work.price[element] * work.demand[element]
-            mean, kept = mean + price * work.depth[element], kept - price
+            mean = mean + price * work.depth[element]
+            kept = kept - price
         mean = (mean + kept) / max(work.weight[target], 1e-300)
-        top, total = -np.inf, 0.0
+        top = -np.inf
+        total = 0.0
         for k in range(low, high + 1):
             i = k if k < high else own
             slope = (work.depth[k] if k < high else 1.0) - mean

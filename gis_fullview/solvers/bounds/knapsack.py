@@ -14,7 +14,8 @@ def knapsack_bound(instance: Instance) -> float:
     """
     if not len(instance):
         return instance.base
-    total, instance = instance.total, instance.softened
+    total = instance.total
+    instance = instance.softened
     earned = option_scores(instance, uniform_multipliers(instance))
     best = -least(-earned, instance.group, len(instance.capacity))
     slots = np.minimum(instance.capacity, np.diff(instance.group_offsets))
@@ -30,7 +31,8 @@ def knapsack_bound(instance: Instance) -> float:
 def _fill(gain: Array, size: Array, room: float) -> float:
     """Solve the fractional knapsack."""
     order = np.argsort(size / gain, kind="stable")
-    gain, size = gain[order], size[order]
+    gain = gain[order]
+    size = size[order]
     before = np.cumsum(size) - size
     return float(
         gain @ np.where(size > 0, np.clip((room - before) / np.where(size > 0, size, 1), 0, 1), 1)

@@ -18,8 +18,11 @@ from gis_fullview.support.arrays import Array, least
 from gis_fullview.support.compiled import kernel
 from gis_fullview.support.control import Control
 
-_FIRST_STEP, _LAST_STEP = 0.3, 0.002
-_MOMENTUM, _MEMORY, _FADE = 0.8, 0.99, 0.003
+_FIRST_STEP = 0.3
+_LAST_STEP = 0.002
+_MOMENTUM = 0.8
+_MEMORY = 0.99
+_FADE = 0.003
 
 
 class Groups(NamedTuple):
@@ -67,9 +70,12 @@ class Lagrangian:
 
     def improve(self, steps: int, control: Control, first_step: float = _FIRST_STEP) -> float:
         """Move the prices by ever shorter steps, so many of them or until the time is up."""
-        instance, capped = self.instance, np.isfinite(self.caps)
-        scale, last_step = uniform_multipliers(instance), min(_LAST_STEP, first_step / 10)
-        momentum, spread = np.zeros_like(scale), np.ones_like(scale)
+        instance = self.instance
+        capped = np.isfinite(self.caps)
+        scale = uniform_multipliers(instance)
+        last_step = min(_LAST_STEP, first_step / 10)
+        momentum = np.zeros_like(scale)
+        spread = np.ones_like(scale)
         for at in control.schedule(steps):
             _, subgradient, taken = self.evaluate()
             length = float(first_step * (last_step / first_step) ** at)
@@ -81,7 +87,8 @@ class Lagrangian:
 
     def charges(self) -> tuple[Array, Array]:
         """Give what each option, and each group, pays for its share of the caps."""
-        instance, (count_price, cost_price) = self.instance, self.cap_prices
+        instance = self.instance
+        (count_price, cost_price) = self.cap_prices
         return (
             count_price * instance.counted + cost_price * instance.cost,
             cost_price * instance.group_cost,
@@ -96,7 +103,8 @@ class Lagrangian:
 
     def add_groups(self, subgradient: Array) -> tuple[float, Array, Array]:
         """Finish `evaluate`, once `target_profit` is at least what each target can make."""
-        taken, net = np.zeros(len(self.instance), bool), np.empty(len(self.instance) + 1)
+        taken = np.zeros(len(self.instance), bool)
+        net = np.empty(len(self.instance) + 1)
         best_options(
             self.groups, self.prices, net, *self.charges(), taken, subgradient, self.group_profit
         )
@@ -116,7 +124,8 @@ class Lagrangian:
     def _first_cap_prices(self) -> Array:
         """Guess what a unit of each cap is worth, from the options that would just fit."""
         instance = self.instance
-        earned, prices = option_scores(instance, self.prices), np.zeros(2)
+        earned = option_scores(instance, self.prices)
+        prices = np.zeros(2)
         sizes = instance.counted, instance.cost + instance.group_cost[instance.group]
         for i, (size, cap) in enumerate(zip(sizes, self.caps, strict=True)):
             paid = np.flatnonzero(size > 0)
@@ -142,7 +151,9 @@ def best_options(
 ) -> None:
     """Take each group's best options, adding their arcs to `subgradient`."""
     for group in range(len(groups.capacity)):
-        first, last, earned = groups.first_option[group], groups.first_option[group + 1], 0.0
+        first = groups.first_option[group]
+        last = groups.first_option[group + 1]
+        earned = 0.0
         for option in range(first, last + 1):
             net[option] = 0.0
         for arc in range(groups.start[first], groups.stop[last - 1]):
@@ -153,13 +164,16 @@ def best_options(
             running += net[option]
             net[option] = running - charge[option]
         for _ in range(min(groups.capacity[group], last - first)):
-            best, most = -1, 0.0
+            best = -1
+            most = 0.0
             for option in range(first, last):
                 if net[option] > most and not taken[option]:
-                    best, most = option, net[option]
+                    best = option
+                    most = net[option]
             if best < 0:
                 break
-            taken[best], earned = True, earned + most
+            taken[best] = True
+            earned = earned + most
         profit[group] = max(earned - opening[group], 0.0)
         for option in range(first, last if earned else first):
             taken[option] &= earned > opening[group]

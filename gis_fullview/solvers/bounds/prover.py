@@ -12,7 +12,9 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # Sizes of a model, in pairs of option and element, and the nodes that fixed work allows.
-TINY, SMALL, _REGIONAL = 3_000, 40_000, 5_000_000
+TINY = 3_000
+SMALL = 40_000
+_REGIONAL = 5_000_000
 NODES = 500
 # With this many seconds in hand, larger models and regions are worth trying.
 _SPARE_SECONDS = 15
@@ -22,7 +24,9 @@ class Prover:
     """Bounds one problem. Another thread may read `so_far` meanwhile."""
 
     def __init__(self, instance: Instance, exact: bool, seed: int) -> None:
-        self.instance, self.exact, self.seed = instance, exact, seed
+        self.instance = instance
+        self.exact = exact
+        self.seed = seed
         self.entries = entries(instance)
         self._relaxation: Lagrangian | None = None
         self.settled: Lagrangian | None = None  # once its prices have stopped moving
@@ -34,12 +38,12 @@ class Prover:
 
     def prove(self, start: Array, work: float, control: Control) -> tuple[Array, float]:
         """Give any choice that was found on the way, and a bound."""
-        instance, chosen, bound = self.instance, NOTHING, np.inf
+        instance = self.instance
+        chosen = NOTHING
+        bound = np.inf
         if self.exact and self.entries <= SMALL * (3 if _has_spare_time(control) else 1):
-            nodes, stage = (
-                None if control.timed else NODES,
-                control.part(0, 0, 0.9 * control.remaining),
-            )
+            nodes = None if control.timed else NODES
+            stage = control.part(0, 0, 0.9 * control.remaining)
             chosen, bound = solve_exactly(instance, stage, start, self.seed, nodes)
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound

@@ -33,7 +33,8 @@ def tighten(relaxation: Lagrangian, control: Control) -> float:
     profit = [
         relaxation.target_profit[t].sum() + relaxation.group_profit[g].sum() for t, g in regions
     ]
-    waiting, seconds = sorted(range(len(regions)), key=lambda i: len(regions[i][0])), _FIRST_SECONDS
+    waiting = sorted(range(len(regions)), key=lambda i: len(regions[i][0]))
+    seconds = _FIRST_SECONDS
     for last_round in (False, True):
         unsolved = []
         for position, i in enumerate(waiting):
@@ -46,7 +47,8 @@ def tighten(relaxation: Lagrangian, control: Control) -> float:
             stage = control.part(0, 0, seconds)
             outcome = highs.solve(model, stage, bound_only=True)
             saved = max(profit[i] - max(outcome.bound, 0) - 1e-6 * instance.weight.max(), 0)
-            bound, profit[i] = bound - saved, profit[i] - saved
+            bound = bound - saved
+            profit[i] = profit[i] - saved
             relaxation.bound = min(relaxation.bound, bound)
             unsolved += [i] if stage.over() else []
         waiting = unsolved
@@ -55,7 +57,8 @@ def tighten(relaxation: Lagrangian, control: Control) -> float:
 
 def _regions(relaxation: Lagrangian) -> list[tuple[Array, Array]]:
     """Find clusters of busy targets, as (targets, groups), so that no group is in two."""
-    instance, target = relaxation.instance, relaxation.instance.arcs.target
+    instance = relaxation.instance
+    target = relaxation.instance.arcs.target
     group = instance.group[instance.low]
     shape = len(instance.weight), len(instance.capacity)
     reach = sparse.csr_array((np.ones(len(target), bool), (target, group)), shape)
@@ -68,7 +71,8 @@ def _regions(relaxation: Lagrangian) -> list[tuple[Array, Array]]:
     members = members[np.argsort(label[members], kind="stable")]
     clusters = np.split(members, np.flatnonzero(np.diff(label[members])) + 1)
 
-    claimed, regions = np.zeros(shape[1], bool), []
+    claimed = np.zeros(shape[1], bool)
+    regions = []
     for cluster in sorted(clusters, key=len, reverse=True):
         if len(targets := cluster[~(reach[cluster] @ claimed)]):
             regions.append((targets, np.unique(reach[targets].indices)))
@@ -82,7 +86,8 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     inside = np.zeros(len(instance.weight), bool)
     inside[targets] = True
     ours = inside[instance.arcs.target]
-    options, rows = np.flatnonzero(np.isin(instance.group, groups)), np.flatnonzero(ours)
+    options = np.flatnonzero(np.isin(instance.group, groups))
+    rows = np.flatnonzero(ours)
     arcs = instance.arcs.take(rows)
     low, high = renumber(options, len(instance), instance.low[rows], instance.high[rows])
     region = Instance(
@@ -104,6 +109,7 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     )
     if entries(region) > _LARGEST:
         return None
-    model, (charge, opening) = formulate(region), relaxation.charges()
+    model = formulate(region)
+    (charge, opening) = relaxation.charges()
     net = (instance.option_sums(np.where(ours, 0, relaxation.prices)) - charge)[options]
     return replace(model, objective=np.r_[net, region.weight, -opening[groups][model.paid_groups]])

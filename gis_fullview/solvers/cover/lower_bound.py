@@ -12,7 +12,8 @@ from gis_fullview.solvers.instance import Instance
 from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.support.control import Control
 
-_FIRST_STEP, _LAST_STEP = 0.3, 0.001
+_FIRST_STEP = 0.3
+_LAST_STEP = 0.001
 
 
 def cover_bound(
@@ -22,18 +23,24 @@ def cover_bound(
 
     `matrix` is the problem's incidence matrix.
     """
-    arcs, groups = instance.arcs, groups_of(instance)
+    arcs = instance.arcs
+    groups = groups_of(instance)
     charge = instance.cost * 1.0 if goal.by_cost else instance.counted * 1.0
     opening = instance.group_cost * float(goal.by_cost)
     # An element starts at its share of the price of the option that spreads its price widest.
     share = (charge + opening[instance.group]) / np.maximum(matrix.sum(axis=0), 1)
     scale = np.minimum.reduceat(share[matrix.indices], matrix.indptr[:-1])
-    prices, scale = scale.copy(), np.maximum(scale, scale.mean() / 4)
-    momentum, spread, bound = np.zeros_like(scale), np.ones_like(scale), 0.0
-    net, profit = np.empty(len(instance) + 1), np.zeros(len(opening))
+    prices = scale.copy()
+    scale = np.maximum(scale, scale.mean() / 4)
+    momentum = np.zeros_like(scale)
+    spread = np.ones_like(scale)
+    bound = 0.0
+    net = np.empty(len(instance) + 1)
+    profit = np.zeros(len(opening))
     for at in control.schedule(steps):
         paid = arcs.holds(prices)
-        taken, bought = np.zeros(len(instance), bool), np.zeros(len(arcs))
+        taken = np.zeros(len(instance), bool)
+        bought = np.zeros(len(arcs))
         best_options(groups, paid, net, charge, opening, taken, bought, profit)
         # The last factor covers the rounding of the running sums.
         bound = max(bound, float(prices @ arcs.demand * (1 - 1e-9) - profit.sum()))

@@ -26,7 +26,8 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount
 
-_BOUND_WORK, _LEAST_GREEDY_SECONDS = 1e8, 5.0
+_BOUND_WORK = 1e8
+_LEAST_GREEDY_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ def solve_cover(
         return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     searches = method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY)
-    whole, lower = searches and is_whole(instance, goal), 0.0
+    whole = searches and is_whole(instance, goal)
+    lower = 0.0
     # With no first cover there is no plan at all, so this may run past a very short time limit.
     seconds = max(control.remaining / 6, _LEAST_GREEDY_SECONDS)
     best = greedy(
@@ -76,7 +78,8 @@ def solve_cover(
         best, bound = solve_exactly(
             instance, stage, best, method.seed, nodes, method.pulp_solver, goal
         )
-        best, lower = swap_for_cheaper(instance, prune(instance, best)), max(lower, -bound)
+        best = swap_for_cheaper(instance, prune(instance, best))
+        lower = max(lower, -bound)
 
     objective = goal.objective(instance, best)
     capped = instance.capped(objective, goal.by_cost)
@@ -117,7 +120,10 @@ class _Descent(Portfolio):
         self, instance: Instance, goal: Goal, method: SolverSettings, control: Control, cover: Array
     ) -> None:
         super().__init__(instance, method, control, cover)
-        self.uncapped, self.goal, self.cover, self.stuck = instance, goal, cover, False
+        self.uncapped = instance
+        self.goal = goal
+        self.cover = cover
+        self.stuck = False
         self.lower = 0.0
         self._lower_cap()
 

@@ -21,7 +21,8 @@ SIZE, OPEN, STEP, BEST_SIZE = range(4)
 # The objective, the other quantity that may have a cap, and the objective of the best cover.
 SPENT, OTHER, BEST = range(3)
 # The option to drop is the best of this many, and an added option stays for this many steps.
-_SAMPLE, _TENURE = 200, 2
+_SAMPLE = 200
+_TENURE = 2
 # One step in this many adds a random option, which breaks cycles.
 _WANDER = 200
 _int: Any = np.int64
@@ -66,7 +67,8 @@ class State(NamedTuple):
 
 def lay_out(instance: Instance, rows: sparse.csr_array, goal: Goal) -> Matrix:
     """List the pairs of option and element, given the incidence matrix by rows."""
-    columns, order = rows.tocsc(), 1 if goal.by_cost else -1
+    columns = rows.tocsc()
+    order = 1 if goal.by_cost else -1
     return Matrix(
         columns.indptr.astype(np.int64),
         columns.indices.astype(np.int32),
@@ -84,7 +86,8 @@ def lay_out(instance: Instance, rows: sparse.csr_array, goal: Goal) -> Matrix:
 
 def new_state(matrix: Matrix, start: Array, ceiling: float, seed: list[int]) -> State:
     """Begin a run from a choice. Only covers that take less than `ceiling` will be noted."""
-    elements, options = len(matrix.demand), len(matrix.group)
+    elements = len(matrix.demand)
+    options = len(matrix.group)
     state = State(
         depth=np.zeros(elements, np.int32),
         weight=np.ones(elements, np.int64),
@@ -119,7 +122,8 @@ def _switch(matrix: Matrix, state: State, option: int, sign: int) -> int:
         others = state.owners[element] - (option if sign < 0 else 0)
         state.depth[element] += sign
         state.owners[element] += sign * option
-        low, high = matrix.first_option[element], matrix.first_option[element + 1]
+        low = matrix.first_option[element]
+        high = matrix.first_option[element + 1]
         work += 1
         if spare < 0:
             state.loss[option] += weight
@@ -144,7 +148,8 @@ def _switch(matrix: Matrix, state: State, option: int, sign: int) -> int:
         state.sums[kind] += sign * (
             matrix.price[option, kind] + opens * matrix.opening[group, kind]
         )
-    state.changed[option], state.fresh[option] = state.sizes[STEP], sign > 0
+    state.changed[option] = state.sizes[STEP]
+    state.fresh[option] = sign > 0
     return work
 
 
@@ -152,10 +157,12 @@ def _switch(matrix: Matrix, state: State, option: int, sign: int) -> int:
 def _list(items: Array, slot: Array, sizes: Array, which: int, item: int, sign: int) -> None:
     """Put an item into an unordered list, or take it out."""
     if sign > 0:
-        items[sizes[which]], slot[item] = item, sizes[which]
+        items[sizes[which]] = item
+        slot[item] = sizes[which]
     else:
         last = items[sizes[which] - 1]
-        items[slot[item]], slot[last] = last, slot[item]
+        items[slot[item]] = last
+        slot[last] = slot[item]
         slot[item] = -1
     sizes[which] += sign
 
@@ -165,7 +172,9 @@ def _least_loss(matrix: Matrix, state: State, kind: int, group: int) -> int:
     """Choose what to drop to save on one quantity, or to make room in a group. −1 is nothing."""
     size = state.sizes[SIZE]
     count = matrix.first_of_group[group + 1] - matrix.first_of_group[group] if group >= 0 else size
-    best, least, first = -1, np.inf, below(state.random, size)
+    best = -1
+    least = np.inf
+    first = below(state.random, size)
     for k in range(count if group >= 0 else min(count, _SAMPLE)):
         # A stretch of the list will do as a sample, because the list is in no order.
         option = (
@@ -181,14 +190,17 @@ def _least_loss(matrix: Matrix, state: State, kind: int, group: int) -> int:
         if state.changed[option] + _TENURE > state.sizes[STEP] and state.loss[option]:
             ratio += 1e30
         if ratio < least or (ratio == least and state.changed[option] < state.changed[best]):
-            best, least = option, ratio
+            best = option
+            least = ratio
     return best
 
 
 @helper
 def _most_gain(matrix: Matrix, state: State, element: int) -> int:
     """Choose the option that covers an element and gains most for its price. −1 is nothing."""
-    best, most, wanders = -1, -np.inf, below(state.random, _int(_WANDER)) == 0
+    best = -1
+    most = -np.inf
+    wanders = below(state.random, _int(_WANDER)) == 0
     for k in range(matrix.first_option[element], matrix.first_option[element + 1]):
         option = _int(matrix.option[k])
         if state.slot[option] >= 0:
@@ -204,14 +216,19 @@ def _most_gain(matrix: Matrix, state: State, element: int) -> int:
         ratio = ratio if state.fresh[option] else -1 / ratio
         ratio = below(state.random, _int(2**20)) if wanders else ratio
         if ratio > most or (ratio == most and state.changed[option] < state.changed[best]):
-            best, most = option, ratio
+            best = option
+            most = ratio
     return best
 
 
 @kernel
 def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
     """Add the options `start`, and then search until the work is done."""
-    sizes, sums, anywhere, add, drop = state.sizes, state.sums, _int(-1), _int(1), _int(-1)
+    sizes = state.sizes
+    sums = state.sums
+    anywhere = _int(-1)
+    add = _int(1)
+    drop = _int(-1)
     for option in start:
         _switch(matrix, state, option, add)
     while work > 0:
@@ -238,7 +255,8 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
         for k in range(sizes[OPEN]):
             element = state.open[k]
             state.weight[element] += 1
-            low, high = matrix.first_option[element], matrix.first_option[element + 1]
+            low = matrix.first_option[element]
+            high = matrix.first_option[element + 1]
             for entry in range(low, high):
                 state.gain[matrix.option[entry]] += 1
             if state.depth[element]:

@@ -21,7 +21,8 @@ from gis_fullview.support.control import Control
 # The search lists every pair of option and element, which takes about 40 bytes.
 _MOST_ENTRIES = 20_000_000
 # With no deadline, each search does this much work for each entry, within these limits.
-_WORK_PER_ENTRY, _FIXED_WORK = 1_000, (2.5e5, 1e9)
+_WORK_PER_ENTRY = 1_000
+_FIXED_WORK = (2.5e5, 1e9)
 _WORK_PER_STAGE = 10_000_000
 _BOUND_STEPS = (200, 2_000)
 
@@ -40,7 +41,8 @@ def cover_whole(
     instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array
 ) -> tuple[Array, float]:
     """Improve on a choice that need not be a cover. Gives the best cover, or it, and a bound."""
-    rows, size = incidence(instance), entries(instance)
+    rows = incidence(instance)
+    size = entries(instance)
     matrix = row_weighting.lay_out(instance, rows, goal)
     is_cover = reaches(instance.value(start), goal.weight)
     ceiling = goal.objective(instance, start) if is_cover else np.inf
@@ -49,7 +51,8 @@ def cover_whole(
         seeds = ([method.seed, number] for number in range(count))
         states = [row_weighting.new_state(matrix, start, ceiling, seed) for seed in seeds]
     work = method.effort * float(np.clip(_WORK_PER_ENTRY * size, *_FIXED_WORK))
-    workers, allowed = replace(control, progress=None, cancel=Event()), control.remaining
+    workers = replace(control, progress=None, cancel=Event())
+    allowed = control.remaining
 
     def bound() -> float:
         steps = int(np.clip(2 * work / size, *_BOUND_STEPS))
@@ -58,7 +61,8 @@ def cover_whole(
 
     def searching(state: row_weighting.State) -> Callable[[], None]:
         def run() -> None:
-            done, stage = 0, int(min(work, _WORK_PER_STAGE))
+            done = 0
+            stage = int(min(work, _WORK_PER_STAGE))
             while (control.timed or done < work) and not workers.over():
                 row_weighting.search(matrix, state, NOTHING, stage)
                 done += stage

@@ -106,7 +106,9 @@ def membership(key: Array, count: int) -> sparse.csr_array:
 
 def formulate(instance: Instance, goal: Goal | None = None) -> Model:
     """Write the model of a reduced problem."""
-    arcs, targets, groups = instance.arcs, len(instance.weight), len(instance.capacity)
+    arcs = instance.arcs
+    targets = len(instance.weight)
+    groups = len(instance.capacity)
     paid = np.flatnonzero(instance.group_cost > 0)
     opened = membership(paid, groups)
     blocks: list[list[sparse.sparray | None]] = []

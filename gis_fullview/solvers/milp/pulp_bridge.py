@@ -73,7 +73,8 @@ def check_model_path(path: PathLike, overwrite: bool, inputs: Collection[Path] =
 
 def write(model: Model, path: PathLike) -> None:
     """Write a model as .lp, or as .mps, which minimises the negated objective."""
-    target, problem = check_model_path(path, overwrite=True), _problem(model)[0]
+    target = check_model_path(path, overwrite=True)
+    problem = _problem(model)[0]
     with atomic.replacing(target) as draft:
         if target.suffix.lower() == ".lp":
             problem.writeLP(draft)

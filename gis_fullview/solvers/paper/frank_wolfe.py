@@ -39,7 +39,9 @@ def relax(instance: Instance, epsilon: float, control: Control) -> Relaxed:
     that promises no more than ε times the value. With one element a target the objective is
     linear, and the first program is the relaxation of ILP1.
     """
-    covers, groups, k = incidence(instance), len(instance.capacity), size_limit(instance)
+    covers = incidence(instance)
+    groups = len(instance.capacity)
+    k = size_limit(instance)
     elements, options = covers.shape
     blocks = [[-covers, sparse.eye_array(elements)], [membership(instance.group, groups), None]]
     limit = np.r_[np.zeros(elements), np.ones(groups)]
@@ -94,7 +96,9 @@ def _value(instance: Instance, y: Array) -> float:
 
 def _gradient(instance: Instance, y: Array) -> Array:
     """Give each element its target's weight times the product of the other elements."""
-    owner, starts, zero = instance.arcs.owner, instance.arcs.offsets[:-1], y < 1e-12
+    owner = instance.arcs.owner
+    starts = instance.arcs.offsets[:-1]
+    zero = y < 1e-12
     product = np.multiply.reduceat(np.where(zero, 1, y), starts)[owner]
     other_zeros = instance.arcs.tally(zero)[owner] - zero
     gradient = instance.weight[owner] * product / np.where(zero, 1, y) * (other_zeros == 0)

@@ -35,8 +35,10 @@ def solve_paper(
     relaxed = relax(
         instance, epsilon, control.part(0, 0.9, control.remaining * (1 - _ROUNDING_SHARE))
     )
-    draw, rng = Rounding(instance, relaxed.x), np.random.default_rng(seed)
-    best, values = NOTHING, [instance.base]
+    draw = Rounding(instance, relaxed.x)
+    rng = np.random.default_rng(seed)
+    best = NOTHING
+    values = [instance.base]
     for number in range(draws):
         chosen = draw(rng)
         values.append(instance.value(chosen))
@@ -44,7 +46,8 @@ def solve_paper(
         control.report(0.9 + 0.1 * number / draws, "Rounding")
         if control.over():
             break
-    bound, linear = knapsack_bound(instance), (instance.arcs.sizes == 1).all()
+    bound = knapsack_bound(instance)
+    linear = (instance.arcs.sizes == 1).all()
     if linear and relaxed.settled:
         bound = min(bound, instance.tighten(relaxed.value * (1 + 1e-7)))
     details = RoundingReport(
@@ -62,8 +65,11 @@ class Rounding:
     """Draws choices from a fractional one, picking each option with its probability x."""
 
     def __init__(self, instance: Instance, x: Array) -> None:
-        self.x, self.first_option, self.k = x, instance.group_offsets, size_limit(instance)
-        self.z, self.p = np.ones(len(instance.capacity)), None
+        self.x = x
+        self.first_option = instance.group_offsets
+        self.k = size_limit(instance)
+        self.z = np.ones(len(instance.capacity))
+        self.p = None
         self.name = "independent"
         if self.k is not None:
             self.z = np.bincount(instance.group, x, len(self.z)).clip(0, 1)

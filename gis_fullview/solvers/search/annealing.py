@@ -14,11 +14,13 @@ from gis_fullview.support.control import Control
 # A stage takes some tens of milliseconds, so the clock and Cancel are seen often.
 _WORK_PER_STAGE = 2_000_000
 _STAGES = (40, 100)  # at least, for a neighbourhood and for the whole problem
-_SLACK, _PENALTY_FACTOR = 1.5, 1.06
+_SLACK = 1.5
+_PENALTY_FACTOR = 1.06
 # The best of many noisy scores is this many temperatures too high. Under a budget that would favour
 # many cheap cameras over a few dear ones.
 _ENTROPY = 4.5
-_BURN_IN, _QUENCH = 0.2, 0.96
+_BURN_IN = 0.2
+_QUENCH = 0.96
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class Annealer:
     """A choice that is kept up to date move by move. One thread at a time may use it."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.state, self.chosen = layout, _empty_state(layout), NOTHING
+        self.layout = layout
+        self.state = _empty_state(layout)
+        self.chosen = NOTHING
         moves.begin(layout, self.state)
 
     def move_to(self, chosen: Array) -> None:
@@ -67,23 +71,29 @@ class Annealer:
         `instance` may have other caps than the one that was laid out. `scale` is the weight that
         one camera covers.
         """
-        state, budget = self.state, instance.max_cost
-        state.free[:], state.random[0] = False, rng.integers(2**63)
+        state = self.state
+        budget = instance.max_cost
+        state.free[:] = False
+        state.random[0] = rng.integers(2**63)
         state.free[groups] = True
         inside = state.free[instance.group[self.chosen]]
-        held, own = self.chosen[~inside], self.chosen[inside]
+        held = self.chosen[~inside]
+        own = self.chosen[inside]
         # The start does not count as the best so far: a different choice, even a worse one, may be
         # better in places, and so is of more use for merging.
         state.chosen[: len(own)] = state.best[: len(own)] = own
-        state.sizes[[moves.SIZE, moves.BEST_SIZE]], state.sums[moves.VALUE] = len(own), 0
+        state.sizes[[moves.SIZE, moves.BEST_SIZE]] = len(own)
+        state.sums[moves.VALUE] = 0
         fixed = instance.spend(held) if np.isfinite(budget) else 0.0
-        noise, penalty = rng.gumbel(size=moves.NOISE), 0.0
+        noise = rng.gumbel(size=moves.NOISE)
+        penalty = 0.0
         if np.isfinite(budget) and instance.cost.min() < instance.cost.max():
             noise -= _ENTROPY
         bonus = scale if instance.min_kept > 0 else 0.0
         stages = max(_STAGES[len(groups) == len(state.free)], int(work / _WORK_PER_STAGE))
         for at in control.schedule(stages):
-            cooled, last = min(at / _QUENCH, 1), at >= _QUENCH
+            cooled = min(at / _QUENCH, 1)
+            last = at >= _QUENCH
             hot, cold = schedule.temperature
             temperature = scale * hot * (cold / hot) ** cooled
             smoothing = max(float(np.interp(cooled, (0, 1), schedule.smoothing)), 0.01)
@@ -130,7 +140,8 @@ class Search:
         control: Control,
     ) -> Array:
         """Anneal the whole problem for so much work, or until the deadline."""
-        annealer, groups = Annealer(self.layout), np.arange(len(instance.capacity))
+        annealer = Annealer(self.layout)
+        groups = np.arange(len(instance.capacity))
         annealer.move_to(start)
         rng = np.random.default_rng(seed)
         return prune(
@@ -154,7 +165,8 @@ def _cost_penalty(spend: float, size: int, budget: float, penalty: float, scale:
 
 
 def _empty_state(layout: Layout) -> moves.State:
-    words, options = len(layout.target), len(layout.group)
+    words = len(layout.target)
+    options = len(layout.group)
     return moves.State(
         planes=np.zeros((words, moves.PLANES), np.uint64),
         covered=np.zeros(words, np.uint64),

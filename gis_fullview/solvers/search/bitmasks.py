@@ -53,7 +53,9 @@ def _entries(arcs: Arcs) -> tuple[Array, Array, Array]:
     first_word = offsets(-(-arcs.sizes // _BITS))
     arc, word = spread(first_word[arcs.target], first_word[arcs.target + 1])
     skipped = (word - first_word[arcs.target[arc]]) * _BITS
-    size, span, first = arcs.sizes[arcs.target[arc]], arcs.span[arc], arcs.first[arc] - skipped
+    size = arcs.sizes[arcs.target[arc]]
+    span = arcs.span[arc]
+    first = arcs.first[arc] - skipped
     mask = np.zeros(len(arc), np.uint64)
     for low in (first, first - size):
         mask |= _ones(np.clip(low + span, 0, size - skipped)) & ~_ones(np.maximum(low, 0))

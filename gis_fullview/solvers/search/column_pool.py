@@ -20,7 +20,8 @@ from gis_fullview.solvers.search.recombination import link_graph
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control
 
-_MOST_COLUMNS, _NODES = 600, 50
+_MOST_COLUMNS = 600
+_NODES = 50
 
 
 class Cluster(NamedTuple):
@@ -76,9 +77,11 @@ def pack(instance: Instance, best: Array, columns: Sequence[Cluster], control: C
         return best
     options, claims, values, uses = zip(*columns, strict=True)
     caps = np.array([instance.max_count, instance.max_cost * (1 + COST_EPS), -instance.min_kept])
-    capped, conflicts = np.isfinite(caps), _conflicts(claims)
+    capped = np.isfinite(caps)
+    conflicts = _conflicts(claims)
     matrix = sparse.vstack([conflicts, sparse.csr_array(np.transpose(uses)[capped])], "csr")
-    limit, count = np.r_[np.ones(conflicts.shape[0]), caps[capped]], len(columns)
+    limit = np.r_[np.ones(conflicts.shape[0]), caps[capped]]
+    count = len(columns)
     model = Model(matrix, limit, np.array(values), 0, count, 0, np.empty(0, np.int64))
     taken = highs.solve(model, control, 1.0 * (np.arange(count) < len(own)), nodes=_NODES).values
     assert taken is not None

@@ -32,7 +32,9 @@ class Core:
     """Anneals some of a problem's options. Choices go in and come out as options of the whole."""
 
     def __init__(self, whole: Instance, options: Array) -> None:
-        self.whole, self.options, self.reduced = whole, options, whole.reduce(options)
+        self.whole = whole
+        self.options = options
+        self.reduced = whole.reduce(options)
         self.search = Search(self.reduced.instance) if len(self.reduced.instance) else None
 
     @classmethod

@@ -8,7 +8,8 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import helper
 
 # Knuth's constants for a 64-bit linear congruential generator.
-_FACTOR, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+_FACTOR = np.uint64(6364136223846793005)
+_INCREMENT = np.uint64(1442695040888963407)
 _HALF = np.uint64(32)
 _int: Any = np.int64
 

@@ -21,11 +21,14 @@ SIZE, COUNT, KEPT, BEST_SIZE = range(4)
 VALUE, SPEND, BEST_VALUE = range(3)
 # A step looks at this many sites: its own, then others. Of 256 others, _ANYWHERE are anywhere,
 # _NEAR_OTHERS are near some other camera, and the rest are near the camera that was removed.
-_TRIES, _ANYWHERE, _NEAR_OTHERS = 6, 48, 48
+_TRIES = 6
+_ANYWHERE = 48
+_NEAR_OTHERS = 48
 # Numba compiles a helper again for each plain constant that it is given, but not for these.
 _int: Any = np.int64
 _lowest_bit: Any = trailing_zeros
-_ZERO, _ONE = np.uint64(0), np.uint64(1)
+_ZERO = np.uint64(0)
+_ONE = np.uint64(1)
 
 
 class State(NamedTuple):
@@ -65,7 +68,8 @@ def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
     """Count the cameras that would finish a word, going round from its first covered element."""
     rest = layout.full[word] & ~covered
     onward = ~((covered & (~covered + _ONE)) - _ONE)
-    count, base = 0, layout.first_element[word]
+    count = 0
+    base = layout.first_element[word]
     while rest:
         ahead = rest & onward
         rest &= ~layout.reach[base + _int(_lowest_bit(ahead if ahead else rest))]
@@ -89,7 +93,9 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
     for entry in range(layout.start[option], layout.stop[option]):
         if layout.high[entry] <= option:
             continue
-        word, carry, twice = layout.word[entry], layout.mask[entry], _ZERO
+        word = layout.word[entry]
+        carry = layout.mask[entry]
+        twice = _ZERO
         for plane in range(PLANES):
             digits = state.planes[word, plane]
             state.planes[word, plane] = digits ^ carry
@@ -98,11 +104,13 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
         covered = twice | state.planes[word, 0]
         satisfied = twice | (covered & ~layout.double[word])
         if covered != state.covered[word] or satisfied != state.satisfied[word]:
-            target, need = layout.target[word], _word_need(layout, word, covered, satisfied)
+            target = layout.target[word]
+            need = _word_need(layout, word, covered, satisfied)
             state.satisfied[word] = satisfied
             before = state.need[target]
             state.need[target] += need - state.word_need[word]
-            state.covered[word], state.word_need[word] = covered, need
+            state.covered[word] = covered
+            state.word_need[word] = need
             state.sums[VALUE] += layout.stake[target] * ((state.need[target] == 0) - (before == 0))
     group = layout.group[option]
     opened = state.used[group] == (0 if sign > 0 else 1)
@@ -118,14 +126,18 @@ def _best_in(
     layout: Layout, state: State, parameters: StepParameters, group: int
 ) -> tuple[int, float, int]:
     """Score every option of a group at once. Returns the best that fits, its score, the work."""
-    first, last = layout.first_option[group], layout.first_option[group + 1]
-    low, high = layout.start[first], layout.stop[last - 1]
+    first = layout.first_option[group]
+    last = layout.first_option[group + 1]
+    low = layout.start[first]
+    high = layout.stop[last - 1]
     for option in range(last - first + 1):
         state.gains[option] = 0.0
     for entry in range(low, high):
-        word, mask = layout.word[entry], layout.mask[entry]
+        word = layout.word[entry]
+        mask = layout.mask[entry]
         if mask & ~state.satisfied[word]:
-            target, covered = layout.target[word], state.covered[word]
+            target = layout.target[word]
+            covered = state.covered[word]
             satisfied = state.satisfied[word] | (mask & (covered | ~layout.double[word]))
             before = state.need[target]
             after = (
@@ -138,7 +150,10 @@ def _best_in(
             state.gains[layout.low[entry] - first] += layout.weight[target] * gain
             state.gains[layout.high[entry] - first] -= layout.weight[target] * gain
     opening = 0.0 if state.used[group] else layout.group_cost[group]
-    best, best_score, total, draw = -1, -np.inf, 0.0, below(state.random, NOISE)
+    best = -1
+    best_score = -np.inf
+    total = 0.0
+    draw = below(state.random, NOISE)
     for option in range(first, last):
         cost = layout.cost[option] + opening
         total += state.gains[option - first]
@@ -150,7 +165,8 @@ def _best_in(
             and state.sizes[COUNT] + layout.counted[option] <= parameters.max_count
             and state.sums[SPEND] + cost <= parameters.max_cost
         ):
-            best, best_score = option, score
+            best = option
+            best_score = score
     return best, best_score, high - low
 
 
@@ -186,20 +202,25 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
 
     The choice keeps every cap after each step, and `best` holds the best one that was noted.
     """
-    groups, since_noted, growing = parameters.groups, 0, True
+    groups = parameters.groups
+    since_noted = 0
+    growing = True
     while work > 0:
-        size, removed = state.sizes[SIZE], _int(-1)
+        size = state.sizes[SIZE]
+        removed = _int(-1)
         # One step in eight tries to add a camera, and goes on while that succeeds.
         if size and not growing and below(state.random, _int(8)):
             slot = below(state.random, size)
             if layout.keep[state.chosen[slot]] and state.sizes[KEPT] <= parameters.min_kept:
                 work -= 8
                 continue
-            removed, size = state.chosen[slot], size - 1
+            removed = state.chosen[slot]
+            size = size - 1
             state.chosen[slot] = state.chosen[size]
             _switch(layout, state, removed, _int(-1))
             work -= 4 * (layout.stop[removed] - layout.start[removed])
-        best, best_score = -1, 0.0
+        best = -1
+        best_score = 0.0
         for attempt in range(_TRIES):
             dice = below(state.random, _int(256))
             if removed >= 0 and attempt == 0:
@@ -219,7 +240,8 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
                 option, score, spent = _best_in(layout, state, parameters, group)
                 work -= spent
                 if score > best_score:
-                    best, best_score = option, score
+                    best = option
+                    best_score = score
         growing = removed < 0 and best >= 0
         if best >= 0:
             _switch(layout, state, best, _int(1))

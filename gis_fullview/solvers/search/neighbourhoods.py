@@ -16,7 +16,8 @@ from gis_fullview.support.compiled import kernel
 from gis_fullview.support.control import Control
 
 # A neighbourhood has about this many cameras, and its share of the cap changes by about this much.
-_CAMERAS, _SHIFT = 100, 0.1
+_CAMERAS = 100
+_SHIFT = 0.1
 
 
 def anneal_neighbourhoods(
@@ -31,14 +32,17 @@ def anneal_neighbourhoods(
     control: Control,
 ) -> Array:
     """Anneal disjoint neighbourhoods until none is left, or the work or the time is spent."""
-    rng, annealer, count = np.random.default_rng(seed), Annealer(layout), len(instance.capacity)
+    rng = np.random.default_rng(seed)
+    annealer = Annealer(layout)
+    count = len(instance.capacity)
     by_cost = instance.spend(start) / max(instance.max_cost, 1e-300) > instance.count(start) / max(
         instance.max_count, 1
     )
     use = instance.spend if by_cost else instance.count
     each = use(start) / len(start)
     most = int(2 * _CAMERAS * count / len(start)) + 1
-    done, listed = np.zeros(count, bool), np.empty(count, np.int64)
+    done = np.zeros(count, bool)
+    listed = np.empty(count, np.int64)
     annealer.move_to(start)
     while work > 0 and not done.all() and not control.over():
         # Where a neighbourhood has an end, it goes on with the next groups in the list.
@@ -46,9 +50,11 @@ def anneal_neighbourhoods(
         origins = np.roll(origins, -rng.integers(len(origins)))
         seen = np.zeros(len(layout.target), bool)
         size = _grow(layout, annealer.state.used, origins, _CAMERAS, most, done, seen, listed)
-        groups, chosen = listed[:size], annealer.chosen
+        groups = listed[:size]
+        chosen = annealer.chosen
         inside = np.isin(instance.group[chosen], groups)
-        held, own = chosen[~inside], rng.permutation(chosen[inside])
+        held = chosen[~inside]
+        own = rng.permutation(chosen[inside])
         cameras = max(len(own), _CAMERAS * size / most)
         shift = max(rng.normal(0, _SHIFT * max(cameras, 8)), -len(own) / 2) * each
         capped = np.isfinite(instance.max_cost if by_cost else instance.max_count)
@@ -79,8 +85,10 @@ def _grow(
     size = expanded = 0
     for origin in origins:
         if not done[origin]:
-            groups[size], done[origin] = origin, True
-            size, cameras = size + 1, cameras - used[origin]
+            groups[size] = origin
+            done[origin] = True
+            size = size + 1
+            cameras = cameras - used[origin]
         while expanded < size:
             first = layout.first_option[groups[expanded]]
             last = layout.first_option[groups[expanded] + 1]
@@ -91,8 +99,10 @@ def _grow(
                 for k in range(layout.first_entry[word], stop):
                     group = layout.group[layout.low[layout.entries[k]]]
                     if not done[group]:
-                        groups[size], done[group] = group, True
-                        size, cameras = size + 1, cameras - used[group]
+                        groups[size] = group
+                        done[group] = True
+                        size = size + 1
+                        cameras = cameras - used[group]
                 seen[word] = True
                 if cameras <= 0 or size >= most:
                     return size

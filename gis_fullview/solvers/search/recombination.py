@@ -60,7 +60,8 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     )
     if not (gain > 0).any():
         return one
-    capped, parts = np.isfinite(room), np.unique(part)
+    capped = np.isfinite(room)
+    parts = np.unique(part)
     knapsack = Model(
         sparse.csr_array(extra[capped][:, parts]),
         room[capped],

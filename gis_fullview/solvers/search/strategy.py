@@ -27,17 +27,22 @@ WORK_A_SECOND = 7e7
 # A reheating takes this share of the work of a run from nothing.
 _REHEATING_WORK = 1 / 3
 # Past this many sight lines, a problem with many cameras is annealed by neighbourhoods.
-_LARGE, _MANY = 400_000, 400
+_LARGE = 400_000
+_MANY = 400
 # So many sweeps of the neighbourhoods are hot, and later ones are up to so many times as long.
-_HOT_SWEEPS, _LONGEST_SWEEP, _LEAST_SWEEP_WORK = 6, 3, 4 * WORK_A_SECOND
+_HOT_SWEEPS = 6
+_LONGEST_SWEEP = 3
+_LEAST_SWEEP_WORK = 4 * WORK_A_SECOND
 # The trial runs use these shares of the temperature. Longer runs do better hot, so the hottest is
 # taken whose loss against the best is within this share.
-TEMPERATURE_FACTORS, _TRIAL_TOLERANCE = (1.0, 0.6, 0.3), 0.015
+TEMPERATURE_FACTORS = (1.0, 0.6, 0.3)
+_TRIAL_TOLERANCE = 0.015
 # A result has this weight in the average reward of its kind of run.
 _LEARNING_RATE = 0.3
 # The odds that a kind has with no reward, at the start and at the end. Runs from nothing find the
 # broad shape of a plan and fill the column pool, so they lead at first.
-_RESTART_ODDS, _REHEATING_ODDS = (1.5, 0.0), (0.02, 0.22)
+_RESTART_ODDS = (1.5, 0.0)
+_REHEATING_ODDS = (0.02, 0.22)
 # Where there is a core, reheating the whole problem has this share of those odds.
 _WHOLE_ODDS = 0.25
 
@@ -63,7 +68,9 @@ class Strategy:
     """What the search has learnt about one problem."""
 
     def __init__(self, instance: Instance, seed: int) -> None:
-        self.search, self.seed, self.rng = Search(instance), seed, np.random.default_rng(seed)
+        self.search = Search(instance)
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
         self.core: Core | None = None
         self.temperature_factor = 1.0
         self.rewards = {Kind(each, core): 0.0 for each in SCHEDULES for core in (False, True)}
@@ -72,7 +79,8 @@ class Strategy:
         """Draw the kind of the next run, given how much of the search is done."""
 
         def odds(kind: Kind) -> float:
-            restart, outside = kind.schedule.restart, self.core and not kind.in_core
+            restart = kind.schedule.restart
+            outside = self.core and not kind.in_core
             if (kind.in_core and not self.core) or (restart and (outside or not restarts)):
                 return 0.0
             prior = np.interp(progress, (0, 1), _RESTART_ODDS if restart else _REHEATING_ODDS)
@@ -121,7 +129,8 @@ class Strategy:
         control: Control,
     ) -> Run:
         """Make a run of some kind, at the temperature that was learnt."""
-        schedule, factor = kind.schedule, self.temperature_factor
+        schedule = kind.schedule
+        factor = self.temperature_factor
         # Brief trials can favour the cold by chance, so runs from nothing also try hotter starts.
         factor = self.rng.uniform(factor, 1) if schedule.restart else factor
         scale = factor * camera_worth(instance, incumbent)
@@ -145,7 +154,8 @@ def camera_worth(instance: Instance, chosen: Array) -> float:
 @cache
 def compile_kernels() -> None:
     """Run every kernel on a problem of one option, so that none is compiled in mid-search."""
-    one, first = np.ones(1, np.int64), np.zeros(1, np.int64)
+    one = np.ones(1, np.int64)
+    first = np.zeros(1, np.int64)
     arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
     least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
     search = Search(least)
