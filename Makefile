@@ -8,13 +8,24 @@ PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 TOP := .ci .gitignore LICENSE Makefile README.md benchmarks constraints.txt docs gis_fullview \
     pyproject.toml qgis_plugin sample_data tests
 
-.PHONY: sample test lint plugin benchmark constraints keywords
+.PHONY: sample test quick lowest lint plugin benchmark constraints keywords
 
 sample: .venv/engine
 	$(BIN)/gis-fullview plan sample_data/helsinki.gpkg --cameras 100 -o plan.gpkg --report plan.html --overwrite
 
 test: .venv/test
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+
+quick: .venv/test
+	$(BIN)/pytest -n 2 -m "not slow and not network" $(ARGS)
+
+# Runs the quick tests on the lowest version of each library that pyproject.toml allows.
+lowest: .venv/test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python .venv/lowest -c constraints.txt pytest pytest-xdist
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/cache .venv/lowest/bin/pytest -n 2 \
+	    -m "not slow and not network" $(ARGS)
 
 lint: .venv/test
 	@! git ls-files --cached --others --exclude-standard | cut -d/ -f1 | sort -u \

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from gis_fullview.planning.formulation import find_exposure, formulate_scene
-from gis_fullview.planning.selection import cover_goal
+from gis_fullview.planning.solving import cover_goal
 from gis_fullview.scene.scene import load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import Instance
-from gis_fullview.solvers.milp.model import Goal, formulate, incidence
+from gis_fullview.solvers.milp.model import formulate, incidence
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 

@@ -9,12 +9,15 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gis_fullview.errors import InputError
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.docstrings import described, entry, filled
 from gis_fullview.settings.keywords import AuditSettings, CurveSettings, PlanSettings, SitesSettings
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.support.control import Control, Progress
@@ -27,7 +30,19 @@ if TYPE_CHECKING:
     from gis_fullview.results import Comparison, Curve, Plan, Project
     from gis_fullview.support.paths import PathLike
 
+_WATCHING = [
+    entry("progress", "callable", "Called with the share done, from 0 to 1, and a message."),
+    entry(
+        "cancel",
+        "threading.Event",
+        "Setting it during a search returns the best result so far, whose summary says that it "
+        "was interrupted. At any other time it raises `Cancelled`.",
+    ),
+]
+_described = partial(described, watching=_WATCHING)
 
+
+@_described("plan")
 def plan(
     sites: Sources = None,
     targets: Sources = None,
@@ -49,27 +64,20 @@ def plan(
 ) -> Plan:
     """Choose sites and aim cameras so that the covered targets weigh the most.
 
+    A first plan needs `sites`, `targets`, `obstacles` and a number of `cameras`. A path may be
+    ``FILE`` or ``FILE:LAYER``, and a number may be text with a unit, as in ``range="30 ft"``.
+
     Parameters
     ----------
-    sites, targets, obstacles, existing, privacy_zones, catalogue, trees
-        A GeoDataFrame, or a path as ``FILE`` or ``FILE:LAYER``. All but the catalogue may be
-        lists of these. `sites` may be None when only re-aiming.
-    terrain, canopy, surface
-        The path of a raster of the bare ground, of tree heights, or of a lidar surface.
-    forbid
-        Points at sites, or polygons, where no new camera may go.
-    from_plan
-        A plan, or the path of one, to revise on its stored terms. Any other argument replaces the
-        stored one, and `forbid` adds to it.
-    plan_cameras
-        That plan's cameras as they now are, in place of its own.
-    progress
-        Called with the share done, from 0 to 1, and a message.
-    cancel
-        Setting this event during the search returns the best plan so far, with
-        ``summary["interrupted"]`` true. Before the search it raises `Cancelled`.
-    **settings
-        The flags of ``gis-fullview plan``, with underscores: ``cameras=100``, ``range="30 ft"``.
+    {inputs}
+    from_plan : Plan or path
+        A plan to revise on its stored terms. Any other argument replaces the stored one, and
+        `forbid` adds to it.
+    {watching}
+
+    Other Parameters
+    ----------------
+    {settings}
 
     Raises
     ------
@@ -90,6 +98,7 @@ def plan(
     return _judged("plan", locals())
 
 
+@_described("audit")
 def audit(
     existing: Sources = None,
     targets: Sources = None,
@@ -107,15 +116,26 @@ def audit(
     cancel: Event | None = None,
     **settings: Unpack[AuditSettings],
 ) -> Plan:
-    """Judge cameras as they stand, with no optimising. The arguments are those of `plan`.
+    """Judge cameras as they stand, with no optimising.
 
     `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
-    ``existing_azimuth`` name others. With `from_plan`, that plan's cameras are judged as they
-    now are, on its stored terms.
+    ``existing_azimuth`` name others.
+
+    Parameters
+    ----------
+    {inputs}
+    from_plan : Plan or path
+        A plan whose cameras are judged as they now are, on its stored terms.
+    {watching}
+
+    Other Parameters
+    ----------------
+    {settings}
     """
     return _judged("audit", locals())
 
 
+@_described("curve")
 def curve(
     sites: Sources,
     targets: Sources,
@@ -135,7 +155,16 @@ def curve(
 ) -> Curve:
     """Find the coverage for `steps` budgets, up to ``budget`` or else up to ``cameras``.
 
-    With neither, the curve runs until more cameras add nothing. The arguments are those of `plan`.
+    With neither, the curve runs until more cameras add nothing.
+
+    Parameters
+    ----------
+    {inputs}
+    {watching}
+
+    Other Parameters
+    ----------------
+    {settings}
     """
     sources, checked, control = _start("curve", locals())
     from gis_fullview.pipeline import run_curve
@@ -143,6 +172,7 @@ def curve(
     return run_curve(sources, checked, control)
 
 
+@_described("sites")
 def make_sites(
     buildings: Sources = None,
     *,
@@ -153,13 +183,24 @@ def make_sites(
     cancel: Event | None = None,
     **settings: Unpack[SitesSettings],
 ) -> GeoDataFrame:
-    """Make candidate sites on buildings, along lines and across areas, and add existing poles."""
+    """Make candidate sites on buildings, along lines and across areas, and add existing poles.
+
+    Parameters
+    ----------
+    {inputs}
+    {watching}
+
+    Other Parameters
+    ----------------
+    {settings}
+    """
     sources, checked, control = _start("sites", locals())
     from gis_fullview.generate.sites import run_sites
 
     return run_sites(sources, checked, control)
 
 
+@filled(watching=_WATCHING)
 def make_scene(
     extract: PathLike,
     *,
@@ -169,7 +210,13 @@ def make_scene(
 ) -> Project:
     """Make sites, targets, obstacles and more from an OpenStreetMap file (.osm or .osm.pbf).
 
-    `bbox` is the west, south, east and north edges of the area, in degrees.
+    Parameters
+    ----------
+    extract : path
+        The OpenStreetMap file.
+    bbox : str or sequence of float, optional
+        The west, south, east and north edges of the area, in degrees.
+    {watching}
     """
     from gis_fullview.pipeline import run_scene
 
@@ -177,14 +224,26 @@ def make_scene(
 
 
 def read_plan(path: PathLike) -> Plan:
-    """Open a plan or an audit that was stored with `Plan.to_file`."""
+    """Open a plan or an audit that was stored with `Plan.to_file`, by any release.
+
+    Parameters
+    ----------
+    path : path
+        The plan's GeoPackage.
+    """
     from gis_fullview.pipeline import open_plan
 
     return open_plan(expand(path))
 
 
 def compare(before: Plan | PathLike, after: Plan | PathLike) -> Comparison:
-    """Find the cameras added, removed and changed, and the coverage gained and lost."""
+    """Find the cameras added, removed and changed, and the coverage gained and lost.
+
+    Parameters
+    ----------
+    before, after : Plan or path
+        Two plans or audits, as they were judged.
+    """
     from gis_fullview.pipeline import run_comparison
 
     return run_comparison(_opened(before), _opened(after))
@@ -201,27 +260,35 @@ def _opened(source: Plan | PathLike, whole: bool = True) -> Plan:
         raise InputError(
             f"A plan, or the path of one, is needed here, not {type(source).__name__}."
         )
-    return replace(open_plan(expand(source), whole), _inputs=(expand(source).resolve(),))
+    path = expand(source)
+    return replace(open_plan(path, whole), _inputs=(path.resolve(),))
 
 
 def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
-    """Run `plan` or `audit`."""
-    sources, _, control = _start(name, arguments)
+    """Run `plan` or `audit`, afresh or from a stored plan."""
+    sources, settings, control = _start(name, arguments)
     from gis_fullview import pipeline
+    from gis_fullview.revision.resume import Request, resume
 
-    stored = None if arguments["from_plan"] is None else _opened(arguments["from_plan"], False)
-    request = pipeline.request_of(name, sources, arguments["settings"], stored)
-    control = control.limited(request.settings.time_limit)
-    run = pipeline.run_plan if name == "plan" else pipeline.run_audit
-    return run(request, control, stored._inputs if stored else ())
+    request = Request(sources, settings)
+    files: tuple[Path, ...] = ()
+    if arguments["from_plan"] is not None:
+        stored = _opened(arguments["from_plan"], whole=False)
+        request = resume(stored, sources, arguments["settings"], audit=name == "audit")
+        files = stored._inputs
+        control = control.limited(request.settings.time_limit)
+    if name == "audit":
+        return pipeline.run_audit(request, control, files)
+    return pipeline.run_plan(request, control, files)
 
 
 def _start(name: str, arguments: Mapping[str, Any]) -> tuple[dict[str, Sources], Settings, Control]:
     """Check the arguments of one of the functions above, and start the clock."""
     command = COMMANDS[name]
-    checked = parse_settings(arguments["settings"], command.settings)
+    settings = parse_settings(arguments["settings"], command.settings)
     control = Control.start(
-        arguments["progress"], arguments["cancel"], checked.time_limit, checked.threads
+        arguments["progress"], arguments["cancel"], settings.time_limit, settings.threads
     )
     control.step(0, "Starting")
-    return {role: arguments[role] for role in command.inputs}, checked, control
+    sources = {role: arguments[role] for role in command.inputs}
+    return sources, settings, control

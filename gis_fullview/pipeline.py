@@ -4,8 +4,8 @@ This is the place to start reading. `api` calls these functions once the setting
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from gis_fullview.errors import InputError
 from gis_fullview.generate.osm_scene import make_layers
@@ -20,33 +20,21 @@ from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.results import Comparison, Curve, Plan, Project
 from gis_fullview.revision.audit_terms import warn_of_other_terms
 from gis_fullview.revision.comparison import compare
-from gis_fullview.revision.resume import ONE_RUN, Request, resume
+from gis_fullview.revision.resume import ONE_RUN, Request
 from gis_fullview.scene.scene import load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.settings.parsing import as_text, parse_settings
+from gis_fullview.settings.parsing import as_text
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.storage import plan_file
 from gis_fullview.storage.plan_file import camera_digest
 from gis_fullview.storage.stored_inputs import Terms
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Alert
 
-
-def open_plan(path: Path, whole: bool = True) -> Plan:
-    """Read a stored plan. To go on from one that holds its inputs, the cameras are enough."""
-    summary, settings = plan_file.read_summary(path)
-    terms = plan_file.read_terms(path)
-    layers = plan_file.read_layers(path, plan_file.LAYERS if whole or not terms else ["cameras"])
-    return Plan(**layers, summary=summary, settings=settings, _terms=terms)
-
-
-def request_of(
-    command: str, sources: Mapping[str, Sources], flags: Mapping[str, Any], stored: Plan | None
-) -> Request:
-    """Give what a command is to work on: its arguments, on top of any stored plan's terms."""
-    if stored is None:
-        return Request(sources, parse_settings(flags, COMMANDS[command].settings))
-    return resume(stored, stored._terms, sources, flags, command == "audit")
+# A run is late once it passes its time limit by this share, and by so many seconds more.
+_LATE_SHARE = 0.1
+_LATE_SECONDS = 2
 
 
 def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
@@ -55,22 +43,15 @@ def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -
         raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
     method = SolverSettings.of(request.settings)
     scene = load_scene(request.sources, request.settings, control.part(0, 0.08), request.history)
-
-    def writing_seconds(outcome: Outcome) -> float:
-        began = control.elapsed
-        layers = output_layers(outcome, control.silent())
-        drawn = control.elapsed - began
-        stored = len(scene.mounts.ids) + len(scene.features.shapes)
-        return drawn + plan_file.seconds_to_write(layers, stored + len(scene.obstacles))
-
-    return _as_plan("plan", optimise(scene, method, control, writing_seconds), control, files)
+    outcome = optimise(scene, method, control, partial(_writing_seconds, control=control))
+    return _as_plan("plan", outcome, control, files)
 
 
 def run_audit(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
     """Judge cameras as they are."""
     scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
     if not request.history:
-        warn_of_other_terms(request.sources, request.settings, control)
+        warn_of_other_terms(request.sources, request.settings, control.log)
     return _as_plan("audit", audit(scene, control), control, files)
 
 
@@ -97,33 +78,53 @@ def run_scene(extract: Path, bbox: str | Sequence[float] | None, control: Contro
     for layer in layers.values():
         layer.attrs = {"credit": CREDIT}
     counts = {name: len(layer) for name, layer in layers.items()}
-    summary = {"counts": counts, "credit": CREDIT, **control.tally()}
+    summary = {"counts": counts, "credit": CREDIT, **control.log.tally()}
     return Project(layers=layers, summary=summary, _inputs=(extract.resolve(),))
 
 
+def open_plan(path: Path, whole: bool = True) -> Plan:
+    """Read a stored plan. To go on from one, it need not be read whole."""
+    return Plan(**vars(plan_file.read_plan(path, whole)))
+
+
 def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:
-    layers = output_layers(outcome, control.silent())
+    """Draw the layers of a judged plan, and sum it up."""
     scene = outcome.scene
+    layers = output_layers(outcome, control.silent())
     control.report(1, "Done")
-    limit = control.deadline - control.started
-    if -control.remaining > 0.1 * limit + 2 and not any(
-        "`time_limit`" in w for w in control.warnings
-    ):
-        control.warn(f"The run took {control.elapsed:.0f} s, which is longer than `time_limit`.")
+    _warn_if_late(control)
+    cameras = layers["cameras"]
+    last_id = max(cameras["camera_id"], default=0)
+    summary = summarise(command, outcome, control, camera_digest(cameras), last_id)
+
     # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
     recorded = COMMANDS["plan" if scene.previous else command].settings
-    cameras = layers["cameras"]
-    given = as_text(scene.settings)
-    summary = summarise(
-        command, outcome, control, camera_digest(cameras), max(cameras["camera_id"], default=0)
-    )
+    settings = scene.settings.stored(each for each in recorded if each is not Settings.write_model)
+    inputs = {role: kept for role, kept in scene.inputs.items() if role != "existing"}
+    given = {name: value for name, value in as_text(scene.settings).items() if name not in ONE_RUN}
     return Plan(
         **layers,
         summary=summary.as_dict(),
-        settings=scene.settings.stored(s for s in recorded if s is not Settings.write_model),
+        settings=settings,
         _inputs=(*scene.files, *files),
-        _terms=Terms(
-            {role: kept for role, kept in scene.inputs.items() if role != "existing"},
-            {name: value for name, value in given.items() if name not in ONE_RUN},
-        ),
+        _terms=Terms(inputs, given),
     )
+
+
+def _writing_seconds(outcome: Outcome, control: Control) -> float:
+    """Estimate how long it takes to draw a plan's layers and to write its file."""
+    began = control.elapsed
+    layers = output_layers(outcome, control.silent())
+    drawing = control.elapsed - began
+    scene = outcome.scene
+    input_rows = len(scene.mounts.ids) + len(scene.features.shapes) + len(scene.obstacles)
+    return drawing + plan_file.seconds_to_write(layers, input_rows)
+
+
+def _warn_if_late(control: Control) -> None:
+    """Say that the time limit was passed, unless a warning has given the cause already."""
+    limit = control.deadline - control.started
+    late = control.elapsed > (1 + _LATE_SHARE) * limit + _LATE_SECONDS
+    explained = control.log.alerts.keys() & {Alert.BRIEF_SEARCH, Alert.SLOW_COMPILE}
+    if late and not explained:
+        control.log.alert(Alert.OVERRUN, seconds=control.elapsed)

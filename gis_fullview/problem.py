@@ -28,12 +28,14 @@ from numpy.typing import ArrayLike
 from gis_fullview.errors import InputError
 from gis_fullview.settings import keywords
 from gis_fullview.settings.declarations import Settings, Solving
+from gis_fullview.settings.docstrings import filled, setting_entry
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.solvers import dispatch
 from gis_fullview.solvers.configuration import SolverSettings
-from gis_fullview.solvers.cover.partial import solve_cover
-from gis_fullview.solvers.instance import Instance, Reduction, reaches
-from gis_fullview.solvers.milp.model import Goal, formulate
+from gis_fullview.solvers.goal import Goal
+from gis_fullview.solvers.instance import Instance, reaches
+from gis_fullview.solvers.milp.model import formulate
+from gis_fullview.solvers.presolve import Reduction, presolve
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control, Progress
@@ -107,17 +109,19 @@ class Problem:
             flat_costs = [cost for row in costs for cost in row]
         self._first = offsets(sizes)
         self._whole = Instance(
-            arcs,
-            _numbers("weights", weights, len(targets)),
-            subset,
-            subset + 1,
-            np.repeat(np.arange(len(sizes)), sizes),
-            _numbers("costs", flat_costs, len(subsets)),
-            np.ones(len(subsets), bool),
-            _numbers("capacities", capacities, len(sizes), whole=True).astype(np.int64),
-            _numbers("group_costs", group_costs, len(sizes)),
-            math.inf if max_count is None else _numbers("max_count", max_count, 1, whole=True)[0],
-            math.inf if max_cost is None else _numbers("max_cost", max_cost, 1)[0],
+            arcs=arcs,
+            low=subset,
+            high=subset + 1,
+            weight=_numbers("weights", weights, len(targets)),
+            penalty=np.zeros(len(targets)),
+            group=np.repeat(np.arange(len(sizes)), sizes),
+            cost=_numbers("costs", flat_costs, len(subsets)),
+            counted=np.ones(len(subsets), bool),
+            keep=np.zeros(len(subsets), bool),
+            capacity=_numbers("capacities", capacities, len(sizes), whole=True).astype(np.int64),
+            group_cost=_numbers("group_costs", group_costs, len(sizes)),
+            max_count=_cap("max_count", max_count, whole=True),
+            max_cost=_cap("max_cost", max_cost),
         )
         self._fixed = np.unique([self._option(*choice) for choice in fixed]).astype(np.int64)
         if not self._whole.allows(self._fixed):
@@ -125,6 +129,7 @@ class Problem:
                 "The `fixed` subsets alone break a capacity, `max_count` or `max_cost`."
             )
 
+    @filled(settings=[setting_entry(setting) for setting in Solving.own()])
     def solve(
         self,
         *,
@@ -136,9 +141,11 @@ class Problem:
         """Solve Problem 1, 2 or 3, or with `cover` the set cover problem.
 
         `cover` is the share of the coverable weight to cover, such as 1.0, at the least cost if
-        there are costs and with the fewest subsets otherwise. The settings are `solver`,
-        `time_limit`, `seed`, `threads`, `draws`, `epsilon` and `pulp_solver`, as for
-        `gis_fullview.plan`.
+        there are costs and with the fewest subsets otherwise.
+
+        Other Parameters
+        ----------------
+        {settings}
         """
         checked = parse_settings({**settings, "cover": cover}, [*Solving.own(), Settings.cover])
         control = Control.start(progress, cancel, checked.time_limit, checked.threads)
@@ -172,39 +179,35 @@ class Problem:
         pulp_bridge.write(formulate(self._reduce(self._whole).instance), path)
 
     def _reduce(self, whole: Instance) -> Reduction:
-        return whole.reduce(np.arange(len(whole)), self._fixed)
+        return presolve(whole, held=self._fixed)
 
     def _solve(
         self, whole: Instance, method: SolverSettings, control: Control, share: float | None = None
     ) -> Solution:
         reduced = self._reduce(whole)
-        lower = None
-        details = {}
-        if share is None:
-            found = dispatch.solve(reduced.instance, method, control)
-            picked = found.chosen
-            upper = found.bound
-            proved = found.proved
-            details = asdict(found.rounding) if found.rounding else {}
-        else:
+        goal = None
+        if share is not None:
             coverable = float(whole.weight @ whole.covered(np.arange(len(whole))))
             goal = Goal(share * coverable, bool(whole.cost.any() or whole.group_cost.any()))
-            cover = solve_cover(reduced.instance, goal, method, control)
-            picked = cover.chosen
-            upper = cover.upper
-            proved = reaches(cover.lower, goal.objective(reduced.instance, picked))
-            lower = cover.lower + goal.objective(whole, self._fixed)
-        chosen = np.union1d(self._fixed, reduced.origin[picked])
+        found = dispatch.solve(reduced.instance, goal, method, control)
+        chosen = np.union1d(self._fixed, reduced.origin[found.chosen])
         group = whole.group[chosen]
         value = whole.value(chosen)
+        upper = max(float(found.upper_bound), value)
+        lower = found.lower_bound
+        if goal and lower is not None:
+            proved = reaches(lower, goal.objective(reduced.instance, found.chosen))
+            lower += goal.objective(whole, self._fixed)
+        elif proved := reaches(found.value, found.upper_bound):
+            upper = value
         return Solution(
             chosen=tuple(zip(group.tolist(), (chosen - self._first[group]).tolist(), strict=True)),
             covered=whole.covered(chosen),
             value=value,
             cost=whole.spend(chosen),
-            upper_bound=value if proved and share is None else max(float(upper), value),
+            upper_bound=upper,
             status="optimal" if proved else "feasible",
-            details=details,
+            details=asdict(found.rounding) if found.rounding else {},
             lower_bound=lower,
         )
 
@@ -242,6 +245,10 @@ def _arcs(
         sizes, target[begins], nth[begins], np.diff(begins, append=len(rows)).astype(np.int32)
     )
     return arcs, subset[begins]
+
+
+def _cap(name: str, value: float | None, whole: bool = False) -> float:
+    return math.inf if value is None else float(_numbers(name, value, 1, whole)[0])
 
 
 def _numbers(name: str, values: Any, count: int, whole: bool = False) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -12,15 +13,15 @@ import pandas as pd
 
 from gis_fullview.errors import InputError
 from gis_fullview.outputs import schedule
-from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
 from gis_fullview.revision import comparison
 from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.docstrings import described, entry
 from gis_fullview.settings.keywords import ReportSettings
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.storage import plan_file
 from gis_fullview.storage.layer_files import COMPARISON, SCENE
-from gis_fullview.storage.stored_inputs import Terms
+from gis_fullview.storage.stored_plan import StoredPlan
 from gis_fullview.support import atomic
 from gis_fullview.support.paths import PathLike
 
@@ -31,61 +32,92 @@ HTML = (".html", ".htm")
 CSV = (".csv",)
 PDF = (".pdf",)
 CHARTS = (".png", ".svg", ".pdf")
+_LAYERS = [entry(name, "GeoDataFrame", layer.help) for name, layer in plan_file.LAYERS.items()]
 
 
+@described("plan", layers=_LAYERS)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan(PlanTables):
+class Plan(StoredPlan):
     """Cameras and what they cover, as layers in the CRS of the sites.
 
     Plans come from `plan`, `audit` and `read_plan`. docs/outputs.md lists the columns.
+
+    Attributes
+    ----------
+    {layers}
+    summary : dict
+        The figures of the run, such as ``covered``, ``upper_bound``, ``cost`` and ``warnings``.
+    settings : dict
+        The value of each setting that the plan was made with:
+
+        {setting_labels}
     """
 
     _inputs: tuple[Path, ...] = field(default=())
-    _terms: Terms | None = None
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier plan is ever replaced."""
-        layers = {name: getattr(self, name) for name in plan_file.LAYERS}
-        target = plan_file.check_plan_path(path, overwrite, self._inputs)
-        plan_file.write_plan(target, layers, self.summary, self.settings, self._terms)
+        atomic.write(plan_file.check_plan_path(path, overwrite, self._inputs), self._write_file)
 
+    @described("report")
     def to_html(
         self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
     ) -> None:
-        """Write the report: one page that works offline.
+        """Write the report: one page that works offline. A setting replaces the plan's own.
 
-        `title`, `currency` and `credit` replace those that the plan was made with.
+        Other Parameters
+        ----------------
+        {settings}
         """
-        from gis_fullview.report.page import render
+        target = atomic.check_target(path, HTML, overwrite, self._inputs)
+        atomic.write(target, partial(self._write_html, settings=settings))
 
-        with atomic.replacing(atomic.check_target(path, HTML, overwrite, self._inputs)) as draft:
-            draft.write_text(render(self._presented(settings)), "utf-8")
-
+    @described("report")
     def to_pdf(
         self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
     ) -> None:
-        """Write the installer's sheets: an overview, then a page for each site."""
-        from gis_fullview.report.sheets import write_sheets
+        """Write the installer's sheets: an overview, then a page for each site.
 
-        with atomic.replacing(atomic.check_target(path, PDF, overwrite, self._inputs)) as draft:
-            write_sheets(self._presented(settings), draft)
-
-    def _presented(self, settings: Mapping[str, Any]) -> Plan:
-        self._refuse_if_edited()
-        given = parse_settings(settings, COMMANDS["report"].settings).given
-        return replace(self, settings={**self.settings, **given})
+        Other Parameters
+        ----------------
+        {settings}
+        """
+        target = atomic.check_target(path, PDF, overwrite, self._inputs)
+        atomic.write(target, partial(self._write_pdf, settings=settings))
 
     def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the installation schedule, with positions in latitude and longitude."""
-        self._refuse_if_edited()
-        with atomic.replacing(atomic.check_target(path, CSV, overwrite, self._inputs)) as draft:
-            draft.write_bytes(schedule.as_csv(schedule.table(self.cameras)))
+        atomic.write(atomic.check_target(path, CSV, overwrite, self._inputs), self._write_csv)
 
     def plot(self, ax: Axes | None = None, *, focus: bool = False) -> Axes:
         """Draw the plan with a legend, a scale and north. `focus` zooms to its busiest part."""
         from gis_fullview.report.figure import draw_plan
 
         return draw_plan(self, ax, focus)
+
+    # The command line calls these writers itself, so that it can replace its files together.
+
+    def _write_file(self, path: Path) -> None:
+        plan_file.write_plan(path, self)
+
+    def _write_html(self, path: Path, settings: Mapping[str, Any]) -> None:
+        from gis_fullview.report.page import render
+
+        path.write_text(render(self._presented(settings)), "utf-8")
+
+    def _write_pdf(self, path: Path, settings: Mapping[str, Any]) -> None:
+        from gis_fullview.report.sheets import write_sheets
+
+        write_sheets(self._presented(settings), path)
+
+    def _write_csv(self, path: Path) -> None:
+        self._refuse_if_edited()
+        path.write_bytes(schedule.as_csv(schedule.table(self.cameras)))
+
+    def _presented(self, settings: Mapping[str, Any]) -> Plan:
+        self._refuse_if_edited()
+        given = parse_settings(settings, COMMANDS["report"].settings).given
+        return replace(self, settings={**self.settings, **given})
 
     def _refuse_if_edited(self) -> None:
         if plan_file.camera_digest(self.cameras) != self.summary["camera_digest"]:
@@ -114,13 +146,15 @@ class Curve:
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the table as .csv, or the chart as .png, .svg or .pdf."""
         target = atomic.check_target(path, (*CSV, *CHARTS), overwrite, self._inputs)
-        with atomic.replacing(target) as draft:
-            if target.suffix.lower() in CSV:
-                self.table.to_csv(draft, index=False)
-            else:
-                from gis_fullview.report.chart import save_curve
+        atomic.write(target, self._write_file)
 
-                save_curve(self.table, self.summary, draft)
+    def _write_file(self, path: Path) -> None:
+        if path.suffix.lower() in CSV:
+            self.table.to_csv(path, index=False)
+        else:
+            from gis_fullview.report.chart import save_curve
+
+            save_curve(self.table, self.summary, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the coverage and its upper bound against the budget."""
@@ -142,9 +176,12 @@ class Comparison:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier comparison is ever replaced."""
+        atomic.write(COMPARISON.check_path(path, overwrite, self._inputs), self._write_file)
+
+    def _write_file(self, path: Path) -> None:
         layers = {name: getattr(self, name) for name in COMPARISON.layers}
         filled = {name: x for name, x in layers.items() if len(x) or x is self.camera_changes}
-        COMPARISON.write(COMPARISON.check_path(path, overwrite, self._inputs), filled)
+        COMPARISON.write(path, filled)
 
     def __repr__(self) -> str:
         return (
@@ -162,7 +199,10 @@ class Project:
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage with QGIS styles. Only an earlier scene is ever replaced."""
-        SCENE.write(SCENE.check_path(path, overwrite, self._inputs), self.layers)
+        atomic.write(SCENE.check_path(path, overwrite, self._inputs), self._write_file)
+
+    def _write_file(self, path: Path) -> None:
+        SCENE.write(path, self.layers)
 
     def __repr__(self) -> str:
         return f"<Project: {', '.join(f'{name} ({len(x):,})' for name, x in self.layers.items())}>"

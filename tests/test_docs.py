@@ -35,6 +35,7 @@ def run_examples(page, language, interpreter, folder):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_the_walk_through(tmp_path):
     run_examples("docs/command-line.md", "sh", ["bash", "-ec"], tmp_path)
     crossings, streets, checked, reaimed, most = (
@@ -53,6 +54,7 @@ def test_the_walk_through(tmp_path):
     assert most.summary["covered"] >= 0.8 * most.summary["coverable"]
 
 
+@pytest.mark.slow
 def test_the_revision_example(tmp_path):
     run_examples("docs/revising.md", "sh", ["bash", "-ec"], tmp_path)
     second, checked = (fv.read_plan(tmp_path / f"{name}.gpkg") for name in ("second", "checked"))
@@ -60,6 +62,7 @@ def test_the_revision_example(tmp_path):
     assert checked.summary["covered"] == second.summary["covered"]
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     run_examples("docs/tutorial.md", "sh", ["bash", "-ec"], tmp_path)
     second = fv.read_plan(tmp_path / "second.gpkg")
@@ -69,12 +72,14 @@ def test_the_tutorial(tmp_path):
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_the_terrain_example(tmp_path):
     run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tutorial.md"])
+@pytest.mark.slow
 def test_the_python_examples(page, tmp_path):
     run_examples(page, "python", [sys.executable, "-c"], tmp_path)
     assert list(tmp_path.glob("*.gpkg"))

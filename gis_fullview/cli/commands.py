@@ -86,7 +86,7 @@ def curve(
     result = _call(api.curve, console, flags)
     if console.fallback:
         raise Cancelled
-    wrote = files.deliver({output: result.to_file, chart: result.to_file})
+    wrote = files.deliver({output: result._write_file, chart: result._write_file})
     lines = [prose.curve_table(result.table), *result.summary["notes"], wrote]
     console.finish(result.summary | {"curve": result.table.to_dict("records")}, lines)
 
@@ -123,7 +123,7 @@ def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     inputs = [flags["extract"]]
     console.files.expect(output, partial(SCENE.check_path, overwrite=overwrite, inputs=inputs))
     made = _call(api.make_scene, console, flags)
-    wrote = console.files.deliver({output: made.to_file})
+    wrote = console.files.deliver({output: made._write_file})
     listing = ", ".join(f"{name} ({count:,})" for name, count in made.summary["counts"].items())
     lines = [f"Made the layers {listing}.", f"The data is {made.summary['credit']}.", wrote]
     console.finish(made.summary, lines, [name for name in SCENE.layers if name in made.layers])
@@ -178,7 +178,7 @@ def save(console: Console, plan: Path, output: Path | None, overwrite: bool) -> 
     if edited:
         lines.append("The cameras have been edited since. Audit the plan with `from_plan`.")
     if output:
-        lines.append(console.files.deliver({output: result.to_file}))
+        lines.append(console.files.deliver({output: result._write_file}))
     summary = result.summary | {"interrupted": False, "edited": edited}
     console.finish(summary, lines, layer_names(plan))
 
@@ -204,7 +204,7 @@ def compare(
     result = api.compare(before, after)
     lines = prose.differences(Differences(**result.summary))
     if output:
-        lines.append(files.deliver({output: result.to_file}))
+        lines.append(files.deliver({output: result._write_file}))
     console.finish(result.summary, lines, layer_names(files.place_of(output)) if output else ())
 
 
@@ -235,7 +235,7 @@ def _plan_or_audit(
             result.to_file(output := console.fallback, overwrite=overwrite)
             wrote = f"Wrote {output}."
         else:
-            writers = {output: result.to_file, **extra_writers(result, extras), **model_writer}
+            writers = {output: result._write_file, **extra_writers(result, extras), **model_writer}
             wrote = files.deliver(writers)
     lines = [*prose.lines(*prose.facts(result)), wrote]
     console.finish(result.summary, lines, layer_names(files.place_of(output)))

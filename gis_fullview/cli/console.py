@@ -20,6 +20,7 @@ from gis_fullview.cli.channel import channel
 from gis_fullview.cli.delivery import Delivery
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
+from gis_fullview.support.control import Notice
 from gis_fullview.support.paths import printable
 
 DONE = 0
@@ -51,7 +52,7 @@ class Console:
         if events:
             channel().on_cancel = self._cancel_to
         self.shown = (0.0, "")
-        self.compiling = False
+        self.noticed = False
         self.bar = tqdm(
             total=1,
             bar_format=_BAR,
@@ -70,8 +71,8 @@ class Console:
         elif not self.bar.disable:
             self.bar.n = max(self.bar.n, fraction)
             self.bar.set_description_str(message)
-        elif message.startswith("Compiling") and not self.quiet and not self.compiling:
-            self.compiling = True
+        elif isinstance(message, Notice) and not self.quiet and not self.noticed:
+            self.noticed = True
             print(message, file=sys.stderr)
 
     def finish(

@@ -5,16 +5,16 @@ from __future__ import annotations
 import os
 import shutil
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from itertools import count
 from pathlib import Path
 
 from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.support import atomic
+from gis_fullview.support.atomic import Writer
 
 Check = Callable[[Path], Path]
-Writer = Callable[[Path], object]
 
 
 class Delivery:
@@ -33,15 +33,15 @@ class Delivery:
 
     def deliver(self, writers: dict[Path | None, Writer]) -> str:
         """Write every output beside its place, then move them all there. Says what was written."""
-        with self._drafts() as drafts:
-            written: dict[Path, Path] = {}
+        with ExitStack() as stack:
+            drafts: dict[Path, Path] = {}
             try:
-                for path, draft in drafts.items():
-                    writers[path](draft)
-                    written[path] = draft
+                for path, place in self.places.items():
+                    draft = atomic.drafted(place, path.suffix, writers[path])
+                    drafts[path] = stack.enter_context(draft)
             except Exception:
-                if written:
-                    self._keep_elsewhere(written, "Not every output could be written")
+                if drafts:
+                    self._keep_elsewhere(drafts, "Not every output could be written")
                 raise
             try:
                 for path, check in self.checks.items():
@@ -62,19 +62,6 @@ class Delivery:
         moved = {os.path.abspath(path): str(other) for path, other in self.instead.items()}
         return {"written_instead": moved} if moved else {}
 
-    @contextmanager
-    def _drafts(self) -> Iterator[dict[Path, Path]]:
-        drafts: dict[Path, Path] = {}
-        try:
-            for path, place in self.places.items():
-                drafts[path] = atomic.draft_folder(place) / path.name
-            yield drafts
-        except OSError as error:
-            raise InputError(f"An output could not be written ({error}).") from None
-        finally:
-            for draft in drafts.values():
-                shutil.rmtree(draft.parent, ignore_errors=True)
-
     def _replace(self, drafts: dict[Path, Path]) -> None:
         """Swap the files one by one, and swap them back if any cannot be."""
         undo: list[tuple[Path, Path]] = []
@@ -82,11 +69,9 @@ class Delivery:
             for number, (path, draft) in enumerate(drafts.items(), 1):
                 place = self.places[path]
                 old = draft.with_name("replaced")
-                if place.exists():
-                    shutil.copymode(place, draft)
-                    # The old file stays in its place until it is replaced, in case of a kill.
-                    if number < len(drafts):
-                        _keep(place, old)
+                # The old file stays in its place until it is replaced, in case of a kill.
+                if place.exists() and number < len(drafts):
+                    _keep(place, old)
                 os.replace(draft, place)
                 if old.exists():
                     undo.append((old, place))
@@ -101,8 +86,11 @@ class Delivery:
             free = {path: _numbered(self.places[path], number) for path in drafts}
             if not any(os.path.lexists(other) for other in free.values()):
                 break
-        for path, draft in drafts.items():
-            os.replace(draft, free[path])
+        try:
+            for path, draft in drafts.items():
+                os.replace(draft, free[path])
+        except OSError as error:
+            raise InputError(f"An output could not be written ({error}).") from None
         self.instead = free
         names = ", ".join(other.name for other in free.values())
         message = f"{cause}. So nothing was replaced, and the result is kept as {names}."

@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gis_fullview.cli.delivery import Delivery, Writer
+from gis_fullview.cli.delivery import Delivery
 from gis_fullview.errors import InputError
 from gis_fullview.settings.parsing import is_none
-from gis_fullview.support.atomic import check_target
+from gis_fullview.support.atomic import Writer, check_target
 from gis_fullview.support.paths import expand, plain_folder
 
 if TYPE_CHECKING:
@@ -33,9 +33,9 @@ def expect_extras(files: Delivery, extras: Extras, overwrite: bool, inputs: list
 def extra_writers(result: Plan, extras: Extras, **settings: Any) -> dict[Path | None, Writer]:
     """Give the function that writes each."""
     writers = (
-        partial(result.to_html, **settings),
-        result.to_csv,
-        partial(result.to_pdf, **settings),
+        partial(result._write_html, settings=settings),
+        result._write_csv,
+        partial(result._write_pdf, settings=settings),
     )
     return dict(zip(extras, writers, strict=True))
 

@@ -106,7 +106,7 @@ def make_layers(
         taken = (
             f"its {other} are the targets" if len(layers[other]) else "draw the targets yourself"
         )
-        control.warn(f"{path.name} has no crossings in that area, so {taken}.")
+        control.log.warn(f"{path.name} has no crossings in that area, so {taken}.")
     sources = {"buildings": obstacles[obstacles["base"] == 0], "poles": pick("lamps")}
     if not (sources := {role: layer for role, layer in sources.items() if len(layer)}):
         raise InputError(f"{path.name} has no buildings or street lamps there to put cameras on.")

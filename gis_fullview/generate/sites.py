@@ -17,11 +17,12 @@ from gis_fullview.reading.attributes import frame, stack
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources
-from gis_fullview.scene import unused_settings
 from gis_fullview.scene.cameras.snapping import SAME_PLACE, near_duplicates, snap_outside
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.unused import unused_in_placing, warn_of_unused
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted, listed
 
 _ROLES = ("buildings", "lines", "poles", "areas")
@@ -35,28 +36,27 @@ def run_sites(
     sources: Mapping[str, Sources], settings: Settings, control: Control
 ) -> gpd.GeoDataFrame:
     """Make the sites, with the poles first."""
-    reader = Reader(settings, control.part(0, 0.5))
-    layers, projection = load_layers(sources, reader, _ROLES, _ROLES)
-    unused_settings.warn_of_unused_placing(
-        settings, {r for r in layers if layers[r]}, reader.used, control
-    )
+    reader = Reader(settings, control.log)
+    layers, projection = load_layers(sources, reader, _ROLES, _ROLES, control.part(0, 0.5))
+    idle = unused_in_placing(settings, [role for role in layers if layers[role]])
+    warn_of_unused(settings, idle, reader.used, control.log)
     control.step(0.5, "Placing sites")
     buildings = all_shapes(layers["buildings"])
     obstacles = Obstacles.build(buildings, *(np.full(len(buildings), z) for z in (-np.inf, np.inf)))
     poles = [
-        snap_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control)[0]
+        snap_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control.log)[0]
         for parts in layers["poles"]
     ]
     pole_xy = shapely.get_coordinates(all_shapes(poles))
     repeated = near_duplicates(pole_xy, SAME_PLACE)
     if repeated.any():
-        control.warn(
+        control.log.warn(
             f"Left out {counted(repeated.sum(), 'pole')} in the same place as an earlier one.",
             left_out=repeated.sum(),
         )
 
     made = _on_buildings(obstacles, settings)
-    made["line"] = _on_lines(all_shapes(layers["lines"]), obstacles, settings, control)
+    made["line"] = _on_lines(all_shapes(layers["lines"]), obstacles, settings, control.log)
     made["new_pole"] = _on_areas(all_shapes(layers["areas"]), obstacles, settings)
     xy = np.concatenate(list(made.values()))
     kind = np.repeat(np.array(list(made), object), [len(points) for points in made.values()])
@@ -88,14 +88,14 @@ def run_sites(
     }
     if any(cost is not None for cost in costs.values()):
         if free_kinds := sorted({kind for kind in columns["kind"] if costs[kind] is None}):
-            control.warn(
+            control.log.warn(
                 f"No cost was given for sites of the kind {listed(free_kinds)}, so they cost 0."
             )
         columns["site_cost"] = np.array([costs[kind] or 0.0 for kind in columns["kind"]])
     sites = frame(columns, shapely.points(map_xy), projection.output, carried)
     control.report(1, "Done")
     sites.index += 1
-    sites.attrs = control.tally()
+    sites.attrs = control.log.tally()
     return sites
 
 
@@ -116,11 +116,11 @@ def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:
     return made
 
 
-def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, control: Control) -> Array:
+def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, log: Log) -> Array:
     xy = sample(lines, np.full(len(lines), settings.site_spacing), "site_spacing").xy
     xy, moved, deep = obstacles.move_out(xy, np.zeros(len(xy)))
     if moved.any() or deep.any():
-        control.warn(
+        log.warn(
             f"Where lines pass through buildings, {counted(moved.sum(), 'site')} moved out to the "
             f"wall and {deep.sum():,} deeper in left out.",
             moved=moved.sum(),

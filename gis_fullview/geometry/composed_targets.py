@@ -1,7 +1,6 @@
 """Composed targets: the elements that each target needs, and the sight lines that give them."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,10 +9,12 @@ from gis_fullview.geometry.points import ALONG, EXACT, FACING, LEMMA1, SightLine
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, runs
-from gis_fullview.support.threads import in_parallel
+from gis_fullview.support.batches import in_batches
 
 # Sight lines are composed in batches of about this many, which bounds the memory.
 _BATCH = 500_000
+# Each batch looks through all the sight lines.
+_MOST_BATCHES = 32
 
 
 def compose(sights: SightLines, targets: Targets) -> Arcs:
@@ -77,16 +78,15 @@ def _windows(sights: SightLines, targets: Targets) -> Arcs:
     first = np.zeros(len(sights), np.int32)
     span = np.zeros(len(sights), np.int32)
 
-    def compose_some(ends: tuple[int, int]) -> None:
-        low, high = ends
+    def compose_some(batch: slice) -> None:
+        low = batch.start
+        high = batch.stop
         rows = np.flatnonzero((sights.target >= low) & (sights.target < high))
         found = _windows_of(sights.target[rows] - low, sights.inward[rows], angle[low:high])
         sizes[low:high], first[rows], span[rows] = found
 
-    batches = min(len(sights) // _BATCH + 1, 32)
-    in_parallel(
-        compose_some, pairwise(np.linspace(0, len(targets), batches + 1).astype(int).tolist())
-    )
+    count = min(len(sights) // _BATCH + 1, _MOST_BATCHES)
+    in_batches(compose_some, len(targets), len(targets) // count + 1)
     return Arcs(sizes, sights.target, first, span)
 
 

@@ -14,7 +14,7 @@ from gis_fullview.geometry.indexes import BASE, SOLID, TOP, points_in_boxes
 from gis_fullview.geometry.prisms import Prisms, segments
 from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.support.arrays import Array, runs
-from gis_fullview.support.threads import by_pieces
+from gis_fullview.support.batches import in_batches
 
 # A site this far inside a building is taken for a mapping error, and moved out to the wall.
 SNAP = 1.0
@@ -132,9 +132,10 @@ def _seams(edges: Array) -> Array:
 
 
 def _grow(polygons: Array, distance: float) -> Array:
-    return by_pieces(
-        lambda some: shapely.buffer(some, distance, join_style="mitre"), polygons, 2000
-    )
+    def grow(rows: slice) -> Array:
+        return np.asarray(shapely.buffer(polygons[rows], distance, join_style="mitre"))
+
+    return np.concatenate(in_batches(grow, len(polygons), 2000))
 
 
 def _merge(polygons: Array) -> tuple[Array, Array]:
@@ -147,12 +148,10 @@ def _merge(polygons: Array) -> tuple[Array, Array]:
     order = np.argsort(block, kind="stable")
     members = np.split(polygons[order], runs(block[order], count)[1:-1])
 
-    def unite(some: Array) -> Array:
-        return np.array(
-            [m[0] if len(m) == 1 else shapely.union_all(m) for m in map(members.__getitem__, some)]
-        )
+    def unite(rows: slice) -> Array:
+        return np.array([m[0] if len(m) == 1 else shapely.union_all(m) for m in members[rows]])
 
-    return by_pieces(unite, np.arange(count), 1000), block
+    return np.concatenate(in_batches(unite, count, 1000)), block
 
 
 def _by_level(grown: Array, levels: Array, block: Array, cores: Array) -> tuple[Array, Array]:

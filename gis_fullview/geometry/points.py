@@ -43,7 +43,7 @@ class Cameras(Rows):
     map_xy: Array  # in the CRS of the output
     ground: Array
     north: Array
-    row: Array  # among the sites, followed by the existing cameras
+    site: Array  # its row among the sites, which the places of existing cameras follow
     existing: Array
     model: Array
     cost: Array

@@ -23,9 +23,9 @@ from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.visibility import positions
 from gis_fullview.geometry.world import Occluders, World
 from gis_fullview.support.arrays import Array, runs, spread
+from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.compiled import helper, kernel, sort_rows
 from gis_fullview.support.control import Control
-from gis_fullview.support.threads import in_batches
 
 # A view that ends exactly on a zone touches it, so views are kept this much further off.
 MARGIN = 10 * ANGLE_EPS
@@ -107,7 +107,9 @@ def find_exposure(
     centres = shapely.get_coordinates(shapely.centroid(circles))
     radii = shapely.minimum_bounding_radius(zones.solids)
 
-    def batch(low: int, high: int) -> Array:
+    def batch(part: slice) -> Array:
+        low = part.start
+        high = part.stop
         xy = eyes[low:high, :2]
         far = reach[low:high, None]
         eye, zone = zones.tree.query(shapely.box(*(xy - far).T, *(xy + far).T))
@@ -132,7 +134,8 @@ def find_exposure(
             room *= 1 if done > before else 4
         return np.concatenate(found)
 
-    rows = np.concatenate(in_batches(batch, len(eyes), control, "Checking privacy"))
+    size = batch_size(len(eyes))
+    rows = np.concatenate(in_batches(batch, len(eyes), size, control, "Checking privacy"))
     return Exposure(position, runs(rows[:, _POSITION].astype(np.int64), len(eyes)), rows)
 
 

@@ -11,7 +11,7 @@ from pyproj import CRS, Transformer
 
 from gis_fullview.geometry.angles import bearing
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.threads import by_pieces
+from gis_fullview.support.batches import in_batches
 
 LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
 WGS84 = CRS.from_epsg(4326)
@@ -33,7 +33,8 @@ def convert(xy: Array, source: CRS, goal: CRS) -> Array:
     # A list keeps pyproj from treating an array of one as a scalar.
     if len(xy) == 1:
         return np.column_stack(transform(*xy.T.tolist()))
-    return by_pieces(lambda piece: np.column_stack(transform(*piece.T)), xy, 100_000)
+    parts = in_batches(lambda rows: np.column_stack(transform(*xy[rows].T)), len(xy), 100_000)
+    return np.concatenate(parts)
 
 
 def convert_shapes(shapes: Array, source: CRS, goal: CRS) -> Array:

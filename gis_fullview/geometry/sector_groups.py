@@ -6,7 +6,6 @@ are the maximal cliques of an interval graph.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from gis_fullview.geometry.angles import STRIDE, turn
 from gis_fullview.geometry.azimuths import AzimuthRanges
 from gis_fullview.geometry.pinhole import Windows
 from gis_fullview.support.arrays import Array, Rows, offsets, runs, spread
-from gis_fullview.support.threads import in_parallel
+from gis_fullview.support.batches import in_batches
 
 # Cameras are swept in batches of about this many windows, which bounds the memory.
 _BATCH = 250_000
@@ -54,13 +53,16 @@ def sweep(
     allowed: AzimuthRanges, windows: Windows, camera: Array, cameras: int
 ) -> tuple[Options, Membership]:
     """Give the options within each range of azimuths, and which of them see each sight line."""
-    cuts = np.unique(np.r_[0, camera[_BATCH::_BATCH], cameras])
 
-    def some(ends: tuple[int, int]) -> tuple[Options, Membership]:
+    def some(batch: slice) -> tuple[Options, Membership]:
+        # A camera is swept whole, in the batch that has its last window.
+        first = camera[batch.start] if batch.start else 0
+        last = camera[batch.stop] if batch.stop < len(camera) else cameras
+        ends = first, last
         ranges, rows = (slice(*np.searchsorted(own, ends)) for own in (allowed.camera, camera))
-        return _sweep(allowed.take(ranges), windows.take(rows), camera[rows], ends[1])
+        return _sweep(allowed.take(ranges), windows.take(rows), camera[rows], last)
 
-    options, members = zip(*in_parallel(some, list(pairwise(cuts)) or [(0, 0)]), strict=True)
+    options, members = zip(*in_batches(some, len(camera), _BATCH), strict=True)
     for part, before in zip(members, offsets(np.array([*map(len, options)])), strict=False):
         part.low[:] += before
         part.high[:] += before

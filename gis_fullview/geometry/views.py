@@ -22,9 +22,9 @@ from gis_fullview.geometry.tolerances import TOUCH
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.geometry.world import Occluders
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.compiled import helper, kernel, sort_rows
 from gis_fullview.support.control import Control
-from gis_fullview.support.threads import in_batches
 
 _WIDEST_WEDGE = 3.0  # degrees
 # How many metres an outline may stray, among walls alone and over rasters.
@@ -79,7 +79,9 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
         _ROUGH if rough else _SHARP,
     )
 
-    def batch(low: int, high: int) -> Array:
+    def batch(part: slice) -> Array:
+        low = part.start
+        high = part.stop
         work = profiles.scratch(world, _NO_ZONES, reach)
         room = _ROWS_AT_ONCE
         rays = np.empty((3, *work.found.shape))
@@ -88,10 +90,13 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
             trapezoids = np.empty((room, 9))
             done, count = _sweep(sweep, low, high, work, rays, trapezoids)
             drawn.append(outline(trapezoids[:count], cameras.xy, low, done))
-            low, room = done, room * (1 if done > low else 4)
+            if done == low:
+                room *= 4
+            low = done
         return np.concatenate(drawn)
 
-    drawn = np.concatenate(in_batches(batch, len(cameras), control, "Drawing the views"))
+    size = batch_size(len(cameras))
+    drawn = np.concatenate(in_batches(batch, len(cameras), size, control, "Drawing the views"))
     return np.where(shapely.is_missing(drawn), shapely.MultiPolygon(), drawn)
 
 

@@ -15,8 +15,8 @@ from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.world import World
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.control import Control
-from gis_fullview.support.threads import in_batches
 
 _LINES_AT_ONCE = 1_000_000
 _SAMPLE = 500
@@ -36,7 +36,7 @@ class Visibility:
         self.face_height = face_height
         self.max_tilt = 90.0 if max_tilt is None else max_tilt
 
-    def of(self, targets: Targets) -> "Visibility":
+    def with_targets(self, targets: Targets) -> "Visibility":
         """Give the same for other targets."""
         return Visibility(targets, self.world, self.max_tilt, self.face_height)
 
@@ -80,17 +80,22 @@ class Visibility:
         world = self.world.occluders
         steepest = self.steepest
 
-        def batch(low: int, high: int) -> list[list[Array]]:
+        def batch(part: slice) -> list[list[Array]]:
+            low = part.start
+            high = part.stop
             found: list[list[Array]] = []
             room = _LINES_AT_ONCE
             while not found or low < high:
                 out = self._buffers(room)
                 done, count = occlusion.trace(world, lenses, faces, steepest, low, high, out)
                 found.append([column[:count].copy() for column in out[:5]])
-                low, room = done, room * (1 if done > low else 4)
+                if done == low:
+                    room *= 4
+                low = done
             return found
 
-        batches = in_batches(batch, len(lenses.first) - 1, control, "Tracing sight lines")
+        places = len(lenses.first) - 1
+        batches = in_batches(batch, places, batch_size(places), control, "Tracing sight lines")
         found = [part for parts in batches for part in parts]
         *columns, hidden_by = (np.concatenate(column) for column in zip(*found, strict=True))
         return SightLines(*columns), hidden_by

@@ -32,11 +32,9 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     """Make every layer of a plan."""
     scene = outcome.scene
     verdict = outcome.verdict
-    coverable = outcome.coverable
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = outcome.succession.ids if outcome.succession else _camera_ids(scene, verdict)
-    targets = _targets(scene, verdict, ring, coverable, outcome.reason)
     is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
     is_point = shapely.get_dimensions(scene.forbidden) == 0
     unknown = np.full(len(scene.canopy), np.nan)
@@ -44,7 +42,7 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     return {
         "cameras": _cameras(outcome, ids),
         "views": _views(scene, verdict, ids, control),
-        "targets": targets,
+        "targets": _targets(outcome, ring),
         "blind_spots": _blind_spots(scene, verdict, ring),
         "sightlines": _sightlines(scene, verdict, ids),
         **feature_layers(outcome),
@@ -71,7 +69,9 @@ def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
     cameras = verdict.cameras
     table = scene.mounts.table
     if "camera_id" in table and cameras.existing.any():
-        own = pd.to_numeric(table["camera_id"].iloc[cameras.row[cameras.existing]], errors="coerce")
+        own = pd.to_numeric(
+            table["camera_id"].iloc[cameras.site[cameras.existing]], errors="coerce"
+        )
         own = own.to_numpy(float, na_value=np.nan)
         if not np.isnan(own).all() and ((own % 1 == 0) | np.isnan(own)).all():
             ids = np.full(len(cameras), np.nan)
@@ -86,12 +86,12 @@ def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
     scene = outcome.scene
     verdict = outcome.verdict
     old_azimuth = outcome.first_azimuth
-    site_ids = scene.mounts.ids[verdict.cameras.row]
+    site_ids = scene.mounts.ids[verdict.cameras.site]
     cameras = verdict.cameras
     sights = verdict.sights
     count = len(ids)
     turned = is_reaimed(cameras, old_azimuth)
-    first_on_site = np.diff(cameras.row, prepend=-1) > 0
+    first_on_site = np.diff(cameras.site, prepend=-1) > 0
     at_stake = scene.targets.weight[sights.target] * verdict.critical
     columns = {
         "camera_id": ids,
@@ -113,7 +113,7 @@ def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
         "vertical_fov": cameras.vertical_fov,
         "pixels": cameras.pixels,
         "cost": cameras.cost,
-        "site_cost": scene.mounts.cost[cameras.row] * first_on_site,
+        "site_cost": scene.mounts.cost[cameras.site] * first_on_site,
         "aim_slack": verdict.aim_slack,
         "n_targets": np.bincount(sights.camera, minlength=count),
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
@@ -121,7 +121,7 @@ def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
         "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
         "intrudes": verdict.intrudes,
     }
-    carried = scene.mounts.table.iloc[cameras.row]
+    carried = scene.mounts.table.iloc[cameras.site]
     if scene.previous and outcome.succession:
         # What a user has typed into a camera's row stays with that camera.
         stored = outcome.succession.predecessor
@@ -137,23 +137,28 @@ def _views(scene: Scene, verdict: Verdict, ids: Array, control: Control) -> gpd.
     return _drawn(scene, columns, shapes)
 
 
-def _targets(
-    scene: Scene, verdict: Verdict, ring: Ring, coverable: Array, reason: Array
-) -> gpd.GeoDataFrame:
+def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
+    scene = outcome.scene
+    verdict = outcome.verdict
     targets = scene.targets
     features = scene.features
     feature = features.feature[targets.shape]
     is_sample = features.dimension[targets.shape] > 0
     seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
     status = np.array(["covered", "uncoverable", "partial", "unseen"], object)[
-        np.select([verdict.covered, ~coverable, seen_by > 0], [0, 1, 2], 3)
+        np.select([verdict.covered, ~outcome.coverable, seen_by > 0], [0, 1, 2], 3)
     ]
+
+    def unless_covered(texts: Array) -> pd.api.extensions.ExtensionArray:
+        return pd.array(pd.Series(texts).mask(verdict.covered), "string")
+
     columns = {
         "target_id": np.arange(1, len(targets) + 1),
         "weight": targets.weight,
         "covered": verdict.covered,
         "status": status,
-        "reason": pd.array(pd.Series(reason).mask(verdict.covered), "string"),
+        "reason": unless_covered(outcome.reasons.sentences(audit=outcome.solver is None)),
+        "reason_code": unless_covered(outcome.reasons.codes()),
         "n_cameras": seen_by,
         "max_gap": ring.widest(len(targets))[0],
         "facing": targets.facing,

@@ -39,6 +39,7 @@ class Summary:
     sampled: bool
     weighted: bool
     interrupted: bool
+    ground_traced: bool
     total_area: float | None = None
     coverable_area: float | None = None
     covered_area: float | None = None
@@ -126,6 +127,7 @@ def summarise(
         sampled=scene.features.sampled,
         weighted=bool((weight != 1).any()),
         interrupted=outcome.interrupted,
+        ground_traced=True,
         total_area=whole.area,
         coverable_area=float(np.clip(possible[2], region.area, max(whole.area, region.area))),
         covered_area=region.area,
@@ -137,7 +139,7 @@ def summarise(
         covered_points=int((is_point & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
         advice=outcome.advice,
-        required=len(np.unique(scene.features.feature[scene.features.terms.required])),
+        required=len(np.unique(scene.features.feature[scene.features.requirements.required])),
         locked_cameras=int(cameras.locked.sum()),
         added_cameras=revised.added if revised else None,
         removed_cameras=revised.removed if revised else None,
@@ -156,10 +158,10 @@ def summarise(
         solver=outcome.solver,
         notes=list(outcome.notes),
         seconds=round(control.elapsed, 2),
-        repaired=control.changes["repaired"],
-        moved=control.changes["moved"],
-        left_out=control.changes["left_out"],
-        warnings=list(control.warnings),
+        repaired=control.log.changes["repaired"],
+        moved=control.log.changes["moved"],
+        left_out=control.log.changes["left_out"],
+        warnings=list(control.log.warnings),
         inputs={role: [source.name for source in kept] for role, kept in scene.inputs.items()},
         command=command,
         engine_version=__version__,

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from gis_fullview.planning.reasons import Reason
 from gis_fullview.support.arrays import Array
 
 
@@ -36,13 +37,16 @@ class PlanTables:
     settings: dict[str, Any]
 
 
-def is_sample(targets: pd.DataFrame) -> Array:
-    """Mark the samples whose ground is drawn as a region. Plans from 0.1.0 have none."""
-    return (
-        targets["is_sample"].to_numpy(bool)
-        if "is_sample" in targets
-        else np.zeros(len(targets), bool)
-    )
+def is_drawn_as_ground(plan: PlanTables) -> Array:
+    """Mark the samples that maps leave out, because they draw the covered ground instead."""
+    return np.asarray(plan.targets["is_sample"].to_numpy(bool) & plan.summary["ground_traced"])
+
+
+def causes(plan: PlanTables) -> pd.Series:
+    """Say why each target is not covered, in words that leave out the compass side."""
+    audit = plan.summary["command"] == "audit"
+    sentences = {reason.code: reason.sentence(audit) for reason in Reason}
+    return plan.targets["reason_code"].map(sentences).fillna("")
 
 
 def shown_status(targets: pd.DataFrame) -> pd.Series:

@@ -60,9 +60,9 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
     picked = formulation.camera[chosen]
     scene = formulation.scene
     # An existing camera may have two rows, of which the last is the one that can be turned.
-    idle = np.flatnonzero(every.existing & (np.diff(every.row, append=-1) != 0))
+    idle = np.flatnonzero(every.existing & (np.diff(every.site, append=-1) != 0))
     idle = np.r_[
-        idle[~np.isin(every.row[idle], every.row[picked])],
+        idle[~np.isin(every.site[idle], every.site[picked])],
         np.flatnonzero(every.locked & ~every.existing),
     ]
     resting = _resting(formulation)

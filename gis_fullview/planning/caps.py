@@ -1,6 +1,7 @@
 """The caps on count, cost and changes, less what the locked cameras take."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,14 @@ from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.support.wording import amount, counted
 
 
-def with_caps(instance: Instance, scene: Scene, committed: tuple[int, float]) -> Instance:
+class Outlay(NamedTuple):
+    """How many new cameras there are, and what they and their sites cost."""
+
+    cameras: int
+    cost: float
+
+
+def with_caps(instance: Instance, scene: Scene, committed: Outlay) -> Instance:
     """Apply the settings' caps, given the count and the cost of the locked cameras."""
     settings = scene.settings
     (count, cost) = committed

@@ -16,8 +16,8 @@ from gis_fullview.planning.judge import Verdict, coverage, is_directed
 from gis_fullview.scene.scene import Scene
 from gis_fullview.scene.targets import Features
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.control import Control
-from gis_fullview.support.threads import in_batches
 
 # The coarsest cells are this share of a camera's range, or of a small polygon's width.
 _OF_RANGE = 1 / 40
@@ -45,7 +45,7 @@ class Region:
     @property
     def weight(self) -> float:
         """What the region weighs, as its samples would if they were endlessly dense."""
-        return float(self.sizes @ self.features.terms.weight)
+        return float(self.sizes @ self.features.requirements.weight)
 
     @property
     def length(self) -> float:
@@ -70,9 +70,8 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     marks = np.random.default_rng(0).integers(2**30, size=len(cameras))
 
     def label(visibility: Visibility, control: Control) -> Array:
-        found = coverage(
-            visibility, cameras, visibility.sights(cameras, control, aimed=True), tolerance
-        )
+        sights = visibility.sights(cameras, control, aimed=True)
+        found = coverage(visibility, cameras, sights, tolerance)
         needed = found.sights.take(found.needed)
         total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
         return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
@@ -109,27 +108,28 @@ def trace_region(
         def labels(samples: Samples) -> Array:
             samples = Samples(samples.xy, rows[samples.shape], samples.size, samples.direction)
 
-            def batch(low: int, high: int) -> Array:
-                targets = features.targets_at(samples.take(slice(low, high)), terrain)
-                return label(scene.visibility.of(targets), control.alone())
+            def batch(some: slice) -> Array:
+                targets = features.targets_at(samples.take(some), terrain)
+                return label(scene.visibility.with_targets(targets), control.silent())
 
             if not len(samples):
                 return np.empty(0, np.int64)
-            return np.concatenate(
-                in_batches(batch, len(samples), control.silent(), "", _LEAST_BATCH)
-            )
+            size = batch_size(len(samples), _LEAST_BATCH)
+            return np.concatenate(in_batches(batch, len(samples), size, control.silent()))
 
         return labels
 
     control.report(0, "Measuring the covered ground")
-    lines, polygons = (np.flatnonzero(features.dimension == d) for d in (1, 2))
-    steps = np.minimum(step / 2, shapely.length(features.shapes[lines]) / 8)
-    shapes[lines] = contours.trace_lines(features.shapes[lines], steps, labeller(lines), near)
-    steps = np.minimum(step, _OF_WIDTH * np.sqrt(shapely.area(features.shapes[polygons])))
-    steps = np.maximum(
-        steps, shapely.length(features.shapes[polygons]).clip(None, 200 * step) / 2000
-    )
-    shapes[polygons] = contours.trace_polygons(
-        features.shapes[polygons], steps, labeller(polygons), near
-    )
+    rows = np.flatnonzero(features.dimension == 1)
+    lines = features.shapes[rows]
+    steps = np.minimum(step / 2, shapely.length(lines) / 8)
+    shapes[rows] = contours.trace_lines(lines, steps, labeller(rows), near)
+
+    rows = np.flatnonzero(features.dimension == 2)
+    polygons = features.shapes[rows]
+    steps = np.minimum(step, _OF_WIDTH * np.sqrt(shapely.area(polygons)))
+    # A sliver would otherwise get endless cells.
+    finest = shapely.length(polygons).clip(None, 200 * step) / 2000
+    steps = np.maximum(steps, finest)
+    shapes[rows] = contours.trace_polygons(polygons, steps, labeller(rows), near)
     return Region(features, shapes)

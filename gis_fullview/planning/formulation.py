@@ -13,13 +13,14 @@ from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sector_groups import attainable, sweep
 from gis_fullview.geometry.tilts import adjustable, offer_tilts
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.planning.caps import with_caps
+from gis_fullview.planning.caps import Outlay, with_caps
+from gis_fullview.planning.diagnosis import Coverability, explain_uncoverable
 from gis_fullview.planning.judge import is_directed
-from gis_fullview.planning.reasons import Coverability, explain_uncoverable
 from gis_fullview.scene.scene import Scene
 from gis_fullview.settings import limits
 from gis_fullview.solvers.dominance import drop_dominated
 from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.presolve import presolve
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -53,7 +54,7 @@ class Formulation:
     allowed: AzimuthRanges
     turnable: Array
     coverability: Coverability
-    committed: tuple[int, float]  # the count and the cost of the locked cameras
+    committed: Outlay  # on the locked cameras
     finite_tilts: bool  # whether the solver chooses among a finite set of tilts
 
 
@@ -102,24 +103,24 @@ def formulate_scene(scene: Scene, exposure: privacy.Exposure, control: Control) 
     padding = (0, len(keepers))
     penalty = np.ceil(targets.weight.sum() + 1) * np.pad(targets.required & coverable, padding)
     whole = Instance(
-        arcs.take(members.sight),
-        np.pad(targets.weight, padding),
-        members.low,
-        members.high,
-        cameras.row[camera],
-        cameras.cost[camera],
-        ~cameras.existing[camera],
-        scene.mounts.capacity,
-        scene.mounts.cost,
-        penalties=penalty if penalty.any() else None,
-        keeps=offered.optional[camera] if scene.previous else None,
+        arcs=arcs.take(members.sight),
+        low=members.low,
+        high=members.high,
+        weight=np.pad(targets.weight, padding),
+        penalty=penalty,
+        group=cameras.site[camera],
+        cost=cameras.cost[camera],
+        counted=~cameras.existing[camera],
+        keep=offered.optional[camera],
+        capacity=scene.mounts.capacity,
+        group_cost=scene.mounts.cost,
     )
     del arcs, members, windows, rows, useful
     free = (offered.turnable | offered.optional)[camera]
-    reduced = whole.reduce(np.flatnonzero(free), np.flatnonzero(~free))
+    reduced = presolve(whole, np.flatnonzero(free), np.flatnonzero(~free))
     held = np.flatnonzero(~free)
     reduced = drop_dominated(reduced)
-    committed = whole.count(held), whole.spend(held)
+    committed = Outlay(whole.count(held), whole.spend(held))
     return Formulation(
         scene,
         # The caps come after presolving, so that a curve can try others on the same problem.
@@ -152,7 +153,7 @@ def coverable_targets(scene: Scene, clear: SightLines, arcs: Arcs) -> Array:
     if arcs.demands is None:
         return arcs.complete(arcs.depth())
     rows = np.flatnonzero(arcs.span > 0)
-    site = scene.cameras.row[clear.camera[rows]].astype(np.int64)
+    site = scene.cameras.site[clear.camera[rows]].astype(np.int64)
     _, first, count = np.unique(
         site << 32 | clear.target[rows], return_index=True, return_counts=True
     )

@@ -51,9 +51,8 @@ def coverage(
     needed = critical
     if arcs.demands is not None:
         needed = covered[sights.target] & (arcs.holds(depth == arcs.demands) > 0)
-    return Coverage(
-        sights, np.where(room >= 180, 180, room + tolerance - ANGLE_EPS), critical, needed, covered
-    )
+    room = np.where(room >= 180, 180, room + tolerance - ANGLE_EPS)
+    return Coverage(sights=sights, room=room, critical=critical, needed=needed, covered=covered)
 
 
 def judge(

@@ -7,15 +7,16 @@ import numpy as np
 
 from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.planning import refinement
+from gis_fullview.planning.advice import to_cover_more
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.covered_ground import covered_ground
+from gis_fullview.planning.diagnosis import explain_audit
 from gis_fullview.planning.formulation import Formulation, find_exposure, formulate_scene
 from gis_fullview.planning.judge import judge
-from gis_fullview.planning.notes import advice, camera_notes, plan_notes
-from gis_fullview.planning.outcome import Optimality, Outcome, realise
-from gis_fullview.planning.reasons import explain_audit
-from gis_fullview.planning.selection import cover_goal, select
+from gis_fullview.planning.notes import camera_notes, plan_notes
+from gis_fullview.planning.outcome import Optimality, Outcome, aim_and_judge
 from gis_fullview.planning.share import reach_true_share
+from gis_fullview.planning.solving import cover_goal, select
 from gis_fullview.planning.timing import LEAST_SECONDS, finishing_seconds, solving_stage
 from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
@@ -23,10 +24,12 @@ from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Alert
 
-# The shares of the time for the plan on coarse samples, and for closing the gaps under `cover`.
+# The plan on coarse samples gets this share of the time.
 _COARSE_SHARE = 0.27
-_GAPS_SHARE = 0.7
+# Under `cover`, the first plan gets this share, and the rest goes to the gaps between the samples.
+_SHARE_BEFORE_GAPS = 0.3
 # Finer samples are worth their cost only with this many times as long left as the coarse ones took.
 _ROOM_TO_REFINE = 8
 # A smaller share is within the accuracy to which the ground is traced.
@@ -42,58 +45,55 @@ def optimise(
     """Choose and aim cameras, and leave the time that writing them down will take."""
     exposure = find_exposure(scene, control.part(0.08, 0.12))
     formulation, start = prepare(scene, exposure, method, control.part(0.12, 0.4))
-    scene, instance, settings = formulation.scene, formulation.instance, scene.settings
+    scene = formulation.scene
     goal = cover_goal(formulation)
-    if settings.write_model is not None:
+    if scene.settings.write_model is not None:
         from gis_fullview.solvers.milp import pulp_bridge
 
-        pulp_bridge.write(formulate(instance, goal), settings.write_model)
+        pulp_bridge.write(formulate(formulation.instance, goal), scene.settings.write_model)
 
-    (control.report if len(start) else control.step)(0.4, "Solving")
+    if len(start):
+        control.report(0.4, "Solving")  # There is a plan to return, so Cancel raises nothing.
+    else:
+        control.step(0.4, "Solving")
     closes_gaps = goal is not None and refinement.is_refinable(scene)
+    share = _SHARE_BEFORE_GAPS if closes_gaps else 1
     reserve = finishing_seconds(formulation, goal, method, start, writing_seconds, control)
-    solving = solving_stage(control.part(0.4, 0.85), reserve, 1 - _GAPS_SHARE * closes_gaps)
-    prepared = control.elapsed
-    brief = solving.remaining <= LEAST_SECONDS
-    solved = select(formulation, goal, method, solving, start)
-    outcome = realise(formulation, solved.chosen, control.part(0.85, 0.9))
+    solving = solving_stage(control.part(0.4, 0.85), reserve, share)
+    prepared_at = control.elapsed
+    is_brief = solving.remaining <= LEAST_SECONDS
+    selection = select(formulation, goal, method, solving, start)
+
+    outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
     if closes_gaps:
         closing = solving_stage(control.part(0.9, 0.95), reserve)
         outcome = reach_true_share(outcome, exposure, method, closing)
     elif scene.features.sampled and not goal:
         outcome = _unless_no_gain(outcome, formulation, control)
-    if goal and solved.lower is not None:
-        optimality = Optimality.of_minimum(outcome, solved.lower, solved.upper, goal.by_cost)
-    else:
-        optimality = Optimality.of_maximum(outcome.covered_weight, solved.upper)
-    if brief and optimality.status != "optimal":
-        control.warn(
-            f"`time_limit` is too short for this scene, which took {prepared:.0f} s to prepare. "
-            "The plan comes from a very brief search."
-        )
-    outcome = replace(
-        outcome, optimality=optimality, solver=method.solver, rounding=solved.rounding
+
+    optimality = Optimality.of(outcome, selection, goal)
+    if is_brief and optimality.status != "optimal":
+        control.log.alert(Alert.BRIEF_SEARCH, seconds=prepared_at)
+    outcome = replace(outcome, optimality=optimality)
+    return replace(
+        outcome,
+        solver=method.solver,
+        rounding=selection.rounding,
+        notes=(*outcome.notes, *plan_notes(outcome, formulation)),
+        advice=to_cover_more(scene, outcome.verdict.covered, outcome.coverable, outcome.reasons),
     )
-    notes = (*outcome.notes, *plan_notes(outcome, formulation))
-    return replace(outcome, notes=notes, advice=advice(outcome))
 
 
 def _unless_no_gain(outcome: Outcome, formulation: Formulation, control: Control) -> Outcome:
     """Go back to the earlier plan if the changes gain at the samples, but not on the ground."""
     instance = formulation.instance
-    earlier = np.flatnonzero(formulation.instance.keep)
-    if (
-        not len(earlier)
-        or not instance.allows(earlier)
-        or instance.penalty[~instance.covered(earlier)].any()
-    ):
+    earlier = np.flatnonzero(instance.keep)
+    if not (len(earlier) and instance.allows(earlier) and instance.meets_required(earlier)):
         return outcome
-    unchanged = realise(formulation, earlier, replace(control, progress=None))
-    return (
-        outcome
-        if outcome.region.weight > (1 + _LEAST_GAIN) * unchanged.region.weight
-        else unchanged
-    )
+    unchanged = aim_and_judge(formulation, earlier, control.quiet())
+    if outcome.region.weight > (1 + _LEAST_GAIN) * unchanged.region.weight:
+        return outcome
+    return unchanged
 
 
 def prepare(
@@ -104,39 +104,45 @@ def prepare(
         return formulate_scene(scene, exposure, control), NOTHING
     if fine := refinement.refine_everywhere(scene, method.solver, control):
         return formulate_scene(fine, exposure, control), NOTHING
-    before = control.remaining
+
+    began = control.elapsed
     coarse = formulate_scene(scene, exposure, control.part(0, 0.2))
-    if control.timed and control.remaining < _ROOM_TO_REFINE * (before - control.remaining):
+    if control.remaining < _ROOM_TO_REFINE * (control.elapsed - began):
         return coarse, NOTHING
     stage = solving_stage(control.part(0.2, 0.8), 0, _COARSE_SHARE)
-    quick = replace(method, effort=0.5 * method.effort, prove=False, pulp_solver=None)
-    quick = replace(quick, solver="search") if method.solver == "milp" else quick
-    chosen = select(coarse, cover_goal(coarse), quick, stage).chosen
+    chosen = select(coarse, cover_goal(coarse), _quick(method), stage).chosen
+    if control.cancel.is_set():
+        return coarse, chosen
+
     cameras = final_cameras(coarse, chosen, control.silent()).cameras
-    if control.cancel.is_set() or not (
-        fine := refinement.refine_around(scene, cameras, method.solver, control)
-    ):
+    fine = refinement.refine_around(scene, cameras, method.solver, control)
+    if fine is None:
         return coarse, chosen
     control.report(0.8, "Refining the samples")
     formulation = formulate_scene(fine, exposure, control.silent())
-    start = refinement.nearest_options(formulation, cameras)
-    # The paper's rounding takes no start, and must not be credited with one.
-    return formulation, start if method.solver != "paper" else NOTHING
+    if method.solver == "paper":
+        # The paper's rounding takes no start, and must not be credited with one.
+        return formulation, NOTHING
+    return formulation, refinement.nearest_options(formulation, cameras)
+
+
+def _quick(method: SolverSettings) -> SolverSettings:
+    """Give the settings for a plan that only has to show where the cameras will stand."""
+    solver = "search" if method.solver == "milp" else method.solver
+    return replace(method, solver=solver, effort=0.5 * method.effort, prove=False, pulp_solver=None)
 
 
 def audit(scene: Scene, control: Control) -> Outcome:
     """Judge the scene's cameras as they are."""
     control.step(0.5, "Checking the cameras")
     verdict = judge(scene, scene.cameras, control.part(0.5, 0.7))
-    reason = explain_audit(scene, verdict, control.silent())
-    region = covered_ground(scene, verdict, control.part(0.7, 0.9))
-    control.step(0.9, "Drawing the views")
     outcome = Outcome(
-        scene,
-        verdict,
-        region,
-        np.where(scene.cameras.existing, scene.cameras.azimuth, np.nan),
-        ~scene.visibility.inside,
-        reason,
+        scene=scene,
+        verdict=verdict,
+        region=covered_ground(scene, verdict, control.part(0.7, 0.9)),
+        old_azimuth=np.where(scene.cameras.existing, scene.cameras.azimuth, np.nan),
+        coverable=~scene.visibility.inside,
+        reasons=explain_audit(scene, verdict, control.silent()),
     )
+    control.step(0.9, "Drawing the views")
     return replace(outcome, notes=camera_notes(outcome))

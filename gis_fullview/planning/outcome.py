@@ -9,11 +9,15 @@ import numpy as np
 
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.covered_ground import Region, covered_ground
+from gis_fullview.planning.diagnosis import explain_plan
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import Verdict, judge
+from gis_fullview.planning.reasons import Reasons
 from gis_fullview.planning.succession import Succession, succession
 from gis_fullview.scene.scene import Scene
-from gis_fullview.solvers.instance import RoundingReport, reaches
+from gis_fullview.solvers.goal import Goal
+from gis_fullview.solvers.instance import reaches
+from gis_fullview.solvers.selection import RoundingReport, Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -36,22 +40,23 @@ class Optimality:
         return cls(float(bound), 1 - value / float(bound))
 
     @classmethod
-    def of_minimum(
-        cls, outcome: "Outcome", lower: float, upper: float, by_cost: bool
-    ) -> "Optimality":
-        """Compare the cost, or the number of new cameras, with the solver's lower bound."""
-        spent = outcome.cost if by_cost else outcome.new_cameras
+    def of(cls, outcome: "Outcome", selection: Selection, goal: Goal | None) -> "Optimality":
+        """Compare a judged plan with the solver's bound on whatever was optimised."""
+        lower = selection.lower_bound
+        if goal is None or lower is None:
+            return cls.of_maximum(outcome.covered_weight, selection.upper_bound)
+        spent = outcome.cost if goal.by_cost else outcome.new_cameras
         proved = reaches(lower, spent)
         return cls(
-            max(float(upper), outcome.covered_weight),
-            0.0 if proved else 1 - float(lower) / spent,
-            "optimal" if proved else "feasible",
-            "cost" if by_cost else "cameras",
-            float(min(lower, spent)),
+            upper_bound=max(float(selection.upper_bound), outcome.covered_weight),
+            gap=0.0 if proved else 1 - float(lower) / spent,
+            status="optimal" if proved else "feasible",
+            minimised="cost" if goal.by_cost else "cameras",
+            lower_bound=float(min(lower, spent)),
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Outcome:
     """The result of a plan or an audit, before it is turned into layers."""
 
@@ -60,7 +65,7 @@ class Outcome:
     region: Region
     old_azimuth: Array
     coverable: Array
-    reason: Array  # why each target that is not covered is not
+    reasons: Reasons  # why each target that is not covered is not
     optimality: Optimality = field(default_factory=Optimality)
     notes: tuple[str, ...] = ()
     advice: str | None = None  # what would raise the coverage
@@ -99,27 +104,23 @@ class Outcome:
     def cost(self) -> float:
         """The cost of the cameras and of their sites."""
         cameras = self.verdict.cameras
-        return math.fsum(cameras.cost) + math.fsum(self.scene.mounts.cost[np.unique(cameras.row)])
+        return math.fsum(cameras.cost) + math.fsum(self.scene.mounts.cost[np.unique(cameras.site)])
 
 
-def realise(formulation: Formulation, chosen: Array, control: Control) -> Outcome:
+def aim_and_judge(formulation: Formulation, chosen: Array, control: Control) -> Outcome:
     """Turn a solution into cameras, centre them, and judge them afresh."""
     scene = formulation.scene
-    coverable = formulation.coverability.coverable
     interrupted = control.cancel.is_set()
-    settings = scene.settings
     control.report(0, "Aiming and checking the cameras")
-    cameras, old_azimuth, sights = final_cameras(formulation, chosen, control.silent())
-    verdict = judge(scene, cameras, control.silent(), sights)
-    spared = "the cameras that it needs serve other targets"
-    if settings.cover is not None:
-        spared = "not needed for the share to cover"
-    elif settings.cameras is not None or settings.budget is not None:
-        spared = "outside the budget"
-    reason = np.where(coverable, spared, formulation.coverability.reason)
-    reason[coverable & (scene.targets.weight == 0)] = "it weighs nothing"
-    region = covered_ground(scene, verdict, control.part(0.3, 1))
+    aimed = final_cameras(formulation, chosen, control.silent())
+    verdict = judge(scene, aimed.cameras, control.silent(), aimed.sights)
     return Outcome(
-        scene, verdict, region, old_azimuth, coverable, reason,
-        finite_tilts=formulation.finite_tilts, interrupted=interrupted,
-    )  # fmt: skip
+        scene=scene,
+        verdict=verdict,
+        region=covered_ground(scene, verdict, control.part(0.3, 1)),
+        old_azimuth=aimed.old_azimuth,
+        coverable=formulation.coverability.coverable,
+        reasons=explain_plan(scene, formulation.coverability),
+        finite_tilts=formulation.finite_tilts,
+        interrupted=interrupted,
+    )

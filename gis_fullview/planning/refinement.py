@@ -58,7 +58,8 @@ def refine_around(scene: Scene, cameras: Cameras, solver: str, control: Control)
     far = features.shapes[rows].copy()
     near[touched] = shapely.intersection(far[touched], focus)
     far[touched] = shapely.difference(far[touched], focus)
-    (near, near_rows), (far, far_rows) = (_parts(scene, pieces, rows) for pieces in (near, far))
+    near, near_rows = _parts(scene, near, rows)
+    far, far_rows = _parts(scene, far, rows)
     spacing, _ = _fine_spacing(scene, near, solver, control)
     if spacing > 0.8 * scene.coarse_spacing:
         return None
@@ -90,8 +91,9 @@ def sample_gaps(scene: Scene, coverable: Region, covered: Region) -> Scene:
     new = features.targets_at(added, scene.visibility.world.terrain)
     owed = np.bincount(cKDTree(targets.xy).query(new.xy)[1], new.weight, len(targets))
     sampled = features.dimension[targets.shape] > 0
-    old = replace(targets, weight=targets.weight - np.minimum(owed, 0.9 * targets.weight) * sampled)
-    return replace(scene, visibility=scene.visibility.of(type(old).join([old, new])))
+    given_up = np.where(sampled, np.minimum(owed, 0.9 * targets.weight), 0)
+    old = replace(targets, weight=targets.weight - given_up)
+    return replace(scene, visibility=scene.visibility.with_targets(type(old).join([old, new])))
 
 
 def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
@@ -99,9 +101,9 @@ def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
     every = formulation.cameras
     instance = formulation.instance
     chosen: list[int] = []
-    site = every.row[formulation.camera]
+    site = every.site[formulation.camera]
     for i in np.flatnonzero(~np.isnan(cameras.azimuth) | (cameras.previous >= 0)):
-        options = np.arange(*np.searchsorted(site, cameras.row[i] + np.arange(2)))
+        options = np.arange(*np.searchsorted(site, cameras.site[i] + np.arange(2)))
         rows = formulation.camera[options]
         same = (every.model[rows] == cameras.model[i]) & (every.xy[rows] == cameras.xy[i]).all(
             axis=1
@@ -144,7 +146,9 @@ def _fine_spacing(
     in_range = cKDTree(probes).query_ball_point(some.xy, some.max_range, return_length=True).sum()
     pairs_each = max(in_range / max(len(probes), 1) * len(cameras) / len(some), 10)
     allowed = _PAIRS_A_SECOND * max(control.remaining, 0.1) if control.timed else _PAIRS
-    count = allowed / pairs_each * (_WHOLE_MODEL_SHARE if solver in ("milp", "paper") else 1)
+    count = allowed / pairs_each
+    if solver in ("milp", "paper"):
+        count *= _WHOLE_MODEL_SHARE
     # The spacing s at which area / s² + length / s is that count.
     affordable = (length + np.sqrt(length**2 + 4 * count * area)) / (2 * count)
     return max(float(affordable), finest), finest

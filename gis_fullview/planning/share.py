@@ -15,8 +15,8 @@ from gis_fullview.planning.formulation import (
     usable_arcs,
 )
 from gis_fullview.planning.judge import judge
-from gis_fullview.planning.outcome import Outcome, realise
-from gis_fullview.planning.selection import cover_goal, select
+from gis_fullview.planning.outcome import Outcome, aim_and_judge
+from gis_fullview.planning.solving import cover_goal, select
 from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.support.arrays import Array
@@ -87,7 +87,7 @@ def reach_true_share(
         except (InputError, Cancelled):
             break
         searched = control.elapsed - searching
-        latest = realise(formulation, chosen, replace(control, progress=None))
+        latest = aim_and_judge(formulation, chosen, control.quiet())
         overhead = control.elapsed - began - searched
         before = best
         best = max(best, latest, key=merit)

@@ -28,8 +28,8 @@ def succession(previous: Previous, cameras: Cameras) -> Succession:
     predecessor = cameras.previous.copy()
     left = np.setdiff1d(np.arange(len(old)), predecessor)
     changed = 0
-    for i in np.flatnonzero((predecessor < 0) & np.isin(cameras.row, old.row[left])):
-        if len(here := left[old.row[left] == cameras.row[i]]):
+    for i in np.flatnonzero((predecessor < 0) & np.isin(cameras.site, old.site[left])):
+        if len(here := left[old.site[left] == cameras.site[i]]):
             turned = np.nan_to_num(np.abs(signed(old.azimuth[here] - cameras.azimuth[i])))
             predecessor[i] = here[turned.argmin()]
             left = left[left != predecessor[i]]

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from gis_fullview.planning.formulation import Formulation
-from gis_fullview.planning.outcome import Outcome, realise
+from gis_fullview.planning.outcome import Outcome, aim_and_judge
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.dispatch import solve
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.greedy import greedy
-from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 # However late it is, the solver gets this long.
 LEAST_SECONDS = 0.3
@@ -21,8 +22,9 @@ LEAST_SECONDS = 0.3
 _REHEARSAL = 0.03
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
 _MARGIN = 1.2
-# Starting and ending the process take this long, and the solver may overrun by this share.
+# Starting and ending the process take this long.
 _EXIT_SECONDS = 0.45
+# The solver may overrun by this share of the time limit.
 _SPARE = 0.02
 
 
@@ -43,22 +45,30 @@ def finishing_seconds(
     """Measure how long it takes to aim, judge, draw and write a plan, by rehearsing it."""
     if not control.timed or control.remaining < 2 * LEAST_SECONDS:
         return 0.0
+    chosen = start if len(start) else _stand_in(formulation, goal, method, control)
+    began = control.elapsed
+    limit = began + control.remaining
+    outcome = aim_and_judge(formulation, chosen, control.silent())
+    finishing = control.elapsed - began + writing_seconds(outcome)
+    return _MARGIN * finishing + _EXIT_SECONDS + _SPARE * limit
+
+
+def _stand_in(
+    formulation: Formulation, goal: Goal | None, method: SolverSettings, control: Control
+) -> Array:
+    """Quickly find a choice that takes about as long to finish as the final one will."""
     instance = formulation.instance
-    quiet = replace(control, progress=None, warnings=[])
-    chosen = start if len(start) else np.flatnonzero(instance.keep)
-    brief = quiet.part(0, 0, _REHEARSAL * control.remaining)
-    if not len(chosen) and not formulation.scene.features.sampled:
+    if instance.keep.any() or not len(instance):
+        return np.flatnonzero(instance.keep)
+    if not formulation.scene.features.sampled:
         # With no ground to trace, any cameras take as long to finish as good ones.
         count = int(min(instance.likely_count, len(instance.weight), len(instance.capacity)))
-        chosen = instance.group_offsets[
-            np.linspace(0, len(instance.capacity) - 1, count).astype(int)
-        ]
-    elif not len(chosen) and (goal or method.solver not in ("auto", "search")):
-        chosen = greedy(instance, brief, enough=goal.weight if goal else np.inf)
-    elif not len(chosen):
-        quick = replace(method, solver="search", effort=_REHEARSAL, prove=False)
-        chosen = solve(instance, quick, brief).chosen
-    began = control.elapsed
-    ending = _EXIT_SECONDS + _SPARE * (began + control.remaining)
-    outcome = realise(formulation, chosen, control.silent())
-    return _MARGIN * (control.elapsed - began + writing_seconds(outcome)) + ending
+        groups = np.linspace(0, len(instance.capacity) - 1, count).astype(int)
+        return instance.group_offsets[groups]
+    brief = replace(control.quiet(), log=Log()).within(_REHEARSAL * control.remaining)
+    if goal:
+        return greedy(instance, brief, enough=goal.weight)
+    if method.solver not in ("auto", "search"):
+        return greedy(instance, brief)
+    quick = replace(method, solver="search", effort=_REHEARSAL, prove=False)
+    return solve(instance, None, quick, brief).chosen

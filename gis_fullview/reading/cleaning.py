@@ -13,7 +13,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
 
 _KINDS = ("point", "line", "polygon")
@@ -38,11 +38,11 @@ class Parts:
         rows, row = np.unique(self.row[kept], return_inverse=True)
         return Parts(self.layer.take(rows), self.shapes[kept], row, self.drawn[kept])
 
-    def drop(self, dropped: Array, noun: str, why: str, control: Control) -> Parts:
+    def drop(self, dropped: Array, noun: str, why: str, log: Log) -> Parts:
         """Leave parts out, and say so."""
         if not dropped.any():
             return self
-        control.warn(
+        log.warn(
             f"{self.layer.name}: left out {counted(dropped.sum(), noun)} {why} "
             f"({self.layer.rows(self.row[dropped])}).",
             left_out=dropped.sum(),
@@ -82,16 +82,16 @@ def as_polygons(outlines: Array) -> Array:
     return np.asarray(shapely.polygons(shapely.linearrings(xy, indices=line)))
 
 
-def clean(layer: Layer, role: str, control: Control) -> Parts:
+def clean(layer: Layer, role: str, log: Log) -> Parts:
     """Split a layer into parts that suit a role, warning of all that is changed or left out."""
     assert layer.shapes is not None
     parts = Parts(layer, layer.shapes, np.arange(len(layer)), np.zeros((len(layer), 2)))
     blank = shapely.is_missing(parts.shapes) | shapely.is_empty(parts.shapes)
     xy, part = shapely.get_coordinates(parts.shapes, return_index=True)
     blank[part[~np.isfinite(xy).all(axis=1)]] = True
-    parts = parts.drop(blank, "feature", "with no geometry", control)
+    parts = parts.drop(blank, "feature", "with no geometry", log)
     if (raised := shapely.has_z(parts.shapes)).any():
-        control.warn(
+        log.warn(
             f"{layer.name}: the Z values of {counted(raised.sum(), 'feature')} are not used. "
             "Heights count from the `terrain`, or else from flat ground."
         )
@@ -102,7 +102,7 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
     wanted = shapes_for(role)
     if "polygon" in wanted and "line" not in wanted and (closed := is_outline(parts.shapes)).any():
         parts.shapes[closed] = as_polygons(parts.shapes[closed])
-    parts = repair(parts, control)
+    parts = repair(parts, log)
 
     dimension = shapely.get_dimensions(parts.shapes)
     wrong = ~np.isin(dimension, [_KINDS.index(kind) for kind in wanted])
@@ -113,13 +113,13 @@ def clean(layer: Layer, role: str, control: Control) -> Parts:
             f"{layer.name} holds {found}, but {takes}. "
             + _REMEDIES.get(role, "Choose another layer.")
         )
-    parts = parts.drop(wrong, "shape", f"of another kind, as {takes}", control)
+    parts = parts.drop(wrong, "shape", f"of another kind, as {takes}", log)
     xy, part = shapely.get_coordinates(parts.shapes, return_index=True)
     return replace(parts, drawn=xy[np.diff(part, prepend=-1) > 0])
 
 
-def repair(parts: Parts, control: Control | None = None) -> Parts:
-    """Make shapes valid. Without `control`, this mends rounding faults and says nothing."""
+def repair(parts: Parts, log: Log | None = None) -> Parts:
+    """Make shapes valid. Without `log`, this mends rounding faults and says nothing."""
     invalid = ~shapely.is_valid(parts.shapes)
     if not invalid.any():
         return parts
@@ -127,14 +127,14 @@ def repair(parts: Parts, control: Control | None = None) -> Parts:
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     parts = replace(parts, shapes=shapes)
     vanished = shapely.is_empty(shapes)
-    if control:
+    if log:
         if (mended := invalid & ~vanished).any():
-            control.warn(
+            log.warn(
                 f"{parts.layer.name}: repaired {counted(mended.sum(), 'invalid polygon')} "
                 f"({parts.layer.rows(parts.row[mended])}).",
                 repaired=mended.sum(),
             )
-        parts = parts.drop(vanished, "shape", "with no length or area", control)
+        parts = parts.drop(vanished, "shape", "with no length or area", log)
     return _explode(parts)
 
 

@@ -16,7 +16,7 @@ from gis_fullview.reading.formats.spreadsheets import header_key, header_keys, m
 from gis_fullview.reading.values import decimal_mark, numbers
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 COLUMNS = (Settings.x_column, Settings.y_column, Settings.wkt_column)
@@ -52,7 +52,7 @@ def is_header(cells: list[str]) -> bool:
     return bool(keys & _WKT or (keys & (_LONGITUDE | _X) and keys & (_LATITUDE | _Y)))
 
 
-def locate(layer: Layer, settings: Settings, control: Control) -> Layer:
+def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
     """Give a table its shapes, and WGS 84 if its columns are longitude and latitude."""
     named = [settings.value(setting) for setting in COLUMNS]
     x, y, wkt = (layer.find(name) if name else None for name in named)
@@ -81,7 +81,7 @@ def locate(layer: Layer, settings: Settings, control: Control) -> Layer:
         if len(found := matching(layer.table.columns, _WKT)) == 1:
             return _from_wkt(layer, found[0])
         for column in matching(layer.table.columns, _POSITION):
-            if placed := _from_position(layer, column, control):
+            if placed := _from_position(layer, column, log):
                 return placed
     missing = [f"'{name}'" for name in named if name and not layer.find(name)]
     problem = f"has no column {listed(missing)}" if missing else "has no geometry or coordinates"
@@ -104,7 +104,7 @@ def _from_pair(layer: Layer, x: str, y: str) -> Layer:
     return replace(layer, shapes=shapes, crs=WGS84 if in_degrees else None)
 
 
-def _from_position(layer: Layer, column: str, control: Control) -> Layer | None:
+def _from_position(layer: Layer, column: str, log: Log) -> Layer | None:
     """Read a column such as "(60.17, 24.94)". Gives None for one of addresses or descriptions."""
     text = layer.table[column].astype("string")
     if text.str.match(r"(?i)point\s*z?\s*\(|\{").any():
@@ -119,7 +119,7 @@ def _from_position(layer: Layer, column: str, control: Control) -> Layer | None:
         )
     stated = re.search("lat|lon|lng", column.casefold())
     if not stated:
-        control.warn(
+        log.warn(
             f"{layer.name}: '{column}' is read as latitude and then longitude. If it is the other "
             "way round, rename it lon_lat."
         )

@@ -12,7 +12,7 @@ from gis_fullview.geometry.projection import WGS84, Projection, convert, convert
 from gis_fullview.reading.cleaning import Parts, repair
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 # Layers further apart than this have nothing to do with each other.
@@ -72,7 +72,7 @@ def choose_projection(layers: Sequence[Parts], output: CRS) -> Projection:
     return Projection.around(xy, crs_of(parts), output)
 
 
-def place(parts: Parts, projection: Projection, control: Control, essential: bool = False) -> Parts:
+def place(parts: Parts, projection: Projection, log: Log, essential: bool = False) -> Parts:
     """Project a layer, leaving out what is far from the centre.
 
     An essential layer is one that the result is about, so it may lose a few strays at most.
@@ -97,9 +97,9 @@ def place(parts: Parts, projection: Projection, control: Control, essential: boo
             f"{parts.layer.name} is too wide to plan at once: {parts.layer.rows(parts.row[far])} "
             f"would lie more than {_KM} from the centre. Split it into regions, or check its CRS."
         )
-    projected = projected.drop(at_zero, "feature", "at 0, 0", control)
-    projected = projected.drop(far[~at_zero], "stray", f"over {_KM} from the centre", control)
-    _name_outliers(projected, distance[~far & ~at_zero], control)
+    projected = projected.drop(at_zero, "feature", "at 0, 0", log)
+    projected = projected.drop(far[~at_zero], "stray", f"over {_KM} from the centre", log)
+    _name_outliers(projected, distance[~far & ~at_zero], log)
     return repair(projected)
 
 
@@ -131,11 +131,11 @@ def _spans(xy: Array) -> bool:
     )
 
 
-def _name_outliers(parts: Parts, distance: Array, control: Control) -> None:
+def _name_outliers(parts: Parts, distance: Array, log: Log) -> None:
     if len(distance) >= 5:
         lone = distance > max(_APART, 20 * np.quantile(distance, 0.75))
         if lone.any():
-            control.warn(
+            log.warn(
                 f"{parts.layer.name}: kept {counted(lone.sum(), 'stray')} up to "
                 f"{distance.max() / 1000:,.0f} km from the rest "
                 f"({parts.layer.rows(parts.row[lone])}). Check the coordinates."

@@ -8,7 +8,7 @@ import shapely
 from gis_fullview.reading.cleaning import Parts, as_polygons, is_outline, repair
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
 
 _ANNOTATION = "Text|Attribute|Dimension|Leader|Viewport"
@@ -33,7 +33,7 @@ def without_annotation(layer: Layer) -> Layer:
     return layer.take(~(noted | table["PaperSpace"].isin([1, True])).to_numpy(bool))
 
 
-def with_solids(parts: Parts, sites: Array, control: Control) -> Parts:
+def with_solids(parts: Parts, sites: Array, log: Log) -> Parts:
     """Make a drawing's closed outlines solid, unless they enclose sites or other outlines."""
     if not is_drawing(parts.layer) or not (closed := is_outline(parts.shapes)).any():
         return parts
@@ -45,7 +45,7 @@ def with_solids(parts: Parts, sites: Array, control: Control) -> Parts:
     for held in (sites, areas):
         fence[shapely.STRtree(held).query(inner, "contains")[0]] = True
     if fence.any():
-        control.warn(
+        log.warn(
             f"{parts.layer.name}: kept {counted(fence.sum(), 'closed outline')} as a fence, which "
             f"blocks views across it ({parts.layer.rows(parts.row[rows[fence]])}). If that is only "
             "a boundary, name the layer of the buildings as FILE:LAYER."

@@ -20,7 +20,7 @@ from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
 from gis_fullview.support import paths
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted, listed
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
@@ -49,7 +49,7 @@ class FileReader:
     is_header: spreadsheets.HeaderTest
     crs: CRS | None  # the one that was stated for layers that have none
     settings: Settings
-    control: Control
+    log: Log
 
     def read(self, address: Address) -> Layer:
         """Read a layer, with or without shapes."""
@@ -62,24 +62,24 @@ class FileReader:
         suffix = address.path.suffix.lower()
         encoding = self.settings.encoding
         if suffix in _TABLES:
-            return spreadsheets.read(address, self.is_header, encoding, self.control)
+            return spreadsheets.read(address, self.is_header, encoding, self.log)
         if suffix in _JSON:
             return self._json(address)
         if suffix in _OSM:
             return self._osm(address, address.path)
         if suffix in (".kml", ".kmz"):
-            return of_wanted_kind(placemarks.read_kml(address, self.role, self.control), self.role)
+            return of_wanted_kind(placemarks.read_kml(address, self.role, self.log), self.role)
         if suffix == ".gpx":
             return of_wanted_kind(placemarks.read_gpx(address), self.role)
         if suffix == ".dxf":
-            drawing = dxf.read(address, shapes_for(self.role) == ("point",), self.crs, self.control)
+            drawing = dxf.read(address, shapes_for(self.role) == ("point",), self.crs, self.log)
             return of_wanted_kind(without_annotation(drawing), self.role)
         if suffix in (".gml", ".xml", ".vrt"):
             with address.path.open("rb") as file:
                 check_xml(address.file_name, file, address.path.stat().st_size)
         if suffix == ".zip" and (unpacked := self._only_member(address)):
             return unpacked
-        return gdal.read(address, self.role, encoding, self.control)
+        return gdal.read(address, self.role, encoding, self.log)
 
     def _only_member(self, address: Address) -> Layer | None:
         """Read the one data file in a zip. Shapefiles and geodatabases are left to GDAL."""
@@ -99,7 +99,7 @@ class FileReader:
             return self._read(replace(address, path=member))
 
     def _json(self, address: Address) -> Layer:
-        text = json_files.load(address, self.settings.encoding, self.control)
+        text = json_files.load(address, self.settings.encoding, self.log)
         value = json_files.parse(text, address.file_name)
         if value is not None and not json_files.is_overpass(value):
             return json_files.records(value, address)
@@ -115,9 +115,9 @@ class FileReader:
                 return self._osm(address, folder / "reply.osm")
             (folder / address.path.name).write_bytes(json_files.for_gdal(text))
             copy = replace(address, path=folder / address.path.name)
-            layer = gdal.read(copy, self.role, None, self.control)
+            layer = gdal.read(copy, self.role, None, self.log)
         if not address.where and (skipped := json_files.count_features(text) - len(layer)) > 0:
-            self.control.warn(
+            self.log.warn(
                 f"{address}: left out {counted(skipped, 'object')} with a geometry but not the "
                 "type Feature.",
                 left_out=skipped,
@@ -147,13 +147,13 @@ class FileReader:
         if self.role == "existing":
             layer = replace(layer, table=layer.table.assign(**osm_themes.camera_fields(frame)))
         if themes and not picked.any():
-            self.control.warn(
+            self.log.warn(
                 f"{address} has no {' or '.join(themes)}, so all of its "
                 f"{counted(len(layer), 'feature')} of that shape are taken as `{self.role}`. Check "
                 "that those are what you meant."
             )
         elif themes and not picked.all():
-            self.control.warn(
+            self.log.warn(
                 f"{address}: took its {' and '.join(themes)} as `{self.role}`, and left out "
                 f"{counted((~picked).sum(), 'other feature')}. To take those too, name one of its "
                 f"layers: {listed(osm.LAYERS)}."

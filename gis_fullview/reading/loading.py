@@ -12,27 +12,32 @@ from gis_fullview.reading.cleaning import Parts, clean
 from gis_fullview.reading.drawings import with_solids
 from gis_fullview.reading.sources import Reader, Sources
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
 
 
 def load_layers(
-    sources: Mapping[str, Sources], reader: Reader, centre: tuple[str, ...], mapped: tuple[str, ...]
+    sources: Mapping[str, Sources],
+    reader: Reader,
+    centre: tuple[str, ...],
+    mapped: tuple[str, ...],
+    control: Control,
 ) -> tuple[dict[str, list[Parts]], Projection]:
     """Read, clean and project layers.
 
     The ground plane is centred on the first role of `centre` that has shapes, and the output
     takes the CRS of the first such role of `mapped`.
     """
-    control = reader.control
+    log = reader.log
     raw = {}
     for number, (role, given) in enumerate(sources.items()):
         control.step(number / len(sources), "Reading layers")
-        cleaned = [clean(layer, role, control) for layer in reader.layers(given, role)]
+        cleaned = [clean(layer, role, log) for layer in reader.layers(given, role)]
         raw[role] = [parts for parts in cleaned if len(parts.shapes)]
         for parts in (parts for parts in cleaned if not len(parts.shapes)):
             if role in ("sites", "targets") and not raw[role]:
                 raise InputError(f"{parts.layer.name} has no shapes to use as `{role}`.")
             if not parts.layer.stored and role != "from_plan":
-                control.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")
+                log.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")
     for roles in (centre, mapped):
         if not any(raw.get(role) for role in roles):
             raise InputError(f"Nothing to work on: give {' or '.join(f'`{r}`' for r in roles)}.")
@@ -41,17 +46,17 @@ def load_layers(
     main = next(role for role in centre if raw[role])
     output = next(crs.crs_of(raw[role][0]) for role in mapped if raw.get(role))
     projection = crs.choose_projection(raw[main], output)
-    placed = {main: [crs.place(parts, projection, control, essential=True) for parts in raw[main]]}
+    placed = {main: [crs.place(parts, projection, log, essential=True) for parts in raw[main]]}
     area = shapely.total_bounds(np.concatenate([parts.shapes for parts in placed[main]]))
     for role in (role for role in raw if role != main):
-        placed[role] = [crs.place(parts, projection, control) for parts in raw[role]]
+        placed[role] = [crs.place(parts, projection, log) for parts in raw[role]]
         for before, after in zip(raw[role], placed[role], strict=True):
             crs.check_overlap(before, after, area, projection)
     # A stored plan's cameras may have been dragged into a building, so its sites come first.
     cameras = placed.get("sites") or placed.get("from_plan", [])
     stands = all_shapes([*cameras, *placed.get("existing", [])])
     if "obstacles" in placed:
-        placed["obstacles"] = [with_solids(parts, stands, control) for parts in placed["obstacles"]]
+        placed["obstacles"] = [with_solids(parts, stands, log) for parts in placed["obstacles"]]
     return placed, projection
 
 

@@ -22,7 +22,7 @@ from gis_fullview.reading.formats import spreadsheets
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.formats.layer import Inputs, Layer, StoredRaster, from_frame
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | Layer | StoredRaster"
 Sources: TypeAlias = "Source | Sequence[Source] | None"
@@ -38,9 +38,9 @@ def as_list(sources: Sources) -> list[Source]:
 class Reader:
     """Reads the layers of one run, and notes the files and the settings that were used."""
 
-    def __init__(self, settings: Settings, control: Control) -> None:
+    def __init__(self, settings: Settings, log: Log) -> None:
         self.settings = settings
-        self.control = control
+        self.log = log
         self.files: list[Path] = []
         self.used: set[str] = set()
         self.kept: Inputs = {}  # everything that was read, for the plan to hold
@@ -80,7 +80,7 @@ class Reader:
         def starts_table(cells: list[str]) -> bool:
             return is_header(cells) or any(column in cells for column in named)
 
-        return FileReader(role, starts_table, self.crs, self.settings, self.control).read(address)
+        return FileReader(role, starts_table, self.crs, self.settings, self.log).read(address)
 
     def _with_shapes(self, layer: Layer) -> Layer:
         if layer.shapes is not None:
@@ -90,7 +90,7 @@ class Reader:
             for s in coordinates.COLUMNS
             if (name := self.settings.value(s)) and layer.find(name)
         )
-        layer = coordinates.locate(layer, self.settings, self.control)
+        layer = coordinates.locate(layer, self.settings, self.log)
         # Columns called longitude and latitude mean WGS 84 unless other degrees are stated.
         return replace(layer, crs=None) if self.crs and self.crs.is_geographic else layer
 

@@ -17,7 +17,7 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import fault
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted, listed
 
 # range_ft, "range (yd)", RangeFt and HEIGHTFT name a unit. left and SHAFT do not.
@@ -104,7 +104,7 @@ def part_values(
     layers: Sequence[Parts],
     setting: Setting[Any],
     settings: Settings,
-    control: Control,
+    log: Log,
     need: str = "",
     others: Sequence[Parts] = (),
 ) -> Array:
@@ -126,14 +126,14 @@ def part_values(
             + " ".join(f"{parts.layer.name}: {parts.layer.fields()}" for parts in layers)
         )
     if layers and (lacking := fields.unresolved(value, links)):
-        control.warn(f"`{name}` names {listed(lacking)}, which no layer has as a field.")
+        log.warn(f"`{name}` names {listed(lacking)}, which no layer has as a field.")
     found = [np.empty(0)]
     for parts in layers:
         layer = parts.layer
         read = np.full(len(parts.layer), np.nan)
         for link in fields.resolve(layer, value):
             rows = np.isnan(read)
-            read[rows] = _read_link(layer.take(rows), link, setting, settings, control)
+            read[rows] = _read_link(layer.take(rows), link, setting, settings, log)
         empty = np.isnan(read)
         if empty.any() and value.fallback is None:
             where = (
@@ -144,21 +144,21 @@ def part_values(
             if need and np.isnan(constant):
                 raise InputError(f"{where} {need} {remedy}")
             if not np.isnan(constant):
-                control.warn(f"{where} They take {amount(constant)}. {remedy}")
+                log.warn(f"{where} They take {amount(constant)}. {remedy}")
             elif name in _IF_EMPTY:
-                control.warn(f"{where} {_IF_EMPTY[name]}.")
+                log.warn(f"{where} {_IF_EMPTY[name]}.")
         found.append(np.where(empty, constant, read)[parts.row])
     return np.concatenate(found)
 
 
 def _read_link(
-    layer: Layer, link: fields.Link, setting: Setting[Any], settings: Settings, control: Control
+    layer: Layer, link: fields.Link, setting: Setting[Any], settings: Settings, log: Log
 ) -> Array:
     """Read one field of a setting in its unit, with NaN for the values that stand for "unknown"."""
     scale = 0.0
     is_height = setting.name.endswith(("height", "base"))
     if is_height and not link.unit and fields.names_storeys(link.column):
-        control.warn(
+        log.warn(
             f"{layer.name}: '{link.column}' is taken to count storeys of "
             f"{amount(settings.storey_height)} m. `storey_height` sets another, and "
             f'"{link.column} m" reads it as metres.'
@@ -176,7 +176,7 @@ def _read_link(
     lenient = replace(setting, low=-np.inf)
     read = numbers(layer, link.column, setting.kind, lenient, scale=scale)
     if (unknown := read < 0 if setting.name == "obstacle_base" else read <= 0).any():
-        control.warn(
+        log.warn(
             f"{layer.name}: '{link.column}' is {listed(map(amount, np.unique(read[unknown])), 3)} "
             f"in {layer.rows(unknown)}, which is taken to mean that the {setting.label.lower()} is "
             "unknown."

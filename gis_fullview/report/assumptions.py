@@ -29,8 +29,8 @@ def assumptions(plan: PlanTables) -> list[str]:
         else "No buildings or walls were given."
     )
     said.append("Vehicles, crowds, signs, light and weather are not modelled.")
-    # Plans from 0.1.0 have no true area, and were judged by its simpler camera.
-    traced = summary.total_area is not None
+    # The release that did not trace the ground also had a simpler camera.
+    traced = summary.ground_traced
     tilted = cameras["tilt"].notna().any()
     said.append(
         "A tilted camera is a pinhole with a rectangular image. From 180° up it sees a band."
@@ -44,7 +44,7 @@ def assumptions(plan: PlanTables) -> list[str]:
         )
     else:
         said.append("Coverage is judged at the points, and nothing is claimed between them.")
-    if len(plan.privacy_zones) and len(cameras) and "privacy_range" in cameras:
+    if len(plan.privacy_zones) and cameras["privacy_range"].notna().any():
         said.append(
             f"Privacy zones are protected up to {_metres(plan.privacy_zones['height'])} above the "
             f"ground, and out to {_metres(cameras['privacy_range'])} from each camera."

@@ -16,7 +16,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
+from gis_fullview.outputs.tables import PlanTables, is_drawn_as_ground, shown_status
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.scene.cameras.snapping import near_duplicates
@@ -53,7 +53,7 @@ class MapPainter:
     def __init__(self, plan: PlanTables, plane: Plane) -> None:
         self.plan = plan
         self.plane = plane
-        self.is_point = ~is_sample(plan.targets)
+        self.is_point = ~is_drawn_as_ground(plan)
         self.status = shown_status(plan.targets).to_numpy()
         self.azimuth = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(
             plane.cameras

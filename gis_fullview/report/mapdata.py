@@ -8,8 +8,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
-from gis_fullview.planning.reasons import causes
+from gis_fullview.outputs.tables import PlanTables, causes, is_drawn_as_ground, shown_status
 from gis_fullview.report.plane import Plane
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, runs
@@ -58,7 +57,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "forbidden": _rings(plane.shapes(plan.forbidden)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
         "reasons": list(reasons),
-        "causes": causes(pd.Series(reasons)).tolist(),
+        "causes": causes(plan)[shown].groupby(reason).first().tolist(),
         "targets": {
             "at": _points(plane.targets[shown]),
             "name": schedule.names(targets).fillna("").tolist(),
@@ -69,13 +68,13 @@ def collect(plan: PlanTables) -> dict[str, Any]:
             "required": (
                 targets["required"].astype(int).tolist() if plan.settings.get("required") else []
             ),
-            "sample": is_sample(targets).astype(int).tolist(),
+            "sample": is_drawn_as_ground(plan)[shown].astype(int).tolist(),
             **_columns(targets, "target_id", "status", "weight", "facing", "facing_angle"),
         },
         "cameras": {
             "at": _points(plane.cameras),
             "name": schedule.names(cameras).fillna("").tolist(),
-            "locked": cameras.get("locked", pd.Series(False, cameras.index)).astype(int).tolist(),
+            "locked": cameras["locked"].astype(int).tolist(),
             "north": plane.projection.north(plane.cameras).round(2).tolist(),
             "view": [views.get(camera, []) for camera in cameras["camera_id"]],
             "attributes": [

@@ -11,12 +11,12 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, is_sample, shown_status
-from gis_fullview.planning.reasons import causes
+from gis_fullview.outputs.tables import PlanTables, causes, is_drawn_as_ground, shown_status
 from gis_fullview.report import mapdata, prose, totals
 from gis_fullview.report.assumptions import assumptions
 from gis_fullview.settings.commands import INPUTS
-from gis_fullview.settings.declarations import SETTINGS, Presentation, Settings
+from gis_fullview.settings.declarations import SETTINGS, Presentation
+from gis_fullview.settings.unused import Circumstances, unused
 from gis_fullview.support.wording import amount, percent
 
 _MOST_CRITICAL = 10
@@ -61,7 +61,7 @@ def render(plan: PlanTables) -> str:
         **_shared(plan),
         bill=totals.bill_of_materials(plan.cameras).to_dict("records"),
         named=totals.named_coverage(plan).to_dict("records"),
-        causes=_causes(plan.targets),
+        causes=_causes(plan),
         critical=critical.to_dict("records"),
         schedule=_schedule_cells(listed, plan.settings.get("currency")),
         schedule_csv=base64.b64encode(schedule.as_csv(listed)).decode(),
@@ -88,7 +88,7 @@ def render_card(plan: PlanTables) -> str:
 
 def _shared(plan: PlanTables) -> dict[str, Any]:
     status = shown_status(plan.targets)
-    samples = is_sample(plan.targets)
+    samples = is_drawn_as_ground(plan)
     counts = status[~samples].value_counts()
     weights = plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
@@ -108,9 +108,10 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
     }
 
 
-def _causes(targets: pd.DataFrame) -> list[dict[str, Any]]:
-    missed = targets.loc[~targets["covered"].astype(bool), ["reason", "weight"]]
-    cause = causes(missed["reason"])
+def _causes(plan: PlanTables) -> list[dict[str, Any]]:
+    targets = plan.targets.assign(cause=causes(plan))
+    missed = targets.loc[~targets["covered"].astype(bool), ["cause", "weight"]]
+    cause = missed["cause"]
     groups = (
         missed["weight"]
         .groupby(cause)
@@ -151,33 +152,17 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
 
 def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     """List the settings that have a value, leaving out those that played no part."""
-    (summary, settings) = prose.facts(plan)
+    summary, settings = prose.facts(plan)
+    circumstances = Circumstances(
+        inputs=summary.inputs,
+        sampled=summary.sampled,
+        level=bool(plan.cameras["height"].isna().all()),
+    )
+    idle = {*unused(settings, circumstances), *Presentation.own()}
     shown = []
-    catalogue = "catalogue" in summary.inputs
-    unused: dict[object, bool] = {
-        Settings.fov: catalogue,
-        Settings.range: catalogue or settings.quality is not None,
-        Settings.rule: settings.mode != "full",
-        Settings.facing_angle: settings.mode == "point",
-        Settings.spacing: not summary.sampled,
-        Settings.draws: summary.relaxation is None,
-        Settings.epsilon: summary.relaxation is None,
-        Settings.terrain_unit: True,
-        Settings.redundancy: True,
-        Settings.tree_height: "trees" not in summary.inputs,
-        Settings.crown_radius: "trees" not in summary.inputs,
-        Settings.crown_base: not len(plan.trees),
-        Settings.site_cost: True,
-        Settings.reaim: True,
-    }
     for name, value in plan.settings.items():
         setting = SETTINGS.get(name)
-        if (
-            not setting
-            or value is None
-            or setting in Presentation.own()
-            or (unused.get(setting) and value == setting.default)
-        ):
+        if not setting or value is None or value is False or setting in idle:
             continue
         if isinstance(value, str):
             text = (

@@ -223,7 +223,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
             f"The relaxation ({summary.relaxation}) reached {amount(summary.relaxation_value)}; "
             f"this is the best of {summary.draws} {summary.rounding} roundings."
         )
-    if summary.sampled and summary.total_area is None:
+    if summary.sampled and not summary.ground_traced:
         said.append("Lines and areas are judged at their sample points only.")
     return [line for line in (*said, *summary.notes) if line]
 

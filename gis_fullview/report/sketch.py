@@ -162,9 +162,7 @@ class Sketcher:
         rows = self.target_row.get_indexer(pd.Index(sights["target_id"]))
         rows = rows[np.argsort(signed(bearing(self.plane.targets[rows] - place) - lens.azimuth))]
         rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PEOPLE)).round().astype(int)]
-        rise = np.zeros(len(rows))
-        if "ground" in camera and not pd.isna(camera["ground"]):
-            rise = self.plan.targets["ground"].to_numpy()[rows] - camera["ground"]
+        rise = np.nan_to_num(self.plan.targets["ground"].to_numpy(float)[rows] - camera["ground"])
         xy = self.plane.targets[rows] - place
         feet, faces = (lens.project(xy, rise + z - height) for z in (0, self.face_height))
         size = np.hypot(*(faces - feet).T).clip(0.02, 0.8)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gis_fullview.outputs import schedule
-from gis_fullview.outputs.tables import PlanTables, is_sample
+from gis_fullview.outputs.tables import PlanTables
 
 
 def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
@@ -29,11 +29,7 @@ def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
 
 def named_coverage(plan: PlanTables) -> pd.DataFrame:
     """Sum what is covered for each name in the targets, the best covered first."""
-    points = (
-        plan.targets[~is_sample(plan.targets)]
-        if "is_sample" in plan.targets or not plan.summary["sampled"]
-        else plan.targets[:0]
-    )
+    points = plan.targets[~plan.targets["is_sample"].to_numpy(bool)]
     kinds = [
         (plan.target_areas, "total_area", "covered_area", "m²"),
         (plan.target_lines, "total_length", "covered_length", "m"),

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.sources import Sources, as_list
-from gis_fullview.settings.declarations import Coverage, Landscape, Privacy, Settings
+from gis_fullview.settings.declarations import Criteria, Landscape, Privacy, Settings
 from gis_fullview.storage.plan_file import read_summary
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 _TERMS = (
-    *Coverage.own(),
+    *Criteria.own(),
     *Landscape.own(),
     *Privacy.own(),
     Settings.max_tilt,
@@ -19,9 +19,7 @@ _TERMS = (
 )
 
 
-def warn_of_other_terms(
-    sources: Mapping[str, Sources], settings: Settings, control: Control
-) -> None:
+def warn_of_other_terms(sources: Mapping[str, Sources], settings: Settings, log: Log) -> None:
     """Warn when a stored plan's cameras are judged on other terms than they were planned on."""
     source = as_list(sources["existing"])[0]
     if not isinstance(source, str | os.PathLike):
@@ -40,7 +38,7 @@ def warn_of_other_terms(
         if len(names := summary["inputs"].get(role, [])) != len(as_list(sources[role])):
             changed.append(f"`{role}` {' and '.join(names)}" if names else f"no `{role}`")
     if changed:
-        control.warn(
+        log.warn(
             f"These cameras were planned with {', '.join(changed)}. Give the plan as `from_plan` "
             "to judge it on its own terms."
         )

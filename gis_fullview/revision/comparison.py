@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.projection import Projection, convert_shapes
-from gis_fullview.outputs.tables import PlanTables, is_sample
+from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.reading.attributes import frame
 from gis_fullview.scene.cameras.mounting import SAME_SITE
 from gis_fullview.support.arrays import Array
@@ -57,7 +57,7 @@ def compare(
     def layer(columns: dict[str, Any], found: Array) -> gpd.GeoDataFrame:
         return frame(columns, projection.shapes_to_map(found), crs)
 
-    related = _lineage(before) == _lineage(after)
+    related = before.summary["lineage"] == after.summary["lineage"]
     cameras, unchanged = _cameras(
         before.cameras, after.cameras, shapes(before.cameras), shapes(after.cameras), related
     )
@@ -69,7 +69,7 @@ def compare(
     }
     notes = []
     traced = all(
-        "total_area" in plan.summary or not plan.summary["sampled"] for plan in (before, after)
+        plan.summary["ground_traced"] or not plan.summary["sampled"] for plan in (before, after)
     )
     if not traced:
         notes.append(
@@ -109,25 +109,12 @@ def compare(
     return layers, asdict(summary)
 
 
-def _lineage(plan: PlanTables) -> str:
-    return str(plan.summary.get("lineage") or plan.summary["camera_digest"])
-
-
 def _covered(plan: PlanTables, kind: str, traced: bool) -> gpd.GeoDataFrame:
     if kind != "point":
         layer = plan.covered_lines if kind == "line" else plan.covered_areas
         return layer if traced else layer[:0]
-    targets = plan.targets[plan.targets["covered"].to_numpy(bool) & ~is_sample(plan.targets)]
-    for shapes in (plan.target_lines, plan.target_areas) if "is_sample" not in targets else ():
-        if len(shapes):
-            sampled = set(zip(shapes["source"], shapes["feature_id"], strict=True))
-            targets = targets[
-                [
-                    key not in sampled
-                    for key in zip(targets["source"], targets["feature_id"], strict=True)
-                ]
-            ]
-    return targets
+    targets = plan.targets
+    return targets[targets["covered"].to_numpy(bool) & ~targets["is_sample"].to_numpy(bool)]
 
 
 def _outside(shapes: Array, others: Array, kind: str) -> Array:

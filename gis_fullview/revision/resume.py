@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from gis_fullview.errors import InputError
-from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.reading.formats.layer import Layer, from_frame
 from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.scene.cameras.previous import History
 from gis_fullview.settings.conflicts import FROM_CATALOGUE
 from gis_fullview.settings.declarations import SETTINGS, Existing, Settings
 from gis_fullview.settings.parsing import is_none, parse_settings
-from gis_fullview.storage import format_1
-from gis_fullview.storage.stored_inputs import Terms
+from gis_fullview.storage.stored_plan import StoredPlan
 
 # These hold for one run, and are not handed on.
 ONE_RUN = ("max_changes", "write_model", "threads")
@@ -32,14 +30,13 @@ class Request:
 
 
 def resume(
-    plan: PlanTables,
-    terms: Terms | None,
+    plan: StoredPlan,
     sources: Mapping[str, Sources],
     flags: Mapping[str, Any],
     audit: bool,
 ) -> Request:
     """Join a stored plan's terms with the sources and the settings that are given now."""
-    stored = terms or format_1.recover_terms(plan)
+    stored = plan._terms
     unset = {role for role, source in sources.items() if _is_none(source)}
     unset |= {name for name, value in flags.items() if is_none(name, value)}
     anew = {
@@ -48,18 +45,16 @@ def resume(
         if as_list(source) and role not in unset
     }
     flags = parse_settings(flags, SETTINGS.values()).given
-    if not audit and not terms:
-        lacking = [
-            r
-            for r in ("sites", "catalogue")
-            if r in plan.summary["inputs"] and r not in {*anew, *unset}
-        ]
+    absent = plan.summary["inputs"].keys() - stored.inputs.keys()
+    if not audit:
+        lacking = [r for r in ("sites", "catalogue") if r in absent and r not in {*anew, *unset}]
         if lacking:
             names = " and ".join(
                 f"`{role}` ({plan.summary['inputs'][role][0]})" for role in lacking
             )
             raise InputError(
-                f"This plan is in format 1, which does not hold its {names}. Give that again."
+                f"This plan is in format {plan.summary['format_version']}, which does not hold its "
+                f"{names}. Give that again."
             )
 
     outdated = {*ONE_RUN, *unset, *(setting.name for setting in Existing.own())}
@@ -70,8 +65,6 @@ def resume(
         for name, value in stored.given.items()
         if name not in outdated and name in SETTINGS
     }
-    if "obstacles" in anew and not terms:
-        kept["obstacle_height"] = plan.settings.get("obstacle_height")
     if kept.get("solver") == "paper":
         del kept["solver"]
     kept = dict(parse_settings(kept, SETTINGS.values()).given)
@@ -93,10 +86,9 @@ def resume(
         inputs["from_plan"] = edited
     renewed = {name for name, value in flags.items() if kept.get(name) != value} | {*anew, *unset}
     history = History(
-        # In format 1, the new cameras were numbered from 1.
-        plan.summary.get("last_camera_id") or plan.summary["cameras"],
-        plan.summary.get("lineage") or plan.summary["camera_digest"],
-        frozenset(renewed - ({"sites", "catalogue"} if not terms else set())),
+        plan.summary["last_camera_id"],
+        plan.summary["lineage"],
+        frozenset(renewed - absent),
         audit,
     )
     return Request(inputs, settings, history)

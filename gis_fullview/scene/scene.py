@@ -21,7 +21,6 @@ from gis_fullview.reading.formats.layer import Inputs
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources, as_list
 from gis_fullview.reading.values import part_values
-from gis_fullview.scene import unused_settings
 from gis_fullview.scene.cameras.candidates import (
     Mounts,
     drop_blind,
@@ -44,8 +43,10 @@ from gis_fullview.scene.targets import Features, load_features
 from gis_fullview.settings import conflicts
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.unused import Circumstances, unused, warn_of_unused
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
 
 # With no `spacing`, the first samples are this share of a camera's range apart, within limits.
@@ -83,7 +84,7 @@ class Scene:
         """Give the same scene with other samples."""
         north = self.projection.north(samples.xy) if self.features.sampled else None
         targets = self.features.targets_at(samples, self.visibility.world.terrain, north)
-        return replace(self, visibility=self.visibility.of(targets))
+        return replace(self, visibility=self.visibility.with_targets(targets))
 
 
 def load_scene(
@@ -101,30 +102,32 @@ def load_scene(
         if len(given[role]) > 1 and not INPUTS[role].many:
             raise InputError(f"`{role}` takes one layer. Merge the layers first.")
     conflicts.refuse_conflicts(settings, given, costs_in_sites=True)
-    reader = Reader(settings, control.part(0, 0.6))
+    log = control.log
+    reader = Reader(settings, log)
     spatial = [role for role, kind in INPUTS.items() if kind.shapes and not kind.is_raster]
     layers, projection = load_layers(
         {role: given.get(role) for role in (*spatial, "from_plan")},
         reader,
         ("targets",),
         ("sites", "existing") if not history else ("from_plan", "sites", "targets"),
+        control.part(0, 0.6),
     )
-    settings = with_site_costs(settings, layers["sites"], control)
+    settings = with_site_costs(settings, layers["sites"], log)
     conflicts.refuse_conflicts(settings, given)
     settings = with_scene_heights(_with_credit(settings, layers), layers)
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
-        catalogue = read_catalogue(table, control)
+        catalogue = read_catalogue(table, log)
         reader.kept["catalogue"] = [table]
 
     control.step(0.6, "Preparing targets and obstacles")
-    features = load_features(layers["targets"], projection, settings, control)
-    offered, mounts = read_cameras(layers, catalogue, projection, settings, control)
+    features = load_features(layers["targets"], projection, settings, log)
+    offered, mounts = read_cameras(layers, catalogue, projection, settings, log)
     stored = next(iter(layers["from_plan"]), no_parts(projection.output))
     previous = read_previous(stored, history, projection) if history else None
-    obstacles = read_obstacles(layers["obstacles"], settings, control)
-    trees = read_trees(layers["trees"], settings, control)
+    obstacles = read_obstacles(layers["obstacles"], settings, log)
+    trees = read_trees(layers["trees"], settings, log)
     terrain = Terrain()
     canopy = np.empty(0, object)
     if rasters := {
@@ -136,7 +139,8 @@ def load_scene(
             *offered,
             *([(stored, previous.cameras)] if previous and len(previous.cameras) else []),
         ]
-        reaching = [(p, with_ranges(c, features.terms, settings, False)) for p, c in every]
+        reaching = [(p, with_ranges(c, features.requirements, settings, False)) for p, c in every]
+        control.step(0.6, "Reading rasters")
         elevation = load_elevation(rasters, reader, layers, reaching, obstacles, projection)
         terrain = elevation.terrain
         canopy = elevation.canopy
@@ -144,28 +148,37 @@ def load_scene(
         offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=False)]
 
     world = build_world(terrain, obstacles, trees)
-    face_height = float(np.median(features.terms.face_height))
-    placed = mount(offered, world, face_height, projection, control)
+    face_height = float(np.median(features.requirements.face_height))
+    placed = mount(offered, world, face_height, projection, log)
     cameras = Cameras.join([*placed, *([previous.cameras.take(slice(0))] if previous else [])])
     if previous:
-        old = mount_in_place(stored, previous.cameras, world, face_height, projection, control)
+        old = mount_in_place(stored, previous.cameras, world, face_height, projection, log)
         previous = replace(previous, cameras=old)
-        previous, cameras, mounts = adopt(previous, cameras, mounts, catalogue, settings, control)
+        previous, cameras, mounts = adopt(previous, cameras, mounts, catalogue, settings, log)
     cameras = drop_blind(
-        with_ranges(cameras, features.terms, settings, terrain.flat), settings, control
+        with_ranges(cameras, features.requirements, settings, terrain.flat), settings, log
     )
     if not (history and history.audit):
         mounts = share_sites(cameras, mounts)
         cameras = without_forbidden(
-            cameras.take(mounts.capacity[cameras.row] > 0), layers["forbid"], control
+            cameras.take(mounts.capacity[cameras.site] > 0), layers["forbid"], log
         )
         cameras = (
-            _with_spares(cameras, mounts) if (features.terms.redundancy > 1).any() else cameras
+            _with_spares(cameras, mounts)
+            if (features.requirements.redundancy > 1).any()
+            else cameras
         )
-    unused_settings.warn_of_unused(settings, given, reader.used, features, cameras, control)
+    outranged = cameras.max_range > settings.constant(Settings.privacy_range)
+    circumstances = Circumstances(
+        inputs=given,
+        sampled=features.sampled,
+        level=bool(np.isnan(cameras.height).all()),
+        outranged=bool((outranged & np.isnan(cameras.pixels)).all()),
+    )
+    warn_of_unused(settings, unused(settings, circumstances), reader.used, log)
 
-    zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, control)
-    zone_height = np.nan_to_num(zone_height, nan=features.terms.face_height.max())
+    zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, log)
+    zone_height = np.nan_to_num(zone_height, nan=features.requirements.face_height.max())
     reach = np.median(cameras.max_range) if len(cameras) else np.inf
     coarse = float(np.clip(_COARSE * reach, *_COARSE_LIMITS))
     scene = Scene(
@@ -175,7 +188,7 @@ def load_scene(
         cameras=cameras,
         mounts=mounts,
         previous=previous,
-        visibility=Visibility(features.terms, world, settings.max_tilt, face_height),
+        visibility=Visibility(features.requirements, world, settings.max_tilt, face_height),
         obstacles=obstacles,
         trees=trees,
         canopy=canopy,
@@ -188,11 +201,11 @@ def load_scene(
     )
     scene = scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
     if not history:
-        _warn_of_indoor_targets(scene, control)
+        _warn_of_indoor_targets(scene, log)
     return scene
 
 
-def _warn_of_indoor_targets(scene: Scene, control: Control) -> None:
+def _warn_of_indoor_targets(scene: Scene, log: Log) -> None:
     features = scene.features
     shape = scene.targets.shape
     outside = np.bincount(shape, ~scene.visibility.inside, len(features.shapes))
@@ -203,7 +216,7 @@ def _warn_of_indoor_targets(scene: Scene, control: Control) -> None:
     }
     for dimension, remedy in remedies.items():
         if len(rows := np.flatnonzero(indoor & (features.dimension == dimension))):
-            control.warn(
+            log.warn(
                 f"Found {counted(len(rows), 'target')} inside `obstacles`, where no camera can see "
                 f"({features.name(rows)}). {remedy}"
             )
@@ -218,5 +231,5 @@ def _with_credit(settings: Settings, layers: Mapping[str, list[Parts]]) -> Setti
 
 def _with_spares(cameras: Cameras, mounts: Mounts) -> Cameras:
     """Offer each camera twice where its site has room, so that one can back up the other."""
-    twice = ~cameras.existing & (cameras.previous < 0) & (mounts.capacity[cameras.row] > 1)
+    twice = ~cameras.existing & (cameras.previous < 0) & (mounts.capacity[cameras.site] > 1)
     return cameras.take(np.repeat(np.arange(len(cameras)), 1 + twice))

@@ -17,7 +17,7 @@ from gis_fullview.reading.values import part_values
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, Rows
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 # For each role, the fields of a scene's layer, with the setting and the fallback of each.
@@ -61,12 +61,12 @@ def with_scene_heights(settings: Settings, layers: Mapping[str, list[Parts]]) ->
     return replace(settings, given={**defaults, **settings.given})
 
 
-def read_obstacles(layers: list[Parts], settings: Settings, control: Control) -> Outlines:
+def read_obstacles(layers: list[Parts], settings: Settings, log: Log) -> Outlines:
     """Read the buildings and walls."""
-    base = part_values(layers, Settings.obstacle_base, settings, control)
-    height = part_values(layers, Settings.obstacle_height, settings, control)
+    base = part_values(layers, Settings.obstacle_base, settings, log)
+    height = part_values(layers, Settings.obstacle_height, settings, log)
     if (upside_down := base > height).any():
-        control.warn(
+        log.warn(
             "`obstacle_base` is above `obstacle_height` for "
             f"{counted(upside_down.sum(), 'obstacle')}, "
             "taken as reaching the ground. Both count from the ground."
@@ -74,7 +74,7 @@ def read_obstacles(layers: list[Parts], settings: Settings, control: Control) ->
     return Outlines(all_shapes(layers), np.where(upside_down, np.nan, base), height)
 
 
-def read_trees(layers: list[Parts], settings: Settings, control: Control) -> Outlines:
+def read_trees(layers: list[Parts], settings: Settings, log: Log) -> Outlines:
     """Read the crowns that have a size and rise above their base. The others hide nothing."""
     shapes = all_shapes(layers)
     is_point = shapely.get_dimensions(shapes) == 0
@@ -82,9 +82,9 @@ def read_trees(layers: list[Parts], settings: Settings, control: Control) -> Out
     sizes += [Settings.crown_radius] if is_point.any() else []
     if len(shapes) and (assumed := [setting for setting in sizes if setting not in settings]):
         defaults = ", ".join(f"`{s.name}` {amount(settings.constant(s))} m" for s in assumed)
-        control.warn(f"The trees are assumed to have {defaults}.")
+        log.warn(f"The trees are assumed to have {defaults}.")
     height, base, radius = (
-        part_values(layers, setting, settings, control)
+        part_values(layers, setting, settings, log)
         for setting in (Settings.tree_height, Settings.crown_base, Settings.crown_radius)
     )
     real = (height > base) & ((radius > 0) | ~is_point)

@@ -21,7 +21,7 @@ from gis_fullview.reading.values import YES_NO, part_values, part_words
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, offsets
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted, listed
 
 
@@ -36,7 +36,8 @@ class Features:
     feature: Array  # of each shape
     map_xy: Array  # of each shape that is a point, in the CRS of the output
     spacing: Array  # NaN where the engine picks it
-    terms: Targets  # a row for each shape, whose weight is that of a point, a metre or a m²
+    # A row for each shape, whose weight is that of a point, a metre or a m².
+    requirements: Targets
 
     @cached_property
     def dimension(self) -> Array:
@@ -59,22 +60,22 @@ class Features:
 
     def targets_at(self, samples: Samples, terrain: Terrain, north: Array | None = None) -> Targets:
         """Give each sample the weight and the needs of its shape."""
-        terms = self.terms.take(samples.shape)
-        north = terms.north if north is None else north
-        follows_line = (terms.criterion == ALONG) & np.isnan(terms.facing)
+        requirements = self.requirements.take(samples.shape)
+        north = requirements.north if north is None else north
+        follows_line = (requirements.criterion == ALONG) & np.isnan(requirements.facing)
         return replace(
-            terms,
+            requirements,
             xy=samples.xy,
             ground=terrain.height(samples.xy),
             north=north,
             size=samples.size,
-            weight=terms.weight * samples.size,
-            facing=np.where(follows_line, turn(samples.direction - north), terms.facing),
+            weight=requirements.weight * samples.size,
+            facing=np.where(follows_line, turn(samples.direction - north), requirements.facing),
         )
 
 
 def load_features(
-    layers: list[Parts], projection: Projection, settings: Settings, control: Control
+    layers: list[Parts], projection: Projection, settings: Settings, log: Log
 ) -> Features:
     """Give each shape of the target layers its weight and its needs."""
     shapes = np.concatenate([parts.shapes for parts in layers])
@@ -83,7 +84,7 @@ def load_features(
     dimension = shapely.get_dimensions(shapes)
 
     def value(setting: Setting[Any], need: str = "") -> Array:
-        return part_values(layers, setting, settings, control, need)
+        return part_values(layers, setting, settings, log, need)
 
     weight = np.ones(count)
     if Settings.weight_field in settings:
@@ -92,7 +93,7 @@ def load_features(
         raise InputError(
             "Every target weighs 0, so there is nothing to gain. Check `weight_field`."
         )
-    criterion = _criteria(layers, settings, control)
+    criterion = _criteria(layers, settings, log)
     required = np.zeros(count, bool)
     if settings.required:
         required = part_words(layers, "required", settings.required, YES_NO) > 0
@@ -104,7 +105,7 @@ def load_features(
 
     xy, shape = shapely.get_coordinates(shapes, return_index=True)
     xy = xy[np.diff(shape, prepend=-1) > 0]
-    terms = Targets(
+    requirements = Targets(
         xy=xy,
         ground=np.zeros(count),
         north=projection.north(xy),
@@ -127,11 +128,11 @@ def load_features(
         np.concatenate([p.row + first_row[i] for i, p in enumerate(layers)]),
         np.concatenate([on_map(parts, projection) for parts in layers]),
         value(Settings.spacing),
-        terms,
+        requirements,
     )
 
 
-def _criteria(layers: list[Parts], settings: Settings, control: Control) -> Array:
+def _criteria(layers: list[Parts], settings: Settings, log: Log) -> Array:
     """Give each shape's mode or, in the mode `full`, the rule."""
     modes = {m: CRITERIA.index(settings.rule if m == "full" else m) for m in Settings.mode.choices}
     if not isinstance(settings.mode, Field):
@@ -139,7 +140,7 @@ def _criteria(layers: list[Parts], settings: Settings, control: Control) -> Arra
     found = part_words(layers, "mode", settings.mode, modes)
     fallback = settings.mode.fallback
     if (found < 0).any() and fallback is None:
-        control.warn(
+        log.warn(
             f"'{settings.mode.name}' is empty for {counted((found < 0).sum(), 'target')}, given "
             "the "
             f'mode full. Fill them in, or set `mode` to "{settings.mode.name} or MODE".'

@@ -94,7 +94,7 @@ _SCENE = (
 )
 _JUDGING = (
     groups.Optics,
-    groups.Coverage,
+    groups.Criteria,
     groups.Landscape,
     groups.Privacy,
     groups.Existing,
@@ -106,7 +106,7 @@ COMMANDS = {
     "plan": Command(
         (*_SCENE, "plan_cameras"),
         ("targets",),
-        (*_CHOOSING, groups.Goal, groups.Revising, groups.Export, groups.Presentation),
+        (*_CHOOSING, groups.Share, groups.Revising, groups.Export, groups.Presentation),
     ),
     "audit": Command(
         (*_AUDITED, "plan_cameras"), ("existing", "targets"), (*_JUDGING, groups.Presentation)

@@ -73,7 +73,7 @@ class Optics(Group):
         high=90)
 
 
-class Coverage(Group):
+class Criteria(Group):
     """Targets and obstacles"""
 
     mode = Setting[Mode | Field](
@@ -223,7 +223,7 @@ class Solving(Group):
         "CPLEX_PY, instead of to HiGHS.")
 
 
-class Goal(Group):
+class Share(Group):
     """Budget"""
 
     cover = Setting[float | None](
@@ -319,10 +319,10 @@ class SitePlacement(Group):
 
 class Settings(
     Budget,
-    Goal,
+    Share,
     Steps,
     Optics,
-    Coverage,
+    Criteria,
     Landscape,
     Privacy,
     Existing,

@@ -12,7 +12,7 @@ class Budget(TypedDict, total=False):
     per_site: int | str | None
 
 
-class Goal(TypedDict, total=False):
+class Share(TypedDict, total=False):
     cover: float | str | None
 
 
@@ -31,7 +31,7 @@ class Optics(TypedDict, total=False):
     aim_tolerance: float | str | None
 
 
-class Coverage(TypedDict, total=False):
+class Criteria(TypedDict, total=False):
     mode: str | None
     rule: Literal["exact", "lemma1"] | None
     facing_angle: float | str | None
@@ -116,7 +116,7 @@ class Presentation(TypedDict, total=False):
 
 class PlanSettings(
     Optics,
-    Coverage,
+    Criteria,
     Landscape,
     Privacy,
     Existing,
@@ -124,7 +124,7 @@ class PlanSettings(
     Budget,
     Reaiming,
     Solving,
-    Goal,
+    Share,
     Revising,
     Export,
     Presentation,
@@ -135,7 +135,7 @@ class PlanSettings(
 
 class AuditSettings(
     Optics,
-    Coverage,
+    Criteria,
     Landscape,
     Privacy,
     Existing,
@@ -148,7 +148,7 @@ class AuditSettings(
 
 class CurveSettings(
     Optics,
-    Coverage,
+    Criteria,
     Landscape,
     Privacy,
     Existing,

@@ -7,7 +7,8 @@ true of many aims of a dear model, and of every aim of a model that another beat
 import numpy as np
 
 from gis_fullview.solvers.bounds.lagrangian import Groups, groups_of
-from gis_fullview.solvers.instance import Instance, Reduction
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.presolve import Reduction, presolve
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import kernel
 
@@ -21,14 +22,14 @@ def drop_dominated(reduction: Reduction) -> Reduction:
     kept = _undominated(reduction.instance)
     if len(kept) == len(reduction.instance):
         return reduction
-    again = reduction.instance.reduce(kept)
+    again = presolve(reduction.instance, kept)
     origin = reduction.origin
     return Reduction(
-        again.instance,
-        reduction.targets[again.targets],
-        origin[again.origin],
-        origin[again.useful],
-        again.dominating,
+        instance=again.instance,
+        targets=reduction.targets[again.targets],
+        origin=origin[again.origin],
+        useful=origin[again.useful],
+        dominating=again.dominating,
     )
 
 

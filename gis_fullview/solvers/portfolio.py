@@ -14,6 +14,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
 from gis_fullview.solvers.configuration import FIXED_TASKS, SolverSettings
 from gis_fullview.solvers.greedy import prune
-from gis_fullview.solvers.instance import NOTHING, Instance, Selection, reaches
+from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
 from gis_fullview.solvers.search import recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES
@@ -39,30 +40,30 @@ from gis_fullview.solvers.search.strategy import (
     compile_kernels,
     is_large,
 )
+from gis_fullview.solvers.selection import Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Alert
 
 # A task gives a choice, which may be empty, and a bound, which may be infinite.
 Task = Callable[[], tuple[Array, float]]
+# The tasks that are under way, each with its kind of run if it is one.
+_Pending = dict[Future[tuple[Array, float]], Kind | None]
 
 # With no deadline, the search does this much work for each camera, within these limits.
 _WORK_PER_CAMERA = 1_800_000
 _FIXED_WORK = (2e7, 1.6e10)
-# The whole work would make about this many runs from nothing.
+# The whole work would make about this many runs from nothing, each of at least this much.
 _RUNS = 24
 _LEAST_RUN = 1e6
-# The shares of the whole work for each of the first runs, and of the time at most: for a problem
-# that is annealed whole, and for a large one. However late it is, half a second buys a plan.
-_FIRST_WORK = (1 / 96, 1 / 480)
-_FIRST_TIME = (1 / 20, 1 / 30)
+# However late it is, half a second buys a plan.
 _LEAST_FIRST_SECONDS = 0.5
 # The first prices take so many steps, and are worth finding for this much work on each sight line.
 _PRICE_STEPS = 60
 _WORK_TO_PRICE = 100
-# Bounding takes this share of the work, and of the time at most, for those two kinds of problem.
+# Bounding takes this share of the work.
 _BOUND_WORK = 1 / 12
-_BOUND_TIME = (0.9, 0.4)
 # A merge follows so many runs, on this many pairs of option and element. It finds early or never.
 _MERGE_EVERY = 12
 _MERGE_SIZE = 8_000
@@ -75,17 +76,33 @@ _PACK_TIME = 1 / 12
 _GRACE = 0.3
 
 
+class _Shares(NamedTuple):
+    """How the work and the time are shared out."""
+
+    first_work: float  # for each of the first runs
+    first_time: float
+    bound_time: float
+
+
+_ANNEALED_WHOLE = _Shares(first_work=1 / 96, first_time=1 / 20, bound_time=0.9)
+_ANNEALED_IN_PARTS = _Shares(first_work=1 / 480, first_time=1 / 30, bound_time=0.4)
+
+
 def solve_portfolio(
     instance: Instance, method: SolverSettings, control: Control, start: Array
 ) -> Selection:
     """Search until the work or the time is spent, or the best choice is proved optimal."""
     portfolio = Portfolio(instance, method, control, start)
     if portfolio.exact and portfolio.tiny and not portfolio.proved:
-        stage = control.part(0, 0, control.remaining / 2)
+        stage = control.within(control.remaining / 2)
         portfolio.update_incumbent(*solve_exactly(instance, stage, start, method.seed, NODES))
     if not portfolio.proved:
         portfolio.work()
-    return Selection(portfolio.incumbent, portfolio.value, max(portfolio.bound, portfolio.value))
+    return Selection(
+        chosen=portfolio.incumbent,
+        value=portfolio.value,
+        upper_bound=max(portfolio.bound, portfolio.value),
+    )
 
 
 class Portfolio:
@@ -97,7 +114,8 @@ class Portfolio:
         self.instance = instance
         self.method = method
         self.control = control
-        self.seed, self.exact = method.seed, method.solver == "auto"  # which allows MILP steps
+        self.seed = method.seed
+        self.exact = method.solver == "auto"  # which allows MILP steps
         self.incumbent = start
         self.value = instance.value(start)
         self.bound = knapsack_bound(instance)
@@ -127,7 +145,13 @@ class Portfolio:
     @property
     def _restarts(self) -> bool:
         """Whether runs may start from nothing, which would keep no camera of an earlier plan."""
-        return (self.method.restarts and self.instance.min_kept <= 0) or not len(self.incumbent)
+        if not len(self.incumbent):
+            return True
+        return self.method.restarts and self.instance.min_kept <= 0
+
+    @property
+    def _shares(self) -> _Shares:
+        return _ANNEALED_IN_PARTS if self.large else _ANNEALED_WHOLE
 
     def update_incumbent(self, chosen: Array, bound: float) -> None:
         """Take in a task's result."""
@@ -138,15 +162,15 @@ class Portfolio:
         self.elite_pool.append(chosen)
         if not self.large:
             self.column_pool.add(self.instance, chosen)
-        best = recombination.cross(self.instance, chosen, self.incumbent, self._grace)
-        self.incumbent, self.value = best, self.instance.value(best)
+        self.incumbent = recombination.cross(self.instance, chosen, self.incumbent, self._grace)
+        self.value = self.instance.value(self.incumbent)
 
     def work(self) -> None:
         """Keep the threads busy with tasks."""
         control = self.control
         allowed = self.control.remaining
         at_once = control.threads if control.timed else FIXED_TASKS
-        pending: dict[Future[tuple[Array, float]], Kind | None] = {}
+        pending: _Pending = {}
         with ThreadPoolExecutor(control.threads) as threads:
             try:
                 strategy = self._first_runs(threads)
@@ -156,19 +180,26 @@ class Portfolio:
                         pending[threads.submit(task)] = kind
                     if not pending:
                         break
-                    watched = list(pending)[: None if control.timed else 1]
-                    for future in wait(watched, 0.1, FIRST_COMPLETED).done:
-                        before = self._standing
-                        self.update_incumbent(*future.result())
-                        if kind := pending.pop(future):
-                            strategy.reward(kind, self._standing != before)
+                    self._collect(pending, strategy)
                     self._report(self._progress(allowed))
             finally:
                 self.workers.cancel.set()
-            for future in pending if not self.finished else []:
-                self.update_incumbent(*future.result())
+            if not self.finished:
+                for future in pending:
+                    self.update_incumbent(*future.result())
         if not self.finished and not self.large:
             self.update_incumbent(*self._packing(self._grace)())
+
+    def _collect(self, pending: _Pending, strategy: Strategy) -> None:
+        """Wait a moment for tasks to end, and take in their results."""
+        watched = list(pending)
+        if not self.control.timed:
+            watched = watched[:1]
+        for future in wait(watched, 0.1, FIRST_COMPLETED).done:
+            before = self._standing
+            self.update_incumbent(*future.result())
+            if kind := pending.pop(future):
+                strategy.reward(kind, improved=self._standing != before)
 
     @property
     def _grace(self) -> Control:
@@ -180,7 +211,9 @@ class Portfolio:
         return self.instance.max_count, self.instance.max_cost, self.value
 
     def _progress(self, allowed: float) -> float:
-        return 1 - self.control.remaining / allowed if self.control.timed else self.done
+        if self.control.timed:
+            return 1 - self.control.remaining / allowed
+        return self.done
 
     def _report(self, done: float) -> None:
         bound = min(self.bound, self.prover.so_far)
@@ -193,18 +226,18 @@ class Portfolio:
         with announced(control):
             compile_kernels()
         if control.timed and allowed - control.remaining > max(allowed / 2, 1):
-            control.warn("Compiling took most of the `time_limit`. The next run will do better.")
+            control.log.alert(Alert.SLOW_COMPILE)
         whole = self._work(control.remaining)
         core = None
         if self._has_core and whole > _WORK_TO_PRICE * len(self.instance.arcs):
             core = threads.submit(self._first_core, self.instance)
         strategy = Strategy(self.instance, self.seed)
-        work = whole * _FIRST_WORK[self.large]
-        seconds = max(control.remaining * _FIRST_TIME[self.large], _LEAST_FIRST_SECONDS)
+        work = whole * self._shares.first_work
+        seconds = max(control.remaining * self._shares.first_time, _LEAST_FIRST_SECONDS)
         strategy.core = core.result() if core else None
 
         def trial(scale: float, start: Array) -> Run:
-            brief = replace(control, progress=None, deadline=np.inf).part(0, 0, seconds)
+            brief = replace(control, progress=None, deadline=np.inf).within(seconds)
             kind = Kind(SCHEDULES[0], core is not None)
             return strategy.anneal(self.instance, kind, scale, start, work, 0, brief)
 
@@ -212,8 +245,14 @@ class Portfolio:
             # Plans tend to cover about a third of the knapsack bound.
             guess = (self.bound - self.instance.base) / self.instance.likely_count / 3
             self.update_incumbent(trial(guess, NOTHING)(), np.inf)
-        if self.large or self.finished or control.over():
-            return strategy
+        if not (self.large or self.finished or control.over()):
+            self._learn_temperature(strategy, trial, threads)
+        return strategy
+
+    def _learn_temperature(
+        self, strategy: Strategy, trial: Callable[[float, Array], Run], threads: ThreadPoolExecutor
+    ) -> None:
+        """Make a trial run at each of a few temperatures."""
         start = NOTHING if self._restarts else self.incumbent
         if strategy.core:
             strategy.core = strategy.core.holding(start)
@@ -222,7 +261,6 @@ class Portfolio:
         strategy.learn_temperature(self.instance, found)
         for chosen in found:
             self.update_incumbent(chosen, np.inf)
-        return strategy
 
     @property
     def _has_core(self) -> bool:
@@ -231,20 +269,21 @@ class Portfolio:
     def _first_core(self, instance: Instance) -> Core:
         """Find a core from rough prices, long before the bound's own have settled."""
         relaxation = Lagrangian(instance.softened)
-        stage = replace(self.control, progress=None).part(0, 0, self.control.remaining / 4)
+        stage = self.control.quiet().within(self.control.remaining / 4)
         price_elements(relaxation, _PRICE_STEPS, stage)
         return Core.of(instance, relaxation)
 
     def _work(self, seconds: float) -> float:
         """Give the work of the whole search."""
         breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
-        fixed = np.clip(
-            _WORK_PER_CAMERA * max(self.instance.likely_count, 30) * breadth, *_FIXED_WORK
-        )
+        cameras = max(self.instance.likely_count, 30)
+        fixed = float(np.clip(_WORK_PER_CAMERA * cameras * breadth, *_FIXED_WORK))
         fixed *= self.method.effort / (10 if self.tiny else 1)
+        if not self.control.timed:
+            return fixed
+        affordable = max(seconds, 0.5) * self.control.threads * WORK_A_SECOND
         # However much time there is, more runs are of more use than very long ones.
-        timed = min(max(seconds, 0.5) * self.control.threads * WORK_A_SECOND, 10 * fixed)
-        return float(timed if self.control.timed else fixed)
+        return min(affordable, 10 * fixed)
 
     def _tasks(self, strategy: Strategy, allowed: float) -> Iterator[tuple[Task, Kind | None]]:
         """Deal out tasks, each made from what is known at that moment, with its kind of run."""
@@ -267,16 +306,20 @@ class Portfolio:
             run = strategy.next_run(self.instance, kind, self.incumbent, work, number + 1, stage)
             yield partial(_unbounded, run), kind
             if number == 0 and self.method.prove:
-                stage = self.workers.part(0, 0, allowed * _BOUND_TIME[self.large])
+                stage = self.workers.within(allowed * self._shares.bound_time)
                 yield self._bounding(whole * _BOUND_WORK, stage), None
-            if (number + 1) % _PACK_EVERY == 0 and not self.large:
+            if self.large:
+                continue
+            if (number + 1) % _PACK_EVERY == 0:
                 yield self._packing(self._slice(allowed * _PACK_TIME)), None
-            if self.exact and (number + 1) % _MERGE_EVERY == 0 and not self.large:
+            if self.exact and (number + 1) % _MERGE_EVERY == 0:
                 stage = self._slice(min(allowed / _MERGE_EVERY, _MERGE_SECONDS))
-                pool = np.concatenate([NOTHING, *self.elite_pool])
-                seed = [self.seed, number]
-                merge = partial(recombination.merge, self.instance, self.incumbent, pool)
-                yield partial(_unbounded, partial(merge, _MERGE_SIZE, seed, stage)), None
+                yield self._merging(number, stage), None
+
+    def _merging(self, number: int, control: Control) -> Task:
+        pool = np.concatenate([NOTHING, *self.elite_pool])
+        merge = partial(recombination.merge, self.instance, self.incumbent, pool, _MERGE_SIZE)
+        return partial(_unbounded, partial(merge, [self.seed, number], control))
 
     def _bounding(self, work: float, control: Control) -> Task:
         return partial(self.prover.prove, self.incumbent, work, control)
@@ -288,7 +331,7 @@ class Portfolio:
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""
         left = self.workers.remaining
-        return self.workers.part(0, 0, left if left < 1.4 * seconds else seconds)
+        return self.workers.within(left if left < 1.4 * seconds else seconds)
 
 
 def _unbounded(run: Run) -> tuple[Array, float]:

@@ -41,14 +41,14 @@ class LayerFile:
         except sqlite3.Error:
             return False
 
-    def write(self, target: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
+    def write(self, path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
         """Write some of its layers, with their styles."""
-        with drafting(target) as draft:
+        with new_geopackage(path) as plain:
             for name, layer in layers.items():
-                write_table(draft, name, layer, layer_options={"DESCRIPTION": self.mark})
+                write_table(plain, name, layer, layer_options={"DESCRIPTION": self.mark})
             drawn = styles.of_scene(layers) if self is SCENE else styles.of_results(layers)
-            write_table(draft, "layer_styles", drawn)
-            verify(draft, {name: len(layer) for name, layer in layers.items()})
+            write_table(plain, "layer_styles", drawn)
+            verify(plain, {name: len(layer) for name, layer in layers.items()})
 
     @property
     def _marked(self) -> str:
@@ -77,10 +77,13 @@ def check_path(
 
 
 @contextmanager
-def drafting(target: Path) -> Iterator[Path]:
-    """Give a plain path to write, whose file then takes the target's place."""
-    with atomic.replacing(target, *FAILURES) as place, paths.for_writing(place) as draft:
-        yield draft
+def new_geopackage(path: Path) -> Iterator[Path]:
+    """Give a plain path at which to write a file. A failure of GDAL or SQLite is an OSError."""
+    try:
+        with paths.for_writing(path) as plain:
+            yield plain
+    except FAILURES as error:
+        raise OSError(str(error)) from None
 
 
 def write_table(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **options: Any) -> None:

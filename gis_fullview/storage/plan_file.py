@@ -9,7 +9,7 @@ import time
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -21,29 +21,46 @@ from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.gdal import layer_names
 from gis_fullview.reading.formats.geopackage import query
 from gis_fullview.storage import stored_inputs, styles
-from gis_fullview.storage.layer_files import FAILURES, check_path, drafting, verify, write_table
+from gis_fullview.storage.layer_files import (
+    FAILURES,
+    check_path,
+    new_geopackage,
+    verify,
+    write_table,
+)
+from gis_fullview.storage.migrations import migrate
 from gis_fullview.storage.stored_inputs import Terms
+from gis_fullview.storage.stored_plan import StoredPlan
 from gis_fullview.support import paths
 from gis_fullview.support.paths import PathLike
 from gis_fullview.version import FORMAT_VERSION
 
-# In drawing order, from the top. Those of the contract are written even when they are empty.
+
+class PlanLayer(NamedTuple):
+    """A layer's type of geometry, and what it holds."""
+
+    geometry: str
+    help: str
+
+
+# In drawing order, from the top.
 LAYERS = {
-    "cameras": "Point",
-    "targets": "Point",
-    "blind_spots": "Polygon",
-    "sightlines": "LineString",
-    "covered_lines": "MultiLineString",
-    "covered_areas": "MultiPolygon",
-    "views": "MultiPolygon",
-    "target_lines": "MultiLineString",
-    "target_areas": "MultiPolygon",
-    "forbidden": "Polygon",
-    "privacy_zones": "Polygon",
-    "trees": "Polygon",
-    "walls": "LineString",
-    "buildings": "Polygon",
+    "cameras": PlanLayer("Point", "Where each camera stands and points."),
+    "targets": PlanLayer("Point", "Each point and sample, whether it is covered, and why not."),
+    "blind_spots": PlanLayer("Polygon", "The facings in which no camera sees a target."),
+    "sightlines": PlanLayer("LineString", "A line from each camera to each target that it sees."),
+    "covered_lines": PlanLayer("MultiLineString", "The part of each line that is covered."),
+    "covered_areas": PlanLayer("MultiPolygon", "The part of each polygon that is covered."),
+    "views": PlanLayer("MultiPolygon", "The ground on which each camera sees faces."),
+    "target_lines": PlanLayer("MultiLineString", "The lines to watch."),
+    "target_areas": PlanLayer("MultiPolygon", "The polygons to watch."),
+    "forbidden": PlanLayer("Polygon", "Where no new camera may go."),
+    "privacy_zones": PlanLayer("Polygon", "The privacy zones, with their heights."),
+    "trees": PlanLayer("Polygon", "The crowns of the trees, with their heights."),
+    "walls": PlanLayer("LineString", "The obstacles that are lines, with their heights."),
+    "buildings": PlanLayer("Polygon", "The obstacles that are polygons, with their heights."),
 }
+# These are written even when they are empty.
 ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
 _TIMED_ROWS = 3_000
@@ -58,32 +75,37 @@ def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -
     return check_path(path, overwrite, inputs, ours, mark)
 
 
-def write_plan(
-    target: Path,
-    layers: Mapping[str, gpd.GeoDataFrame],
-    summary: Mapping[str, Any],
-    settings: Mapping[str, Any],
-    terms: Terms | None,
-) -> None:
-    """Write a plan's layers, its summary, its styles and, from format 2 on, its inputs."""
+def write_plan(path: Path, plan: StoredPlan) -> None:
+    """Write a plan's layers, its summary, its styles and its inputs."""
     row = {
-        key: json.dumps(v, ensure_ascii=False) if key in _AS_JSON else v
-        for key, v in summary.items()
+        key: json.dumps(value, ensure_ascii=False) if key in _AS_JSON else value
+        for key, value in plan.summary.items()
     }
-    row |= {_SETTING + name: value for name, value in settings.items()}
-    # Covered ground is written even if there is none, so that a map of the plan can follow edits.
-    traced = [f"covered_{k}" for k in ("lines", "areas") if terms and len(layers[f"target_{k}"])]
-    written = [name for name in LAYERS if name in (*ALWAYS, *traced) or len(layers[name])]
-    with drafting(target) as draft:
-        for name in written:
-            write_table(draft, name, layers[name], geometry_type=LAYERS[name])
-        write_table(draft, "summary", pd.DataFrame([row]))
-        write_table(draft, "layer_styles", styles.of_results(written))
-        if terms:
-            stored_inputs.write_index(
-                draft, stored_inputs.write_layers(terms, partial(write_table, draft))
-            )
-        verify(draft, {name: len(layers[name]) for name in written})
+    row |= {_SETTING + name: value for name, value in plan.settings.items()}
+    wanted = set(ALWAYS)
+    for kind in ("lines", "areas"):
+        # Covered ground is written even if there is none, so that a map can follow edits.
+        if plan.summary["ground_traced"] and len(getattr(plan, f"target_{kind}")):
+            wanted.add(f"covered_{kind}")
+    layers = {name: getattr(plan, name) for name in LAYERS}
+    layers = {name: layer for name, layer in layers.items() if len(layer) or name in wanted}
+    with new_geopackage(path) as plain:
+        for name, layer in layers.items():
+            write_table(plain, name, layer, geometry_type=LAYERS[name].geometry)
+        write_table(plain, "summary", pd.DataFrame([row]))
+        write_table(plain, "layer_styles", styles.of_results(layers))
+        index = stored_inputs.write_layers(plan._terms, partial(write_table, plain))
+        stored_inputs.write_index(plain, index)
+        verify(plain, {name: len(layer) for name, layer in layers.items()})
+
+
+def read_plan(path: Path, whole: bool = True) -> StoredPlan:
+    """Read a plan in any released format. To go on from one, it need not be read whole."""
+    summary, settings = read_summary(path)
+    current = summary["format_version"] == FORMAT_VERSION
+    layers = _read_layers(path, ["cameras"] if current and not whole else LAYERS)
+    plan = StoredPlan(**layers, summary=summary, settings=settings, _terms=_read_terms(path))
+    return plan if current else migrate(plan)
 
 
 def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) -> float:
@@ -143,7 +165,7 @@ def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
         raise InputError(f"{path.name}: its summary is damaged. Make the plan again.") from None
 
 
-def read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFrame]:
+def _read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFrame]:
     """Give a stored plan's layers, with empty ones for those that it lacks or are not wanted."""
     present = layer_names(path)
     if missing := [name for name in ALWAYS if name not in present]:
@@ -157,10 +179,9 @@ def read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFra
     return {name: layers.get(name, empty) for name in LAYERS}
 
 
-def read_terms(path: Path) -> Terms | None:
-    """Give a stored plan's inputs, or None if it holds none, as plans in format 1 do not."""
+def _read_terms(path: Path) -> Terms:
     if stored_inputs.INDEX not in layer_names(path):
-        return None
+        return Terms({}, {})
     try:
         with paths.for_reading(path) as plain:
             return stored_inputs.read_terms(plain)

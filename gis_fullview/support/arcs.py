@@ -12,10 +12,11 @@ from functools import cached_property, reduce
 import numpy as np
 
 from gis_fullview.support.arrays import Array, offsets, overlap, spread
+from gis_fullview.support.batches import batches
 
 Index = Array | slice
-_MANY = 2_000_000
-_BATCHES = 6
+# Work on more arcs than this is done a batch at a time.
+ARCS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,8 @@ class Arcs:
             self.sizes, self.target[index], self.first[index], self.span[index], self.demands
         )
 
-    def batches(self) -> list[Array]:
-        """Split the arcs into a few runs, so that work on many arcs takes less memory."""
-        return np.array_split(np.arange(len(self), dtype=np.int32), _BATCHES)
-
     def _is_long(self, index: Index) -> bool:
-        return len(self) > _MANY and isinstance(index, slice) and index == slice(None)
+        return len(self) > ARCS_AT_ONCE and isinstance(index, slice) and index == slice(None)
 
     def pieces(self, index: Index = slice(None)) -> tuple[Array, Array, Array, Array]:
         """Cut arcs where they wrap: start and stop of the main piece, then of the wrapped one."""
@@ -74,9 +71,7 @@ class Arcs:
     def depth(self, index: Index = slice(None)) -> Array:
         """Count the given arcs that cover each element."""
         if self._is_long(index):
-            return reduce(
-                np.add, (self.depth(rows[self.span[rows] > 0]) for rows in self.batches())
-            )
+            return reduce(np.add, map(self.depth, batches(len(self), ARCS_AT_ONCE)))
         start, stop, wrap_start, wrap_stop = self.pieces(index)
         total = int(self.offsets[-1])
         wraps = wrap_stop > wrap_start
@@ -85,7 +80,8 @@ class Arcs:
     def holds(self, flagged: Array, index: Index = slice(None)) -> Array:
         """Count the flagged elements in each given arc, or sum any other value of the elements."""
         if self._is_long(index):
-            return np.concatenate([self.holds(flagged, rows) for rows in self.batches()])
+            parts = batches(len(self), ARCS_AT_ONCE)
+            return np.concatenate([self.holds(flagged, rows) for rows in parts])
         before = offsets(flagged)
         start, stop, wrap_start, wrap_stop = self.pieces(index)
         return before[stop] - before[start] + before[wrap_stop] - before[wrap_start]

@@ -2,12 +2,15 @@
 
 import os
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gis_fullview.errors import InputError
 from gis_fullview.support.paths import PathLike, expand, new_folder
+
+# A writer makes a file at the path that it is given, and raises OSError if it cannot.
+Writer = Callable[[Path], object]
 
 _LONGEST_NAME = 255
 
@@ -59,32 +62,40 @@ def is_locked(path: Path) -> bool:
     return False
 
 
-@contextmanager
-def replacing(target: Path, *failures: type[Exception]) -> Iterator[Path]:
-    """Give a path to write, which takes the target's place once it is whole and on the disk.
-
-    `failures` are the errors, besides OSError, by which the writer says that it could not write.
-    """
-    folder = None
-    caught: tuple[type[Exception], ...] = (OSError, *failures)
-    try:
-        folder = draft_folder(target)
-        draft = folder / f"draft{target.suffix}"
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
+def write(target: Path, writer: Writer) -> None:
+    """Have a writer write a draft, which takes the target's place once it is whole."""
+    with drafted(target, target.suffix, writer) as draft, _failures_named(target):
         os.replace(draft, target)
-    except caught as error:
-        cause = getattr(error, "strerror", None) or str(error)[-200:]
+
+
+@contextmanager
+def drafted(target: Path, suffix: str, writer: Writer) -> Iterator[Path]:
+    """Give a draft that is whole, on the disk and beside its target. It lasts for the block."""
+    with _failures_named(target):
+        folder = draft_folder(target)
+    try:
+        draft = folder / f"draft{suffix}"
+        with _failures_named(target):
+            writer(draft)
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+        yield draft
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _failures_named(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or str(error)[-200:]
         raise InputError(
             f"{target.name} could not be written ({cause}). Any earlier file is unchanged. "
             "Check that the disk has room, and that no other program has the file open."
         ) from None
-    finally:
-        if folder:
-            shutil.rmtree(folder, ignore_errors=True)
 
 
 def draft_folder(target: Path) -> Path:

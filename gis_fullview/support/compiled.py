@@ -13,7 +13,7 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from gis_fullview.support.control import Control
+from gis_fullview.support.control import Control, Notice
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -80,7 +80,7 @@ def sort_rows(table: Any, count: int) -> None:
         gap //= 3
 
 
-class _Notice(event.Listener):
+class _CompileListener(event.Listener):
     def __init__(self, control: Control) -> None:
         self.control = control
         self.thread = threading.current_thread()
@@ -90,7 +90,7 @@ class _Notice(event.Listener):
         # Progress is only ever reported on the caller's own thread.
         if not self.shown and threading.current_thread() is self.thread:
             self.shown = True
-            self.control.report(0, "Compiling the engine for this machine (first run only)")
+            self.control.report(0, Notice("Compiling the engine for this machine (first run only)"))
 
     def on_end(self, _: Any) -> None:
         pass
@@ -99,5 +99,5 @@ class _Notice(event.Listener):
 @contextmanager
 def announced(control: Control) -> Iterator[None]:
     """Tell the user if a kernel has to be compiled inside this block."""
-    with event.install_listener("numba:compile", _Notice(control)):
+    with event.install_listener("numba:compile", _CompileListener(control)):
         yield

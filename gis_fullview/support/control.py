@@ -1,22 +1,24 @@
-"""Progress, warnings, the time limit and cancellation of one run."""
+"""Progress, the time limit and cancellation of one run."""
 
 from __future__ import annotations
 
 import math
 import os
 import time
-import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-from gis_fullview.errors import Cancelled, InputWarning
-from gis_fullview.support.paths import printable
+from gis_fullview.errors import Cancelled
+from gis_fullview.support.log import Log
 
 Progress = Callable[[float, str], None]
+
+
+class Notice(str):
+    """A progress message that explains a long wait, and so is shown even where no bar is."""
 
 
 _STARTED: ContextVar[float | None] = ContextVar("started", default=None)
@@ -49,8 +51,7 @@ class Control:
     deadline: float = math.inf
     threads: int = field(default_factory=cores)
     share: tuple[float, float] = (0.0, 1.0)
-    warnings: list[str] = field(default_factory=list)
-    changes: Counter[str] = field(default_factory=Counter)
+    log: Log = field(default_factory=Log)
 
     @classmethod
     def start(
@@ -106,9 +107,13 @@ class Control:
         """Give a stage that shows no progress, and that neither the clock nor Cancel ends."""
         return replace(self, progress=None, cancel=Event(), deadline=math.inf)
 
-    def alone(self) -> Control:
-        """Give a silent stage for work that already runs on one of several threads."""
-        return replace(self.silent(), threads=1)
+    def quiet(self) -> Control:
+        """Give a stage that shows no progress, but that the clock and Cancel still end."""
+        return replace(self, progress=None)
+
+    def within(self, seconds: float) -> Control:
+        """Give a stage at most so many seconds, and no stretch of the bar."""
+        return self.part(0, 0, seconds)
 
     def report(self, fraction: float, message: str) -> None:
         """Show progress."""
@@ -120,19 +125,6 @@ class Control:
         self.report(fraction, message)
         if self.cancel.is_set():
             raise Cancelled("Cancelled before there was a result.")
-
-    def warn(self, message: str, **changes: int) -> None:
-        """Raise a warning, and keep it for the summary with any count of changed inputs."""
-        message = printable(message)
-        if message not in self.warnings:
-            self.changes.update({kind: int(count) for kind, count in changes.items()})
-            self.warnings.append(message)
-            warnings.warn(message, InputWarning, stacklevel=2)
-
-    def tally(self) -> dict[str, object]:
-        """Give the warnings, and how many inputs were changed, for a summary."""
-        changes = {kind: self.changes[kind] for kind in ("repaired", "moved", "left_out")}
-        return {**changes, "warnings": list(self.warnings)}
 
     def _overall(self, fraction: float) -> float:
         low, high = self.share

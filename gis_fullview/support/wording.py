@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import SupportsFloat
 
-_SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def counted(number: SupportsFloat, noun: str) -> str:
@@ -43,7 +43,7 @@ def side(bearing: float) -> str:
     >>> side(50), side(350)
     ('north-east', 'north')
     """
-    return _SIDES[round(bearing / 45) % 8]
+    return SIDES[round(bearing / 45) % 8]
 
 
 def percent(share: float) -> str:

@@ -62,6 +62,7 @@ def degenerate_scene(rng):
 
 @pytest.mark.parametrize("time_limit", [None, 0.2])
 @pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.slow
 def test_only_a_result_or_an_input_error_comes_out(seed, time_limit):
     rng = np.random.default_rng(seed)
     sites, targets, obstacles, terms, caps = degenerate_scene(rng)

@@ -38,6 +38,7 @@ def test_json_is_the_summary_alone(town):
     assert "Maximize" in (town.parent / "m.lp").read_text()
 
 
+@pytest.mark.slow
 def test_the_summary_is_short_and_quiet_is_silent(town):
     done = run(
         "curve", town, "--cameras", 8, "--steps", 2, "-o", "curve.csv", "--quiet", cwd=town.parent
@@ -67,6 +68,7 @@ def test_the_summary_is_short_and_quiet_is_silent(town):
         (["sites"], "give --buildings or --lines or --poles"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_exits_2_and_names_the_flag(town, arguments, message):
     done = run(*arguments, "-o", "out.gpkg", cwd=town.parent)
     assert (done.returncode, done.stdout) == (2, "")
@@ -84,6 +86,7 @@ def test_help_loads_no_heavy_library():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one child")
+@pytest.mark.slow
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     flags = [
         "--targets",

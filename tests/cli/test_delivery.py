@@ -76,6 +76,7 @@ def test_an_open_file_is_refused_before_the_work_and_spared_after_it(delivery, t
     assert contents(tmp_path) == KEPT
 
 
+@pytest.mark.slow
 def test_names_in_any_script_survive_a_pipe(town, tmp_path):
     shutil.copy(town, tmp_path / "Łódź 東京.gpkg")
     narrow = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0" if sys.platform == "win32" else "1"}
@@ -87,6 +88,7 @@ def test_names_in_any_script_survive_a_pipe(town, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_cancel_needs_no_signal_and_keeps_the_best_plan(tmp_path):
     flags = ["--targets", f"{SAMPLE}:footways", "--spacing=20", "--cameras=30", "--time-limit=200"]
     command = [*COMMAND, "plan", SAMPLE, *flags, "-o", "plan.gpkg", "--events"]

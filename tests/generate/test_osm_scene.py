@@ -29,6 +29,7 @@ def test_roofs_are_overhead_passages_open_and_cellars_left_out(extract):
     )
 
 
+@pytest.mark.slow
 def test_the_command_plan_takes_a_scene_with_its_walls_and_its_credit(extract, tmp_path):
     for _ in range(2):
         made = run("scene", extract, "--bbox", BOX, "-o", "city.gpkg", "--overwrite", cwd=tmp_path)

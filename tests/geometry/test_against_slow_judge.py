@@ -32,6 +32,7 @@ def test_sight_lines_and_views(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6])
+@pytest.mark.slow
 def test_privacy(seed, tmp_path):
     street, rng = random_street(seed, tmp_path, 14), np.random.default_rng(seed)
     zone = shapely.Point(rng.uniform(10, 50, 2)).buffer(3, quad_segs=1)
@@ -62,6 +63,7 @@ def test_privacy(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_covered_region(seed, tmp_path):
     street, rng = random_street(seed, tmp_path, 30), np.random.default_rng(seed)
     yard = shapely.Point(30, 30).buffer(18).difference(shapely.box(28, 28, 31, 33))

@@ -38,7 +38,7 @@ def test_sweeping_in_batches_changes_nothing(monkeypatch):
     scene, terms = random_scene(3, 40, 60, 4, 80), {"cameras": 12, "solver": "greedy"}
     whole = plan(*scene, **terms)
     monkeypatch.setattr(sector_groups, "_BATCH", 7)
-    monkeypatch.setattr(arcs, "_MANY", 7)
+    monkeypatch.setattr(arcs, "ARCS_AT_ONCE", 7)
     batched = plan(*scene, **terms)
     assert whole.summary["covered"] > 0
     assert batched.cameras["site_id"].equals(whole.cameras["site_id"])

@@ -4,6 +4,8 @@ import pytest
 import shapely
 from scenes import around, at, layer, origin, plan, points
 
+from gis_fullview.planning import reasons
+
 
 def test_uncovered_targets_say_why():
     ring = [at(bearing) for bearing in (0, 120, 240)]
@@ -45,3 +47,15 @@ def test_an_empty_plan_says_what_to_change(sites, settings, advice):
     summary = plan(sites, origin(), **settings).summary
     assert summary["covered"] == summary["cameras"] == 0
     assert advice in summary["notes"][0]
+
+
+def test_rewording_a_reason_changes_nothing_else(monkeypatch):
+    def run():
+        return plan(around([0, 120, 240]), points([(0, 0), (200, 0)]))
+
+    before = run()
+    monkeypatch.setitem(reasons._SENTENCES, reasons.Reason.OUT_OF_RANGE, "too far away")
+    after = run()
+    assert after.targets["reason"][1] == "too far away"
+    assert after.targets["reason_code"][1] == before.targets["reason_code"][1] == "out_of_range"
+    assert after.summary["advice"].endswith("too far away. Add `sites`, or raise `range`.")

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from scenes import ROOT
 
-pytestmark = pytest.mark.xdist_group("installer")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("installer")]
 
 
 def test_a_missing_or_mismatched_engine_says_what_to_click(qgis, town, tmp_path):
@@ -47,6 +47,7 @@ def test_the_installer_gets_the_proxy_of_qgis_and_not_the_certificates_of_osgeo4
     assert found == {"proxy": "http://ann:p%40ss@127.0.0.1:3128", "trust": ["SSL_CERT_DIR"]}
 
 
+@pytest.mark.network
 def test_the_pinned_libraries_have_wheels_for_every_platform():
     def resolve(case):
         platform, version = case
@@ -88,6 +89,7 @@ def index(tmp_path):
         server.shutdown()
 
 
+@pytest.mark.network
 def test_installing_the_engine(qgis, town, tmp_path, index):
     home, (served, address) = qgis.profile / "fullview", index
     bare = tmp_path / "bin"

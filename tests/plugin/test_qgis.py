@@ -19,7 +19,7 @@ import gis_fullview as fv
 from gis_fullview.cli import main
 from gis_fullview.settings.declarations import SETTINGS
 
-pytestmark = pytest.mark.xdist_group("qgis")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("qgis")]
 SCRIPTS = Path(__file__).parent / "in_qgis"
 
 

@@ -16,15 +16,15 @@ import gis_fullview as fv
 from gis_fullview.reading.sources import Reader
 from gis_fullview.settings import limits
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 POLES = [(10.5, 50.25), (10.501, 50.252)]
 SHED = [(10.5, 50.251), (10.5002, 50.251), (10.5002, 50.2512), (10.5, 50.251)]
 
 
 def read(path, role="sites", **settings):
-    control = Control()
-    return Reader(Settings(settings), control).layers(path, role)[0], " ".join(control.warnings)
+    log = Log()
+    return Reader(Settings(settings), log).layers(path, role)[0], " ".join(log.warnings)
 
 
 def places(layer):
@@ -258,6 +258,7 @@ def test_columns_named_for_one_table_leave_another_alone(tmp_path):
 
 
 @pytest.mark.parametrize("name", [*FILES, "a.dxf"])
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_in_words(tmp_path, name):
     content, rng = FILES.get(name) or dxf(POLE, LABEL, outline(0, 9)), random.Random(name)
     whole = written(tmp_path, name, content).read_bytes()

@@ -13,7 +13,7 @@ from scenes import audit, plan
 import gis_fullview as fv
 from gis_fullview.reading.formats.layer import from_frame
 from gis_fullview.scene.cameras.catalogue import read_catalogue
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 FACE = gpd.GeoSeries.from_xy([0], [30])
 
@@ -102,7 +102,7 @@ def test_messages_agree_in_number():
 
 def models(columns):
     table = pd.DataFrame([{"Model": "A", "Price": "100", **columns}])
-    return read_catalogue(from_frame(table, "models"), Control())
+    return read_catalogue(from_frame(table, "models"), Log())
 
 
 SHEETS = [

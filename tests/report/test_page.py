@@ -60,6 +60,7 @@ def click(page, kind, index):
     return page.inner_text("#details")
 
 
+@pytest.mark.slow
 def test_the_report_works_offline(result, browser, tmp_path):
     result.to_html(tmp_path / "plan.html")
     page, errors, requests = browser.new_page(viewport={"width": 1300, "height": 1100}), [], []
@@ -94,6 +95,7 @@ def test_the_report_works_offline(result, browser, tmp_path):
     assert requests == [(tmp_path / "plan.html").as_uri()]
 
 
+@pytest.mark.slow
 def test_the_report_has_a_title_a_bill_named_places_and_camera_numbers(result, browser, tmp_path):
     result.to_html(tmp_path / "plan.html", title=HOSTILE[0], currency="€", credit=HOSTILE[2])
     page = browser.new_page()
@@ -108,6 +110,7 @@ def test_the_report_has_a_title_a_bill_named_places_and_camera_numbers(result, b
     assert page.evaluate("window.hacked") is None
 
 
+@pytest.mark.slow
 def test_the_sheets_have_a_page_for_each_site_in_any_script(program, tmp_path):
     names = ["Łódź $x_1$", "東京駅", "Площадь"]
     sites = on_earth(around([0, 120, 240], name=names), 24.9, 60.2)

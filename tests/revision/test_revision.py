@@ -198,6 +198,7 @@ def test_compare(first):
         fv.compare(first, edited(first, cameras))
 
 
+@pytest.mark.slow
 def test_the_command_line_revises_and_compares_areas(tmp_path):
     yard = on_earth(layer([shapely.box(-20, 0, 20, 20)]), 24.9, 60.2)
     sites = on_earth(points([(-20, 0), (20, 20)]), 24.9, 60.2)

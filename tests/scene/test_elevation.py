@@ -241,6 +241,7 @@ def test_the_hilly_sample():
     assert {"a tree hides it", "the ground hides it"} <= set(real.targets["reason"].dropna())
 
 
+@pytest.mark.slow
 def test_a_run_with_no_raster_does_not_import_rasterio():
     script = (
         "import sys, gis_fullview as fv; city = sys.argv[1];fv.audit(city + ':cameras', city, "

@@ -1,10 +1,11 @@
 """The bounds, against enumeration."""
 
 import numpy as np
+import pytest
 from problems import optimum, random_problem, reduced
 
 from gis_fullview.solvers.bounds import regions
-from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
@@ -17,13 +18,14 @@ def test_the_lagrangian_bound_is_valid_and_improves():
         arguments = random_problem(seed)
         if len(instance := reduced(arguments)):
             relaxation = Lagrangian(instance)
-            priced = relax(relaxation, 1e6 * (seed % 2), Control())
+            priced = settle_prices(relaxation, 1e6 * (seed % 2), Control())
             regional = regions.tighten(relaxation, Control().part(0, 1, 60))
             assert optimum(arguments) - 1e-9 <= regional <= priced, seed
             gains += knapsack_bound(instance) - priced, priced - regional
     assert (gains > 0).all()
 
 
+@pytest.mark.slow
 def test_the_bound_of_an_unfinished_milp_is_valid():
     rng, unfinished = np.random.default_rng(0), 0
     for _ in range(2):

@@ -20,6 +20,7 @@ from gis_fullview.problem import Problem
     ],
     ids=["highs", "pulp-cbc", "pulp-highs", "auto"],
 )
+@pytest.mark.slow
 def test_exact_solvers_equal_enumeration(settings, count):
     for seed in range(count):
         arguments = random_problem(seed)
@@ -30,6 +31,7 @@ def test_exact_solvers_equal_enumeration(settings, count):
 
 
 @pytest.mark.parametrize(("solver", "count"), [("greedy", 300), ("paper", 200), ("search", 60)])
+@pytest.mark.slow
 def test_no_solver_beats_its_bound(solver, count):
     for seed in range(count):
         arguments = random_problem(seed, general=solver != "paper")
@@ -41,6 +43,7 @@ def test_no_solver_beats_its_bound(solver, count):
 
 
 @pytest.mark.parametrize("solver", ["auto", "milp"])
+@pytest.mark.slow
 def test_cancelling_the_search_returns_the_best_plan_so_far(solver):
     cancel, fractions = threading.Event(), []
 

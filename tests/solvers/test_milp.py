@@ -25,3 +25,13 @@ def test_a_written_model_has_the_same_optimum(suffix, tmp_path):
 def test_a_missing_solver_lists_the_available_ones():
     with pytest.raises(fv.InputError, match=r"'nosuch' is not installed. Available: .*CBC"):
         Problem([[{1}]]).solve(pulp_solver="nosuch")
+
+
+@pytest.mark.parametrize("limit", [None, 30.5])
+def test_glpk_solves_the_model(program, limit):
+    program("glpsol")
+    for seed in range(5):
+        arguments = random_problem(seed)
+        found = Problem(**arguments).solve(pulp_solver="GLPK", time_limit=limit)
+        assert found.status == "optimal"
+        assert found.value == pytest.approx(optimum(arguments))

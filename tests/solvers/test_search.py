@@ -8,7 +8,7 @@ from scenes import plan, random_scene
 from gis_fullview.problem import Problem
 from gis_fullview.solvers import portfolio
 from gis_fullview.solvers.bounds import prover
-from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.cover import partial, whole
 from gis_fullview.solvers.greedy import greedy
@@ -48,6 +48,7 @@ def test_merging_a_neighbourhood_never_loses():
     [{"cameras": 20}, {"cover": 0.7}, {"cover": 1.0, "mode": "point", "per_site": 4}],
     ids=["most coverage", "a share", "everything"],
 )
+@pytest.mark.slow
 def test_one_seed_gives_one_plan_on_any_number_of_threads(monkeypatch, question):
     scene = random_scene(0, 120, 150, 8, 120)
     for module in (prover, partial):
@@ -85,7 +86,7 @@ def test_a_run_on_the_core_gives_options_of_the_whole_under_the_caps_in_force(mo
     monkeypatch.setattr(core, "_OPTIONS_PER_CAMERA", 3)
     instance = reduced(streets(300))
     relaxation = Lagrangian(instance)
-    bound = relax(relaxation, 1e6, Control())
+    bound = settle_prices(relaxation, 1e6, Control())
     part = core.Core.of(instance, relaxation)
     found = part.run(instance, SCHEDULES[0], 3, NOTHING, 3e6, [0], Control())
     assert len(part.reduced.instance) < len(instance) / 2

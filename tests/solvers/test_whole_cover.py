@@ -10,9 +10,10 @@ from gis_fullview.problem import Problem
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.cover.whole import cover_whole
 from gis_fullview.solvers.dominance import drop_dominated
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
-from gis_fullview.solvers.milp.model import Goal
+from gis_fullview.solvers.presolve import presolve
 from gis_fullview.support.control import Control
 
 SEARCH = SolverSettings("search", 0, 1, 0.1, None)
@@ -53,7 +54,7 @@ def test_dropping_dominated_options_keeps_the_optimum():
     for seed in range(150):
         arguments = random_problem(seed)
         if len(instance := reduced(arguments)):
-            smaller = drop_dominated(instance.reduce(np.arange(len(instance)))).instance
+            smaller = drop_dominated(presolve(instance)).instance
             best = smaller.value(solve_exactly(smaller, Control(), NOTHING)[0])
             assert best == pytest.approx(optimum(arguments)), seed
             dropped += len(instance) - len(smaller)

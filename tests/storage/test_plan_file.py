@@ -75,6 +75,8 @@ def test_a_plan_in_format_1_opens(tmp_path):
         len(getattr(old, name))
         for name in ("target_lines", "target_areas", "walls", "privacy_zones")
     )
+    assert old.targets["is_sample"].sum() == 2
+    assert old.targets["reason_code"].dropna().tolist() == ["open_side"]
     old.to_html(tmp_path / "old.html")
     old.to_file(tmp_path / "copy.gpkg")
     assert fv.read_plan(tmp_path / "copy.gpkg").summary == old.summary
@@ -176,6 +178,7 @@ def test_a_file_that_is_open_for_editing_is_left_whole(result, stored):
 
 
 @pytest.mark.parametrize("size", [20_000, 150_000])
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_file(town, stored, size):
     resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a file")
 
@@ -196,6 +199,7 @@ def test_a_full_disk_leaves_the_old_file(town, stored, size):
     assert sorted(os.listdir(stored.parent)) == ["plan.gpkg", "town.gpkg"]
 
 
+@pytest.mark.slow
 def test_a_kill_while_writing_leaves_the_old_file(town, stored):
     script = (
         "import os, sys, gis_fullview as fv; from gis_fullview.storage import styles;"
@@ -219,6 +223,7 @@ def test_a_kill_while_writing_leaves_the_old_file(town, stored):
         ("plan.shp", "must end in .gpkg"),
     ],
 )
+@pytest.mark.slow
 def test_an_unwritable_path_is_refused_before_the_inputs_are_read(town, output, message):
     done = run("plan", town, "--weight-field", "no such field", "-o", output, cwd=town.parent)
     assert done.returncode == 2

@@ -51,7 +51,9 @@ def inputs(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 28))]
+)
 def test_odd_names_reach_their_own_file_and_no_other(seed, inputs, tmp_path, monkeypatch):
     folder, stem = odd_names(seed)
     monkeypatch.chdir(tmp_path)

@@ -16,7 +16,7 @@ from gis_fullview.reading.formats.layer import Layer, from_frame
 from gis_fullview.reading.formats.local_files import configured
 from gis_fullview.support import paths
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 # The codes of the header's $INSUNITS.
@@ -33,7 +33,7 @@ _UNITS = {
 }
 
 
-def read(address: Address, points: bool, crs: CRS | None, control: Control) -> Layer:
+def read(address: Address, points: bool, crs: CRS | None, log: Log) -> Layer:
     """Read a drawing, or one of its layers, in the unit of `crs`.
 
     Where `points` are wanted, a block stands for its point of insertion, and a circle for its
@@ -71,9 +71,9 @@ def read(address: Address, points: bool, crs: CRS | None, control: Control) -> L
         return layer
     middle = np.nanmean(shapely.total_bounds(layer.shapes).reshape(2, 2), axis=0, keepdims=True)
     if _is_within(middle, crs) and not _is_within(middle * scale, crs):
-        control.warn(f"{address} states that it is drawn in {unit}, but fits `crs` as it is.")
+        log.warn(f"{address} states that it is drawn in {unit}, but fits `crs` as it is.")
         return layer
-    control.warn(
+    log.warn(
         f"{address} states that it is drawn in {unit}, and is converted from that. If that is "
         "wrong, correct its INSUNITS."
     )

@@ -24,17 +24,17 @@ from gis_fullview.reading.formats.guards import opened_zip
 from gis_fullview.reading.formats.layer import Layer, from_frame
 from gis_fullview.reading.formats.local_files import check_vrt, offline, refuse_service
 from gis_fullview.support import paths
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 _OUR_CAMERAS = "cameras"
 _FORMATS = "GeoPackage, Shapefile, geodatabase, GeoJSON, KML, DXF or other GIS"
 
 
-def read(address: Address, role: str, encoding: str | None, control: Control) -> Layer:
+def read(address: Address, role: str, encoding: str | None, log: Log) -> Layer:
     """Read one layer of a file. Its layer named `role` is the default."""
     with paths.for_reading(address.path) as plain:
-        return _read(address, _layer_places(address.path, plain), role, encoding, control)
+        return _read(address, _layer_places(address.path, plain), role, encoding, log)
 
 
 def read_frame(place: str | Path, name: str, **options: Any) -> pd.DataFrame:
@@ -63,7 +63,7 @@ def joined(frames: Iterable[pd.DataFrame], name: str) -> Layer:
 
 
 def _read(
-    address: Address, places: dict[str, str], role: str, encoding: str | None, control: Control
+    address: Address, places: dict[str, str], role: str, encoding: str | None, log: Log
 ) -> Layer:
     address = replace(address, layer=choose_layer(address, list(places), role))
     suffix = address.path.suffix.lower()
@@ -78,7 +78,7 @@ def _read(
         warnings.simplefilter("always")
         frame = read_frame(place, name, **options)
     if any("Measured" in str(warning.message) for warning in caught):
-        control.warn(f"{name}: M values are not used.")
+        log.warn(f"{name}: M values are not used.")
     if address.where and frame.empty:
         raise InputError(f"{name}: no feature matches the filter {address.where}.")
     credit = credit_of(address.path, str(address.layer)) if suffix == ".gpkg" else ""

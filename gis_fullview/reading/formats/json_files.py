@@ -12,13 +12,13 @@ from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.formats.guards import check_json, check_size, marked_encoding
 from gis_fullview.reading.formats.layer import Layer, distinct
 from gis_fullview.settings import limits
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 _FEATURES = r'"features"\s*:\s*\[\s*[{\]]|"type"\s*:\s*"(Feature|Topology)"'
 _LINKED_CRS = r'(?i)"crs"\s*:\s*\{[^}]*"(link|url|href)"'
 
 
-def load(address: Address, encoding: str | None, control: Control) -> str:
+def load(address: Address, encoding: str | None, log: Log) -> str:
     """Give the text of a whole file, with a warning if its server left features out."""
     name = address.file_name
     check_size(name, address.path.stat().st_size, limits.JSON_BYTES, "JSON")
@@ -41,7 +41,7 @@ def load(address: Address, encoding: str | None, control: Control) -> str:
     if re.search(r'"exceededTransferLimit"\s*:\s*true|"remark"\s*:\s*"runtime error', text) or (
         matched and returned and int(matched[1]) > int(returned[1])
     ):
-        control.warn(
+        log.warn(
             f"{name} is incomplete: the server stopped before it had sent every feature. Download "
             "the rest too, or ask for a smaller area."
         )

@@ -19,14 +19,14 @@ from gis_fullview.reading.formats.guards import check_size, checked_xml, opened_
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.settings import limits
 from gis_fullview.support import paths
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 _KML = "http://www.opengis.net/kml/2.2"
 _GPX_LAYERS = ("waypoints", "routes", "tracks")
 
 
-def read_kml(address: Address, role: str, control: Control) -> Layer:
+def read_kml(address: Address, role: str, log: Log) -> Layer:
     """Read the placemarks of a folder and its subfolders, or else of the whole file."""
     try:
         roots = [ElementTree.fromstring(data) for data in _documents(address.path)]
@@ -44,7 +44,7 @@ def read_kml(address: Address, role: str, control: Control) -> Layer:
             f"with one of: {listed(dict.fromkeys(filter(None, map(_title, folders))), 40)}."
         )
     if any(element.tag == "NetworkLink" for element in every):
-        control.warn(f"{address.file_name} links to other files, which are not followed.")
+        log.warn(f"{address.file_name} links to other files, which are not followed.")
 
     # GDAL makes a layer of each folder, so it is given the placemarks in a document with none.
     flat = ElementTree.Element("kml", xmlns=_KML)

@@ -15,7 +15,7 @@ from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.formats.guards import marked_encoding
 from gis_fullview.reading.formats.layer import Layer, distinct
 from gis_fullview.reading.formats.workbooks import Grid
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 HeaderTest = Callable[[list[str]], bool]
@@ -45,7 +45,7 @@ def matching(headers: Iterable[str], keys: Collection[str]) -> list[str]:
     return [header for header in headers if header_key(header) in keys]
 
 
-def read(address: Address, is_header: HeaderTest, encoding: str | None, control: Control) -> Layer:
+def read(address: Address, is_header: HeaderTest, encoding: str | None, log: Log) -> Layer:
     """Read a table as text, indexed by the row numbers that a spreadsheet would show."""
     if address.where:
         raise InputError(f"{address}: a filter needs a GIS format. Filter the table beforehand.")
@@ -54,11 +54,11 @@ def read(address: Address, is_header: HeaderTest, encoding: str | None, control:
     elif address.layer:
         raise InputError(f"{address}: a CSV file has no layers. Give the file alone.")
     else:
-        grid = _split(_decode(address, encoding, control), is_header, str(address))
+        grid = _split(_decode(address, encoding, log), is_header, str(address))
     return _layer(grid, is_header, str(address))
 
 
-def _decode(address: Address, encoding: str | None, control: Control) -> str:
+def _decode(address: Address, encoding: str | None, log: Log) -> str:
     data = address.path.read_bytes()
     marked = marked_encoding(data)
     # One setting serves every file of a run, so a file that is plainly Unicode is read as such.
@@ -79,7 +79,7 @@ def _decode(address: Address, encoding: str | None, control: Control) -> str:
             f"{address} looks like UTF-8, but line {line} is not. Correct it, or set `encoding`."
         )
     if not marked and not encoding and _is_western(data):
-        control.warn(
+        log.warn(
             f"{address} is not Unicode, and was read as Western European (cp1252). "
             "Set `encoding` if its names look wrong."
         )

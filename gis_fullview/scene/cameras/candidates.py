@@ -24,7 +24,7 @@ from gis_fullview.settings import limits
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted, listed
 
 # A view narrower than this, once the aim tolerance is taken off, is of no use.
@@ -47,7 +47,7 @@ def read_cameras(
     catalogue: Catalogue | None,
     projection: Projection,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> tuple[list[tuple[Parts, Cameras]], Mounts]:
     """Give each layer with the cameras that it offers, as drawn, and what they stand on."""
     found = []
@@ -55,14 +55,14 @@ def read_cameras(
     cost = []
     every = layers.get("sites", [])
     for sites in every:
-        sites = drop_duplicates(sites, control)
-        value = partial(part_values, [sites], settings=settings, control=control, others=every)
+        sites = drop_duplicates(sites, log)
+        value = partial(part_values, [sites], settings=settings, log=log, others=every)
         found.append((sites, _candidates(sites, value, catalogue, projection, settings)))
         capacity.append(value(Settings.per_site))
         cost.append(value(Settings.site_cost))
     for given in layers["existing"]:
         existing, cameras = load_existing(
-            given, layers["existing"], not every, projection, settings, control
+            given, layers["existing"], not every, projection, settings, log
         )
         found.append((existing, cameras))
         capacity.append(np.ones(len(existing.shapes)))
@@ -90,18 +90,20 @@ def read_cameras(
     ], mounts
 
 
-def with_site_costs(settings: Settings, sites: list[Parts], control: Control) -> Settings:
+def with_site_costs(settings: Settings, sites: list[Parts], log: Log) -> Settings:
     """Use the costs in a layer that the sites command made, unless `site_cost` is set."""
     made = [parts.layer for parts in sites if {"kind", "site_cost"} <= set(parts.layer.table)]
     if Settings.site_cost in settings or not made or "feature_id" not in made[0].table:
         return settings
-    control.warn(f"{made[0].name}: the field site_cost is used as `site_cost`.")
+    log.warn(f"{made[0].name}: the field site_cost is used as `site_cost`.")
     return replace(settings, given={**settings.given, "site_cost": Field("site_cost", 0.0)})
 
 
-def with_ranges(cameras: Cameras, terms: Targets, settings: Settings, flat: bool) -> Cameras:
+def with_ranges(cameras: Cameras, targets: Targets, settings: Settings, flat: bool) -> Cameras:
     """Work out each camera's nearest and farthest range, and refuse one past the limit."""
-    cameras = fit_ranges(cameras, terms, settings.max_tilt, settings.constant(Settings.range), flat)
+    cameras = fit_ranges(
+        cameras, targets, settings.max_tilt, settings.constant(Settings.range), flat
+    )
     if len(cameras) and cameras.max_range.max() > limits.RANGE:
         raise InputError(
             f"That `quality` gives a range of {amount(cameras.max_range.max())} m, and the limit "
@@ -149,7 +151,7 @@ def _candidates(
         map_xy=on_map(sites, projection)[row],
         ground=np.zeros(len(row)),
         north=projection.north(xy)[row],
-        row=row,
+        site=row,
         existing=np.zeros(len(row), bool),
         model=kinds.model,
         cost=kinds.cost,
@@ -167,7 +169,7 @@ def _candidates(
     )
 
 
-def drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Cameras:
+def drop_blind(cameras: Cameras, settings: Settings, log: Log) -> Cameras:
     """Leave out candidates that can see nothing anywhere. Existing cameras are only reported."""
     faults = {
         "`aim_tolerance` takes up the whole field of view": (
@@ -184,8 +186,6 @@ def drop_blind(cameras: Cameras, settings: Settings, control: Control) -> Camera
         if blind.any():
             models = sorted({name for name in cameras.model[blind] if name})
             which = f" ({listed(models)})" if models else ""
-            control.warn(
-                f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}."
-            )
+            log.warn(f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}.")
             kept &= ~blind | cameras.existing | (cameras.previous >= 0)
     return cameras.take(kept)

@@ -17,7 +17,7 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.quantities import is_empty
 from gis_fullview.settings.setting import Setting
 from gis_fullview.support.arrays import Array, Rows
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 _HEADERS = {
@@ -67,9 +67,9 @@ class Catalogue(Rows):
     range: Array
 
 
-def read_catalogue(layer: Layer, control: Control) -> Catalogue:
+def read_catalogue(layer: Layer, log: Log) -> Catalogue:
     """Read and check a catalogue. A zoom lens gives a model for each of several settings."""
-    columns = _columns(layer, control)
+    columns = _columns(layer, log)
     totals = (
         layer.table[columns["model"]]
         .fillna("")
@@ -79,9 +79,7 @@ def read_catalogue(layer: Layer, control: Control) -> Catalogue:
         .to_numpy()
     )
     if totals.any():
-        control.warn(
-            f"{layer.name}: left out a total ({layer.rows(totals)}).", left_out=totals.sum()
-        )
+        log.warn(f"{layer.name}: left out a total ({layer.rows(totals)}).", left_out=totals.sum())
         layer = layer.take(~totals)
     if not len(layer):
         raise InputError(f"{layer.name} lists no camera models.")
@@ -113,7 +111,7 @@ def read_catalogue(layer: Layer, control: Control) -> Catalogue:
                 f"{layer.name}{field}, {layer.rows(np.array([row]))}: {error}."
             ) from None
         if lens.estimated:
-            control.warn(
+            log.warn(
                 f"{layer.name}: fields of view are estimated from focal lengths and sensors. The "
                 "angles in a data sheet are more exact."
             )
@@ -148,7 +146,7 @@ def _meaning(header: str) -> str:
     return f"{axis}fov" if key == "fov" and axis in ("v", "d") else key
 
 
-def _columns(layer: Layer, control: Control) -> dict[str, str]:
+def _columns(layer: Layer, log: Log) -> dict[str, str]:
     columns = {}
     for key in dict.fromkeys(filter(None, map(_meaning, layer.table.columns))):
         found = [column for column in layer.table.columns if _meaning(column) == key]
@@ -161,7 +159,7 @@ def _columns(layer: Layer, control: Control) -> dict[str, str]:
         if not columns.keys() & {key, *_STAND_INS.get(key, ())}:
             raise InputError(f"{layer.name} has no column '{key}'. Rename one. {layer.fields()}")
     if unused := [column for column in layer.table.columns if column not in columns.values()]:
-        control.warn(
+        log.warn(
             f"{layer.name}: {listed(unused)} not used. A catalogue's columns are "
             f"{listed(_HEADERS, 12)}."
         )

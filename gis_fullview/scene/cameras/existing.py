@@ -22,7 +22,7 @@ from gis_fullview.settings.data_sheets import axis_of
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 # For each column of our own cameras layer: the setting that overrides it, and the one behind it.
@@ -56,23 +56,23 @@ def load_existing(
     alone: bool,
     projection: Projection,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> tuple[Parts, Cameras]:
     """Read a camera for each point and direction of one of `every` layer of them.
 
     `alone` says that there are no sites. The points are given back, with one for each camera.
     """
-    existing, azimuth, width = _directed(existing, every, settings, control)
-    read = _read(existing, every, {"azimuth": azimuth, "fov": width}, alone, settings, control)
+    existing, azimuth, width = _directed(existing, every, settings, log)
+    read = _read(existing, every, {"azimuth": azimuth, "fov": width}, alone, settings, log)
     if (read["tilt"] < 0).any() and not (read["tilt"] > 0).any():
-        control.warn(
+        log.warn(
             f"{existing.layer.name}: every tilt is negative or 0. Tilt is in degrees below the "
             "horizontal, so those cameras point up. If negative means down there, change the sign."
         )
-    return existing, _cameras(existing, read, projection, settings, control)
+    return existing, _cameras(existing, read, projection, settings, log)
 
 
-def _column(layer: Layer, column: str, control: Control) -> str | None:
+def _column(layer: Layer, column: str, log: Log) -> str | None:
     """Find the field for a property, under our own name or else under a usual one."""
     if found := layer.find(column):
         return found
@@ -85,9 +85,9 @@ def _column(layer: Layer, column: str, control: Control) -> str | None:
             else:
                 numbers(layer, other, RULES[column].kind, RULES[column])
         except InputError as error:
-            control.warn(f"'{other}' is not read as the cameras' {column}. {error}")
+            log.warn(f"'{other}' is not read as the cameras' {column}. {error}")
             return None
-        control.warn(f"{layer.name}: the field '{other}' is read as the cameras' {column}.")
+        log.warn(f"{layer.name}: the field '{other}' is read as the cameras' {column}.")
         return other
     return None
 
@@ -107,7 +107,7 @@ def _directions(layer: Layer, column: str) -> list[list[tuple[float, float]]]:
 
 
 def _directed(
-    existing: Parts, every: list[Parts], settings: Settings, control: Control
+    existing: Parts, every: list[Parts], settings: Settings, log: Log
 ) -> tuple[Parts, Array, Array]:
     """Repeat each point for each of its directions, and give those and the widths of any ranges."""
     layer = existing.layer
@@ -116,10 +116,8 @@ def _directed(
     if isinstance(value, Field):
         columns = [link.column for link in fields.resolve(layer, value)]
         if not any(fields.resolve(parts.layer, value) for parts in every):
-            part_values(
-                [existing], Settings.existing_azimuth, settings, control
-            )  # which refuses it
-    elif value is None and (column := _column(layer, "azimuth", control)):
+            part_values([existing], Settings.existing_azimuth, settings, log)  # which refuses it
+    elif value is None and (column := _column(layer, "azimuth", log)):
         columns = [column]
     found: list[list[tuple[float, float]]] = [[] for _ in range(len(layer))]
     for column in columns:
@@ -138,7 +136,7 @@ def _read(
     known: dict[str, Array],
     alone: bool,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> dict[str, Array]:
     """Read each property that is not `known` from its setting, its column or the general setting.
 
@@ -152,15 +150,15 @@ def _read(
         if column == "azimuth":
             pass
         elif override and override in settings:
-            found = part_values([existing], override, settings, control, others=every)
-        elif field := _column(layer, column, control):
+            found = part_values([existing], override, settings, log, others=every)
+        elif field := _column(layer, column, log):
             found = numbers(layer, field, rule.kind, rule)[existing.row]
         found = np.where(np.isnan(known.get(column, np.nan)), found, known.get(column, np.nan))
         lacking = np.isnan(found)
         value = settings.given.get(general.name) if general else None
         if general and isinstance(value, Field) and (alone or fields.resolve(layer, value)):
             found = np.where(
-                lacking, part_values([existing], general, settings, control, others=every), found
+                lacking, part_values([existing], general, settings, log, others=every), found
             )
         # The default range waits for `fit_ranges`, where a quality may give a better one.
         elif general and (value is not None or column != "max_range"):
@@ -171,12 +169,12 @@ def _read(
         )
         guessed = column == "fov" or (column == "max_range" and Settings.quality not in settings)
         if general and override and lacking.any() and guessed and not stated:
-            control.warn(
+            log.warn(
                 f"{layer.name}: no {column} for {counted(lacking.sum(), 'camera')}, so "
                 f"{amount(settings.constant(general))} is assumed. `{override.name}` sets another."
             )
         elif general and stated and not lacking.any() and value != Field(column):
-            control.warn(
+            log.warn(
                 f"{layer.name}: `{general.name}` does not apply to these cameras, which have their "
                 f"own {column}."
             )
@@ -192,7 +190,7 @@ def _read(
     }
     for text, rows in doubts.items():
         if rows.any():
-            control.warn(f"{layer.name}: {text.format(counted(rows.sum(), 'camera'))}.")
+            log.warn(f"{layer.name}: {text.format(counted(rows.sum(), 'camera'))}.")
     return read
 
 
@@ -201,7 +199,7 @@ def _cameras(
     read: dict[str, Array],
     projection: Projection,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> Cameras:
     layer = existing.layer
     count = len(existing.shapes)
@@ -210,7 +208,7 @@ def _cameras(
         fate = "The solver aims those that it can use" if settings.reaim else (
             "They count as seeing nothing. Set `existing_azimuth` to the field that has it"
         )  # fmt: skip
-        control.warn(
+        log.warn(
             f"{layer.name}: no direction for {counted(undirected.sum(), 'camera')} "
             f"({layer.rows(existing.row[undirected])}). {fate}."
         )
@@ -232,7 +230,7 @@ def _cameras(
         ground=np.zeros(count),
         privacy_range=np.full(count, np.nan),
         north=projection.north(xy),
-        row=np.arange(count),
+        site=np.arange(count),
         existing=np.ones(count, bool),
         model=model,
         cost=np.zeros(count),

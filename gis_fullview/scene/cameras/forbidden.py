@@ -7,14 +7,14 @@ from scipy.spatial import cKDTree
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.scene.cameras.mounting import SAME_SITE
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 # A point forbids the nearest site within this many metres.
 REACH = 1.1
 
 
-def without_forbidden(cameras: Cameras, layers: list[Parts], control: Control) -> Cameras:
+def without_forbidden(cameras: Cameras, layers: list[Parts], log: Log) -> Cameras:
     """Leave out the new cameras in forbidden places, but for those that are locked."""
     new = np.flatnonzero(~cameras.existing)
     if not layers or not len(new):
@@ -32,10 +32,10 @@ def without_forbidden(cameras: Cameras, layers: list[Parts], control: Control) -
         for near in index.query_ball_point(points[hit], distance[hit] + SAME_SITE):
             barred[new[near]] = True
         if not hit.all() and not parts.layer.stored:
-            control.warn(
+            log.warn(
                 f"{parts.layer.name}: there is no site within {amount(REACH)} m of "
                 f"{parts.layer.rows(parts.row[is_point][~hit])}, so nothing is forbidden there."
             )
     if (stays := barred & cameras.locked).any():
-        control.warn(f"Kept {counted(stays.sum(), 'locked camera')} in a forbidden place.")
+        log.warn(f"Kept {counted(stays.sum(), 'locked camera')} in a forbidden place.")
     return cameras.take(~barred | cameras.locked)

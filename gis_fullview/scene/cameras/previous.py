@@ -25,7 +25,7 @@ from gis_fullview.scene.cameras.mounting import SAME_SITE
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Setting
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
 
 # The columns that a plan's cameras have of their own. The rest were carried from the sites.
@@ -105,7 +105,7 @@ def read_previous(parts: Parts, history: History, projection: Projection) -> Pre
         map_xy=on_map(parts, projection),
         ground=np.zeros(count),
         north=projection.north(xy),
-        row=np.arange(count),
+        site=np.arange(count),
         existing=existing,
         model=text("model"),
         privacy_range=np.full(count, np.nan),
@@ -137,7 +137,7 @@ def adopt(
     mounts: Mounts,
     catalogue: Catalogue | None,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> tuple[Previous, Cameras, Mounts]:
     """Put the stored cameras among the others, each on its site or on a site of its own.
 
@@ -148,8 +148,8 @@ def adopt(
     history = previous.history
     site = _site_cameras(old, offered)
     own = (site < 0) | old.existing
-    row = np.where(own, len(mounts.ids) + np.cumsum(own) - 1, np.r_[offered.row, 0][site])
-    old = _filled(replace(old, row=row), offered, site, catalogue, settings, control)
+    row = np.where(own, len(mounts.ids) + np.cumsum(own) - 1, np.r_[offered.site, 0][site])
+    old = _filled(replace(old, site=row), offered, site, catalogue, settings, log)
 
     site_cost = np.nan_to_num(previous.site_cost, nan=settings.constant(Settings.site_cost))
     held = np.bincount(row[old.locked | history.audit], minlength=len(mounts.ids) + own.sum())
@@ -182,7 +182,7 @@ def adopt(
             f"Camera {previous.ids[aimless][0]} is locked, but has no azimuth. Give it one."
         )
     cameras = Cameras.join([old.take(~gone & ~stale), offered, twins])
-    return previous, cameras.take(np.argsort(cameras.row, kind="stable")), mounts
+    return previous, cameras.take(np.argsort(cameras.site, kind="stable")), mounts
 
 
 def _site_cameras(old: Cameras, offered: Cameras) -> Array:
@@ -202,7 +202,7 @@ def _filled(
     site: Array,
     catalogue: Catalogue | None,
     settings: Settings,
-    control: Control,
+    log: Log,
 ) -> Cameras:
     """Fill the new cameras' empty columns from their model, their site, or the settings."""
     values = {field.name: getattr(old, field.name).copy() for field in fields(old)}
@@ -214,7 +214,7 @@ def _filled(
     if catalogue:
         if (bare := new & pd.isna(old.model) & np.isnan(old.fov)).any():
             values["model"][bare] = catalogue.model[0]
-            control.warn(
+            log.warn(
                 f"No model is named for {counted(bare.sum(), 'camera')}, taken as "
                 f"{catalogue.model[0]}."
             )

@@ -9,19 +9,19 @@ from scipy.spatial import cKDTree
 from gis_fullview.geometry.obstacles import SNAP, Obstacles
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 SAME_PLACE = 0.01  # metres
 
 
 def snap_outside(
-    parts: Parts, z: Array, obstacles: Obstacles, noun: str, control: Control
+    parts: Parts, z: Array, obstacles: Obstacles, noun: str, log: Log
 ) -> tuple[Parts, Array]:
     """Move points just inside a building to its wall, drop deeper ones, and mark those kept."""
     xy, moved, deep = obstacles.move_out(shapely.get_coordinates(parts.shapes), z)
     if moved.any():
-        control.warn(
+        log.warn(
             f"{parts.layer.name}: moved {counted(moved.sum(), noun)} from just inside a building "
             f"out to its wall ({parts.layer.rows(parts.row[moved])}).",
             moved=moved.sum(),
@@ -31,13 +31,13 @@ def snap_outside(
             shapes=np.where(moved, shapely.points(xy), parts.shapes),
             drawn=np.where(moved[:, None], np.nan, parts.drawn),
         )
-    return parts.drop(deep, noun, f"more than {amount(SNAP)} m inside a building", control), ~deep
+    return parts.drop(deep, noun, f"more than {amount(SNAP)} m inside a building", log), ~deep
 
 
-def drop_duplicates(parts: Parts, control: Control) -> Parts:
+def drop_duplicates(parts: Parts, log: Log) -> Parts:
     """Keep the first of the sites that are in one place."""
     repeated = near_duplicates(shapely.get_coordinates(parts.shapes), SAME_PLACE)
-    return parts.drop(repeated, "duplicate site", "in the same place as an earlier one", control)
+    return parts.drop(repeated, "duplicate site", "in the same place as an earlier one", log)
 
 
 def near_duplicates(xy: Array, distance: float) -> Array:

@@ -47,8 +47,7 @@ def load_elevation(
 ) -> Elevation:
     """Read the rasters around the targets and the cameras that can reach them."""
     settings = reader.settings
-    control = reader.control
-    control.step(1, "Reading rasters")
+    log = reader.log
     needs = gaps.Needs.of(layers["targets"], offered, obstacles, projection)
     box = needs.box(with_privacy=bool(layers["privacy_zones"]))
     windows = {
@@ -56,12 +55,12 @@ def load_elevation(
     }
     kept = [np.ones(len(cameras), bool) for _, cameras in offered]
     for role, window in windows.items():
-        on_raster = needs.check_extent(window, role, all_shapes(layers["privacy_zones"]), control)
+        on_raster = needs.check_extent(window, role, all_shapes(layers["privacy_zones"]), log)
         kept = [one & other for one, other in zip(kept, on_raster, strict=True)]
 
     terrain = Terrain(crown_base=settings.constant(Settings.crown_base))
     if ground := windows.get("terrain"):
-        values = needs.fill_holes(ground, "terrain", control)
+        values = needs.fill_holes(ground, "terrain", log)
         datum = float(values.min())
         raster = (
             georeference(values - datum, box, ground.cells)
@@ -69,22 +68,22 @@ def load_elevation(
             else NO_RASTER
         )
         terrain = replace(terrain, ground=raster, datum=datum)
-        surface_model.warn_if_not_bare(ground.name, terrain, needs, control)
+        surface_model.warn_if_not_bare(ground.name, terrain, needs, log)
 
     leaves = windows.get("canopy")
     heights = None
     if leaves:
         heights = _canopy_heights(leaves, needs, reader)
     if surface := windows.get("surface"):
-        filled = replace(surface, values=needs.fill_holes(surface, "surface", control))
-        obstacles = surface_model.with_heights(obstacles, filled, box, terrain, control)
+        filled = replace(surface, values=needs.fill_holes(surface, "surface", log))
+        obstacles = surface_model.with_heights(obstacles, filled, box, terrain, log)
         if not leaves:
             leaves = surface
             heights = surface_model.vegetation(filled, terrain, obstacles)
     outline = np.empty(0, object)
     if leaves and heights is not None:
         if Settings.crown_base not in settings:
-            control.warn(
+            log.warn(
                 f"The canopy is assumed to begin at `crown_base` {amount(terrain.crown_base)} m."
             )
         terrain = replace(terrain, canopy=georeference(heights, box, leaves.cells))
@@ -109,17 +108,17 @@ def _read(source: Source, role: str, box: Array, reader: Reader, projection: Pro
         reader.used.add("crs")
     horizontal = window.crs.axis_info[0].unit_name
     if unit == "auto" and not window.unit and "foot" in horizontal.lower():
-        reader.control.warn(
+        reader.log.warn(
             f"{window.name} is mapped in feet, and does not state the unit of its heights. They "
             "are read as metres. If they are feet, set `terrain_unit` to ft or us-ft."
         )
     elif role != "canopy" and unit != "auto" and window.unit not in ("", unit):
-        reader.control.warn(
+        reader.log.warn(
             f"{window.name} states its heights in {window.unit}, but `terrain_unit` makes them "
             f"{unit}."
         )
     elif role == "canopy" and unit not in ("auto", "m") and not window.unit:
-        reader.control.warn(
+        reader.log.warn(
             f"{window.name} states no unit, so `terrain_unit` makes its heights feet too."
         )
     return window
@@ -135,7 +134,7 @@ def _canopy_heights(window: Window, needs: gaps.Needs, reader: Reader) -> Array:
             "`terrain_unit`. A picture, such as a hillshade, cannot be used."
         )
     if window.nodata != 0 and (place := needs.first_needed(window, np.isnan(window.values))):
-        reader.control.warn(
+        reader.log.warn(
             f"{window.name} has cells with no data, as {place}. They are taken to have no trees."
         )
     return heights

@@ -19,7 +19,7 @@ from gis_fullview.reading.formats.raster import Window
 from gis_fullview.reading.loading import all_shapes
 from gis_fullview.scene.surroundings import Outlines
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted, side
 
 # A hole is small if all of it is within this many metres of data, or in the next cell.
@@ -77,9 +77,7 @@ class Needs:
         corners = np.concatenate([targets, cameras.xy - reach, cameras.xy + reach])
         return np.r_[corners.min(axis=0) - 2, corners.max(axis=0) + 2]
 
-    def check_extent(
-        self, window: Window, role: str, zones: Array, control: Control
-    ) -> list[Array]:
+    def check_extent(self, window: Window, role: str, zones: Array, log: Log) -> list[Array]:
         """Refuse targets and existing cameras that are off a raster. Mark the sites to keep."""
         remedy = f"Give a `{role}` that reaches further, such as a VRT of the neighbouring tiles"
         for parts in self.targets:
@@ -94,14 +92,14 @@ class Needs:
         for (parts, cameras), near in zip(self.cameras, self.in_reach, strict=True):
             kept.append(~near | window.holds(cameras.xy))
             if (off := ~kept[-1]).any():
-                rows = np.unique(cameras.row[off])
+                rows = np.unique(cameras.site[off])
                 problem = (
                     f"{window.name} stops short of {parts.layer.name}, "
                     f"{parts.layer.rows(parts.row[rows])}, {self._beyond(window, cameras.xy[off])}."
                 )
                 if (cameras.existing | (cameras.previous >= 0)).any() or not kept[-1].any():
                     raise InputError(f"{problem} {remedy}.")
-                control.warn(
+                log.warn(
                     f"{problem} Left out {counted(len(rows), 'site')}. {remedy}.",
                     left_out=len(rows),
                 )
@@ -112,13 +110,13 @@ class Needs:
             if (
                 off := ~window.holds(xy) & shapely.contains_xy(shapely.box(*self.box(True)), *xy.T)
             ).any():
-                control.warn(
+                log.warn(
                     f"{window.name} stops short of privacy zones {self._beyond(window, xy[off])}. "
                     f"The heights at its edge are taken to go on. {remedy}."
                 )
         return kept
 
-    def fill_holes(self, window: Window, role: str, control: Control) -> Array:
+    def fill_holes(self, window: Window, role: str, log: Log) -> Array:
         """Interpolate across the holes, and refuse a large one that sight lines could cross."""
         missing = np.isnan(window.values)
         if not missing.any():
@@ -134,7 +132,7 @@ class Needs:
                 f"to fill safely. Give a complete `{role}`, or fill it with GDAL's Fill NoData."
             )
         if place := self.first_needed(window, missing):
-            control.warn(
+            log.warn(
                 f"{window.name} has small holes, as {place}. They were filled from around them."
             )
         filled = window.values[tuple(nearest)].astype(np.float32)

@@ -18,7 +18,7 @@ from gis_fullview.reading.formats.raster import Window
 from gis_fullview.scene.rasters.gaps import Needs
 from gis_fullview.scene.surroundings import Outlines
 from gis_fullview.support.arrays import Array, runs
-from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 # A roof's height is this quantile of the surface over it, which passes over chimneys.
@@ -31,7 +31,7 @@ _MOST_DRAWN_CELLS = 1_000_000
 
 
 def with_heights(
-    obstacles: Outlines, surface: Window, box: Array, terrain: Terrain, control: Control
+    obstacles: Outlines, surface: Window, box: Array, terrain: Terrain, log: Log
 ) -> Outlines:
     """Give the buildings of unknown height the height of the surface over them."""
     raster = georeference(surface.values - terrain.datum, box, surface.cells)
@@ -49,7 +49,7 @@ def with_heights(
     roof = z[np.lexsort((z, samples.shape))][rank[known]] - lowest_ground(shapes[known], terrain)
     low = roof < np.fmax(obstacles.base[rows[known]], _LOWEST_BUILDING)
     if low.any():
-        control.warn(
+        log.warn(
             f"{surface.name} shows no roof for {counted(low.sum(), 'building')}, taken as "
             "infinitely tall. `obstacle_height` gives heights."
         )
@@ -93,7 +93,7 @@ def outline(window: Window, leafy: Array) -> Array:
     )
 
 
-def warn_if_not_bare(name: str, terrain: Terrain, needs: Needs, control: Control) -> None:
+def warn_if_not_bare(name: str, terrain: Terrain, needs: Needs, log: Log) -> None:
     """Warn of a terrain model that rises where the buildings stand, or that is full of cliffs."""
     if terrain.flat:
         return
@@ -117,7 +117,7 @@ def warn_if_not_bare(name: str, terrain: Terrain, needs: Needs, control: Control
         sign = f"{cliffs:.0%} of it is as steep as a wall"
     else:
         return
-    control.warn(
+    log.warn(
         f"{name} looks like a surface model, with roofs and trees in it: {sign}. `terrain` must be "
         "the bare ground. Give this one as `surface`."
     )

@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gis_fullview.solvers.bounds.lagrangian import Groups, Lagrangian
+from gis_fullview.support.arcs import ARCS_AT_ONCE
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.batches import batches
 from gis_fullview.support.compiled import kernel
 from gis_fullview.support.control import Control
 
@@ -46,12 +48,12 @@ class _Work(NamedTuple):
     use: Array  # of each cap
 
 
-def relax(relaxation: Lagrangian, work: float, control: Control) -> float:
+def settle_prices(relaxation: Lagrangian, work: float, control: Control) -> float:
     """Price the elements and then the arcs, within so much work and the time. Gives the bound."""
     arcs = relaxation.instance.arcs
     steps = int(np.clip(work / (len(arcs) / 2 + 3 * len(arcs.owner) + 5_000), *_STEPS))
     began = control.elapsed
-    price_elements(relaxation, steps, control.part(0, 0, 0.8 * control.remaining))
+    price_elements(relaxation, steps, control.within(0.8 * control.remaining))
     if len(arcs) <= _MOST_ARCS and control.remaining > (control.elapsed - began) / 4:
         steps = int(min(work / relaxation.step_work, _STEPS[1]))
         relaxation.improve(steps if steps >= 30 else 0, control, _ARC_STEP)
@@ -64,21 +66,22 @@ def price_elements(relaxation: Lagrangian, steps: int, control: Control) -> None
     arcs = relaxation.instance.arcs
     elements = len(arcs.owner)
     logits = len(arcs.owner) + len(arcs.sizes)
+    parts = batches(len(arcs), ARCS_AT_ONCE)
     work = _Work(
-        np.concatenate([np.array(arcs.pieces(rows), np.int32).T.copy() for rows in arcs.batches()]),
-        arcs.offsets.astype(np.int64),
-        instance.weight.astype(float),
-        arcs.demand.astype(float),
-        np.zeros(logits),
-        np.zeros(logits),
-        np.full(logits, 0.01),
-        np.zeros(elements),
-        np.zeros(elements + 1),
-        np.zeros(elements + 1),
-        np.zeros(len(instance) + 1),
-        np.zeros(len(instance.capacity), np.int64),
-        np.zeros(len(instance), np.int64),
-        np.zeros(2),
+        pieces=np.concatenate([np.array(arcs.pieces(rows), np.int32).T.copy() for rows in parts]),
+        offsets=arcs.offsets.astype(np.int64),
+        weight=instance.weight.astype(float),
+        demand=arcs.demand.astype(float),
+        logit=np.zeros(logits),
+        momentum=np.zeros(logits),
+        spread=np.full(logits, 0.01),
+        price=np.zeros(elements),
+        before=np.zeros(elements + 1),
+        depth=np.zeros(elements + 1),
+        net=np.zeros(len(instance) + 1),
+        asleep=np.zeros(len(instance.capacity), np.int64),
+        picked=np.zeros(len(instance), np.int64),
+        use=np.zeros(2),
     )
     sizes = np.column_stack([instance.counted, instance.cost]).astype(float)
     capped = np.isfinite(relaxation.caps)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gis_fullview.solvers.bounds import regions
-from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
@@ -43,17 +43,15 @@ class Prover:
         bound = np.inf
         if self.exact and self.entries <= SMALL * (3 if _has_spare_time(control) else 1):
             nodes = None if control.timed else NODES
-            stage = control.part(0, 0, 0.9 * control.remaining)
+            stage = control.within(0.9 * control.remaining)
             chosen, bound = solve_exactly(instance, stage, start, self.seed, nodes)
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound
         relaxation = self._relaxation = Lagrangian(instance.softened)
-        bound = min(bound, relax(relaxation, work, control.part(0, 0, control.remaining / 2)))
+        bound = min(bound, settle_prices(relaxation, work, control.within(control.remaining / 2)))
         self.settled = relaxation
         if self.exact and _has_spare_time(control) and self.entries < _REGIONAL:
-            bound = min(
-                bound, regions.tighten(relaxation, control.part(0, 0, control.remaining / 2))
-            )
+            bound = min(bound, regions.tighten(relaxation, control.within(control.remaining / 2)))
         return chosen, bound
 
 

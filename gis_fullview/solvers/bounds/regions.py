@@ -12,9 +12,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
-from gis_fullview.solvers.instance import Instance, renumber
+from gis_fullview.solvers.instance import Instance
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.solvers.presolve import renumber
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -44,9 +45,9 @@ def tighten(relaxation: Lagrangian, control: Control) -> float:
                 continue
             if last_round:
                 seconds = max(control.remaining / (len(waiting) - position), 4 * _FIRST_SECONDS)
-            stage = control.part(0, 0, seconds)
-            outcome = highs.solve(model, stage, bound_only=True)
-            saved = max(profit[i] - max(outcome.bound, 0) - 1e-6 * instance.weight.max(), 0)
+            stage = control.within(seconds)
+            result = highs.solve(model, stage, bound_only=True)
+            saved = max(profit[i] - max(result.bound, 0) - 1e-6 * instance.weight.max(), 0)
             bound = bound - saved
             profit[i] = profit[i] - saved
             relaxation.bound = min(relaxation.bound, bound)
@@ -91,21 +92,23 @@ def _model(relaxation: Lagrangian, targets: Array, groups: Array) -> Model | Non
     arcs = instance.arcs.take(rows)
     low, high = renumber(options, len(instance), instance.low[rows], instance.high[rows])
     region = Instance(
-        Arcs(
+        arcs=Arcs(
             arcs.sizes[inside],
             (np.cumsum(inside) - 1)[arcs.target],
             arcs.first,
             arcs.span,
             arcs.demand[inside[arcs.owner]],
         ),
-        instance.weight[inside],
-        low,
-        high,
-        np.searchsorted(groups, instance.group[options]),
-        instance.cost[options],
-        instance.counted[options],
-        instance.capacity[groups],
-        instance.group_cost[groups],
+        low=low,
+        high=high,
+        weight=instance.weight[inside],
+        penalty=instance.penalty[inside],
+        group=np.searchsorted(groups, instance.group[options]),
+        cost=instance.cost[options],
+        counted=instance.counted[options],
+        keep=instance.keep[options],
+        capacity=instance.capacity[groups],
+        group_cost=instance.group_cost[groups],
     )
     if entries(region) > _LARGEST:
         return None

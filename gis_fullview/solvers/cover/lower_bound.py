@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from gis_fullview.solvers.bounds.lagrangian import best_options, groups_of, subgradient_step
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import Instance
-from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.support.control import Control
 
 _FIRST_STEP = 0.3

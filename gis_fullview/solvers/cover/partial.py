@@ -6,21 +6,23 @@ small.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from gis_fullview.errors import Cancelled, InputError
-from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, SMALL, TINY
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.cover.whole import cover_whole, is_whole
-from gis_fullview.solvers.dispatch import solve
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
+from gis_fullview.solvers.maximum import maximise
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
-from gis_fullview.solvers.milp.model import Goal, entries
+from gis_fullview.solvers.milp.model import entries
 from gis_fullview.solvers.portfolio import Portfolio, Task
+from gis_fullview.solvers.selection import Selection
 from gis_fullview.solvers.trimming import drop_surplus, fit_caps
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -30,37 +32,27 @@ _BOUND_WORK = 1e8
 _LEAST_GREEDY_SECONDS = 5.0
 
 
-@dataclass(frozen=True)
-class Cover:
-    """A choice that reaches the goal. None that does so costs, or counts, less than `lower`."""
-
-    chosen: Array
-    lower: float
-    upper: float  # on the weight that the same cost or count could cover
-
-
-def solve_cover(
+def minimise(
     instance: Instance, goal: Goal, method: SolverSettings, control: Control, start: Array = NOTHING
-) -> Cover:
+) -> Selection:
     """Reach a goal within the problem's caps, for as little as possible, going on from `start`."""
     if method.solver == "paper":
         raise InputError("The paper leaves `cover` open, so `solver` paper has no method for it.")
     if reaches(instance.value(NOTHING), goal.weight) and instance.allows(NOTHING):
-        return Cover(NOTHING, 0, knapsack_bound(instance.capped(0, goal.by_cost)))
+        upper = knapsack_bound(instance.capped(0, goal.by_cost))
+        return Selection(
+            chosen=NOTHING, value=instance.value(NOTHING), upper_bound=upper, lower_bound=0
+        )
     exact = method.solver == "milp" or (method.solver == "auto" and entries(instance) <= SMALL)
     searches = method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY)
     whole = searches and is_whole(instance, goal)
     lower = 0.0
     # With no first cover there is no plan at all, so this may run past a very short time limit.
     seconds = max(control.remaining / 6, _LEAST_GREEDY_SECONDS)
-    best = greedy(
-        instance, replace(control, deadline=math.inf).part(0, 0, seconds), start, goal.weight
-    )
+    best = greedy(instance, replace(control, deadline=math.inf).within(seconds), start, goal.weight)
     if whole and not reaches(instance.value(best), goal.weight):
         brief = replace(method, effort=0.1 * method.effort, prove=False)
-        best, _ = cover_whole(
-            instance, goal, brief, control.part(0, 0, control.remaining / 8), best
-        )
+        best, _ = cover_whole(instance, goal, brief, control.within(control.remaining / 8), best)
     best = drop_surplus(instance, _reach(instance, goal, method, control, best), goal)
     stage = control.part(0.15, 0.8 if exact else 1, (0.3 if exact else 1) * control.remaining)
     if whole:
@@ -88,9 +80,10 @@ def solve_cover(
     if unproved and method.prove and method.solver != "greedy" and not (searches and lower):
         control.report(0.9, "Bounding")
         relaxation = Lagrangian(capped.softened)
-        upper = min(upper, relax(relaxation, _BOUND_WORK, control))
+        upper = min(upper, settle_prices(relaxation, _BOUND_WORK, control))
         lower = max(lower, _objective_bound(instance, goal, relaxation.line))
-    return Cover(best, min(goal.round_up(instance, lower), objective), upper)
+    lower = min(goal.round_up(instance, lower), objective)
+    return Selection(chosen=best, value=instance.value(best), upper_bound=upper, lower_bound=lower)
 
 
 def _reach(
@@ -99,15 +92,17 @@ def _reach(
     """Go on from a choice to one that reaches the goal, or say why there is none."""
     if reaches(instance.value(chosen), goal.weight):
         return chosen
-    found = solve(instance, method, control.part(0, 0.15, control.remaining / 3), chosen)
+    found = maximise(instance, method, control.part(0, 0.15, control.remaining / 3), chosen)
     if reaches(found.value, goal.weight):
         return found.chosen
     if control.cancel.is_set():
         raise Cancelled("Cancelled before any plan reached the share to cover.")
-    verdict = "cannot be reached" if not reaches(found.bound, goal.weight) else "was not reached"
+    verdict = (
+        "cannot be reached" if not reaches(found.upper_bound, goal.weight) else "was not reached"
+    )
     raise InputError(
         f"`cover` {verdict}: it takes a weight of {amount(goal.weight)}, the best plan found "
-        f"covers {amount(found.value)}, and none covers more than {amount(found.bound)}. A "
+        f"covers {amount(found.value)}, and none covers more than {amount(found.upper_bound)}. A "
         "site's camera cannot point every way at once. Lower `cover`, raise `per_site`, or lift "
         "any cap on `cameras` or `budget`."
     )
@@ -151,7 +146,7 @@ class _Descent(Portfolio):
         relaxation = Lagrangian(self.instance.softened)
 
         def bound() -> tuple[Array, float]:
-            upper = relax(relaxation, work, control.part(0, 0, control.remaining / 2))
+            upper = settle_prices(relaxation, work, control.within(control.remaining / 2))
             lower = _objective_bound(self.uncapped, self.goal, relaxation.line)
             self.lower = self.goal.round_up(self.uncapped, lower)
             return NOTHING, upper

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import COST_EPS, Instance
-from gis_fullview.solvers.milp.model import Goal
 from gis_fullview.solvers.search.generator import below
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import helper, kernel

@@ -11,9 +11,10 @@ from gis_fullview.solvers.configuration import FIXED_TASKS, SolverSettings
 from gis_fullview.solvers.cover import row_weighting
 from gis_fullview.solvers.cover.lower_bound import cover_bound
 from gis_fullview.solvers.cover.row_weighting import BEST, BEST_SIZE
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
-from gis_fullview.solvers.milp.model import Goal, entries, incidence
+from gis_fullview.solvers.milp.model import entries, incidence
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import Control
@@ -31,7 +32,7 @@ def is_whole(instance: Instance, goal: Goal) -> bool:
     """Tell whether a goal takes every target, in a problem that suits this method."""
     optional = instance.weight[instance.penalty == 0]
     return (
-        instance.keeps is None
+        not instance.keep.any()
         and not reaches(instance.total - optional.min(initial=np.inf), goal.weight)
         and entries(instance) <= _MOST_ENTRIES
     )
@@ -56,7 +57,7 @@ def cover_whole(
 
     def bound() -> float:
         steps = int(np.clip(2 * work / size, *_BOUND_STEPS))
-        stage = workers.part(0, 0, allowed / 3)
+        stage = workers.within(allowed / 3)
         return goal.round_up(instance, cover_bound(instance, rows, goal, steps, stage))
 
     def searching(state: row_weighting.State) -> Callable[[], None]:

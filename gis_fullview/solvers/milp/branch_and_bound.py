@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import Instance, reaches
 from gis_fullview.solvers.milp import highs
-from gis_fullview.solvers.milp.model import Goal, formulate
+from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount
@@ -22,16 +23,14 @@ def solve_exactly(
     """Give a choice no worse than `start`, and a bound on the model's objective."""
     model = formulate(instance, goal)
     valid = not goal or reaches(instance.value(start), goal.weight)
-    valid = (
-        valid and instance.allows(start) and not instance.penalty[~instance.covered(start)].any()
-    )
+    valid = valid and instance.allows(start) and instance.meets_required(start)
     values = model.values(instance, start) if valid else None
     allowed = control.remaining
 
-    def watch(outcome: highs.Outcome) -> None:
-        if outcome.values is not None and not goal:
-            value = float(model.objective @ outcome.values) + model.offset
-            bound = instance.tighten(outcome.bound)
+    def watch(result: highs.Result) -> None:
+        if result.values is not None and not goal:
+            value = float(model.objective @ result.values) + model.offset
+            bound = instance.tighten(result.bound)
             closed = value / bound if bound > 0 else 1.0
             done = 1 - control.remaining / allowed if control.timed else closed
             control.report(done, progress_message(value, bound))
@@ -39,20 +38,20 @@ def solve_exactly(
     if pulp_solver:
         from gis_fullview.solvers.milp import pulp_bridge
 
-        outcome = pulp_bridge.solve(model, pulp_solver, control)
+        result = pulp_bridge.solve(model, pulp_solver, control)
     else:
-        outcome = highs.solve(model, control, values, seed, nodes, watch=watch)
-    if outcome.values is None:
-        return start, outcome.bound
+        result = highs.solve(model, control, values, seed, nodes, watch=watch)
+    if result.values is None:
+        return start, result.bound
     # A solver's tolerances may let a cap slip, so its answer is checked, and scored afresh.
-    chosen = model.chosen(outcome.values)
+    chosen = model.chosen(result.values)
     if not instance.allows(chosen) or (goal and not reaches(instance.value(chosen), goal.weight)):
-        return start, outcome.bound
+        return start, result.bound
     no_better = (
         values is not None
         and model.objective @ model.values(instance, chosen) <= model.objective @ values
     )
-    return (start if no_better else chosen).astype(np.int64), outcome.bound
+    return (start if no_better else chosen).astype(np.int64), result.bound
 
 
 def progress_message(value: float, bound: float) -> str:

@@ -27,7 +27,7 @@ _NO_HEURISTICS = {
 
 
 @dataclass
-class Outcome:
+class Result:
     """The best variables found, if any, and a bound on the objective."""
 
     values: Array | None = None
@@ -85,8 +85,8 @@ def solve(
     seed: int = 0,
     nodes: int | None = None,
     bound_only: bool = False,
-    watch: Callable[[Outcome], None] = lambda _: None,
-) -> Outcome:
+    watch: Callable[[Result], None] = lambda _: None,
+) -> Result:
     """Solve a model from a start, to the end or for so many branch-and-bound nodes."""
     # HiGHS's tolerances are absolute, so the objective is brought near 1, keeping whole numbers.
     sizes = np.abs(model.objective[model.objective != 0])
@@ -101,14 +101,14 @@ def solve(
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
     if start is not None:
         highs.setSolution(len(columns), columns, start)
-    outcome = Outcome(start)
+    result = Result(start)
 
     def note(bound: float) -> None:
         if math.isfinite(bound):
-            outcome.bound = min(outcome.bound, bound * scale + model.offset)
+            result.bound = min(result.bound, bound * scale + model.offset)
 
     def on_solution(event: Any) -> None:
-        outcome.values = np.round(event.data_out.mip_solution)
+        result.values = np.round(event.data_out.mip_solution)
 
     def on_check(event: Any) -> None:
         note(event.data_out.mip_dual_bound)
@@ -116,13 +116,13 @@ def solve(
 
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_check)
-    if not run(highs, control, lambda: watch(outcome)):
-        return Outcome(outcome.values, outcome.bound)
+    if not run(highs, control, lambda: watch(result)):
+        return Result(result.values, result.bound)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return Outcome(None, -math.inf) if start is None else Outcome(start)
+        return Result(None, -math.inf) if start is None else Result(start)
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-        outcome.values = np.round(highs.getSolution().col_value)
-    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and outcome.values is not None:
-        return Outcome(outcome.values, float(model.objective @ outcome.values) + model.offset)
+        result.values = np.round(highs.getSolution().col_value)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and result.values is not None:
+        return Result(result.values, float(model.objective @ result.values) + model.offset)
     note(highs.getInfo().mip_dual_bound)
-    return outcome
+    return result

@@ -1,7 +1,9 @@
 """The model through PuLP: to a solver that the user names, or to a file."""
 
+import math
 import warnings
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 import pulp
 
 from gis_fullview.errors import InputError
-from gis_fullview.solvers.milp.highs import Outcome
+from gis_fullview.solvers.milp.highs import Result
 from gis_fullview.solvers.milp.model import Model
 from gis_fullview.support import atomic
 from gis_fullview.support.control import Control
@@ -18,11 +20,14 @@ from gis_fullview.support.wording import listed
 
 _NAME = "group_set_coverage"
 _SUFFIXES = (".lp", ".mps")
+_GLPK = ("PYGLPK", "GLPK_CMD")
+# PuLP cannot set these solvers' relative gap. Only GLPK's is known to be 0, so only it can prove.
+_TAKE_NO_GAP = (*_GLPK, "MOSEK", "CHOCO_CMD", "MIPCL_CMD")
 _SHORT_NAMES = {
     "CBC": ("COIN_CMD", "PULP_CBC_CMD"),
     "GUROBI": ("GUROBI", "GUROBI_CMD"),
     "CPLEX": ("CPLEX_PY", "CPLEX_CMD"),
-    "GLPK": ("PYGLPK", "GLPK_CMD"),
+    "GLPK": _GLPK,
     "SCIP": ("SCIP_PY", "SCIP_CMD"),
 }
 
@@ -40,25 +45,34 @@ def find_solver(name: str) -> str:
     )
 
 
-def solve(model: Model, name: str, control: Control) -> Outcome:
+def solve(model: Model, name: str, control: Control) -> Result:
     """Solve a model with a solver from `find_solver`. PuLP passes on no bound short of proof."""
     problem, variables = _problem(model)
-    limit = {"timeLimit": max(control.remaining, 0.1)} if control.timed else {}
+    options: dict[str, float] = {}
+    if name not in _TAKE_NO_GAP:
+        options["gapRel"] = 0
+    if control.timed:
+        options["timeLimit"] = max(control.remaining, 0.1)
+        if name in _GLPK:
+            # It takes whole seconds. Stopping early would pass for a proof, so this rounds up.
+            options["timeLimit"] = math.ceil(options["timeLimit"])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
-        solver = pulp.getSolver(name, msg=False, gapRel=0, **limit)
+        solver = pulp.getSolver(name, msg=False, **options)
     try:
         problem.solve(solver)
     except pulp.PulpSolverError as error:
         if control.cancel.is_set():
-            return Outcome()
+            return Result()
         raise InputError(f"`pulp_solver` {name} failed: {error}") from None
     # `status` also says "Optimal" after a time limit, which `sol_status` does not.
     if problem.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
-        return Outcome()
+        return Result()
     values = np.round([variable.varValue or 0 for variable in variables])
     proved = problem.sol_status == pulp.LpSolutionOptimal and not control.over()
-    return Outcome(values, float(model.objective @ values) + model.offset if proved else np.inf)
+    if not proved or (name in _TAKE_NO_GAP and name not in _GLPK):
+        return Result(values)
+    return Result(values, float(model.objective @ values) + model.offset)
 
 
 def check_model_path(path: PathLike, overwrite: bool, inputs: Collection[Path] = ()) -> Path:
@@ -75,11 +89,10 @@ def write(model: Model, path: PathLike) -> None:
     """Write a model as .lp, or as .mps, which minimises the negated objective."""
     target = check_model_path(path, overwrite=True)
     problem = _problem(model)[0]
-    with atomic.replacing(target) as draft:
-        if target.suffix.lower() == ".lp":
-            problem.writeLP(draft)
-        else:
-            problem.writeMPS(draft, mpsSense=pulp.LpMinimize)
+    if target.suffix.lower() == ".lp":
+        atomic.write(target, problem.writeLP)
+    else:
+        atomic.write(target, partial(problem.writeMPS, mpsSense=pulp.LpMinimize))
 
 
 def _problem(model: Model) -> tuple[pulp.LpProblem, list[Any]]:

@@ -5,9 +5,10 @@ import numpy as np
 from gis_fullview.errors import InputError
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.greedy import prune
-from gis_fullview.solvers.instance import NOTHING, Instance, RoundingReport, Selection
+from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.paper import rounding
 from gis_fullview.solvers.paper.frank_wolfe import relax, size_limit
+from gis_fullview.solvers.selection import RoundingReport, Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -58,7 +59,12 @@ def solve_paper(
         draws=len(values) - 1,
         mean_draw=float(np.mean(values[1:])),
     )
-    return Selection(prune(instance, best), max(values), max(bound, *values), details)
+    return Selection(
+        chosen=prune(instance, best),
+        value=max(values),
+        upper_bound=max(bound, *values),
+        rounding=details,
+    )
 
 
 class Rounding:

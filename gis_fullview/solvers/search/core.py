@@ -11,6 +11,7 @@ import numpy as np
 
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.presolve import presolve
 from gis_fullview.solvers.search.annealing import CoolingSchedule, Search
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -34,7 +35,7 @@ class Core:
     def __init__(self, whole: Instance, options: Array) -> None:
         self.whole = whole
         self.options = options
-        self.reduced = whole.reduce(options)
+        self.reduced = presolve(whole, options)
         self.search = Search(self.reduced.instance) if len(self.reduced.instance) else None
 
     @classmethod

@@ -7,10 +7,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from gis_fullview.settings import limits
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import COST_EPS, Instance, reaches
 from gis_fullview.solvers.milp import highs
-from gis_fullview.solvers.milp.model import Goal, Model, entries, formulate
+from gis_fullview.solvers.milp.model import Model, entries, formulate
+from gis_fullview.solvers.presolve import presolve
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -84,7 +86,7 @@ def merge(
     pool = np.union1d(pool, best)
     free = _neighbourhood(instance, pool, size, np.random.default_rng(seed))
     held = np.setdiff1d(best, free)
-    reduced = instance.reduce(free, held)
+    reduced = presolve(instance, free, held)
     part = reduced.instance
     if not len(part) or entries(part) > 4 * size:
         return best
@@ -101,12 +103,12 @@ def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Con
 
     With a goal, the result still reaches it for no more. Otherwise it covers no less.
     """
-    if instance.keeps is None or instance.keeps[chosen].sum() == instance.keeps.sum():
+    if instance.keep[chosen].sum() == instance.keep.sum():
         return chosen
     wanted = goal.weight if goal else instance.value(chosen)
     if goal:
         instance = instance.capped(goal.objective(instance, chosen), goal.by_cost)
-    reduced = instance.reduce(np.union1d(chosen, np.flatnonzero(instance.keep)))
+    reduced = presolve(instance, np.union1d(chosen, np.flatnonzero(instance.keep)))
     part = reduced.instance
     if not len(part) or entries(part) > limits.MODEL_ENTRIES:
         return chosen

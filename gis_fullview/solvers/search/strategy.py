@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gis_fullview.solvers.bounds.element_prices import relax
+from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
@@ -157,8 +157,20 @@ def compile_kernels() -> None:
     one = np.ones(1, np.int64)
     first = np.zeros(1, np.int64)
     arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
-    least = Instance(arcs, np.ones(1), first, one, first, np.zeros(1), one > 0, one, np.zeros(1))
+    least = Instance(
+        arcs=arcs,
+        low=first,
+        high=one,
+        weight=np.ones(1),
+        penalty=np.zeros(1),
+        group=first,
+        cost=np.zeros(1),
+        counted=one > 0,
+        keep=one < 0,
+        capacity=one,
+        group_cost=np.zeros(1),
+    )
     search = Search(least)
     search.run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
     anneal_neighbourhoods(search.layout, least, SCHEDULES[0], 1.0, first, 1, 1, [0], Control())
-    relax(Lagrangian(least), 1e6, Control())
+    settle_prices(Lagrangian(least), 1e6, Control())

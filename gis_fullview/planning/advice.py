@@ -1,0 +1,124 @@
+"""What a planner could change, to cover more."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from gis_fullview.geometry.angles import Ring
+from gis_fullview.geometry.points import SightLines
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.planning.reasons import Reason, Reasons
+from gis_fullview.scene.scene import Scene
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.solvers.instance import Instance
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.wording import amount, counted
+
+# A cause is worth advice if it costs more than this share of the weight.
+_NOTABLE = 0.02
+_CURES = {
+    Reason.INSIDE: "Check `targets` against `obstacles`",
+    Reason.PRIVACY: "Add `sites`, or use narrower lenses",
+    Reason.AIMED_ELSEWHERE: "Allow `reaim`, or add `sites`",
+    Reason.GROUND: "Raise `height`, or add `sites`",
+    Reason.TREE: "Mount the cameras beneath `crown_base`, or add `sites`",
+}
+_FOR_LACK_OF_SITES = (Reason.OUT_OF_RANGE, Reason.BLOCKED, Reason.OPEN_SIDE)
+
+
+def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reasons) -> str | None:
+    """Say what would raise the coverage: more cameras, or a cure for what is out of reach."""
+    weight = scene.targets.weight
+    if not weight[covered].any():
+        return None
+    notable = _NOTABLE * weight.sum()
+    said = []
+    if weight[coverable & ~covered].sum() > notable:
+        said.append(f"To cover more, raise `{_limiting_setting(scene.settings)}`.")
+    lost = np.bincount(reasons.kind[~coverable], weight[~coverable], len(Reason))
+    if lost.sum() > notable:
+        reason = Reason(int(lost.argmax()))
+        cure = _CURES.get(reason, "Add `sites`, or raise `range`")
+        if reason in _FOR_LACK_OF_SITES and scene.features.sampled:
+            cure = "Raise `range`, or make sites again with `areas` for new poles"
+        cause = reason.sentence(audit=False)
+        said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
+    return " ".join(said) or None
+
+
+def _limiting_setting(settings: Settings) -> str:
+    for setting in (Settings.cover, Settings.budget, Settings.cameras):
+        if setting in settings:
+            return setting.name
+    return "per_site"
+
+
+def when_nothing_is_coverable(scene: Scene, clear: SightLines, reasons: Reasons) -> str:
+    """Say what to change when all the sites together cover nothing."""
+    wanted = scene.targets.weight > 0
+    found = set(map(Reason, np.unique(reasons.kind[wanted])))
+    if found == {Reason.INSIDE}:
+        return "Every target is inside a building. Check `targets` and `obstacles`."
+    if not len(scene.cameras):
+        return "No site can take a camera. Check `sites` and `per_site`."
+    if Reason.PRIVACY in found:
+        return "The views would touch `privacy_zones`. Add `sites`, or use a narrower `fov`."
+    if Reason.AIMED_ELSEWHERE in found:
+        return "The existing cameras point elsewhere. Allow `reaim`, or add `sites`."
+    if found & {Reason.TREE, Reason.GROUND}:
+        return "Trees or the ground hide the targets. Try another `height`, or add `sites`."
+    if not wanted[clear.target].any():
+        return _when_nothing_is_seen(scene, wanted)
+    if Reason.NO_SPARE in found:
+        return (
+            "No target can survive a failure. Add `sites`, raise `per_site`, or lower `redundancy`."
+        )
+    if scene.settings.mode != "full":
+        return (
+            "No target has sites in the direction that it faces. Add `sites`, raise `range` or "
+            "`facing_angle`, or use `mode` point."
+        )
+    return _when_nothing_is_surrounded(scene, clear, wanted)
+
+
+def _when_nothing_is_seen(scene: Scene, wanted: Array) -> str:
+    distance, _ = cKDTree(scene.cameras.xy).query(scene.targets.xy[wanted])
+    if distance.min() > scene.cameras.max_range.max():
+        return (
+            f"The nearest site is {amount(round(distance.min(), 1))} m from a target, beyond any "
+            "camera. Raise `range`, lower `quality`, or add `sites`."
+        )
+    return (
+        "No site has a clear view of a target. Add `sites`, raise `range`, or check "
+        "`obstacles`, `min_range` and `max_tilt`."
+    )
+
+
+def _when_nothing_is_surrounded(scene: Scene, clear: SightLines, wanted: Array) -> str:
+    targets = scene.targets
+    gaps, _ = Ring.of(clear.target, clear.inward, len(targets)).widest(len(targets))
+    gap = gaps[wanted].min() - ANGLE_EPS
+    cure = f"widen `facing_angle` to {np.ceil(gap):.0f}°"
+    if scene.settings.rule == "lemma1" and gap <= targets.facing_angle.max():
+        cure = "use `rule` exact"
+    elif scene.settings.rule == "lemma1":
+        cure += " with `rule` exact"
+    return (
+        f"No target has sites all around it: the best has a gap of {gap:.0f}°. Add `sites`, "
+        f"raise `range`, {cure}, or use `mode` along, facing or point."
+    )
+
+
+def when_the_caps_allow_nothing(instance: Instance) -> str:
+    """Say what to change when some target could be covered, but the plan covers none."""
+    if not len(instance):
+        return "No camera could add anything."
+    fewest = int(instance.arcs.fewest.min())
+    needs = f"The easiest target needs at least {counted(fewest, 'camera')}."
+    if instance.counted.all() and instance.max_count < fewest:
+        return f"{needs} Raise `cameras`."
+    if np.isfinite(instance.max_cost):
+        # Under redundancy, a camera and its spare may share a site.
+        sites = fewest if instance.arcs.demands is None else -(-fewest // 2)
+        least = fewest * instance.cost.min() + sites * instance.group_cost.min()
+        return f"{needs} Those cost {amount(least)} or more. Raise `budget`."
+    return f"{needs} Raise `cameras` or `time_limit`, or use `solver` auto."
