@@ -76,7 +76,7 @@ def test_a_plan_in_format_1_opens(tmp_path):
         for name in ("target_lines", "target_areas", "walls", "privacy_zones")
     )
     assert old.targets["is_sample"].sum() == 2
-    assert old.targets["reason_code"].dropna().tolist() == ["open_side"]
+    assert old.targets["reason_code"].dropna().tolist() == ["out_of_range"]
     old.to_html(tmp_path / "old.html")
     old.to_file(tmp_path / "copy.gpkg")
     assert fv.read_plan(tmp_path / "copy.gpkg").summary == old.summary
