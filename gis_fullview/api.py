@@ -10,7 +10,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -105,6 +104,8 @@ def audit(
     obstacles: Sources = None,
     *,
     privacy_zones: Sources = None,
+    sites: Sources = None,
+    catalogue: Source | None = None,
     forbid: Sources = None,
     trees: Sources = None,
     terrain: PathLike | None = None,
@@ -271,15 +272,14 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
     from gis_fullview.revision.resume import Request, resume
 
     request = Request(sources, settings)
-    files: tuple[Path, ...] = ()
     if arguments["from_plan"] is not None:
         stored = _opened(arguments["from_plan"], whole=False)
         request = resume(stored, sources, arguments["settings"], audit=name == "audit")
-        files = stored._inputs
+        request = replace(request, files=stored._inputs)
         control = control.limited(request.settings.time_limit)
     if name == "audit":
-        return pipeline.run_audit(request, control, files)
-    return pipeline.run_plan(request, control, files)
+        return pipeline.run_audit(request, control)
+    return pipeline.run_plan(request, control)
 
 
 def _start(name: str, arguments: Mapping[str, Any]) -> tuple[dict[str, Sources], Settings, Control]:

@@ -12,6 +12,7 @@ from gis_fullview.generate.osm_scene import make_layers
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
 from gis_fullview.outputs.summary import summarise
+from gis_fullview.planning.breaches import required_share
 from gis_fullview.planning.budget_curve import trace_curve
 from gis_fullview.planning.optimise import audit, optimise
 from gis_fullview.planning.outcome import Outcome
@@ -21,8 +22,9 @@ from gis_fullview.results import Comparison, Curve, Plan, Project
 from gis_fullview.revision.audit_terms import warn_of_other_terms
 from gis_fullview.revision.comparison import compare
 from gis_fullview.revision.resume import ONE_RUN, Request
+from gis_fullview.scene.cameras.choices import record_of
 from gis_fullview.scene.scene import load_scene
-from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text
 from gis_fullview.solvers.configuration import SolverSettings
@@ -37,22 +39,27 @@ _LATE_SHARE = 0.1
 _LATE_SECONDS = 2
 
 
-def run_plan(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
-    """Choose and aim cameras. `files` are further inputs, which the plan must never replace."""
+def run_plan(request: Request, control: Control) -> Plan:
+    """Choose and aim cameras."""
     if not as_list(request.sources.get("sites")) and not request.settings.reaim:
         raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
     method = SolverSettings.of(request.settings)
     scene = load_scene(request.sources, request.settings, control.part(0, 0.08), request.history)
     outcome = optimise(scene, method, control, partial(_writing_seconds, control=control))
-    return _as_plan("plan", outcome, control, files)
+    return _as_plan("plan", request, outcome, control)
 
 
-def run_audit(request: Request, control: Control, files: tuple[Path, ...] = ()) -> Plan:
+def run_audit(request: Request, control: Control) -> Plan:
     """Judge cameras as they are."""
+    for role in FOR_STORED_PLAN:
+        if as_list(request.sources.get(role)) and not request.history:
+            raise InputError(
+                f"An audit takes `{role}` only to renew those of a plan. Give that as `from_plan`."
+            )
     scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
     if not request.history:
         warn_of_other_terms(request.sources, request.settings, control.log)
-    return _as_plan("audit", audit(scene, control), control, files)
+    return _as_plan("audit", request, audit(scene, control), control)
 
 
 def run_comparison(before: Plan, after: Plan) -> Comparison:
@@ -87,27 +94,28 @@ def open_plan(path: Path, whole: bool = True) -> Plan:
     return Plan(**vars(plan_file.read_plan(path, whole)))
 
 
-def _as_plan(command: str, outcome: Outcome, control: Control, files: tuple[Path, ...]) -> Plan:
+def _as_plan(command: str, request: Request, outcome: Outcome, control: Control) -> Plan:
     """Draw the layers of a judged plan, and sum it up."""
     scene = outcome.scene
     layers = output_layers(outcome, control.silent())
     control.report(1, "Done")
     _warn_if_late(control)
     cameras = layers["cameras"]
-    last_id = max(cameras["camera_id"], default=0)
-    summary = summarise(command, outcome, control, camera_digest(cameras), last_id)
+    summary = summarise(command, outcome, control, camera_digest(cameras))
 
     # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
-    recorded = COMMANDS["plan" if scene.previous else command].settings
+    recorded = COMMANDS["plan" if scene.history else command].settings
     settings = scene.settings.stored(each for each in recorded if each is not Settings.write_model)
     inputs = {role: kept for role, kept in scene.inputs.items() if role != "existing"}
-    given = {name: value for name, value in as_text(scene.settings).items() if name not in ONE_RUN}
+    given = {
+        name: value for name, value in as_text(request.settings).items() if name not in ONE_RUN
+    }
     return Plan(
         **layers,
         summary=summary.as_dict(),
         settings=settings,
-        _inputs=(*scene.files, *files),
-        _terms=Terms(inputs, given),
+        _inputs=(*scene.files, *request.files),
+        _terms=Terms(inputs, given, record_of(cameras, outcome.stated), required_share(outcome)),
     )
 
 

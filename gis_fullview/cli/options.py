@@ -77,7 +77,8 @@ def declared(command: str) -> list[click.Parameter]:
     for setting in COMMANDS[command].settings:
         name = setting.name
         if setting.kind == "flag":
-            option = Flag([flag(name)], is_flag=True, help=setting.help)
+            both = f"{flag(name)}/{flag(f'no_{name}')}"
+            option = Flag([both], default=None, help=setting.help)
         else:
             metavar = "|".join(setting.choices) or _METAVARS.get(setting.kind, setting.kind.upper())
             metavar += "|FIELD" if setting.per and setting.kind != "field" else ""

@@ -7,7 +7,7 @@ from typing import Any
 
 from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.reading.formats.addresses import Address
-from gis_fullview.settings.commands import COMMANDS
+from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 
@@ -22,7 +22,8 @@ def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
         if not os.path.exists(project):
             raise InputError(f"{project}: there is no such file.")
         present = [layer.casefold() for layer in layer_names(project)]
-        for role in (r for r in _PROJECT_ROLES if r in declared.inputs and not flags[r]):
+        roles = [r for r in declared.inputs if name != "audit" or r not in FOR_STORED_PLAN]
+        for role in (r for r in _PROJECT_ROLES if r in roles and not flags[r]):
             needed = role == "targets" or (role == "sites" and not flags["reaim"])
             if role in present or (needed and not flags.get("from_plan")):
                 # A scene keeps its walls apart only because a layer holds one kind of shape.
@@ -35,7 +36,7 @@ def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
                     "`obstacles` names some."
                 )
                 warnings.warn(message, InputWarning, stacklevel=1)
-        for role in (r for r in declared.inputs if r in present and not flags[r]):
+        for role in (r for r in roles if r in present and not flags[r]):
             message = (
                 f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
             )

@@ -1,6 +1,7 @@
 """Targets, cameras and the sight lines between them, as tables of arrays in ground metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from enum import IntEnum
 
 import numpy as np
 
@@ -35,16 +36,26 @@ class Targets(Rows):
         return self.ground + self.face_height
 
 
+class Role(IntEnum):
+    """What the solver may do with a camera."""
+
+    OFFERED = 0  # A site offers it. The solver may buy it and aim it.
+    PLANNED = 1  # An earlier plan bought it. The solver may keep it as it is, or drop it.
+    LOCKED = 2  # An earlier plan bought it, and it stays as it is.
+    FIXED = 3  # It exists, and stays as it is.
+    TURNABLE = 4  # It exists, and the solver may turn it.
+
+
 @dataclass(frozen=True)
 class Cameras(Rows):
-    """Existing cameras, and a row for each model on each site. NaN means "not known"."""
+    """The cameras that stand already, and each model on each site. NaN means "not known"."""
 
     xy: Array
     map_xy: Array  # in the CRS of the output
     ground: Array
     north: Array
     site: Array  # its row among the sites, which the places of existing cameras follow
-    existing: Array
+    role: Array
     model: Array
     cost: Array
     azimuth: Array
@@ -56,8 +67,25 @@ class Cameras(Rows):
     vertical_fov: Array
     pixels: Array
     privacy_range: Array
-    previous: Array  # its row among an earlier plan's cameras if it keeps one as it is, else −1
-    locked: Array
+    placed: Array  # its row among the choices of the cameras that stand already, or −1
+
+    @classmethod
+    def none(cls) -> "Cameras":
+        """Make a table with no rows."""
+        columns: dict[str, Array] = {field.name: np.empty(0) for field in fields(cls)}
+        columns |= {name: np.empty((0, 2)) for name in ("xy", "map_xy")}
+        columns |= {name: np.empty(0, np.int64) for name in ("site", "placed")}
+        return cls(**columns | {"role": np.empty(0, np.int8), "model": np.empty(0, object)})
+
+    @property
+    def existing(self) -> Array:
+        """Whether each is installed already, and so costs nothing."""
+        return np.asarray((self.role == Role.FIXED) | (self.role == Role.TURNABLE))
+
+    @property
+    def offered(self) -> Array:
+        """Whether each is only a possibility, with no aim of its own."""
+        return np.asarray(self.role == Role.OFFERED)
 
     def z(self, face_height: float) -> Array:
         """Give each lens's height above the datum. One of unknown height is level with faces."""

@@ -10,6 +10,10 @@ from gis_fullview.geometry.prisms import segments
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, Rows, runs, spread
 
+# The steps of that sequence are the reciprocals of the plastic number and of its square.
+_ROBERTS = 1 / 1.324717957244746 ** np.array([1, 2])
+_MOST_TRIES = 20
+
 
 @dataclass(frozen=True)
 class Samples(Rows):
@@ -37,6 +41,25 @@ def sample(shapes: Array, spacing: Array, setting: str = "spacing") -> Samples:
         parts.append(Samples(found.xy, rows[found.shape], found.size, found.direction))
     samples = Samples.join(parts)
     return samples.take(np.argsort(samples.shape, kind="stable"))
+
+
+def scatter(polygons: Array, area: float) -> Samples:
+    """Spread points over single polygons, each standing for an area, with no row in any direction.
+
+    They are the points of Roberts's low-discrepancy sequence, in each polygon's bounding box.
+    """
+    box = shapely.bounds(polygons)
+    extent = box[:, 2:] - box[:, :2]
+    box_area = extent.prod(axis=1)
+    # A sliver that lies across a large box gets fewer points than its share.
+    count = np.minimum(box_area / area, _MOST_TRIES * shapely.area(polygons) / area)
+    count = np.ceil(count).astype(np.int64)
+    polygon, nth = spread(np.zeros_like(count), count)
+    xy = box[polygon, :2] + (0.5 + nth[:, None] * _ROBERTS) % 1 * extent[polygon]
+    shapely.prepare(polygons)
+    inside = shapely.contains_xy(polygons[polygon], *xy.T)
+    size = box_area[polygon] / count[polygon]
+    return Samples(xy, polygon, size, np.full(len(size), np.nan)).take(inside)
 
 
 def _points(points: Array, _: Array) -> Samples:

@@ -25,6 +25,7 @@ class Options(Rows):
 
     camera: Array
     azimuth: Array
+    within: Array  # the range of allowed azimuths that it lies in
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ def sweep(
         last = camera[batch.stop] if batch.stop < len(camera) else cameras
         ends = first, last
         ranges, rows = (slice(*np.searchsorted(own, ends)) for own in (allowed.camera, camera))
-        return _sweep(allowed.take(ranges), windows.take(rows), camera[rows], last)
+        options, members = _sweep(allowed.take(ranges), windows.take(rows), camera[rows], last)
+        options.within[:] += ranges.start
+        return options, members
 
     options, members = zip(*in_batches(some, len(camera), _BATCH), strict=True)
     for part, before in zip(members, offsets(np.array([*map(len, options)])), strict=False):
@@ -117,7 +120,9 @@ def _sweep(
     rows = np.flatnonzero(stop > start)
     rows = np.sort(start[rows] << 32 | rows) & 0xFFFFFFFF
     ends = (end[rows].astype(np.int32) for end in (start, stop))
-    return Options(allowed.camera[aim], azimuth), Membership(windows.sight[window[rows]], *ends)
+    return Options(allowed.camera[aim], azimuth, aim.astype(np.int32)), Membership(
+        windows.sight[window[rows]], *ends
+    )
 
 
 def _pairs(allowed: AzimuthRanges, camera: Array, cameras: int) -> tuple[Array, Array]:

@@ -35,11 +35,7 @@ class Tilted(NamedTuple):
 
 def adjustable(cameras: Cameras) -> Array:
     """Mark the cameras whose tilt is for the solver to choose."""
-    return (
-        ~cameras.existing
-        & np.isnan(cameras.tilt)
-        & ~np.isnan(cameras.height + cameras.vertical_fov)
-    )
+    return cameras.offered & ~np.isnan(cameras.height + cameras.vertical_fov)
 
 
 def offer_tilts(

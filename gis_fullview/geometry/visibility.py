@@ -135,7 +135,7 @@ class Visibility:
         first = np.arange(len(cameras) + 1) if aimed else positions(cameras)
         axis = np.nan_to_num(heading(cameras.azimuth + cameras.north))
         span = half_span(cameras) + 1 if aimed else np.full(len(cameras), 180)
-        anywhere = aimed or bool((cameras.previous >= 0).any())
+        anywhere = aimed or not cameras.offered.all()
         xy = cameras.xy[first[:-1]]
         z = cameras.z(self.face_height)[first[:-1]]
         tiers = self._tiers(xy, z, anywhere)

@@ -14,8 +14,9 @@ from gis_fullview.geometry.views import views
 from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
-from gis_fullview.reading.attributes import frame, stack
-from gis_fullview.scene.cameras.candidates import NO_SITE
+from gis_fullview.planning.slack import aim_slack
+from gis_fullview.reading.attributes import frame
+from gis_fullview.scene.cameras.choices import NO_SITE
 from gis_fullview.scene.cameras.forbidden import REACH
 from gis_fullview.scene.scene import Scene
 from gis_fullview.scene.surroundings import Outlines
@@ -34,13 +35,13 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     verdict = outcome.verdict
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
-    ids = outcome.succession.ids if outcome.succession else _camera_ids(scene, verdict)
+    ids = outcome.succession.ids
     is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
     is_point = shapely.get_dimensions(scene.forbidden) == 0
     unknown = np.full(len(scene.canopy), np.nan)
     trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
     return {
-        "cameras": _cameras(outcome, ids),
+        "cameras": _cameras(outcome, control),
         "views": _views(scene, verdict, ids, control),
         "targets": _targets(outcome, ring),
         "blind_spots": _blind_spots(scene, verdict, ring),
@@ -64,34 +65,16 @@ def _drawn(scene: Scene, columns: dict[str, Array], shapes: Array) -> gpd.GeoDat
     return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)
 
 
-def _camera_ids(scene: Scene, verdict: Verdict) -> Array:
-    """Number the cameras, letting existing ones keep distinct whole numbers of their own."""
-    cameras = verdict.cameras
-    table = scene.mounts.table
-    if "camera_id" in table and cameras.existing.any():
-        own = pd.to_numeric(
-            table["camera_id"].iloc[cameras.site[cameras.existing]], errors="coerce"
-        )
-        own = own.to_numpy(float, na_value=np.nan)
-        if not np.isnan(own).all() and ((own % 1 == 0) | np.isnan(own)).all():
-            ids = np.full(len(cameras), np.nan)
-            # A camera copied in QGIS repeats an id, and one drawn there has none.
-            ids[cameras.existing] = np.where(pd.Series(own).duplicated(), np.nan, own)
-            ids[np.isnan(ids)] = np.nanmax(own) + 1 + np.arange(np.isnan(ids).sum())
-            return ids.astype(np.int64)
-    return np.arange(1, len(cameras) + 1)
-
-
-def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
+def _cameras(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
+    ids = outcome.succession.ids
     scene = outcome.scene
     verdict = outcome.verdict
-    old_azimuth = outcome.first_azimuth
+    old_azimuth = outcome.old_azimuth
     site_ids = scene.mounts.ids[verdict.cameras.site]
     cameras = verdict.cameras
     sights = verdict.sights
     count = len(ids)
     turned = is_reaimed(cameras, old_azimuth)
-    first_on_site = np.diff(cameras.site, prepend=-1) > 0
     at_stake = scene.targets.weight[sights.target] * verdict.critical
     columns = {
         "camera_id": ids,
@@ -101,7 +84,7 @@ def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
         "kind": pd.array(
             np.where(cameras.existing, np.where(turned, "reaimed", "existing"), "new"), "string"
         ),
-        "locked": cameras.locked,
+        "locked": outcome.locked,
         "model": pd.array(cameras.model, "string"),
         "azimuth": cameras.azimuth,
         "old_azimuth": old_azimuth,
@@ -113,20 +96,18 @@ def _cameras(outcome: Outcome, ids: Array) -> gpd.GeoDataFrame:
         "vertical_fov": cameras.vertical_fov,
         "pixels": cameras.pixels,
         "cost": cameras.cost,
-        "site_cost": scene.mounts.cost[cameras.site] * first_on_site,
-        "aim_slack": verdict.aim_slack,
+        "site_cost": scene.mounts.cost_at_first(cameras),
+        "aim_slack": aim_slack(outcome, control),
         "n_targets": np.bincount(sights.camera, minlength=count),
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
         "ground": cameras.ground + scene.visibility.world.terrain.datum,
         "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
         "intrudes": verdict.intrudes,
     }
-    carried = scene.mounts.table.iloc[cameras.site]
-    if scene.previous and outcome.succession:
-        # What a user has typed into a camera's row stays with that camera.
-        stored = outcome.succession.predecessor
-        rows = np.where(stored < 0, np.arange(count), count + stored)
-        carried = stack([carried, scene.previous.table]).iloc[rows]
+    # What a user has typed into a camera's row stays with that camera.
+    predecessor = outcome.succession.predecessor
+    rows = np.where(predecessor < 0, cameras.site, scene.mounts.first_placed + predecessor)
+    carried = scene.mounts.table.iloc[rows]
     return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
 
 

@@ -74,6 +74,7 @@ class Summary:
     moved: int
     left_out: int
     warnings: list[str]
+    alerts: dict[str, str]
     inputs: dict[str, list[str]]
     command: str
     engine_version: str
@@ -91,9 +92,7 @@ class Summary:
         return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
 
 
-def summarise(
-    command: str, outcome: Outcome, control: Control, camera_digest: str = "", last_id: int = 0
-) -> Summary:
+def summarise(command: str, outcome: Outcome, control: Control, camera_digest: str = "") -> Summary:
     """Count the cameras and the targets, and record how the run went."""
     scene = outcome.scene
     verdict = outcome.verdict
@@ -105,7 +104,7 @@ def summarise(
     whole = Region(scene.features, scene.features.shapes)
     region = outcome.region
     is_point = scene.features.dimension[scene.targets.shape] == 0
-    revised = outcome.succession if command == "plan" else None
+    revised = outcome.succession if command == "plan" and scene.history else None
     possible = _coverable_sizes(outcome, coverable, whole)
     return Summary(
         cameras=len(cameras),
@@ -121,7 +120,7 @@ def summarise(
         cost=outcome.cost if scene.priced else None,
         new_cameras=outcome.new_cameras,
         existing_cameras=int(cameras.existing.sum()),
-        reaimed_cameras=int(is_reaimed(cameras, outcome.first_azimuth).sum()),
+        reaimed_cameras=int(is_reaimed(cameras, outcome.old_azimuth).sum()),
         undirected_cameras=int((~is_directed(cameras)).sum()),
         intruding_cameras=int(verdict.intrudes.sum()),
         sampled=scene.features.sampled,
@@ -140,12 +139,12 @@ def summarise(
         finite_tilts=outcome.finite_tilts,
         advice=outcome.advice,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),
-        locked_cameras=int(cameras.locked.sum()),
+        locked_cameras=int(outcome.locked.sum()),
         added_cameras=revised.added if revised else None,
         removed_cameras=revised.removed if revised else None,
         changed_cameras=revised.changed if revised else None,
-        last_camera_id=outcome.succession.last_id if outcome.succession else last_id,
-        lineage=scene.previous.history.lineage if scene.previous else camera_digest,
+        last_camera_id=outcome.succession.last_id,
+        lineage=scene.history.lineage if scene.history else camera_digest,
         date=datetime.date.today().isoformat(),
         minimised=optimality.minimised,
         lower_bound=optimality.lower_bound,
@@ -162,6 +161,7 @@ def summarise(
         moved=control.log.changes["moved"],
         left_out=control.log.changes["left_out"],
         warnings=list(control.log.warnings),
+        alerts={kind.name.lower(): text for kind, text in control.log.alerts.items()},
         inputs={role: [source.name for source in kept] for role, kept in scene.inputs.items()},
         command=command,
         engine_version=__version__,

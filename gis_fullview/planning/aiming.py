@@ -9,8 +9,9 @@ from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.azimuths import gaps_between
 from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.pinhole import aim_windows
-from gis_fullview.geometry.points import Cameras, SightLines
+from gis_fullview.geometry.points import Cameras, Role, SightLines
 from gis_fullview.planning.formulation import Formulation
+from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.compiled import announced, helper, kernel
 from gis_fullview.support.control import Control
@@ -50,80 +51,91 @@ class Aimed(NamedTuple):
     """The cameras of a plan."""
 
     cameras: Cameras
-    old_azimuth: Array  # of those that exist
     sights: SightLines  # all their clear sight lines, whichever way they point
 
 
 def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> Aimed:
-    """Aim the chosen cameras, and put the existing ones among them."""
+    """Aim the chosen cameras, and put those that stand anyway among them."""
     every = formulation.cameras
-    picked = formulation.camera[chosen]
     scene = formulation.scene
-    # An existing camera may have two rows, of which the last is the one that can be turned.
-    idle = np.flatnonzero(every.existing & (np.diff(every.site, append=-1) != 0))
-    idle = np.r_[
-        idle[~np.isin(every.site[idle], every.site[picked])],
-        np.flatnonzero(every.locked & ~every.existing),
-    ]
     resting = _resting(formulation)
+    picked = formulation.camera[chosen]
+    kept = formulation.instance.keep[chosen]
+    standing = np.flatnonzero(every.existing | (every.role == Role.LOCKED))
+    idle = np.setdiff1d(standing, picked)
     rows = np.r_[picked, idle]
+    azimuth = np.r_[
+        np.where(kept, every.azimuth[picked], formulation.azimuth[chosen]), resting[idle]
+    ]
+    may_turn = np.r_[~kept, formulation.turnable[idle]]
+
     order = np.argsort(rows, kind="stable")
     rows = rows[order]
-    azimuth = np.r_[formulation.azimuth[chosen], resting[idle]][order]
+    azimuth = azimuth[order]
+    may_turn = may_turn[order]
     cameras = every.take(rows)
-    allowed = formulation.allowed
-    azimuth[~cameras.existing & (cameras.fov >= 360)] = 0
-    azimuth = np.where(cameras.previous >= 0, cameras.azimuth, azimuth)
+    azimuth[cameras.offered & (cameras.fov >= 360)] = 0
 
     sights = scene.visibility.sights(cameras, control)
-    arcs = compose(sights, scene.targets)
-    windows = aim_windows(scene.visibility, cameras, sights, scene.settings.aim_tolerance)
-    windows = windows.take(
-        ((arcs.span > 0) & ((scene.targets.weight > 0) | scene.targets.required)[arcs.target])[
-            windows.sight
-        ]
-    )
-    arcs = arcs.take(windows.sight)
-    camera = sights.camera[windows.sight]
-    aim = np.where(cameras.fov >= 360, 0, azimuth)[camera]
-    seen = ~np.isnan(aim) & (windows.room(aim) >= 0)
-    depth = arcs.depth(seen)
-    state = _State(
-        runs(camera, len(cameras)), windows.centre, windows.half, seen,
-        arcs.target, arcs.first, arcs.span, arcs.offsets,
-        arcs.tally(depth < arcs.demand), depth - arcs.demand,
-    )  # fmt: skip
+    state = _state(scene, replace(cameras, azimuth=azimuth), sights)
     # The dearest go first, so that they are the ones found to be spare.
-    order = np.argsort(-cameras.cost, kind="stable")
+    dearest_first = np.argsort(-cameras.cost, kind="stable")
+    allowed = formulation.allowed
     bounds = runs(allowed.camera, len(every))
     freedom = _Freedom(
-        order[formulation.turnable[rows[order]]],
-        np.column_stack([bounds[rows], bounds[rows + 1]]),
-        allowed.low,
-        allowed.width,
-        resting[rows],
-        resting[rows] == cameras.azimuth,
-        cameras.existing,
+        order=dearest_first[may_turn[dearest_first]],
+        first_range=np.column_stack([bounds[rows], bounds[rows + 1]]),
+        low=allowed.low,
+        width=allowed.width,
+        resting=resting[rows],
+        unmoved=resting[rows] == cameras.azimuth,
+        existing=cameras.existing,
     )
     most = np.diff(state.first_window).max(initial=0) + np.diff(bounds).max(initial=0) + 1
     with announced(control):
         _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
-    kept = cameras.existing | (cameras.previous >= 0) | ~np.isnan(azimuth)
-    before = np.where(cameras.existing, cameras.azimuth, np.nan)
-    sights = sights.take(kept[sights.camera])
-    sights = replace(sights, camera=(np.cumsum(kept, dtype=np.int32) - 1)[sights.camera])
-    return Aimed(replace(cameras, azimuth=azimuth).take(kept), before[kept], sights)
+
+    needed = ~(cameras.offered & np.isnan(azimuth))
+    sights = sights.take(needed[sights.camera])
+    number = np.cumsum(needed, dtype=np.int32) - 1
+    cameras = replace(cameras, azimuth=azimuth).take(needed)
+    return Aimed(cameras, replace(sights, camera=number[sights.camera]))
+
+
+def _state(scene: Scene, cameras: Cameras, sights: SightLines) -> _State:
+    """Count how the cameras, as they are aimed, cover the targets that matter."""
+    targets = scene.targets
+    arcs = compose(sights, targets)
+    windows = aim_windows(scene.visibility, cameras, sights, scene.settings.aim_tolerance)
+    matters = (arcs.span > 0) & ((targets.weight > 0) | targets.required)[arcs.target]
+    windows = windows.take(matters[windows.sight])
+    arcs = arcs.take(windows.sight)
+    camera = sights.camera[windows.sight]
+    aim = np.where(cameras.fov >= 360, 0, cameras.azimuth)[camera]
+    seen = ~np.isnan(aim) & (windows.room(aim) >= 0)
+    depth = arcs.depth(seen)
+    return _State(
+        first_window=runs(camera, len(cameras)),
+        centre=windows.centre,
+        half=windows.half,
+        seen=seen,
+        target=arcs.target,
+        first=arcs.first,
+        span=arcs.span,
+        first_element=arcs.offsets,
+        missing=arcs.tally(depth < arcs.demand),
+        spare=depth - arcs.demand,
+    )
 
 
 def _resting(formulation: Formulation) -> Array:
     """Give each camera's azimuth if the plan has no use for it: its own, unless that intrudes."""
     cameras = formulation.cameras
     allowed = formulation.allowed
-    middle = np.full(len(cameras), np.nan)
+    middle_of_widest = np.full(len(cameras), np.nan)
     by_width = np.argsort(allowed.width, kind="stable")
-    middle[allowed.camera[by_width]] = turn(allowed.low + allowed.width / 2)[by_width]
-    intrudes = ~np.isnan(cameras.azimuth) & (allowed.room(cameras.azimuth) < 0)
-    return np.where(formulation.turnable & intrudes, middle, cameras.azimuth)
+    middle_of_widest[allowed.camera[by_width]] = turn(allowed.low + allowed.width / 2)[by_width]
+    return np.where(formulation.turnable & formulation.intrudes, middle_of_widest, cameras.azimuth)
 
 
 @helper
@@ -161,6 +173,52 @@ def _turn(state: _State, camera: int, azimuth: float) -> None:
             state.missing[state.target[window]] += state.spare[element] < 0
 
 
+@helper
+def _ban_zones(freedom: _Freedom, camera: int, banned: Array, bans: int) -> int:
+    """Add the azimuths between a camera's allowed ranges to the banned ones, and count them all."""
+    low = freedom.first_range[camera, 0]
+    high = freedom.first_range[camera, 1]
+    if freedom.width[low] >= 360:
+        return bans
+    for k in range(low, high):
+        end = freedom.low[k] + freedom.width[k]
+        following = k + 1 if k + 1 < high else low
+        banned[bans, 0] = end
+        banned[bans, 1] = end + (freedom.low[following] - end) % 360
+        bans += 1
+    return bans
+
+
+@helper
+def _best_azimuth(
+    state: _State, freedom: _Freedom, camera: int, azimuth: float, banned: Array, gaps: Array
+) -> float:
+    """Give the azimuth with most room for what needs a camera, or NaN for a spare new one."""
+    needed = False
+    stays = freedom.unmoved[camera]
+    bans = _int(0)
+    for window in range(state.first_window[camera], state.first_window[camera + 1]):
+        if not _is_needed(state, window):
+            continue
+        needed = True
+        stays = stays and _holds(state, window, freedom.resting[camera])
+        if state.half[window] < 180:
+            banned[bans, 0] = state.centre[window] + state.half[window]
+            banned[bans, 1] = state.centre[window] - state.half[window] + 360
+            bans += 1
+    if stays or not needed:
+        return float(freedom.resting[camera]) if freedom.existing[camera] else np.nan
+    bans = _ban_zones(freedom, camera, banned, bans)
+    if not bans:
+        return azimuth
+    widest = -1.0
+    for k in range(gaps_between(banned, bans, gaps)):
+        if gaps[k, 1] > widest:
+            widest = gaps[k, 1]
+            azimuth = (gaps[k, 0] + gaps[k, 1] / 2) % 360
+    return azimuth
+
+
 @kernel
 def _centre_all(
     state: _State, freedom: _Freedom, azimuth: Array, banned: Array, gaps: Array
@@ -172,37 +230,9 @@ def _centre_all(
     for _ in range(_MOST_PASSES):
         settled = True
         for camera in freedom.order:
-            needed = False
-            bans = _int(0)
-            stays = freedom.unmoved[camera]
-            for window in range(state.first_window[camera], state.first_window[camera + 1]):
-                if _is_needed(state, window):
-                    needed = True
-                    stays = stays and _holds(state, window, freedom.resting[camera])
-                    if state.half[window] < 180:
-                        banned[bans, 0] = state.centre[window] + state.half[window]
-                        banned[bans, 1] = state.centre[window] - state.half[window] + 360
-                        bans += 1
-            wanted = azimuth[camera]
-            if stays or not needed:
-                wanted = freedom.resting[camera] if freedom.existing[camera] else np.nan
-            else:
-                low = freedom.first_range[camera, 0]
-                high = freedom.first_range[camera, 1]
-                for k in range(low, high if freedom.width[low] < 360 else low):
-                    end = freedom.low[k] + freedom.width[k]
-                    following = k + 1 if k + 1 < high else low
-                    banned[bans, 0] = end
-                    banned[bans, 1] = end + (freedom.low[following] - end) % 360
-                    bans += 1
-                widest = -1.0
-                for k in range(gaps_between(banned, bans, gaps) if bans else 0):
-                    if gaps[k, 1] > widest:
-                        widest = gaps[k, 1]
-                        wanted = (gaps[k, 0] + gaps[k, 1] / 2) % 360
-            if not abs(wanted - azimuth[camera]) <= 1e-9 and not np.isnan(
-                np.fmax(wanted, azimuth[camera])
-            ):
+            wanted = _best_azimuth(state, freedom, camera, azimuth[camera], banned, gaps)
+            stays_off = np.isnan(wanted) and np.isnan(azimuth[camera])
+            if not (stays_off or abs(wanted - azimuth[camera]) <= 1e-9):
                 settled = False
                 _turn(state, camera, wanted)
             azimuth[camera] = wanted

@@ -1,11 +1,14 @@
 """The caps on count, cost and changes, less what the locked cameras take."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gis_fullview.errors import InputError
+from gis_fullview.geometry.points import Cameras, Role
+from gis_fullview.scene.cameras.drawn import Mounts
 from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.support.wording import amount, counted
@@ -18,31 +21,44 @@ class Outlay(NamedTuple):
     cost: float
 
 
-def with_caps(instance: Instance, scene: Scene, committed: Outlay) -> Instance:
-    """Apply the settings' caps, given the count and the cost of the locked cameras."""
+def cost_of(cameras: Cameras, mounts: Mounts) -> float:
+    """Give the cost of some cameras and of their sites."""
+    return math.fsum(cameras.cost) + math.fsum(mounts.cost[np.unique(cameras.site)])
+
+
+def with_caps(instance: Instance, scene: Scene, locked: Outlay, turnable: Cameras) -> Instance:
+    """Apply the settings' caps. `turnable` are the existing cameras that the solver may turn."""
     settings = scene.settings
-    (count, cost) = committed
-    cameras, budget = (
-        np.inf if cap is None else cap for cap in (settings.cameras, settings.budget)
-    )
-    if count > cameras:
+    cameras = np.inf if settings.cameras is None else settings.cameras
+    budget = np.inf if settings.budget is None else settings.budget
+    if locked.cameras > cameras:
         raise InputError(
-            f"`cameras` is {cameras}, but {count} are locked. Raise it, or unlock some."
+            f"`cameras` is {cameras}, but {locked.cameras} are locked. Raise it, or unlock some."
         )
-    if cost > budget * (1 + COST_EPS):
-        raise InputError(f"The locked cameras cost {amount(cost)}. Raise `budget`, or unlock some.")
-    min_kept = 0
-    if scene.previous and settings.max_changes is not None:
-        old = scene.previous.cameras
-        # New cameras that cannot be kept are changes too. Existing ones change by turning.
-        changeable = (~old.existing & ~old.locked).sum() + (instance.keep & ~instance.counted).sum()
-        min_kept = int(changeable) - settings.max_changes
-        if min_kept > instance.keep.sum():
-            forced = counted(changeable - instance.keep.sum(), "camera")
-            raise InputError(
-                f"`max_changes` is {settings.max_changes}, but {forced} cannot stay, for a "
-                "forbidden place, a privacy zone, or a site or model that is gone. Raise it."
-            )
+    if locked.cost > budget * (1 + COST_EPS):
+        raise InputError(
+            f"The locked cameras cost {amount(locked.cost)}. Raise `budget`, or unlock some."
+        )
     return replace(
-        instance, max_count=cameras - count, max_cost=max(budget - cost, 0), min_kept=min_kept
+        instance,
+        max_count=cameras - locked.cameras,
+        max_cost=max(budget - locked.cost, 0),
+        min_kept=_fewest_to_keep(instance, scene, turnable),
     )
+
+
+def _fewest_to_keep(instance: Instance, scene: Scene, turnable: Cameras) -> int:
+    """Count the cameras of the earlier plan that `max_changes` leaves as they are."""
+    most = scene.settings.max_changes
+    if most is None:
+        return 0
+    lineup = scene.lineup
+    changeable = (lineup.earlier.role == Role.PLANNED).sum()
+    changeable += lineup.choices.is_earlier[turnable.placed].sum()
+    forced = changeable - instance.keep.sum()
+    if forced > most:
+        raise InputError(
+            f"`max_changes` is {most}, but {counted(forced, 'camera')} cannot stay, for a "
+            "forbidden place, a privacy zone, or a site or model that is gone. Raise it."
+        )
+    return int(changeable) - most

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis_fullview.geometry import privacy
+from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.pinhole import aim_windows
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.scene.scene import Scene
-from gis_fullview.support.arrays import Array, least
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 
@@ -20,7 +21,7 @@ class Coverage:
     """What some aimed cameras see of some targets."""
 
     sights: SightLines  # the sight lines that are in the image
-    room: Array  # for each of those, the degrees that its camera could turn and keep it
+    room: Array  # for each of those, the degrees that its camera could turn left and right
     critical: Array  # for each of those, whether its target is lost without it
     needed: Array  # and whether it would stop counting, which differs under redundancy
     covered: Array
@@ -31,7 +32,7 @@ class Verdict(Coverage):
     """What a set of cameras achieves in a scene."""
 
     cameras: Cameras
-    aim_slack: Array
+    privacy_room: Array  # the degrees that each could turn and touch no zone
     intrudes: Array
 
 
@@ -41,9 +42,12 @@ def coverage(
     """Find what is covered through these clear sight lines, however far each aim is off."""
     windows = aim_windows(visibility, cameras, sights, tolerance)
     azimuth = np.where(cameras.fov >= 360, 0, cameras.azimuth)[sights.camera[windows.sight]]
-    room = np.where(np.isnan(azimuth), -1, windows.room(azimuth))
-    sights = sights.take(windows.sight[room >= 0])
-    room = room[room >= 0]
+    in_image = ~np.isnan(azimuth) & (windows.room(azimuth) >= 0)
+    windows = windows.take(in_image)
+    sights = sights.take(windows.sight)
+    off = signed(azimuth[in_image] - windows.centre)
+    room = windows.half[:, None] + np.column_stack([off, -off]) + tolerance - ANGLE_EPS
+    room[windows.half >= 180] = 180
     arcs = compose(sights, visibility.targets)
     depth = arcs.depth()
     covered = arcs.complete(depth)
@@ -51,7 +55,6 @@ def coverage(
     needed = critical
     if arcs.demands is not None:
         needed = covered[sights.target] & (arcs.holds(depth == arcs.demands) > 0)
-    room = np.where(room >= 180, 180, room + tolerance - ANGLE_EPS)
     return Coverage(sights=sights, room=room, critical=critical, needed=needed, covered=covered)
 
 
@@ -67,14 +70,13 @@ def judge(
     if sights is None:
         sights = visibility.sights(cameras, control, aimed=True)
     found = coverage(visibility, cameras, sights, tolerance)
-    slack = least(found.room[found.needed], found.sights.camera[found.needed], len(cameras), 180)
     room = privacy.room_to_turn(
         visibility.world, scene.zones, cameras, visibility.face_height, tolerance, control
     )
-    directed = is_directed(cameras)
-    slack = np.where(room < 0, slack, np.minimum(slack, room + tolerance)).clip(0)
-    slack = np.where(directed, slack, np.nan)
-    return Verdict(**vars(found), cameras=cameras, aim_slack=slack, intrudes=directed & (room < 0))
+    intrudes = is_directed(cameras) & (room < 0)
+    # A camera that intrudes already has nothing to keep off.
+    room = np.where(room < 0, 180, room + tolerance)
+    return Verdict(**vars(found), cameras=cameras, privacy_room=room, intrudes=intrudes)
 
 
 def is_directed(cameras: Cameras) -> Array:

@@ -70,7 +70,7 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
             "nothing."
         )
     if count := outcome.verdict.intrudes.sum():
-        noun = "camera" if scene.previous else "existing camera"
+        noun = "camera" if scene.history else "existing camera"
         said.append(
             f"A privacy zone is in view of {counted(count, noun)}; see the column intrudes."
         )

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.planning import refinement
 from gis_fullview.planning.advice import to_cover_more
 from gis_fullview.planning.aiming import final_cameras
+from gis_fullview.planning.breaches import alert_to_breaches
 from gis_fullview.planning.covered_ground import covered_ground
 from gis_fullview.planning.diagnosis import explain_audit
-from gis_fullview.planning.formulation import Formulation, find_exposure, formulate_scene
+from gis_fullview.planning.formulation import Formulation, ZoneViews, find_exposure, formulate_scene
 from gis_fullview.planning.judge import judge
 from gis_fullview.planning.notes import camera_notes, plan_notes
 from gis_fullview.planning.outcome import Optimality, Outcome, aim_and_judge
@@ -65,16 +65,20 @@ def optimise(
     selection = select(formulation, goal, method, solving, start)
 
     outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
-    if closes_gaps:
+    earlier = _unchanged(formulation, control) if scene.features.sampled else None
+    if goal and closes_gaps:
         closing = solving_stage(control.part(0.9, 0.95), reserve)
-        outcome = reach_true_share(outcome, exposure, method, closing)
-    elif scene.features.sampled and not goal:
-        outcome = _unless_no_gain(outcome, formulation, control)
+        outcome = reach_true_share(outcome, earlier, exposure, goal, method, closing)
+    elif earlier and not goal:
+        # Changes that gain at the samples are undone unless they gain on the ground too.
+        gains = outcome.region.weight > (1 + _LEAST_GAIN) * earlier.region.weight
+        outcome = outcome if gains else earlier
 
     optimality = Optimality.of(outcome, selection, goal)
     if is_brief and optimality.status != "optimal":
         control.log.alert(Alert.BRIEF_SEARCH, seconds=prepared_at)
     outcome = replace(outcome, optimality=optimality)
+    alert_to_breaches(outcome, control.log)
     return replace(
         outcome,
         solver=method.solver,
@@ -84,20 +88,17 @@ def optimise(
     )
 
 
-def _unless_no_gain(outcome: Outcome, formulation: Formulation, control: Control) -> Outcome:
-    """Go back to the earlier plan if the changes gain at the samples, but not on the ground."""
+def _unchanged(formulation: Formulation, control: Control) -> Outcome | None:
+    """Judge the earlier plan as it is, if there is one and it keeps to the terms now in force."""
     instance = formulation.instance
-    earlier = np.flatnonzero(instance.keep)
-    if not (len(earlier) and instance.allows(earlier) and instance.meets_required(earlier)):
-        return outcome
-    unchanged = aim_and_judge(formulation, earlier, control.quiet())
-    if outcome.region.weight > (1 + _LEAST_GAIN) * unchanged.region.weight:
-        return outcome
-    return unchanged
+    kept = np.flatnonzero(instance.keep)
+    if not (len(kept) and instance.allows(kept) and instance.meets_required(kept)):
+        return None
+    return aim_and_judge(formulation, kept, control.quiet())
 
 
 def prepare(
-    scene: Scene, exposure: Exposure, method: SolverSettings, control: Control
+    scene: Scene, exposure: ZoneViews, method: SolverSettings, control: Control
 ) -> tuple[Formulation, Array]:
     """Formulate the scene on its final samples, and give any solution that was found on the way."""
     if not refinement.is_refinable(scene):
@@ -140,9 +141,9 @@ def audit(scene: Scene, control: Control) -> Outcome:
         scene=scene,
         verdict=verdict,
         region=covered_ground(scene, verdict, control.part(0.7, 0.9)),
-        old_azimuth=np.where(scene.cameras.existing, scene.cameras.azimuth, np.nan),
         coverable=~scene.visibility.inside,
         reasons=explain_audit(scene, verdict, control.silent()),
     )
     control.step(0.9, "Drawing the views")
+    alert_to_breaches(outcome, control.log)
     return replace(outcome, notes=camera_notes(outcome))

@@ -8,12 +8,14 @@ from typing import Literal
 import numpy as np
 
 from gis_fullview.planning.aiming import final_cameras
+from gis_fullview.planning.caps import cost_of
 from gis_fullview.planning.covered_ground import Region, covered_ground
 from gis_fullview.planning.diagnosis import explain_plan
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import Verdict, judge
 from gis_fullview.planning.reasons import Reasons
 from gis_fullview.planning.succession import Succession, succession
+from gis_fullview.scene.cameras.choices import per_property
 from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import reaches
@@ -63,7 +65,6 @@ class Outcome:
     scene: Scene
     verdict: Verdict
     region: Region
-    old_azimuth: Array
     coverable: Array
     reasons: Reasons  # why each target that is not covered is not
     optimality: Optimality = field(default_factory=Optimality)
@@ -76,19 +77,25 @@ class Outcome:
     rounding: RoundingReport | None = None
 
     @cached_property
-    def succession(self) -> Succession | None:
-        """How the cameras follow from those of a stored plan, if they do."""
-        previous = self.scene.previous
-        return succession(previous, self.verdict.cameras) if previous else None
+    def succession(self) -> Succession:
+        """The cameras' ids, and how they follow from those of any stored plan."""
+        return succession(self.scene, self.verdict.cameras)
 
-    @cached_property
-    def first_azimuth(self) -> Array:
+    @property
+    def old_azimuth(self) -> Array:
         """Where each existing camera pointed before any plan turned it."""
-        if not (self.scene.previous and self.succession):
-            return self.old_azimuth
-        predecessor = self.succession.predecessor
-        stored = np.r_[self.scene.previous.old_azimuth, np.nan][predecessor]
-        return np.where(predecessor < 0, self.old_azimuth, stored)
+        return np.r_[self.scene.lineup.choices.old_azimuth, np.nan][self.verdict.cameras.placed]
+
+    @property
+    def locked(self) -> Array:
+        """Whether each camera is locked."""
+        return np.r_[self.scene.lineup.choices.locked, False][self.verdict.cameras.placed]
+
+    @property
+    def stated(self) -> Array:
+        """What the user has stated of each camera's properties."""
+        stated = self.scene.lineup.choices.stated
+        return np.r_[stated, per_property(1, np.nan)][self.verdict.cameras.placed]
 
     @property
     def covered_weight(self) -> float:
@@ -103,8 +110,7 @@ class Outcome:
     @property
     def cost(self) -> float:
         """The cost of the cameras and of their sites."""
-        cameras = self.verdict.cameras
-        return math.fsum(cameras.cost) + math.fsum(self.scene.mounts.cost[np.unique(cameras.site)])
+        return cost_of(self.verdict.cameras, self.scene.mounts)
 
 
 def aim_and_judge(formulation: Formulation, chosen: Array, control: Control) -> Outcome:
@@ -118,7 +124,6 @@ def aim_and_judge(formulation: Formulation, chosen: Array, control: Control) -> 
         scene=scene,
         verdict=verdict,
         region=covered_ground(scene, verdict, control.part(0.3, 1)),
-        old_azimuth=aimed.old_azimuth,
         coverable=formulation.coverability.coverable,
         reasons=explain_plan(scene, formulation.coverability),
         finite_tilts=formulation.finite_tilts,

@@ -15,6 +15,7 @@ from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.sampling import Samples, sample
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
+from gis_fullview.scene.cameras.choices import differs
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -102,16 +103,22 @@ def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
     instance = formulation.instance
     chosen: list[int] = []
     site = every.site[formulation.camera]
-    for i in np.flatnonzero(~np.isnan(cameras.azimuth) | (cameras.previous >= 0)):
+    for i in range(len(cameras)):
         options = np.arange(*np.searchsorted(site, cameras.site[i] + np.arange(2)))
         rows = formulation.camera[options]
-        same = (every.model[rows] == cameras.model[i]) & (every.xy[rows] == cameras.xy[i]).all(
-            axis=1
-        )
-        same &= (every.previous[rows] == cameras.previous[i]) & ~np.isin(options, chosen)
-        off = np.nan_to_num(np.abs(signed(formulation.azimuth[options] - cameras.azimuth[i])))
+        same = (every.model[rows] == cameras.model[i]) & (every.role[rows] == cameras.role[i])
+        same &= (every.xy[rows] == cameras.xy[i]).all(axis=1)
+        same &= every.placed[rows] == cameras.placed[i]
+        same &= ~np.isin(options, chosen)
+        as_it_was = same & instance.keep[options]
+        as_it_was &= ~differs(every.azimuth[rows], cameras.azimuth[i])
+        if as_it_was.any():
+            chosen.append(options[as_it_was][0])
+            continue
+        same &= ~instance.keep[options]
+        off = np.abs(signed(formulation.azimuth[options] - cameras.azimuth[i]))
         off += np.nan_to_num(np.abs(every.tilt[rows] - cameras.tilt[i])) / 4
-        if same.any():
+        if same.any() and not np.isnan(cameras.azimuth[i]):
             chosen.append(options[same][off[same].argmin()])
     start = np.unique(np.array(chosen, np.int64))
     return start if instance.allows(start) else start[:0]
@@ -139,7 +146,7 @@ def _fine_spacing(
     length = float(shapely.length(pieces[shapely.get_dimensions(pieces) == 1]).sum())
     cameras = scene.cameras
     extent = max(np.sqrt(area), length / 4)
-    finest = min(_FINEST * float(np.median(cameras.max_range)), _OF_WIDTH * extent)
+    finest = min(_FINEST * scene.lineup.typical_range, _OF_WIDTH * extent)
     probes = sample(pieces, np.full(len(pieces), max(extent / 30, scene.coarse_spacing))).xy
     probes = probes[:: len(probes) // 300 + 1]
     some = cameras.take(slice(None, None, len(cameras) // 20_000 + 1))

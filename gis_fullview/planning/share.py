@@ -1,14 +1,16 @@
 """Covering a share of the coverable weight, on the true ground as well as at the samples."""
 
+import itertools
 import time
 from dataclasses import replace
+from typing import NamedTuple
 
 from gis_fullview.errors import Cancelled, InputError
-from gis_fullview.geometry.privacy import Exposure
 from gis_fullview.geometry.visibility import Visibility
 from gis_fullview.planning import refinement
 from gis_fullview.planning.covered_ground import Region, trace_region
 from gis_fullview.planning.formulation import (
+    ZoneViews,
     candidates,
     coverable_targets,
     formulate_scene,
@@ -16,14 +18,18 @@ from gis_fullview.planning.formulation import (
 )
 from gis_fullview.planning.judge import judge
 from gis_fullview.planning.outcome import Outcome, aim_and_judge
-from gis_fullview.planning.solving import cover_goal, select
+from gis_fullview.planning.solving import select
 from gis_fullview.scene.scene import Scene
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.goal import Goal
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import percent
 
-_MOST_ROUNDS = 10
+# A plan that falls short gets the first number of rounds however late it is, and the second if
+# there is no time limit.
+_LEAST_ROUNDS = 3
+_UNTIMED_ROUNDS = 10
 # Regions are traced to about this share, so "all" can mean no more.
 _WHOLE = 0.999
 # Each round asks the samples for what is missing on the ground, and a margin. While there is time
@@ -32,95 +38,117 @@ _EARLY_MARGIN = 0.001
 _MARGIN = 0.3
 _ROUND_SHARE = 0.35
 _LEAST_SECONDS = 0.3
-_LEAST_ROUNDS = 3
+
+
+class _Round(NamedTuple):
+    outcome: Outcome
+    overhead: float  # the seconds that it took, apart from the search
+    exhausted: bool  # whether the search ended well before its time
 
 
 def reach_true_share(
-    outcome: Outcome, exposure: Exposure, method: SolverSettings, control: Control
+    outcome: Outcome,
+    earlier: Outcome | None,
+    zones: ZoneViews,
+    goal: Goal,
+    method: SolverSettings,
+    control: Control,
 ) -> Outcome:
     """Add to a plan that covers its share of the samples, until it covers that of the ground.
 
     Each round adds samples in the gaps, as a cutting-plane method adds constraints, and any time
     that is left goes to making the plan smaller. The result is judged on the samples that the plan
-    began with, for which its bounds hold.
+    began with, for which its bounds hold. An `earlier` plan stays unless another is better.
     """
     scene = outcome.scene
-    best = outcome
-    latest = outcome
-    coverable = coverable_ground(scene, exposure, outcome.coverable, control)
+    coverable = coverable_ground(scene, zones, outcome.coverable, control)
     wanted = min(scene.settings.cover or 0, _WHOLE) * coverable.weight
     method = replace(method, effort=0.3 * method.effort, prove=False, restarts=False)
+    may_shrink = control.timed and not scene.history and method.solver in ("auto", "search")
 
     def merit(found: Outcome) -> tuple[float, float, float]:
         return min(found.region.weight, wanted), -found.cost, -found.new_cameras
 
-    overhead = 0.0
-    for number in range(_MOST_ROUNDS):
-        # A plan that falls short is not what was asked for, so it gets a few rounds however late.
-        late = control.remaining < overhead + _LEAST_SECONDS
+    best = max(earlier or outcome, outcome, key=merit)
+    latest = _Round(outcome, 0.0, False)
+    fruitless = 0
+    for number in itertools.count():
+        late = control.remaining < latest.overhead + _LEAST_SECONDS
         if best.region.weight >= wanted:
-            if late or not control.timed or scene.previous or method.solver in ("greedy", "milp"):
-                break
-        elif late and number >= _LEAST_ROUNDS:
+            finished = late or not may_shrink or fruitless > 0
+        elif control.timed:
+            finished = (late and number >= _LEAST_ROUNDS) or fruitless >= _LEAST_ROUNDS
+        else:
+            finished = number >= _UNTIMED_ROUNDS
+        if finished or control.cancel.is_set():
             break
-        if control.cancel.is_set():
-            break
-        began = control.elapsed
-        control.report(number / _MOST_ROUNDS, "Closing the gaps between the samples")
-        finer = refinement.sample_gaps(latest.scene, coverable, latest.region)
-        formulation = formulate_scene(finer, exposure, control.silent())
-        cameras = latest.verdict.cameras
-        instance = formulation.instance
-        goal = cover_goal(formulation)
-        assert goal is not None
-        reached = float(finer.targets.weight @ judge(finer, cameras, control.silent()).covered)
-        missing = wanted - latest.region.weight
-        early = control.timed and control.remaining > _LEAST_ROUNDS * (overhead + _LEAST_SECONDS)
-        margin = _EARLY_MARGIN * wanted if early else _MARGIN * abs(missing)
-        asked = min(reached + missing + margin, instance.total)
-        seconds = max(control.remaining - overhead, 0) * _ROUND_SHARE + _LEAST_SECONDS
-        stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
-        start = refinement.nearest_options(formulation, cameras)
-        searching = control.elapsed
+        control.report(number / (number + _LEAST_ROUNDS), "Closing the gaps between the samples")
         try:
-            chosen = select(formulation, replace(goal, weight=asked), method, stage, start).chosen
+            latest = _next_round(
+                latest, zones, coverable, replace(goal, weight=wanted), method, control
+            )
         except (InputError, Cancelled):
             break
-        searched = control.elapsed - searching
-        latest = aim_and_judge(formulation, chosen, control.quiet())
-        overhead = control.elapsed - began - searched
-        before = best
-        best = max(best, latest, key=merit)
-        if best is before and best.region.weight >= wanted and searched < seconds / 2:
-            break
+        if merit(latest.outcome) > merit(best):
+            best = latest.outcome
+            fruitless = 0
+        else:
+            fruitless += latest.exhausted
 
-    verdict = judge(scene, best.verdict.cameras, control.silent())
     notes: tuple[str, ...] = ()
     if best.region.weight < wanted:
+        more_time = " or `time_limit`" if control.timed and fruitless < _LEAST_ROUNDS else ""
         notes = (
             f"The share to cover was not quite reached between the samples: the plan covers "
             f"{percent(best.region.weight / coverable.weight)} of the coverable ground. Raise "
-            "`per_site` or `time_limit`, or lift any cap.",
+            f"`per_site`{more_time}, or lift any cap.",
         )
     return replace(
         outcome,
-        verdict=verdict,
+        verdict=judge(scene, best.verdict.cameras, control.silent()),
         region=best.region,
-        old_azimuth=best.old_azimuth,
         coverable_region=coverable,
         notes=notes,
         interrupted=control.cancel.is_set(),
     )
 
 
-def coverable_ground(
-    scene: Scene, exposure: Exposure, coverable: Array, control: Control
-) -> Region:
+def _next_round(
+    last: _Round,
+    zones: ZoneViews,
+    coverable: Region,
+    on_ground: Goal,
+    method: SolverSettings,
+    control: Control,
+) -> _Round:
+    """Sample the gaps that the last round left, and solve again from its cameras."""
+    began = control.elapsed
+    cameras = last.outcome.verdict.cameras
+    finer = refinement.sample_gaps(last.outcome.scene, coverable, last.outcome.region)
+    formulation = formulate_scene(finer, zones, control.silent())
+    start = refinement.nearest_options(formulation, cameras)
+
+    reached = float(finer.targets.weight @ judge(finer, cameras, control.silent()).covered)
+    missing = on_ground.weight - last.outcome.region.weight
+    early = control.timed and control.remaining > _LEAST_ROUNDS * (last.overhead + _LEAST_SECONDS)
+    margin = _EARLY_MARGIN * on_ground.weight if early else _MARGIN * abs(missing)
+    goal = replace(on_ground, weight=min(reached + missing + margin, formulation.instance.total))
+
+    searching = control.elapsed
+    seconds = max(control.remaining - last.overhead, 0) * _ROUND_SHARE + _LEAST_SECONDS
+    stage = replace(control, progress=None, deadline=time.monotonic() + seconds)
+    chosen = select(formulation, replace(goal, or_nearest=True), method, stage, start).chosen
+    searched = control.elapsed - searching
+    outcome = aim_and_judge(formulation, chosen, control.quiet())
+    return _Round(outcome, control.elapsed - began - searched, searched < seconds / 2)
+
+
+def coverable_ground(scene: Scene, zones: ZoneViews, coverable: Array, control: Control) -> Region:
     """Trace the ground that all the sites together could cover."""
 
     def label(visibility: Visibility, control: Control) -> Array:
         clear = visibility.sights(scene.cameras, control)
-        arcs = usable_arcs(visibility, clear, candidates(scene, visibility, clear, exposure).usable)
+        arcs = usable_arcs(visibility, clear, candidates(scene, visibility, clear, zones).usable)
         return coverable_targets(scene, clear, arcs).astype(int)
 
     return trace_region(scene, scene.cameras, label, coverable, control)

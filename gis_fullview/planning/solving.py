@@ -127,6 +127,12 @@ def _refuse_if_out_of_reach(formulation: Formulation) -> None:
             f"{scene.features.name(scene.targets.shape[lost])} ({why}). Add `sites`, raise "
             "`range`, or stop requiring it."
         )
+    if len(formulation.stranded):
+        raise InputError(
+            "The locked cameras leave no way to cover all that is `required`: "
+            f"{scene.features.name(scene.targets.shape[formulation.stranded])}. They fill the "
+            "sites that it needs. Unlock some, raise `per_site`, or add `sites`."
+        )
 
 
 def _what_it_takes(

@@ -65,7 +65,7 @@ def _stand_in(
         count = int(min(instance.likely_count, len(instance.weight), len(instance.capacity)))
         groups = np.linspace(0, len(instance.capacity) - 1, count).astype(int)
         return instance.group_offsets[groups]
-    brief = replace(control.quiet(), log=Log()).within(_REHEARSAL * control.remaining)
+    brief = replace(control.quiet(), log=Log(muted=True)).within(_REHEARSAL * control.remaining)
     if goal:
         return greedy(instance, brief, enough=goal.weight)
     if method.solver not in ("auto", "search"):

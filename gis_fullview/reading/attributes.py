@@ -1,5 +1,6 @@
 """Carrying input attributes through to the output."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -35,8 +36,13 @@ def carried_columns(layer: pd.DataFrame, own: Collection[str]) -> pd.DataFrame:
     """Give the input attributes that an output layer carries, under their first names again."""
     table = pd.DataFrame(layer.drop(columns=[*own, "geometry"], errors="ignore"))
     clashing = {name.casefold() for name in (*own, *_RESERVED)}
-    first = {name: name.removeprefix("input_") for name in table}
-    return table.rename(columns={k: v for k, v in first.items() if v.casefold() in clashing})
+    renamed = {}
+    # A column that clashes takes the first free name of input_x, input_x_2 and so on.
+    for name in sorted(table):
+        found = re.fullmatch(r"input_(.+?)(_\d+)?", name)
+        if found and found[1].casefold() in clashing:
+            renamed[found[1]] = name
+    return table.rename(columns={name: first for first, name in renamed.items()})
 
 
 def storable(table: pd.DataFrame) -> pd.DataFrame:

@@ -154,7 +154,7 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     """List the settings that have a value, leaving out those that played no part."""
     summary, settings = prose.facts(plan)
     circumstances = Circumstances(
-        inputs=summary.inputs,
+        inputs={*summary.inputs, "existing"} if summary.existing_cameras else summary.inputs,
         sampled=summary.sampled,
         level=bool(plan.cameras["height"].isna().all()),
     )

@@ -14,7 +14,7 @@ from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.projection import Projection, convert_shapes
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.reading.attributes import frame
-from gis_fullview.scene.cameras.mounting import SAME_SITE
+from gis_fullview.scene.cameras.snapping import SAME_SITE
 from gis_fullview.support.arrays import Array
 
 # Differences smaller than these are rounding, or within the accuracy of the covered ground.

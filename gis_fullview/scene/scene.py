@@ -16,22 +16,17 @@ from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.sampling import Samples, sample
 from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.reading.cleaning import Parts, no_parts
+from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Inputs
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources, as_list
 from gis_fullview.reading.values import part_values
-from gis_fullview.scene.cameras.candidates import (
-    Mounts,
-    drop_blind,
-    read_cameras,
-    with_ranges,
-    with_site_costs,
-)
+from gis_fullview.scene.cameras.candidates import with_site_costs
 from gis_fullview.scene.cameras.catalogue import is_catalogue_header, read_catalogue
-from gis_fullview.scene.cameras.forbidden import without_forbidden
-from gis_fullview.scene.cameras.mounting import mount, mount_in_place, share_sites
-from gis_fullview.scene.cameras.previous import History, Previous, adopt, read_previous
+from gis_fullview.scene.cameras.choices import History
+from gis_fullview.scene.cameras.drawn import Mounts, read_cameras
+from gis_fullview.scene.cameras.lineup import Lineup, line_up, on_sites
+from gis_fullview.scene.cameras.mounting import mount
 from gis_fullview.scene.surroundings import (
     Outlines,
     build_world,
@@ -61,9 +56,8 @@ class Scene:
     settings: Settings
     projection: Projection
     features: Features
-    cameras: Cameras
-    mounts: Mounts
-    previous: Previous | None  # the cameras of the stored plan that is audited or revised
+    lineup: Lineup
+    history: History | None  # of the stored plan that is audited or revised
     visibility: Visibility
     obstacles: Outlines
     trees: Outlines
@@ -74,6 +68,16 @@ class Scene:
     inputs: Inputs
     files: tuple[Path, ...]
     priced: bool  # whether any cost was given
+
+    @property
+    def cameras(self) -> Cameras:
+        """The cameras that stand already, and those that the sites offer."""
+        return self.lineup.cameras
+
+    @property
+    def mounts(self) -> Mounts:
+        """What the cameras stand on."""
+        return self.lineup.mounts
 
     @property
     def targets(self) -> Targets:
@@ -123,54 +127,46 @@ def load_scene(
 
     control.step(0.6, "Preparing targets and obstacles")
     features = load_features(layers["targets"], projection, settings, log)
-    offered, mounts = read_cameras(layers, catalogue, projection, settings, log)
-    stored = next(iter(layers["from_plan"]), no_parts(projection.output))
-    previous = read_previous(stored, history, projection) if history else None
+    needs = features.requirements
+    drawn = read_cameras(layers, history, catalogue, projection, settings, log)
     obstacles = read_obstacles(layers["obstacles"], settings, log)
     trees = read_trees(layers["trees"], settings, log)
     terrain = Terrain()
     canopy = np.empty(0, object)
-    if rasters := {
-        role: given[role][0] for role in INPUTS if role in given and INPUTS[role].is_raster
-    }:
+    to_mount = drawn.layers
+    rasters = {role: given[role][0] for role in INPUTS if role in given and INPUTS[role].is_raster}
+    if rasters:
         from gis_fullview.scene.rasters.elevation import load_elevation
 
-        every = [
-            *offered,
-            *([(stored, previous.cameras)] if previous and len(previous.cameras) else []),
-        ]
-        reaching = [(p, with_ranges(c, features.requirements, settings, False)) for p, c in every]
         control.step(0.6, "Reading rasters")
+        reaching = [(x.parts, drawn.with_ranges(x.cameras, needs, flat=False)) for x in to_mount]
         elevation = load_elevation(rasters, reader, layers, reaching, obstacles, projection)
         terrain = elevation.terrain
         canopy = elevation.canopy
         obstacles = elevation.obstacles
-        offered = [(p, c.take(k)) for (p, c), k in zip(offered, elevation.kept, strict=False)]
+        to_mount = [
+            layer._replace(cameras=layer.cameras.take(kept))
+            for layer, kept in zip(to_mount, elevation.kept, strict=True)
+        ]
 
     world = build_world(terrain, obstacles, trees)
-    face_height = float(np.median(features.requirements.face_height))
-    placed = mount(offered, world, face_height, projection, log)
-    cameras = Cameras.join([*placed, *([previous.cameras.take(slice(0))] if previous else [])])
-    if previous:
-        old = mount_in_place(stored, previous.cameras, world, face_height, projection, log)
-        previous = replace(previous, cameras=old)
-        previous, cameras, mounts = adopt(previous, cameras, mounts, catalogue, settings, log)
-    cameras = drop_blind(
-        with_ranges(cameras, features.requirements, settings, terrain.flat), settings, log
+    face_height = float(np.median(needs.face_height))
+    mounted = mount(to_mount, world, face_height, projection, log)
+    cameras, mounts = on_sites(mounted, drawn, history)
+    lineup = line_up(
+        drawn.with_ranges(cameras, needs, terrain.flat),
+        mounts,
+        drawn,
+        history=history,
+        catalogue=catalogue,
+        forbid=layers["forbid"],
+        spares=bool((needs.redundancy > 1).any()),
+        log=log,
     )
-    if not (history and history.audit):
-        mounts = share_sites(cameras, mounts)
-        cameras = without_forbidden(
-            cameras.take(mounts.capacity[cameras.site] > 0), layers["forbid"], log
-        )
-        cameras = (
-            _with_spares(cameras, mounts)
-            if (features.requirements.redundancy > 1).any()
-            else cameras
-        )
+    cameras = lineup.cameras
     outranged = cameras.max_range > settings.constant(Settings.privacy_range)
     circumstances = Circumstances(
-        inputs=given,
+        inputs={*given, "existing"} if cameras.existing.any() else given,
         sampled=features.sampled,
         level=bool(np.isnan(cameras.height).all()),
         outranged=bool((outranged & np.isnan(cameras.pixels)).all()),
@@ -179,15 +175,13 @@ def load_scene(
 
     zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, log)
     zone_height = np.nan_to_num(zone_height, nan=features.requirements.face_height.max())
-    reach = np.median(cameras.max_range) if len(cameras) else np.inf
-    coarse = float(np.clip(_COARSE * reach, *_COARSE_LIMITS))
+    coarse = float(np.clip(_COARSE * lineup.typical_range, *_COARSE_LIMITS))
     scene = Scene(
         settings=settings,
         projection=projection,
         features=features,
-        cameras=cameras,
-        mounts=mounts,
-        previous=previous,
+        lineup=lineup,
+        history=history,
         visibility=Visibility(features.requirements, world, settings.max_tilt, face_height),
         obstacles=obstacles,
         trees=trees,
@@ -197,7 +191,7 @@ def load_scene(
         coarse_spacing=coarse,
         inputs={role: kept for role, kept in reader.kept.items() if kept and role != "from_plan"},
         files=tuple(reader.files),
-        priced=conflicts.priced(settings, given) or bool(previous and previous.cameras.cost.any()),
+        priced=conflicts.priced(settings, given) or _has_prices(lineup),
     )
     scene = scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
     if not history:
@@ -229,7 +223,6 @@ def _with_credit(settings: Settings, layers: Mapping[str, list[Parts]]) -> Setti
     return replace(settings, given={**settings.given, "credit": credit})
 
 
-def _with_spares(cameras: Cameras, mounts: Mounts) -> Cameras:
-    """Offer each camera twice where its site has room, so that one can back up the other."""
-    twice = ~cameras.existing & (cameras.previous < 0) & (mounts.capacity[cameras.site] > 1)
-    return cameras.take(np.repeat(np.arange(len(cameras)), 1 + twice))
+def _has_prices(lineup: Lineup) -> bool:
+    earlier = lineup.earlier
+    return bool(earlier.cost.any() or lineup.mounts.cost[earlier.site].any())

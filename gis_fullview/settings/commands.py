@@ -102,6 +102,8 @@ _JUDGING = (
 )
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
 _AUDITED = ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE, "forbid")
+# An audit of a stored plan may be given these anew, for the prices and the lenses that they hold.
+FOR_STORED_PLAN = ("sites", "catalogue")
 COMMANDS = {
     "plan": Command(
         (*_SCENE, "plan_cameras"),
@@ -109,7 +111,9 @@ COMMANDS = {
         (*_CHOOSING, groups.Share, groups.Revising, groups.Export, groups.Presentation),
     ),
     "audit": Command(
-        (*_AUDITED, "plan_cameras"), ("existing", "targets"), (*_JUDGING, groups.Presentation)
+        (*_AUDITED, *FOR_STORED_PLAN, "plan_cameras"),
+        ("existing", "targets"),
+        (*_JUDGING, groups.Presentation),
     ),
     "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
     "sites": Command(

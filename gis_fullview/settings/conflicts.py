@@ -18,12 +18,14 @@ def refuse_conflicts(
 ) -> None:
     """Refuse a request that cannot be met. Before the sites are read, they may yet hold costs."""
     new = "sites" in given
+    # A stored plan with no sites may have costs in its cameras alone.
+    has_costs = costs_in_sites or priced(settings, given) or ("from_plan" in given and not new)
     faults = {
         "`catalogue` needs `sites` to put its cameras on.": "catalogue" in given
         and not new
         and "from_plan" not in given,
         "`budget` needs costs. Give a `catalogue`, or set `camera_cost` or `site_cost`.": (
-            Settings.budget in settings and not (costs_in_sites or priced(settings, given))
+            Settings.budget in settings and not has_costs
         ),
         "`quality` needs to know the cameras. Give a `catalogue`, or set `pixels`.": (
             Settings.quality in settings

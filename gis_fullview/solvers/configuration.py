@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from gis_fullview.errors import InputError
@@ -24,6 +25,7 @@ class SolverSettings:
     effort: float = 1.0  # scales the fixed work of the search
     prove: bool = True  # whether the search spends work on its bound
     restarts: bool = True  # whether it also starts afresh, rather than from the incumbent alone
+    enough: float = math.inf  # the search stops once it covers this weight
 
     @classmethod
     def of(cls, settings: Settings) -> SolverSettings:

@@ -16,6 +16,7 @@ class Goal:
 
     weight: float
     by_cost: bool
+    or_nearest: bool = False  # whether to settle for the most that was covered, if it is less
 
     def objective(self, instance: Instance, chosen: Array) -> float:
         """Give the quantity that is minimised."""

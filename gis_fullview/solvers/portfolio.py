@@ -96,7 +96,7 @@ def solve_portfolio(
     if portfolio.exact and portfolio.tiny and not portfolio.proved:
         stage = control.within(control.remaining / 2)
         portfolio.update_incumbent(*solve_exactly(instance, stage, start, method.seed, NODES))
-    if not portfolio.proved:
+    if not portfolio.finished:
         portfolio.work()
     return Selection(
         chosen=portfolio.incumbent,
@@ -140,7 +140,7 @@ class Portfolio:
     @property
     def finished(self) -> bool:
         """Whether there is nothing left to search for."""
-        return self.proved
+        return self.proved or self.value >= self.method.enough
 
     @property
     def _restarts(self) -> bool:

@@ -77,7 +77,11 @@ def _from_format_1(plan: StoredPlan) -> StoredPlan:
 
 
 def _from_format_2(plan: StoredPlan) -> StoredPlan:
-    """Release 0.2.0 stored no code for a reason."""
+    """Release 0.2.0 stored no code for a reason, and no kind for a warning.
+
+    Nor did it keep a record of the cameras. That takes a whole scene to work out, so it is left
+    until the plan is audited or revised.
+    """
 
     def code(words: str) -> str:
         return next(kind.code for start, kind in _WORDS.items() if re.search(start, words))
@@ -87,7 +91,7 @@ def _from_format_2(plan: StoredPlan) -> StoredPlan:
     return replace(
         plan,
         targets=_with_columns(plan.targets, "n_cameras", reason_code=codes.astype("string")),
-        summary={**plan.summary, "ground_traced": plan.summary.get("ground_traced", True)},
+        summary={"ground_traced": True, "alerts": {}, **plan.summary},
     )
 
 

@@ -22,6 +22,7 @@ from gis_fullview.reading.formats.gdal import layer_names
 from gis_fullview.reading.formats.geopackage import query
 from gis_fullview.storage import stored_inputs, styles
 from gis_fullview.storage.layer_files import (
+    COMPARISON,
     FAILURES,
     check_path,
     new_geopackage,
@@ -62,17 +63,18 @@ LAYERS = {
 }
 # These are written even when they are empty.
 ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
+# A pattern for the names of a plan's tables. QGIS saves a comparison that is on the map there too.
+TABLES = "|".join([*LAYERS, "summary", stored_inputs.TABLES, *COMPARISON.layers])
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
 _TIMED_ROWS = 3_000
 _SETTING = "setting_"
-_AS_JSON = ("warnings", "notes", "inputs")
+_AS_JSON = ("warnings", "alerts", "notes", "inputs")
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
     """Refuse a path that a plan cannot, or must not, be written to."""
     mark = "SELECT format_version FROM summary"
-    ours = "|".join([*LAYERS, "summary", stored_inputs.TABLES])
-    return check_path(path, overwrite, inputs, ours, mark)
+    return check_path(path, overwrite, inputs, TABLES, mark)
 
 
 def write_plan(path: Path, plan: StoredPlan) -> None:

@@ -1,8 +1,8 @@
 """The inputs and the settings that a plan holds, so that it can be audited or revised alone.
 
 Each input layer is a table `input_ROLE`, `input_ROLE_2` and so on, as it was read. The table
-`inputs` lists them with their names, and holds the settings that were given and each raster's
-window.
+`inputs` lists them with their names, and holds the settings that were given, the record of the
+cameras, and each raster's window.
 """
 
 import json
@@ -35,11 +35,17 @@ class Terms:
 
     inputs: Inputs
     given: dict[str, Any]  # the settings that were given, as `parse_settings` takes them
+    record: pd.DataFrame | None = None  # what the engine wrote of each camera
+    required_share: float | None = None
 
 
 def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ...]]:
     """Write each input layer with `write(name, table, **options)`, and give the index's rows."""
     rows: list[tuple[Any, ...]] = [("settings", "", json.dumps(terms.given), None)]
+    if terms.record is not None:
+        record = terms.record.astype(object).where(terms.record.notna(), None).to_dict("list")
+        cameras = {"record": record, "required_share": terms.required_share}
+        rows.append(("cameras", "", json.dumps(cameras), None))
     for role, sources in terms.inputs.items():
         for number, source in enumerate(sources, 1):
             if isinstance(source, StoredRaster):
@@ -60,7 +66,12 @@ def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ..
                     gpd.GeoDataFrame(table, geometry=shapes),
                     layer_options={"SPATIAL_INDEX": "NO"},
                 )
-            details = {"table": name, "columns": columns, "from_text": source.from_text}
+            details = {
+                "table": name,
+                "columns": columns,
+                "from_text": source.from_text,
+                "credit": source.credit,
+            }
             rows.append((role, source.name, json.dumps(details), None))
     return rows
 
@@ -82,16 +93,21 @@ def read_terms(path: Path) -> Terms:
     """Read a plan's inputs from a plain path."""
     inputs: Inputs = {}
     given: dict[str, Any] = {}
+    record = share = None
     for role, name, details, geotiff in query(
         path, f"SELECT role, name, details, geotiff FROM {INDEX}"
     ):
         if role == "settings":
             given = json.loads(details)
+        elif role == "cameras":
+            cameras = json.loads(details)
+            record = pd.DataFrame(cameras["record"])
+            share = cameras["required_share"]
         elif geotiff is not None:
             inputs.setdefault(role, []).append(StoredRaster(name, geotiff))
         else:
             inputs.setdefault(role, []).append(_layer(path, name, json.loads(details)))
-    return Terms(inputs, given)
+    return Terms(inputs, given, record, share)
 
 
 def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
@@ -99,7 +115,15 @@ def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
     table = found.table.iloc[:, : len(details["columns"])].set_axis(details["columns"], axis=1)
     if details["from_text"]:
         table = pd.DataFrame(table.astype(object).where(table.notna(), None))
-    return Layer(name, table, found.shapes, found.crs, details["from_text"], stored=True)
+    return Layer(
+        name,
+        table,
+        found.shapes,
+        found.crs,
+        details["from_text"],
+        details.get("credit", ""),
+        stored=True,
+    )
 
 
 def _flat(shapes: np.ndarray) -> np.ndarray:

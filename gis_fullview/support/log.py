@@ -18,12 +18,18 @@ class Alert(Enum):
     )
     SLOW_COMPILE = "Compiling took most of the `time_limit`. The next run will do better."
     OVERRUN = "The run took {seconds:.0f} s, which is longer than `time_limit`."
+    OVER_BUDGET = "The cameras cost {cost}, which is over the `budget` of {budget}."
+    OVER_COUNT = "The plan has {new}, and `cameras` allows {cap}."
+    OVER_CAPACITY = "A site has more cameras than `per_site` allows ({cameras})."
+    FORBIDDEN_PLACE = "A forbidden place has a camera in it ({cameras})."
+    REQUIRED_MISSED = "Not all that is `required` is covered ({targets})."
 
 
 class Log:
-    """Raises each warning once, and keeps it for the summary."""
+    """Raises each warning once, unless it is muted, and keeps it for the summary."""
 
-    def __init__(self) -> None:
+    def __init__(self, muted: bool = False) -> None:
+        self.muted = muted
         self.warnings: list[str] = []
         self.alerts: dict[Alert, str] = {}
         self.changes: Counter[str] = Counter()
@@ -35,7 +41,8 @@ class Log:
             return
         self.changes.update({kind: int(count) for kind, count in changes.items()})
         self.warnings.append(message)
-        warnings.warn(message, InputWarning, stacklevel=2)
+        if not self.muted:
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def alert(self, kind: Alert, **facts: object) -> None:
         """Warn about the result, with the facts that the kind's sentence names."""

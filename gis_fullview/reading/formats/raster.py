@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -45,6 +46,8 @@ class Window:
     plane: CRS
     unit: str  # as the file states it, or ""
     nodata: float | None
+    read_as: str  # the unit that its heights were taken to be in, or "" if that is not known
+    extent: Array | None  # of the whole raster, in its own CRS, if that is known
 
     def cells(self, xy: Array) -> Array:
         """Give the column and row of points on the ground plane. Cell centres are whole numbers."""
@@ -53,6 +56,14 @@ class Window:
     def centres(self, row: Array, column: Array) -> Array:
         """Give the centres of some cells on the ground plane."""
         return convert(_apply(self.transform, np.c_[column, row] + 0.5), self.crs, self.plane)
+
+    def was_cropped_at(self, xy: Array) -> Array:
+        """Mark the points that are off the window, but on the raster that it was cut from."""
+        off = ~self.holds(xy)
+        if self.extent is None:
+            return off
+        x, y = convert(xy, self.plane, self.crs).T
+        return np.asarray(off & shapely.contains_xy(shapely.box(*self.extent), x, y))
 
     def holds(self, xy: Array) -> Array:
         """Mark the points that are on the window."""
@@ -79,20 +90,31 @@ def store_window(window: Window) -> StoredRaster:
         ) as file:
             file.write(window.values.astype(np.float32), 1)
             file.units = ["metre"]
-            file.update_tags(empty=nodata)
+            file.update_tags(empty=nodata, unit=window.unit, read_as=window.read_as)
+            file.update_tags(extent=json.dumps(np.asarray(window.extent).tolist()))
         return StoredRaster(window.name, memory.read())
 
 
-def open_stored(stored: StoredRaster, role: str, box: Array, plane: CRS) -> Window:
-    """Read the part of a stored window that lies in a box."""
+def open_stored(stored: StoredRaster, role: str, box: Array, plane: CRS, unit: str) -> Window:
+    """Read the part of a stored window that lies in a box, with its heights in the unit now set."""
     try:
         with MemoryFile(stored.geotiff) as memory, memory.open(driver="GTiff") as file:
             window = _read(file, stored.name, role, box, plane, None, "m")
-            return replace(window, nodata=float(file.tags().get("empty", "nan")))
+            tags = file.tags()
     except RasterioError:
         raise InputError(
             f"The plan's copy of {stored.name} is damaged. Give `{role}` again."
         ) from None
+    own = tags.get("unit", "")
+    window = replace(window, nodata=float(tags.get("empty", "nan")), unit=own)
+    if "read_as" not in tags:
+        return replace(window, read_as="", extent=None)
+    read_as = _unit_of(role, own, unit)
+    values = window.values * (METRES[read_as] / METRES[tags["read_as"]])
+    values = values.astype(np.float32).astype(float)
+    return replace(
+        window, values=values, read_as=read_as, extent=np.array(json.loads(tags["extent"]))
+    )
 
 
 def read_window(
@@ -147,11 +169,22 @@ def _read(
 
     own = _stated_unit(file, whole)
     values = raw.astype(float).filled(np.nan) * file.scales[0] + file.offsets[0]
-    values *= METRES[unit if unit != "auto" and not (role == "canopy" and own) else own or "m"]
+    read_as = _unit_of(role, own, unit)
+    values *= METRES[read_as]
     values[~((values > _LOWEST) & (values < _HIGHEST))] = np.nan
     # Single precision is what a plan stores, and is true to a millimetre on any mountain.
     values = values.astype(np.float32).astype(float)
-    return Window(name, values, file.window_transform(window), crs, plane, own, file.nodata)
+    transform = file.window_transform(window)
+    return Window(
+        name, values, transform, crs, plane, own, file.nodata, read_as, np.array(file.bounds)
+    )
+
+
+def _unit_of(role: str, own: str, asked: str) -> str:
+    """Give the unit of a raster's heights. `terrain_unit` does not overrule a canopy's own."""
+    if asked == "auto" or (role == "canopy" and own):
+        return own or "m"
+    return asked
 
 
 def _apply(transform: Any, points: Array) -> Array:

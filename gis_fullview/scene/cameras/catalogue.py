@@ -66,6 +66,13 @@ class Catalogue(Rows):
     vertical_fov: Array
     range: Array
 
+    def find(self, names: Array) -> Array:
+        """Give the row of each name, whatever its case, or −1."""
+        rows = {name.casefold(): row for row, name in enumerate(self.model)}
+        rows |= {name: row for row, name in enumerate(self.model)}
+        found = (rows.get(name, rows.get((name or "").casefold(), -1)) for name in names)
+        return np.fromiter(found, np.int64, len(names))
+
 
 def read_catalogue(layer: Layer, log: Log) -> Catalogue:
     """Read and check a catalogue. A zoom lens gives a model for each of several settings."""

@@ -6,21 +6,22 @@ from scipy.spatial import cKDTree
 
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.scene.cameras.mounting import SAME_SITE
+from gis_fullview.scene.cameras.snapping import SAME_SITE
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log
-from gis_fullview.support.wording import amount, counted
+from gis_fullview.support.wording import amount
 
 # A point forbids the nearest site within this many metres.
 REACH = 1.1
 
 
-def without_forbidden(cameras: Cameras, layers: list[Parts], log: Log) -> Cameras:
-    """Leave out the new cameras in forbidden places, but for those that are locked."""
+def is_forbidden(cameras: Cameras, layers: list[Parts], log: Log) -> Array:
+    """Mark the new cameras that are in forbidden places."""
     new = np.flatnonzero(~cameras.existing)
-    if not layers or not len(new):
-        return cameras
-    xy = cameras.xy[new]
     barred = np.zeros(len(cameras), bool)
+    if not layers or not len(new):
+        return barred
+    xy = cameras.xy[new]
     index = cKDTree(xy)
     for parts in layers:
         is_point = shapely.get_dimensions(parts.shapes) == 0
@@ -36,6 +37,4 @@ def without_forbidden(cameras: Cameras, layers: list[Parts], log: Log) -> Camera
                 f"{parts.layer.name}: there is no site within {amount(REACH)} m of "
                 f"{parts.layer.rows(parts.row[is_point][~hit])}, so nothing is forbidden there."
             )
-    if (stays := barred & cameras.locked).any():
-        log.warn(f"Kept {counted(stays.sum(), 'locked camera')} in a forbidden place.")
-    return cameras.take(~barred | cameras.locked)
+    return barred

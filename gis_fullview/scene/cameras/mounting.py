@@ -4,72 +4,32 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.world import World
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.scene.cameras.candidates import Mounts
+from gis_fullview.scene.cameras.drawn import CameraLayer
 from gis_fullview.scene.cameras.snapping import snap_outside
 from gis_fullview.support.arrays import Array, runs, spread
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
 
-# An existing camera this near to a site stands on it.
-SAME_SITE = 0.05
-
 
 def mount(
-    layers: list[tuple[Parts, Cameras]],
-    world: World,
-    face_height: float,
-    projection: Projection,
-    log: Log,
-) -> list[Cameras]:
-    """Place the cameras of each layer, and number their rows through all the layers."""
-    placed = []
-    first_row = 0
-    for parts, cameras in layers:
-        cameras = _outside_walls(parts, cameras, world, face_height, projection, log)
-        cameras = _beside_fences(parts, cameras, world, face_height, projection, log)
-        ground = world.terrain.height(cameras.xy)
-        placed.append(replace(cameras, ground=ground, site=cameras.site + first_row))
-        first_row += len(parts.shapes)
-    return placed
-
-
-def mount_in_place(
-    parts: Parts,
-    cameras: Cameras,
-    world: World,
-    face_height: float,
-    projection: Projection,
-    log: Log,
+    layers: list[CameraLayer], world: World, face_height: float, projection: Projection, log: Log
 ) -> Cameras:
-    """Place a stored plan's cameras.
-
-    One that was moved into a building stays there, and is blind.
-    """
-    placed = _beside_fences(parts, cameras, world, face_height, projection, log)
-    placed = replace(placed, ground=world.terrain.height(placed.xy))
-    if (inside := world.obstacles.prisms.contain(placed.xy, placed.z(face_height))).any():
-        log.warn(f"Found {counted(inside.sum(), 'camera')} inside a building, seeing nothing.")
-    return placed
-
-
-def share_sites(cameras: Cameras, mounts: Mounts) -> Mounts:
-    """Let each existing camera take a place on the site where it stands, which it has paid for."""
-    new = cameras.take(~cameras.existing)
-    if not len(new) or not cameras.existing.any():
-        return mounts
-    distance, nearest = cKDTree(new.xy).query(cameras.xy[cameras.existing])
-    taken = np.bincount(new.site[nearest[distance <= SAME_SITE]], minlength=len(mounts.ids))
-    capacity = np.maximum(
-        mounts.capacity - taken, np.bincount(new.site[new.locked], minlength=len(taken))
-    )
-    return replace(mounts, capacity=capacity, cost=np.where(taken, 0, mounts.cost))
+    """Place the cameras of each layer, and number their sites through all the layers."""
+    mounted = [Cameras.none()]
+    first_site = 0
+    for layer in layers:
+        cameras = _outside_walls(layer, world, face_height, projection, log)
+        cameras = _beside_fences(layer.parts, cameras, world, face_height, projection, log)
+        ground = world.terrain.height(cameras.xy)
+        mounted.append(replace(cameras, ground=ground, site=cameras.site + first_site))
+        first_site += len(layer.parts.shapes)
+    return Cameras.join(mounted)
 
 
 def _lenses(cameras: Cameras, world: World, face_height: float) -> tuple[Array, Array, Array]:
@@ -88,17 +48,14 @@ def _moved(cameras: Cameras, xy: Array, projection: Projection) -> Cameras:
 
 
 def _outside_walls(
-    parts: Parts,
-    cameras: Cameras,
-    world: World,
-    face_height: float,
-    projection: Projection,
-    log: Log,
+    layer: CameraLayer, world: World, face_height: float, projection: Projection, log: Log
 ) -> Cameras:
+    """Move cameras out to the wall. Of those deep inside, only an earlier plan's stay, blind."""
+    parts, cameras, is_earlier = layer
     bounds, _, z = _lenses(cameras, world, face_height)
     present = np.isin(np.arange(len(parts.shapes)), cameras.site)
-    noun = "camera" if cameras.existing.any() else "site"
-    snapped, kept = snap_outside(parts.keep(present), z, world.obstacles, noun, log)
+    noun = "site" if cameras.offered.all() else "camera"
+    snapped, kept = snap_outside(parts.keep(present), z, world.obstacles, noun, log, is_earlier)
     place, camera = spread(bounds[:-1][kept], bounds[1:][kept])
     return _moved(cameras.take(camera), shapely.get_coordinates(snapped.shapes)[place], projection)
 
@@ -116,7 +73,7 @@ def _beside_fences(
     point, places = world.obstacles.fence_sides(xy, z)
     if not len(point):
         return cameras
-    if cameras.existing.any() or (cameras.previous >= 0).any():
+    if not cameras.offered.all():
         facing = np.nan_to_num(cameras.azimuth[point]) + cameras.north[point]
         off = np.abs(signed(bearing(places - xy[point]) - facing))
         order = np.lexsort((off, point))

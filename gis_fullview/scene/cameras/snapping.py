@@ -13,10 +13,12 @@ from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
 SAME_PLACE = 0.01  # metres
+# A camera this near to a site stands on it.
+SAME_SITE = 0.05
 
 
 def snap_outside(
-    parts: Parts, z: Array, obstacles: Obstacles, noun: str, log: Log
+    parts: Parts, z: Array, obstacles: Obstacles, noun: str, log: Log, keep_deep: bool = False
 ) -> tuple[Parts, Array]:
     """Move points just inside a building to its wall, drop deeper ones, and mark those kept."""
     xy, moved, deep = obstacles.move_out(shapely.get_coordinates(parts.shapes), z)
@@ -31,6 +33,10 @@ def snap_outside(
             shapes=np.where(moved, shapely.points(xy), parts.shapes),
             drawn=np.where(moved[:, None], np.nan, parts.drawn),
         )
+    if keep_deep:
+        if deep.any():
+            log.warn(f"Found {counted(deep.sum(), noun)} inside a building, seeing nothing.")
+        return parts, np.ones(len(deep), bool)
     return parts.drop(deep, noun, f"more than {amount(SNAP)} m inside a building", log), ~deep
 
 

@@ -50,11 +50,14 @@ def load_elevation(
     log = reader.log
     needs = gaps.Needs.of(layers["targets"], offered, obstacles, projection)
     box = needs.box(with_privacy=bool(layers["privacy_zones"]))
+    kept_box = needs.box_to_keep(box)
     windows = {
-        role: _read(source, role, box, reader, projection) for role, source in sources.items()
+        role: _read(source, role, box, kept_box, reader, projection)
+        for role, source in sources.items()
     }
     kept = [np.ones(len(cameras), bool) for _, cameras in offered]
     for role, window in windows.items():
+        needs.refuse_if_cropped(window, role, layers["privacy_zones"])
         on_raster = needs.check_extent(window, role, all_shapes(layers["privacy_zones"]), log)
         kept = [one & other for one, other in zip(kept, on_raster, strict=True)]
 
@@ -91,21 +94,23 @@ def load_elevation(
     return Elevation(terrain, outline, obstacles, kept)
 
 
-def _read(source: Source, role: str, box: Array, reader: Reader, projection: Projection) -> Window:
-    if isinstance(source, StoredRaster):
-        reader.kept[role] = [source]
-        return open_stored(source, role, box, projection.crs)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"`{role}` must be the path of a raster, not {type(source).__name__}.")
-    path = paths.expand(source)
-    unit = reader.settings.terrain_unit
-    if not os.path.exists(path):
-        raise InputError(f"{path}: there is no such file. Check the path of `{role}`.")
-    reader.files.append(path.resolve())
-    window = read_window(path, role, box, projection.crs, reader.crs, unit)
-    reader.kept[role] = [store_window(window)]
-    if window.crs is reader.crs:
-        reader.used.add("crs")
+def _read(
+    source: Source, role: str, box: Array, kept_box: Array, reader: Reader, projection: Projection
+) -> Window:
+    """Read the window in `box`, from the wider copy that the plan keeps."""
+    settings = reader.settings
+    unit = settings.terrain_unit
+    if not isinstance(source, StoredRaster):
+        source = _copy(source, role, kept_box, reader, projection)
+    reader.kept[role] = [source]
+    window = open_stored(source, role, box, projection.crs, unit)
+    if not window.read_as:
+        if Settings.terrain_unit in settings and "terrain_unit" not in settings.inherited:
+            raise InputError(
+                f"The plan's copy of {window.name} does not say what unit it was read in. To "
+                f"change `terrain_unit`, give `{role}` again."
+            )
+        return window
     horizontal = window.crs.axis_info[0].unit_name
     if unit == "auto" and not window.unit and "foot" in horizontal.lower():
         reader.log.warn(
@@ -122,6 +127,21 @@ def _read(source: Source, role: str, box: Array, reader: Reader, projection: Pro
             f"{window.name} states no unit, so `terrain_unit` makes its heights feet too."
         )
     return window
+
+
+def _copy(
+    source: Source, role: str, box: Array, reader: Reader, projection: Projection
+) -> StoredRaster:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"`{role}` must be the path of a raster, not {type(source).__name__}.")
+    path = paths.expand(source)
+    if not os.path.exists(path):
+        raise InputError(f"{path}: there is no such file. Check the path of `{role}`.")
+    reader.files.append(path.resolve())
+    window = read_window(path, role, box, projection.crs, reader.crs, reader.settings.terrain_unit)
+    if window.crs is reader.crs:
+        reader.used.add("crs")
+    return store_window(window)
 
 
 def _canopy_heights(window: Window, needs: gaps.Needs, reader: Reader) -> Array:

@@ -24,6 +24,9 @@ from gis_fullview.support.wording import counted, side
 
 # A hole is small if all of it is within this many metres of data, or in the next cell.
 _SMALL_HOLE = 5.0
+# A plan keeps its rasters out to the privacy range, up to this many metres, and this many more.
+_MOST_KEPT = 300.0
+_LEAST_KEPT = 30.0
 _MOST_PROBES = 200_000
 
 
@@ -55,9 +58,7 @@ class Needs:
             )
             distance = np.full(len(layer), np.inf)
             distance[near[0][0]] = near[1]
-            in_reach.append(
-                layer.existing | (layer.previous >= 0) | (distance <= layer.max_range + 1)
-            )
+            in_reach.append(~layer.offered | (distance <= layer.max_range + 1))
         solid = (shapely.get_dimensions(obstacles.shapes) == 2) & ~(obstacles.base > 0)
         return cls(targets, cameras, in_reach, index, obstacles.shapes[solid], projection)
 
@@ -76,6 +77,15 @@ class Needs:
         targets = targets + np.array([[-1], [1]]) * cameras.max_range.max(initial=0)
         corners = np.concatenate([targets, cameras.xy - reach, cameras.xy + reach])
         return np.r_[corners.min(axis=0) - 2, corners.max(axis=0) + 2]
+
+    def box_to_keep(self, needed: Array) -> Array:
+        """Widen the box that a run needs, for the zones and the ranges that a revision may add."""
+        margin = min(self.active.privacy_range.max(initial=0), _MOST_KEPT) + _LEAST_KEPT
+        targets = shapely.total_bounds(self.index.geometries).reshape(2, 2)
+        places = np.concatenate([targets, self.active.xy])
+        low = np.minimum(places.min(axis=0) - margin, needed[:2])
+        high = np.maximum(places.max(axis=0) + margin, needed[2:])
+        return np.r_[low, high]
 
     def check_extent(self, window: Window, role: str, zones: Array, log: Log) -> list[Array]:
         """Refuse targets and existing cameras that are off a raster. Mark the sites to keep."""
@@ -97,7 +107,7 @@ class Needs:
                     f"{window.name} stops short of {parts.layer.name}, "
                     f"{parts.layer.rows(parts.row[rows])}, {self._beyond(window, cameras.xy[off])}."
                 )
-                if (cameras.existing | (cameras.previous >= 0)).any() or not kept[-1].any():
+                if not cameras.offered.all() or not kept[-1].any():
                     raise InputError(f"{problem} {remedy}.")
                 log.warn(
                     f"{problem} Left out {counted(len(rows), 'site')}. {remedy}.",
@@ -115,6 +125,26 @@ class Needs:
                     f"The heights at its edge are taken to go on. {remedy}."
                 )
         return kept
+
+    def refuse_if_cropped(self, window: Window, role: str, zones: list[Parts]) -> None:
+        """Refuse to guess at ground that was cut from a plan's copy of a raster."""
+        cameras = self.active
+        places = [cameras.xy, shapely.get_coordinates(self.index.geometries)]
+        if window.extent is None:
+            # Such a copy held all that its own plan needed, as far as the raster reached.
+            places = [np.empty((0, 2))]
+            zones = [parts for parts in zones if not parts.layer.stored]
+        if zones:
+            shapes = all_shapes(zones)
+            discs = shapely.buffer(shapely.points(cameras.xy), cameras.privacy_range, quad_segs=2)
+            disc, zone = shapely.STRtree(shapes).query(discs, "intersects")
+            places.append(shapely.get_coordinates(shapely.intersection(discs[disc], shapes[zone])))
+        xy = np.concatenate(places)
+        if (cropped := window.was_cropped_at(xy)).any():
+            raise InputError(
+                f"The plan's copy of {window.name} stops short of what this run needs, "
+                f"{self._beyond(window, xy[cropped])}. Give `{role}` again."
+            )
 
     def fill_holes(self, window: Window, role: str, log: Log) -> Array:
         """Interpolate across the holes, and refuse a large one that sight lines could cross."""

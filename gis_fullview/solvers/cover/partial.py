@@ -7,6 +7,7 @@ small.
 
 import math
 from dataclasses import replace
+from typing import NoReturn
 
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.solvers.bounds.element_prices import settle_prices
@@ -29,6 +30,8 @@ from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount
 
 _BOUND_WORK = 1e8
+# Without a plan that reaches the goal there is no answer, so finding one may take most of the time.
+_SHARE_TO_REACH = 0.95
 _LEAST_GREEDY_SECONDS = 5.0
 
 
@@ -53,7 +56,15 @@ def minimise(
     if whole and not reaches(instance.value(best), goal.weight):
         brief = replace(method, effort=0.1 * method.effort, prove=False)
         best, _ = cover_whole(instance, goal, brief, control.within(control.remaining / 8), best)
-    best = drop_surplus(instance, _reach(instance, goal, method, control, best), goal)
+    if not reaches(instance.value(best), goal.weight):
+        seconds = control.remaining * (1 if goal.or_nearest else _SHARE_TO_REACH)
+        nearest = maximise(
+            instance, replace(method, enough=goal.weight), control.part(0, 0.15, seconds), best
+        )
+        if not reaches(nearest.value, goal.weight):
+            return nearest if goal.or_nearest else _refuse(nearest, goal, control)
+        best = nearest.chosen
+    best = drop_surplus(instance, best, goal)
     stage = control.part(0.15, 0.8 if exact else 1, (0.3 if exact else 1) * control.remaining)
     if whole:
         best, lower = cover_whole(instance, goal, method, stage, best)
@@ -82,19 +93,12 @@ def minimise(
         relaxation = Lagrangian(capped.softened)
         upper = min(upper, settle_prices(relaxation, _BOUND_WORK, control))
         lower = max(lower, _objective_bound(instance, goal, relaxation.line))
-    lower = min(goal.round_up(instance, lower), objective)
+    lower = min(goal.round_up(instance, max(lower, 0)), objective)
     return Selection(chosen=best, value=instance.value(best), upper_bound=upper, lower_bound=lower)
 
 
-def _reach(
-    instance: Instance, goal: Goal, method: SolverSettings, control: Control, chosen: Array
-) -> Array:
-    """Go on from a choice to one that reaches the goal, or say why there is none."""
-    if reaches(instance.value(chosen), goal.weight):
-        return chosen
-    found = maximise(instance, method, control.part(0, 0.15, control.remaining / 3), chosen)
-    if reaches(found.value, goal.weight):
-        return found.chosen
+def _refuse(found: Selection, goal: Goal, control: Control) -> NoReturn:
+    """Say why the best choice that was found falls short of the goal."""
     if control.cancel.is_set():
         raise Cancelled("Cancelled before any plan reached the share to cover.")
     verdict = (

@@ -1,0 +1,237 @@
+"""From the choices of the cameras that stand already to all that follows from them.
+
+Existing cameras and those of an earlier plan are both read here. Each property takes the first of:
+what the user stated, what a lock holds, the camera's model, its site, and the general setting.
+"""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_fullview.errors import InputError
+from gis_fullview.geometry.points import Cameras, Role
+from gis_fullview.geometry.projection import Projection
+from gis_fullview.reading import fields
+from gis_fullview.reading.cleaning import Parts
+from gis_fullview.reading.crs import on_map
+from gis_fullview.reading.values import part_values
+from gis_fullview.scene.cameras.catalogue import Catalogue
+from gis_fullview.scene.cameras.choices import LENS, PROPERTIES, Choices, or_else, per_property
+from gis_fullview.scene.cameras.existing import GENERAL, OVERRIDES
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Field
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.log import Log
+from gis_fullview.support.wording import amount, counted, listed
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedReader:
+    """Works out the cameras that stand already, under the settings in force."""
+
+    catalogue: Catalogue | None
+    # The layers that a general setting's field may belong to: the sites, or else the cameras.
+    field_layers: list[Parts]
+    projection: Projection
+    settings: Settings
+    log: Log
+
+    def read(
+        self, parts: Parts, choices: Choices, existing: bool, of_site: Mapping[str, Array]
+    ) -> tuple[Cameras, Array]:
+        """Give the cameras of one layer and their sites' costs. This completes `choices`.
+
+        `of_site` holds the values of the site that each stands on, or NaN.
+        """
+        of_model = self._model_values(parts, choices, existing)
+        values = {}
+        for name in PROPERTIES:
+            if existing and name in ("cost", "site_cost"):
+                values[name] = np.zeros(len(choices))
+                continue
+            follows = self._general(parts, name, or_else(of_model[name], of_site.get(name, np.nan)))
+            if name == "max_range":
+                # A range that is set caps the model's. A held one is put back after the quality.
+                cap = self._general(parts, name, of_site.get(name, np.full(len(choices), np.nan)))
+                follows = np.fmin(follows, cap)
+            else:
+                follows = np.where(choices.held[name], choices.written[name], follows)
+            values[name] = or_else(choices.stated[name], follows)
+            self._warn_of_source(parts, choices, name, existing)
+
+        site_cost = np.nan_to_num(values.pop("site_cost"))
+        values["cost"] = np.nan_to_num(values["cost"])
+        tilt = choices.tilt if existing else or_else(choices.tilt, self._usual_tilt(values))
+        xy = shapely.get_coordinates(parts.shapes)
+        cameras = Cameras(
+            xy=xy,
+            map_xy=on_map(parts, self.projection),
+            ground=np.zeros(len(xy)),
+            north=self.projection.north(xy),
+            site=np.arange(len(xy)),
+            role=self._roles(choices, values["fov"], existing),
+            model=choices.model,
+            azimuth=choices.azimuth,
+            tilt=tilt,
+            privacy_range=np.full(len(xy), np.nan),
+            placed=np.arange(len(xy)),
+            **values,
+        )
+        self._check(parts, cameras, existing)
+        return cameras, site_cost
+
+    def _model_values(self, parts: Parts, choices: Choices, existing: bool) -> Array:
+        """Look the models up. An existing camera's is only a name, until the user changes it."""
+        found = per_property(len(choices), np.nan)
+        catalogue = self.catalogue
+        if not catalogue:
+            return found
+        bare = pd.isna(choices.model) & np.isnan(choices.stated["fov"])
+        bare &= np.isnan(choices.written["fov"]) | choices.new_model
+        if bare.any() and not existing:
+            choices.model[bare] = catalogue.model[0]
+            self.log.warn(
+                f"No model is named for {counted(bare.sum(), 'camera')}, taken as "
+                f"{catalogue.model[0]}."
+            )
+        asked = (
+            choices.new_model & ~pd.isna(choices.model) if existing else np.ones(len(found), bool)
+        )
+        kind = np.where(asked, catalogue.find(choices.model), -1)
+        rows = np.flatnonzero(kind >= 0)
+        models = catalogue.take(kind[rows])
+        choices.model[rows] = models.model
+        for name in (*LENS, "cost"):
+            found[name][rows] = getattr(models, name)
+        found["max_range"][rows] = models.range
+        if existing:
+            for name in (*LENS, "max_range"):
+                choices.stated[name][rows] = found[name][rows]
+        else:
+            self._hold_without_model(choices, kind < 0)
+        self._warn_of_models(parts, choices, asked & (kind < 0))
+        return found
+
+    def _hold_without_model(self, choices: Choices, unknown: Array) -> None:
+        """Let the cameras whose model is not in the catalogue stay as they last were."""
+        unknown = unknown & ~np.isnan(choices.written["fov"])
+        for name in (*LENS, "max_range", "cost"):
+            choices.held[name] |= unknown & np.isnan(choices.stated[name])
+
+    def _warn_of_models(self, parts: Parts, choices: Choices, unknown: Array) -> None:
+        assert self.catalogue
+        names = {name.casefold(): name for name in self.catalogue.model}
+        for model in pd.unique(choices.model[unknown & ~pd.isna(choices.model)]):
+            nearest = difflib.get_close_matches(model.casefold(), names, 3, cutoff=0)
+            ids = parts.layer.table.index[parts.row[unknown & (choices.model == model)]]
+            self.log.warn(
+                f"The `catalogue` has no model '{model}' (camera {listed(ids)}), so the lens and "
+                f"the price stay as they were. The nearest names are "
+                f"{listed(names[name] for name in nearest)}."
+            )
+
+    def _general(self, parts: Parts, name: str, values: Array) -> Array:
+        """Fill in a property from its general setting, which may name one of the layer's fields."""
+        setting = GENERAL[name]
+        value = self.settings.given.get(setting.name)
+        lacking = np.isnan(values)
+        # The default range waits for `fit_ranges`, where a quality may give a better one.
+        if not lacking.any() or (name == "max_range" and value is None):
+            return values
+        values = values.copy()
+        values[lacking] = self.settings.constant(setting)
+        if isinstance(value, Field) and self._has_field(parts, value, setting.name):
+            some = [parts.keep(lacking)]
+            values[lacking] = part_values(
+                some, setting, self.settings, self.log, others=self.field_layers
+            )
+        return values
+
+    def _has_field(self, parts: Parts, field: Field, setting: str) -> bool:
+        """Tell whether a field is to be read from a layer of cameras, or refused as missing."""
+        if fields.resolve(parts.layer, field):
+            return True
+        elsewhere = any(fields.resolve(other.layer, field) for other in self.field_layers)
+        return not elsewhere and setting not in self.settings.inherited
+
+    def _warn_of_source(self, parts: Parts, choices: Choices, name: str, existing: bool) -> None:
+        """Say where a property had to be guessed, or where a setting for it does not apply."""
+        settings = self.settings
+        general = GENERAL[name]
+        value = settings.given.get(general.name)
+        given = value is not None
+        if isinstance(value, Field):
+            given = bool(fields.resolve(parts.layer, value))
+        own = ~np.isnan(choices.stated[name])
+        guessed = name == "fov" or (name == "max_range" and Settings.quality not in settings)
+        lacking = ~own & ~choices.held[name]
+        if existing and guessed and lacking.any() and not given:
+            self.log.warn(
+                f"{parts.layer.name}: no {name} for {counted(lacking.sum(), 'camera')}, so "
+                f"{amount(settings.constant(general))} is assumed. `{OVERRIDES[name].name}` sets "
+                "another."
+            )
+        if not given or general.name in settings.inherited or value == Field(name):
+            return
+        if existing and own.all():
+            self.log.warn(
+                f"{parts.layer.name}: `{general.name}` does not apply to these cameras, which have "
+                f"their own {name}."
+            )
+        elif not existing and own.any():
+            self.log.warn(
+                f"`{general.name}` does not apply to {counted(own.sum(), 'camera')} whose {name} "
+                "was typed in. Empty that cell to follow the setting."
+            )
+
+    def _usual_tilt(self, values: Mapping[str, Array]) -> Array:
+        """Let a camera that was drawn with no tilt look a third of the way out to its range."""
+        reach = or_else(values["max_range"], self.settings.constant(Settings.range))
+        drop = values["height"] - self.settings.constant(Settings.face_height)
+        half = values["vertical_fov"] / 2
+        return np.degrees(np.arctan2(3 * drop, reach)).clip(-half, half)
+
+    def _roles(self, choices: Choices, fov: Array, existing: bool) -> Array:
+        if not existing:
+            return np.where(choices.locked, Role.LOCKED, Role.PLANNED).astype(np.int8)
+        can_turn = (fov < 360) & (fov > 2 * self.settings.aim_tolerance) & ~choices.locked
+        return np.where(can_turn & self.settings.reaim, Role.TURNABLE, Role.FIXED).astype(np.int8)
+
+    def _check(self, parts: Parts, cameras: Cameras, existing: bool) -> None:
+        """Refuse, or warn of, what is missing from the cameras."""
+        settings = self.settings
+        layer = parts.layer
+        unknown = np.isnan(cameras.pixels)
+        if Settings.quality in settings and unknown.any():
+            remedy = "Set `existing_pixels`." if existing else "Fill in that column."
+            raise InputError(
+                f"{layer.name}: `quality` cannot be judged without the pixels of "
+                f"{layer.rows(parts.row[unknown])}. {remedy}"
+            )
+        if not existing:
+            return
+        level = np.isnan(cameras.height)
+        if level.any() and (Settings.height in settings or not level.all()):
+            self.log.warn(
+                f"{layer.name}: no height for {counted(level.sum(), 'camera')}, taken as level "
+                "with faces."
+            )
+        upright = np.isnan(cameras.tilt) & ~np.isnan(cameras.vertical_fov) & ~level
+        if upright.any():
+            self.log.warn(
+                f"{layer.name}: no tilt for {counted(upright.sum(), 'camera')}, whose vertical "
+                "field of view is therefore not applied."
+            )
+        undirected = np.isnan(cameras.azimuth) & (cameras.fov < 360)
+        if undirected.any():
+            fate = "They count as seeing nothing. Set `existing_azimuth` to the field that has it"
+            if settings.reaim:
+                fate = "The solver aims those that it can use"
+            self.log.warn(
+                f"{layer.name}: no direction for {counted(undirected.sum(), 'camera')} "
+                f"({layer.rows(parts.row[undirected])}). {fate}."
+            )
