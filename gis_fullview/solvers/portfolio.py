@@ -1,13 +1,12 @@
 """The solvers `auto` and `search`: an algorithm portfolio.
 
-Simulated annealing, recombination of an elite pool, and bounding take turns on worker threads, and
+Simulated annealing, recombination, and bounding take turns on worker threads, and
 share one incumbent: the best solution so far.
 
 With a deadline, results are taken as they come. Without one, each task has a fixed amount of work
 and results are taken in the order of the tasks, so the outcome depends on the seed alone.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -64,11 +63,6 @@ _PRICE_STEPS = 60
 _WORK_TO_PRICE = 100
 # Bounding takes this share of the work.
 _BOUND_WORK = 1 / 12
-# A merge follows so many runs, on this many pairs of option and element. It finds early or never.
-_MERGE_EVERY = 12
-_MERGE_SIZE = 8_000
-_MERGE_SECONDS = 3
-_ELITE_SIZE = 5
 # The column pool is packed after so many runs, in this share of the time at most.
 _PACK_EVERY = 4
 _PACK_TIME = 1 / 12
@@ -121,7 +115,6 @@ class Portfolio:
         self.bound = knapsack_bound(instance)
         self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
-        self.elite_pool: deque[Array] = deque(maxlen=_ELITE_SIZE)
         self.column_pool = ColumnPool()
         self.done = 0.0  # the share of the fixed work that has been dealt out
         # Workers report nothing, and stop when the portfolio does.
@@ -159,7 +152,6 @@ class Portfolio:
         if not len(chosen):
             return
         chosen = prune(self.instance, chosen)
-        self.elite_pool.append(chosen)
         if not self.large:
             self.column_pool.add(self.instance, chosen)
         self.incumbent = recombination.cross(self.instance, chosen, self.incumbent, self._grace)
@@ -308,18 +300,8 @@ class Portfolio:
             if number == 0 and self.method.prove:
                 stage = self.workers.within(allowed * self._shares.bound_time)
                 yield self._bounding(whole * _BOUND_WORK, stage), None
-            if self.large:
-                continue
-            if (number + 1) % _PACK_EVERY == 0:
+            if not self.large and (number + 1) % _PACK_EVERY == 0:
                 yield self._packing(self._slice(allowed * _PACK_TIME)), None
-            if self.exact and (number + 1) % _MERGE_EVERY == 0:
-                stage = self._slice(min(allowed / _MERGE_EVERY, _MERGE_SECONDS))
-                yield self._merging(number, stage), None
-
-    def _merging(self, number: int, control: Control) -> Task:
-        pool = np.concatenate([NOTHING, *self.elite_pool])
-        merge = partial(recombination.merge, self.instance, self.incumbent, pool, _MERGE_SIZE)
-        return partial(_unbounded, partial(merge, [self.seed, number], control))
 
     def _bounding(self, work: float, control: Control) -> Task:
         return partial(self.prover.prove, self.incumbent, work, control)

@@ -29,20 +29,6 @@ def test_crossing_takes_the_better_side_of_each_place():
     ).tolist() == [1, 2]
 
 
-def test_merging_a_neighbourhood_never_loses():
-    rng = np.random.default_rng(0)
-    groups = [[set((3 * g + rng.integers(0, 9, 4)).tolist()) for _ in range(3)] for g in range(60)]
-    instance = reduced({"groups": groups, "max_count": 20})
-    best = instance.group_offsets[:20]
-    values = [instance.value(best)]
-    for seed in range(8):
-        best = recombination.merge(instance, best, np.arange(len(instance)), 150, [seed], Control())
-        assert instance.allows(best)
-        values.append(instance.value(best))
-    assert values == sorted(values)
-    assert values[-1] > values[0]
-
-
 @pytest.mark.parametrize(
     "question",
     [{"cameras": 20}, {"cover": 0.7}, {"cover": 1.0, "mode": "point", "per_site": 4}],

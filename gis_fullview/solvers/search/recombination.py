@@ -1,10 +1,10 @@
-"""Recombining solutions by MILP: partition crossover, and large neighbourhood search."""
+"""Recombining solutions by MILP: partition crossover, and undoing needless changes."""
 
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from gis_fullview.settings import limits
 from gis_fullview.solvers.goal import Goal
@@ -17,7 +17,6 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 _CROSS_NODES = 200
-_MERGE_NODES = 10
 
 
 def cross(instance: Instance, one: Array, other: Array, control: Control) -> Array:
@@ -79,25 +78,6 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     return prune(instance, child) if instance.allows(child) else one
 
 
-def merge(
-    instance: Instance, best: Array, pool: Array, size: int, seed: list[int], control: Control
-) -> Array:
-    """Solve exactly over a pool of good options, or a neighbourhood of about `size` entries."""
-    pool = np.union1d(pool, best)
-    free = _neighbourhood(instance, pool, size, np.random.default_rng(seed))
-    held = np.setdiff1d(best, free)
-    reduced = presolve(instance, free, held)
-    part = reduced.instance
-    if not len(part) or entries(part) > 4 * size:
-        return best
-    model = formulate(part)
-    start = model.values(part, reduced.translate(best))
-    values = highs.solve(model, control, start, seed[-1], _MERGE_NODES).values
-    assert values is not None
-    merged = np.union1d(held, reduced.origin[model.chosen(values)])
-    return prune(instance, merged) if instance.allows(merged) else best
-
-
 def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Control) -> Array:
     """Undo the changes to an earlier plan that gain nothing, by MILP over it and the solution.
 
@@ -121,26 +101,6 @@ def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Con
     assert values is not None
     found = reduced.origin[model.chosen(values)]
     return found if instance.allows(found) and reaches(instance.value(found), wanted) else chosen
-
-
-def _neighbourhood(instance: Instance, pool: Array, size: int, rng: np.random.Generator) -> Array:
-    """Grow patches of the pool from random options, until they hold about `size` entries."""
-    option, arc = instance.pairs(pool)
-    load = np.bincount(option, instance.arcs.span[arc], len(pool))
-    if load.sum() <= size:
-        return pool
-    graph = link_graph(instance, pool, instance.covered(pool)).tocsr()
-    graph = graph + graph.T
-    free = np.zeros(len(pool), bool)
-    for origin in rng.permutation(len(pool)):
-        if not free[origin]:
-            order = breadth_first_order(graph, origin, return_predecessors=False)
-            order = order[order < len(pool)]
-            fits = np.cumsum(load[order]) <= size - load[free].sum()
-            free[order[fits]] = True
-            if not fits.all():
-                break
-    return pool[free]
 
 
 def link_graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
