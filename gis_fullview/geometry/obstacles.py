@@ -133,7 +133,11 @@ def _seams(edges: Array) -> Array:
 
 def _grow(polygons: Array, distance: float) -> Array:
     def grow(rows: slice) -> Array:
-        return np.asarray(shapely.buffer(polygons[rows], distance, join_style="mitre"))
+        grown = shapely.buffer(polygons[rows], distance, join_style="mitre")
+        # Mitred corners can cross each other where an outline has a step of a millimetre.
+        bad = ~shapely.is_valid(grown)
+        grown[bad] = shapely.make_valid(grown[bad], method="structure", keep_collapsed=False)
+        return np.asarray(grown)
 
     return np.concatenate(in_batches(grow, len(polygons), 2000))
 
