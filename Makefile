@@ -34,6 +34,7 @@ lint: .venv/test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/bandit --quiet --recursive qgis_plugin
 
 plugin: .venv/plugin
 	$(BIN)/python qgis_plugin/package.py $(ARGS)

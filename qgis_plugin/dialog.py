@@ -4,36 +4,57 @@ from __future__ import annotations
 
 from typing import Any
 
-from processing.gui.AlgorithmDialog import AlgorithmDialog
-from qgis.core import QgsProject, QgsSettings
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject
 from qgis.gui import QgsCollapsibleGroupBox, QgsDoubleSpinBox, QgsSpinBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPixmap
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDialogButtonBox,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
-from . import parameters
-from .contract import SETTINGS
+from . import memory, parameters
+from .contract import QUALITY_LEVELS, SETTINGS
+from .loading import announcer
+from .panel.links import Link, links_to
 
-# Layers and expressions are remembered while QGIS runs, and plain settings for good.
-_last_values: dict[str, dict[str, Any]] = {}
+try:
+    from processing.gui.algorithm_widget import AlgorithmWidget as ProcessingDialog
+except ImportError:  # before QGIS 4.2
+    from processing.gui.AlgorithmDialog import AlgorithmDialog as ProcessingDialog
 
 
-class ToolDialog(AlgorithmDialog):
-    """The dialog of an algorithm that runs the engine."""
+class ToolDialog(ProcessingDialog):
+    """The dialog of an algorithm that runs the engine. It alone gives plans to the panel."""
 
     def __init__(self, tool: Any, parent: Any) -> None:
         super().__init__(tool, parent=parent)
         self.tool = tool
         self.chart: Any = None
+        self.links: list[Link] = []
         self.wrappers = self.mainWidget().wrappers
         self._group()
         self._show_defaults()
-        self._key = f"fullview/last/{tool.name()}"
-        saved = QgsSettings().value(self._key, {})
-        values = _last_values.get(tool.name()) or (saved if isinstance(saved, dict) else {})
-        self.setParameters(
-            {name: value for name, value in values.items() if self._still_there(name, value)}
-        )
+        self._list_quality_levels()
+        self.reset_button = QPushButton("Reset")
+        self.reset_button.setToolTip("Empty every field, and forget the last run's values.")
+        self.reset_button.clicked.connect(self.reset)
+        self.buttonBox().addButton(self.reset_button, QDialogButtonBox.ButtonRole.ResetRole)
+        last = memory.recall(tool.name())
+        self.setParameters({n: value for n, value in last.items() if self._still_there(n, value)})
+
+    def reset(self) -> None:
+        """Go back to the values of a first run."""
+        inputs = [p for p in self.tool.parameterDefinitions() if not p.isDestination()]
+        super().setParameters({p.name(): p.defaultValue() for p in inputs})
+        memory.remember(self.tool.name(), {})
+        for box in self.boxes.values():
+            box.setCollapsed(True)
 
     def setParameters(self, values: dict[str, Any]) -> None:
         """Fill in values, and open the groups that they are in."""
@@ -46,26 +67,22 @@ class ToolDialog(AlgorithmDialog):
                 box.setScrollOnExpand(True)
 
     def runAlgorithm(self) -> None:
-        super().runAlgorithm()
+        announcer.prepared.connect(self._link)
+        try:
+            super().runAlgorithm()
+        finally:
+            announcer.prepared.disconnect(self._link)
         outputs = {parameter.name() for parameter in self.tool.destinationParameterDefinitions()}
-        values = {
-            n: w.parameterValue()
-            for n, w in self.wrappers.items()
-            if n not in {*outputs, "OVERWRITE"}
-        }
-        _last_values[self.tool.name()] = values
-        plain = {
-            n: v
-            for n, v in values.items()
-            if n.lower() in SETTINGS and isinstance(v, (int, float, str))
-        }
-        QgsSettings().setValue(
-            self._key, {n: v for n, v in plain.items() if SETTINGS[n.lower()]["kind"] != "field"}
-        )
+        kept = self.wrappers.keys() - {*outputs, "OVERWRITE"}
+        memory.remember(self.tool.name(), {n: self.wrappers[n].parameterValue() for n in kept})
 
-    def finish(self, successful: bool, result: Any, *arguments: Any, **more: Any) -> None:
-        """Open the chart of a curve."""
-        super().finish(successful, result, *arguments, **more)
+    def finish(self, successful: bool, result: Any, context: Any, *rest: Any, **more: Any) -> None:
+        """Give a plan to the panel, in place of its plain layers. Open the chart of a curve."""
+        is_plan = successful and "STATUS" in result
+        if is_plan and announcer.listening and context.layersToLoadOnCompletion():
+            context.setLayersToLoadOnCompletion({})
+            announcer.planned.emit(result["OUTPUT"], self.links)
+        super().finish(successful, result, context, *rest, **more)
         picture = QPixmap(str(result.get("CHART") or "")) if successful else QPixmap()
         if not picture.isNull():
             self.chart = QLabel(self.parentWidget(), Qt.WindowType.Window)
@@ -75,10 +92,27 @@ class ToolDialog(AlgorithmDialog):
             )
             self.chart.show()
 
+    def _link(self, inputs: Any) -> None:
+        self.links = links_to(inputs.exports)
+
+    def _list_quality_levels(self) -> None:
+        """Turn the field for the quality into a list of levels, which still takes a number."""
+        field = self.wrappers["QUALITY"].wrappedWidget() if "QUALITY" in self.wrappers else None
+        if isinstance(field, QLineEdit):
+            levels = QComboBox()
+            levels.addItems(["", *QUALITY_LEVELS])
+            for index, density in enumerate(QUALITY_LEVELS.values(), 1):
+                levels.setItemData(index, f"{density:g} px/m", Qt.ItemDataRole.ToolTipRole)
+            levels.setEditable(True)
+            field.parentWidget().layout().replaceWidget(field, levels)
+            levels.setLineEdit(field)
+
     def _still_there(self, name: str, value: Any) -> bool:
         definition = self.tool.parameterDefinition(name)
         if definition is None or value is None:
             return False
+        if isinstance(value, QgsProcessingFeatureSourceDefinition):
+            value = value.source.staticValue()
         is_layer = definition.type() in ("source", "raster") and isinstance(value, str)
         return not is_layer or "/" in value or QgsProject.instance().mapLayer(value) is not None
 
@@ -104,7 +138,10 @@ class ToolDialog(AlgorithmDialog):
                 box.setLayout(QVBoxLayout())
                 outer.insertWidget(outer.indexOf(advanced), box)
             self.boxes[parameter.name()] = by_heading[heading]
-            for widget in (wrapper.wrappedLabel(), wrapper.wrappedWidget()):
+            field = wrapper.wrappedWidget()
+            # A field that can come from a column shares a row with its button.
+            row = field.parentWidget() if parameter.isDynamic() else field
+            for widget in (wrapper.wrappedLabel(), row):
                 if widget is not None:
                     by_heading[heading].layout().addWidget(widget)
         for box in by_heading.values():

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 import sqlite3
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,8 @@ class Export:
             crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
         )
         self.origin = file_of(layer)
+        self.layer_id = "" if layer is None else layer.id()
+        self.is_part = False  # whether only some of the layer's features were picked
         self.computed: dict[str, tuple[str, Any]] = {}  # column: (label, expression)
         self.wanted: Callable[[Any], bool] = lambda _: True
         self.skipped: Collection[str] = ()
@@ -147,7 +150,7 @@ class Export:
                     f"The expression for “{label}” fails at feature {feature.id()} of "
                     f"{self.title}: {expression.evalErrorString()}"
                 )
-            empty = value is None or (isinstance(value, QtCore.QVariant) and value.isNull())
+            empty = plain(value) is None
             # A fourth decimal keeps 1.125 from looking like a thousand and more.
             values.append(
                 None if empty else f"{value:.10f}" if isinstance(value, float) else str(value)
@@ -183,6 +186,25 @@ def file_of(layer: Any) -> tuple[str, str]:
         return "", ""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return str(parts.get("path") or ""), str(parts.get("layerName") or "")
+
+
+def plain(value: Any) -> Any:
+    """Give a cell's value, with None for an empty one."""
+    return None if isinstance(value, QtCore.QVariant) and value.isNull() else value
+
+
+def fingerprint(features: Iterable[Any]) -> str:
+    """Sum up what some features hold, whatever their order and their ids."""
+    total = 0
+    for feature in features:
+        cells = [plain(value) for value in feature.attributes()]
+        if (row_id := feature.fieldNameIndex("fid")) >= 0:
+            del cells[row_id]
+        # Saving a layer may change the type of a number.
+        text = repr([float(cell) if isinstance(cell, int) else cell for cell in cells])
+        digest = hashlib.sha256(text.encode() + bytes(feature.geometry().asWkb())).digest()
+        total += int.from_bytes(digest[:8], "big")
+    return f"{total:x}"
 
 
 def _file_type(wkb_type: Any) -> Any:

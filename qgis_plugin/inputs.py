@@ -69,14 +69,17 @@ class Inputs:
             return exports[-1]
 
         source = tool.parameterAsSource(values, key, context)
+        first: Any = values.get(key)
+        has_options = isinstance(first, QgsProcessingFeatureSourceDefinition)
+        selected_only = has_options and first.selectedFeaturesOnly
         if source is not None:
-            hold(source, tool.parameterAsVectorLayer(values, key, context))
-        elif values.get(key):
+            export = hold(source, tool.parameterAsVectorLayer(values, key, context))
+            filtered = getattr(first, "filterExpression", "")
+            export.is_part = has_options and bool(
+                selected_only or first.featureLimit >= 0 or filtered
+            )
+        elif first:
             raise QgsProcessingException(tool.invalidSourceError(values, key))
-        first = values.get(key)
-        selected_only = (
-            isinstance(first, QgsProcessingFeatureSourceDefinition) and first.selectedFeaturesOnly
-        )
         for layer in (
             tool.parameterAsLayerList(values, f"MORE_{key}", context)
             if INPUTS[role]["many"]
@@ -85,6 +88,7 @@ class Inputs:
             export = hold(QgsProcessingFeatureSource(layer, context), layer)
             selection = set(layer.selectedFeatureIds())
             if selection and selected_only:
+                export.is_part = True
                 export.wanted = lambda feature, ids=selection: feature.id() in ids  # type: ignore[misc]
             elif selection:
                 self.notes.append(

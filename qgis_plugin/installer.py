@@ -22,9 +22,12 @@ from . import child, engine, fetch_uv
 from .contract import FOLDER, SAMPLE, VERSION
 
 _VERSIONS = ("3.13", "3.12", "3.11")
+# Some of the engine's libraries have no wheels for 32 bits, or for Windows on ARM.
 _SUITABLE = (
-    "import sys, venv, ensurepip; print('%d.%d' % sys.version_info[:2], sys.maxsize > 2**32)"
+    "import sys, sysconfig, venv, ensurepip; print('%d.%d' % sys.version_info[:2], "
+    "sys.maxsize > 2**32 and sysconfig.get_platform() != 'win-arm64')"
 )
+_UV_PYTHON = "cpython-3.13-windows-x86_64-none" if sys.platform == "win32" else ">=3.11,<3.14"
 # A desktop launcher's PATH often lacks the folders that uv installs itself in.
 _UV_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin")
 
@@ -55,13 +58,15 @@ def _build(environment: Path, feedback: Any) -> None:
     wheels = ["--only-binary", ":all:", "--constraint", pins.resolve().as_uri(), wheel]
     folders = os.pathsep.join([os.environ.get("PATH", ""), *map(os.path.expanduser, _UV_FOLDERS)])
     uv = shutil.which("uv", path=folders)
-    for base in [] if uv else _pythons(feedback):
+    # pip cannot use a SOCKS proxy without a package that it would have to download.
+    needs_uv = network().get("HTTPS_PROXY", "").startswith("socks")
+    for base in [] if uv or needs_uv else _pythons(feedback):
         feedback.setProgressText(f"Making an environment with {base}")
         if child.output([base, "-I", "-m", "venv", "--clear", environment], feedback) is not None:
             _step([python, "-I", "-m", "pip", "install", *wheels], feedback)
             return
     uv = uv or str(fetch_uv.fetch(engine.home(), feedback))
-    wanted = os.environ.get("UV_PYTHON", ">=3.11,<3.14")
+    wanted = os.environ.get("UV_PYTHON", _UV_PYTHON)
     _step(
         [uv, "venv", "--no-project", "--allow-existing", "--python", wanted, environment], feedback
     )

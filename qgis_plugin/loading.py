@@ -5,8 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.core import (
+    QgsDataProvider,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import QApplication, QCheckBox
+
+from . import memory
 
 # A plan's layers and their titles, from the top of the map down.
 PLAN_LAYERS = {
@@ -29,6 +37,8 @@ CHANGE_LAYERS = {
     "line_changes": "Changed lines",
     "area_changes": "Changed areas",
 }
+# The custom property that says what made a layer, and names its file if that has to be kept.
+MADE = "fullview/made"
 _RANK = "fullview/rank"
 _GROUP = "fullview/source"
 # QGIS does not own a post-processor's Python half, which must outlive the algorithm.
@@ -38,32 +48,24 @@ _waiting: list[Any] = []
 class _Announcer(QObject):
     """Tells the desktop what the algorithms have made. `listening` is false without a desktop."""
 
-    planned = pyqtSignal(str)
+    prepared = pyqtSignal(object)
+    planned = pyqtSignal(str, list)
     interrupted = pyqtSignal(str)
-    listening = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.listening = False
+        self.drafts: list[Any] = []  # of the plans that are open, whose files no run may replace
 
 
 announcer = _Announcer()
 
 
-class _HandOver(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, path: str) -> None:
-        super().__init__()
-        self.path = path
-        self.done = False
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        """Give the plan to the panel, which shows a copy of it in place of this layer."""
-        self.done = True
-        project = context.project()
-        loaded = layer.id()
-        QTimer.singleShot(0, lambda: project.removeMapLayer(loaded))
-        announcer.planned.emit(self.path)
-
-
 class _Arranger(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, title: str, path: str, rank: int) -> None:
+    def __init__(self, title: str, path: str, rank: int, kind: str, name: str) -> None:
         super().__init__()
+        self.kind = kind
+        self.name = name
         self.title = title
         self.path = path
         self.rank = rank
@@ -74,6 +76,9 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         self.done = True
         layer.loadDefaultStyle()
         layer.triggerRepaint()
+        layer.setCustomProperty(MADE, self.kind)
+        if self.kind in ("scene", "sites"):
+            memory.suggest(self.name, layer)
         root = context.project().layerTreeRoot()
         node = root.findLayer(layer.id())
         if node is None or not self.title:
@@ -89,24 +94,33 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         node.parent().removeChildNode(node)
 
 
-def load_on_completion(context: Any, path: str, layers: Mapping[str, str], group: str = "") -> None:
+def load_on_completion(
+    context: Any, path: str, layers: Mapping[str, str], kind: str, group: str = ""
+) -> None:
     """Have Processing load the layers of a file, given from the top down with their titles."""
     _waiting[:] = [arranger for arranger in _waiting if not arranger.done]
     for rank, (name, title) in enumerate(layers.items()):
         details = QgsProcessingContext.LayerDetails(title, context.project(), name)
         details.forceName = True
-        _waiting.append(_Arranger(group, path, rank))
+        _waiting.append(_Arranger(group, path, rank, kind, name))
         details.setPostProcessor(_waiting[-1])
         context.addLayerToLoadOnCompletion(address(path, name), details)
 
 
-def show_in_panel(context: Any, path: str) -> None:
-    """Have the panel open a plan, if Processing goes on to load the results."""
-    _waiting[:] = [waiting for waiting in _waiting if not waiting.done]
-    details = QgsProcessingContext.LayerDetails("Summary", context.project(), "summary")
-    _waiting.append(_HandOver(path))
-    details.setPostProcessor(_waiting[-1])
-    context.addLayerToLoadOnCompletion(address(path, "summary"), details)
+def batch_loads(feedback: Any) -> bool:
+    """Give False in a batch whose own switch for loading is off, which it does not pass on."""
+    if type(feedback).__name__ != "BatchFeedback":
+        return True
+    windows = [window for window in QApplication.topLevelWidgets() if window.isVisible()]
+    switches = [window.findChild(QCheckBox, "checkLoadLayersOnCompletion") for window in windows]
+    return any(switch is not None and switch.isChecked() for switch in switches)
+
+
+def repoint(layer: Any, source: str) -> None:
+    """Let a layer read another file. It keeps its style, and the project counts as unchanged."""
+    with QgsProject.blockDirtying(QgsProject.instance()):
+        layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+    layer.triggerRepaint()
 
 
 def address(path: str, layer: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import subprocess
+import subprocess  # nosec B404
 import sys
 import tempfile
 import zipfile
@@ -15,6 +15,8 @@ from pathlib import Path
 from gis_fullview import __version__
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
+from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.storage.plan_file import TABLES
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -34,10 +36,9 @@ def contract() -> str:
         for name, c in COMMANDS.items()
     }
     inputs = {name: asdict(layer) for name, layer in INPUTS.items()}
-    return json.dumps(
-        {"version": __version__, "settings": settings, "inputs": inputs, "commands": commands},
-        indent=1,
-    )
+    record = {"version": __version__, "settings": settings, "inputs": inputs, "commands": commands}
+    record |= {"quality_levels": QUALITY_LEVELS, "plan_tables": f"{TABLES}|layer_styles"}
+    return json.dumps(record, indent=1)
 
 
 def build(folder: Path, publisher: dict[str, str]) -> Path:
@@ -66,7 +67,7 @@ def build(folder: Path, publisher: dict[str, str]) -> Path:
         tempfile.TemporaryDirectory() as scratch,
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
-        subprocess.run(
+        subprocess.run(  # nosec B603
             [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", scratch],
             cwd=ROOT,
             check=True,

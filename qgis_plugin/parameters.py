@@ -27,6 +27,13 @@ from .contract import COMMANDS, FROM_LABEL, INPUTS, SETTINGS, is_raster
 # QGIS has read the files already, by the settings of each layer.
 READ_BY_QGIS = ("x_column", "y_column", "wkt_column", "encoding")
 _FIRST = ("sites", "targets", "obstacles", "buildings", "lines", "poles", "areas")
+# These inputs stand in the same group as a setting that goes with them.
+_BESIDE = {
+    "catalogue": "fov",
+    "privacy_zones": "privacy_range",
+    "existing": "existing_fov",
+    **dict.fromkeys(("terrain", "canopy", "surface", "trees"), "terrain_unit"),
+}
 _TYPES = QgsProcessing.SourceType
 _SHAPES = {
     "point": _TYPES.TypeVectorPoint,
@@ -48,7 +55,8 @@ def for_command(command: str) -> list[Any]:
     required = COMMANDS[command]["required"]
     # A stored plan stands in for every input.
     resumes = "plan_cameras" in inputs
-    made = [_source(name, name in required and not resumes, name in required) for name in inputs]
+    first = {*required, *_FIRST} - ({"sites"} if command == "audit" else set())
+    made = [_source(name, name in required and not resumes, name in first) for name in inputs]
     made += [_more(name) for name in inputs if INPUTS[name]["many"]]
     if resumes:
         stored = QgsProcessingParameterFile(
@@ -66,8 +74,10 @@ def heading_of(parameter: Any) -> str:
     name = parameter.name().lower()
     if name in SETTINGS:
         return str(SETTINGS[name]["heading"])
-    is_input = name == "from_plan" or name.replace("more_", "") in INPUTS
-    return "Inputs" if is_input else "Output"
+    role = name.replace("more_", "")
+    if role in _BESIDE:
+        return str(SETTINGS[_BESIDE[role]]["heading"])
+    return "Inputs" if role == "from_plan" or role in INPUTS else "Output"
 
 
 def default_of(parameter: Any) -> str:
@@ -109,7 +119,7 @@ def _source(name: str, required: bool, first: bool) -> Any:
     parameter = QgsProcessingParameterFeatureSource(
         name.upper(), entry["label"], types, None, not required
     )
-    return described(parameter, entry["help"], not first and name not in _FIRST)
+    return described(parameter, entry["help"], not first)
 
 
 def _more(name: str) -> Any:

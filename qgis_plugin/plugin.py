@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
 
-from . import engine
+from . import engine, memory
 from .contract import FOLDER
 from .loading import announcer
 from .provider import TOOLS, Provider
@@ -37,12 +37,11 @@ class FullViewPlugin:
 
     def initGui(self) -> None:
         from .panel.dock import Panel
-        from .panel.draft import Draft
 
         self.initProcessing()
         self.panel = Panel(self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        self.panel.setVisible(bool(Draft.left_behind()))
+        self.panel.setVisible(bool(self.panel.session or self.panel.workspace.recoverable()))
         announcer.planned.connect(self.panel.open)
         announcer.interrupted.connect(self.offer_best, Qt.ConnectionType.QueuedConnection)
         announcer.listening = True
@@ -64,8 +63,7 @@ class FullViewPlugin:
             announcer.listening = False
             announcer.planned.disconnect()
             announcer.interrupted.disconnect()
-            self.panel.session.shut_down()
-            self.iface.mapCanvas().unsetMapTool(self.panel.tool)
+            self.panel.shut_down()
             self.iface.removeDockWidget(self.panel)
             self.panel.deleteLater()
         if self.provider is not None:
@@ -86,6 +84,8 @@ class FullViewPlugin:
         if not ready:
             self._install_then(why, partial(self.open, name, values))
             return
+        if values:
+            memory.remember(name, {})  # What another job left there may not go with these.
         self.dialog = processing.createAlgorithmDialog(f"fullview:{name}", values or {})
         self.dialog.show()
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal, osr
 from qgis.core import (
     Qgis,
     QgsCoordinateTransform,
@@ -53,7 +55,24 @@ def raster_file(layer: Any, label: str, targets: list[Any], folder: Path, contex
     fault = writer.writeRaster(pipe, columns, rows, extent, layer.crs(), context.transformContext())
     if fault != QgsRasterFileWriter.WriterError.NoError:
         raise QgsProcessingException(f"{name} could not be copied. Export it as a GeoTIFF.")
+    if unit := _height_unit(layer):
+        copy = gdal.Open(str(path), gdal.GA_Update)
+        copy.GetRasterBand(1).SetUnitType(unit)
+        del copy  # which closes the file
     return str(path)
+
+
+def _height_unit(layer: Any) -> str:
+    """Give the unit that a raster's band or vertical CRS states, which QGIS does not copy."""
+    systems = [layer.crs().toWkt()]
+    if layer.providerType() == "gdal":
+        with suppress(RuntimeError, AttributeError):
+            original = gdal.Open(layer.source())
+            if unit := original.GetRasterBand(1).GetUnitType():
+                return str(unit)
+            systems.append(original.GetProjection())
+    units = (osr.SpatialReference(wkt).GetAttrValue("VERT_CS|UNIT") for wkt in systems if wkt)
+    return next(filter(None, units), "")
 
 
 def _window(layer: Any, targets: list[Any], context: Any) -> tuple[Any, int, int]:

@@ -9,7 +9,7 @@ from qgis.core import QgsFillSymbol, QgsMarkerSymbol, QgsProcessingUtils, QgsPro
 from qgis.PyQt.QtCore import QTimer
 
 from .contract import SAMPLE
-from .loading import address
+from .loading import MADE, address
 
 _MARK = "fullview/sample"
 # From the top of the map down: the parameter, the layer, a filter, a title and a look.
@@ -47,6 +47,7 @@ def open_sample(canvas: Any) -> dict[str, Any]:
             # Setting a filter later would reopen the file and break the other layers.
             layer = present[key] = QgsVectorLayer(address(path, name) + subset, title, "ogr")
             layer.setCustomProperty(_MARK, key)
+            layer.setCustomProperty(MADE, "sample")
             layer.renderer().setSymbol(
                 (QgsMarkerSymbol if "size" in look else QgsFillSymbol).createSimple(look)
             )
@@ -57,9 +58,12 @@ def open_sample(canvas: Any) -> dict[str, Any]:
             group.addLayer(project.addMapLayer(layer, False))
         values[key] = present[key].id()
     square = present["TARGETS"]
-    extent = canvas.mapSettings().layerExtentToOutputExtent(square, square.extent())
-    # QGIS zooms out to a project's first layers a moment after they are added.
-    QTimer.singleShot(
-        200, lambda: (canvas.setExtent(extent.buffered(extent.width() / 5)), canvas.refresh())
-    )
+
+    def zoom() -> None:
+        extent = canvas.mapSettings().layerExtentToOutputExtent(square, square.extent())
+        canvas.setExtent(extent.buffered(extent.width() / 5))
+        canvas.refresh()
+
+    # A moment after a project's first layers are added, QGIS takes their CRS and zooms out to them.
+    QTimer.singleShot(200, zoom)
     return values

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsMessageLog,
     QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingParameterBoolean,
@@ -17,10 +18,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from .. import child, engine, parameters
-from ..contract import COMMANDS, FOLDER, OVERWRITE_LABEL
+from ..contract import COMMANDS, FOLDER, OVERWRITE_LABEL, SETTINGS
 from ..export import file_of
 from ..inputs import Inputs, flag
-from ..loading import announcer
+from ..loading import announcer, batch_loads
 
 Values = dict[str, Any]
 
@@ -82,7 +83,7 @@ class EngineTool(Tool):
         own = self.declare()
         plans = [parameter for parameter in own if parameter.type() == "file"]
         every = [*plans, *declared, *(p for p in own if p not in plans), overwrite]
-        headings = [*dict.fromkeys(map(parameters.heading_of, every))]
+        headings = ["Inputs", *(setting["heading"] for setting in SETTINGS.values()), "Output"]
 
         def place(parameter: Any) -> int:
             return (
@@ -97,7 +98,9 @@ class EngineTool(Tool):
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         try:
             from ..dialog import ToolDialog
-        except ImportError:  # A QGIS whose own dialog has moved still shows that one.
+        except ImportError as error:
+            message = f"The parameters cannot be shown in groups in this QGIS ({error})."
+            QgsMessageLog.logMessage(message, "Full View")
             return None
         return ToolDialog(self.create(), parent)
 
@@ -129,10 +132,16 @@ class EngineTool(Tool):
             )
         except QgsProcessingException as error:
             self.fault = str(error)
+        if self.inputs:
+            announcer.prepared.emit(self.inputs)
+        self.loads = self.parameterAsBoolean(values, "LOAD_LAYERS", context) and batch_loads(
+            feedback
+        )
         layers = context.project().mapLayers().values() if context.project() else []
         in_use = [
             *(file_of(layer)[0] for layer in layers),
             *(self.inputs.files if self.inputs else []),
+            *(draft.saved_as for draft in announcer.drafts),
         ]
         for path in self.files.values():
             if os.path.realpath(path) in {os.path.realpath(file) for file in in_use if file}:

@@ -42,9 +42,11 @@ class Compare(EngineTool):
     def results(
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
-        if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
+        if self.loads:
             shown = {
                 n: title for n, title in loading.CHANGE_LAYERS.items() if n in summary["layers"]
             }
-            loading.load_on_completion(context, files["OUTPUT"], shown, "Differences")
+            loading.load_on_completion(
+                context, files["OUTPUT"], shown, "differences", "Differences"
+            )
         return {name.upper(): summary[name] for name in _NUMBERS}

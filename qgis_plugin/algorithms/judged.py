@@ -92,14 +92,14 @@ class JudgingTool(EngineTool):
     ) -> Values:
         path = files["OUTPUT"]
         written = [name for name in _LAYERS if name in summary["layers"]]
-        load = self.parameterAsBoolean(values, "LOAD_LAYERS", context)
-        if load and loading.announcer.listening:
-            loading.show_in_panel(context, path)
-        elif load:
+        if self.loads:
             shown = {name: _LAYERS[name] for name in written if name != "summary"}
             stem = Path(path).stem
             title = f"Camera {self.key}" + ("" if stem == "OUTPUT" else f": {stem}")
-            loading.load_on_completion(context, path, shown, title)
+            if loading.announcer.drafts:
+                # Batches and models find layers by name, so these must not pass for the panel's.
+                shown = {name: f"{text} ({stem})" for name, text in shown.items()}
+            loading.load_on_completion(context, path, shown, self.key, title)
         return {
             **{
                 f"{name.upper()}_LAYER": loading.address(path, name) if name in written else None

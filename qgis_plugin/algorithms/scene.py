@@ -70,8 +70,8 @@ class Scene(EngineTool):
     ) -> Values:
         path = files["OUTPUT"]
         made = {name: _TITLES[name] for name in summary["layers"]}
-        if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
-            loading.load_on_completion(context, path, made, summary["credit"])
+        if self.loads:
+            loading.load_on_completion(context, path, made, "scene", summary["credit"])
         return {
             f"{name.upper()}_LAYER": loading.address(path, name) if name in made else None
             for name in _TITLES

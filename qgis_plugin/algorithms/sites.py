@@ -34,8 +34,10 @@ class Sites(EngineTool):
     def results(
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
-        if self.parameterAsBoolean(values, "LOAD_LAYERS", context):
-            loading.load_on_completion(context, files["OUTPUT"], {"sites": "Candidate sites"})
+        if self.loads:
+            loading.load_on_completion(
+                context, files["OUTPUT"], {"sites": "Candidate sites"}, "sites"
+            )
         return {
             "SITES_LAYER": loading.address(files["OUTPUT"], "sites"),
             "N_SITES": summary["sites"],

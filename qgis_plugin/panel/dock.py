@@ -6,16 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingUtils, QgsProject
-from qgis.gui import QgsDockWidget, QgsSpinBox
-from qgis.PyQt.QtCore import Qt, QTimer, QUrl
+from qgis.core import Qgis, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QFileDialog,
-    QGridLayout,
-    QLabel,
-    QMessageBox,
+    QMenu,
     QProgressBar,
     QPushButton,
     QScrollArea,
@@ -23,124 +21,234 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from .draft import Draft
-from .layers import FORBID
+from . import texts, widgets
+from .cameras import FORBID
+from .links import Link
+from .project_file import ProjectFile
+from .recovery import Recovery
 from .session import Session
-from .texts import HINT, TIPS, WELCOME, explain_target, paragraphs
 from .turn_tool import TurnTool
+from .workspace import Workspace
 
-_PLANS = "Plans (*.gpkg)"
+_TITLE = "Full View"
+_WARNING = "color: #C04000"
 
 
 class Panel(QgsDockWidget):
-    """Shows the verdict on the open plan, and the buttons that act on it."""
+    """Shows the verdict on one of the project's plans, and the buttons that act on it."""
 
     def __init__(self, iface: Any) -> None:
-        super().__init__("Full View", iface.mainWindow())
+        super().__init__(_TITLE, iface.mainWindow())
         self.setObjectName("FullViewPanel")
         self.iface = iface
-        self.session = Session()
+        self.workspace = Workspace()
+        self.project_file = ProjectFile(self.workspace)
         self.tool = TurnTool(iface.mapCanvas(), self._editable_cameras)
         self.buttons: dict[str, Any] = {}
         self.watched: set[str] = set()
-        self.shown_draft: Draft | None = None
-        self.headline, self.details, self.problem, self.why = (_label() for _ in range(4))
-        self.headline.setStyleSheet("font-size: 12pt; font-weight: bold")
-        self.problem.setStyleSheet("color: #C04000")
-        self.why.setStyleSheet("font-style: italic")
+        self.plans = widgets.choice()
+        self.headline = widgets.label("font-size: 12pt; font-weight: bold")
+        self.problem = widgets.label(_WARNING)
+        self.alerts = widgets.label(f"{_WARNING}; font-weight: bold")
+        self.outdated = widgets.label(f"{_WARNING}; font-weight: bold")
+        self.why = widgets.label("font-style: italic")
+        self.details = widgets.label()
         self.progress = QProgressBar()
-        self.changes = _number("Any number of changes", "At most ", " changes")
-        self.seconds = _number("The plan's own time limit", "Within ", " s")
+        self.recovery = Recovery(self.workspace)
+        self.changes = widgets.number("Any number of changes", "At most ", " changes")
+        self.seconds = widgets.number("The plan's own time limit", "Within ", " s")
         self.setWidget(self._laid_out())
-        self.session.changed.connect(self.refresh)
-        self.session.failed.connect(self.problem.setText)
-        self.session.wrote.connect(self._wrote)
-        self.session.server.progressed.connect(self._progressed)
-        self.refresh()
 
-    def open(self, path: str) -> None:
-        """Show a plan, in place of the one that is open. Unsaved work on that can be recovered."""
-        temporary = Path(QgsProcessingUtils.tempFolder()).resolve() in Path(path).resolve().parents
-        self.problem.clear()
-        self.session.open(path, not temporary)
+        self.plans.activated.connect(self._switch)
+        self.workspace.changed.connect(self.refresh)
+        self.workspace.failed.connect(self._complain)
+        self.workspace.wrote.connect(self._wrote)
+        self.workspace.arrived.connect(self._arrived)
+        self.workspace.server.progressed.connect(self._progressed)
+        self.project_file.told.connect(self._tell)
+        self.project_file.failed.connect(self._alarm)
+        iface.currentLayerChanged.connect(self._follow_layer)
+        iface.projectRead.connect(self._project_read)
+        self._complain("")
+        self.project_file.restore()
+
+    @property
+    def session(self) -> Session | None:
+        """The plan that the panel is on."""
+        return self.workspace.current
+
+    def open(self, path: str, links: list[Link] | None = None) -> None:
+        """Add a plan to the project, and go to it."""
+        self._complain("")
+        self.workspace.open(path, links)
         self.setUserVisible(True)
 
+    def shut_down(self) -> None:
+        """Let go of QGIS."""
+        self.iface.currentLayerChanged.disconnect(self._follow_layer)
+        self.iface.projectRead.disconnect(self._project_read)
+        self.workspace.changed.disconnect(self.refresh)
+        self.iface.mapCanvas().unsetMapTool(self.tool)
+        self.project_file.disconnect_all()
+        self.workspace.shut_down()
+
     def refresh(self) -> None:
-        """Show the state of the session."""
+        """Show the state of the plans."""
+        sessions = self.workspace.sessions
         session = self.session
-        verdict = self.session.verdict
-        on_map = session.layers.get("cameras") is not None and verdict is not None
-        if verdict and on_map:
-            unsaved = bool(session.draft and session.draft.unsaved)
-            headline, *details = paragraphs(verdict, session.differences, unsaved)
-        else:
-            headline = "Opening the plan…" if session.busy else WELCOME
-            details = []
-        self.headline.setText(headline)
-        self.details.setText("\n\n".join(details))
-        self.progress.setVisible(session.busy)
-        for name, button in self.buttons.items():
-            button.setEnabled(
-                name in ("Open…", "Recover", "Discard") or (on_map and not session.revising)
-            )
-        for name in ("Report…", "Sheets…"):
-            self.buttons[name].setEnabled(on_map and not session.busy)
-        self.buttons["Revise"].setEnabled(on_map)
-        self.buttons["Revise"].setText("Stop" if session.revising else "Revise")
-        for name in ("Recover", "Discard"):
-            self.buttons[name].setVisible(not session.busy and self._recoverable() is not None)
-        self._watch_selections()
-        if on_map and session.draft is not self.shown_draft:
-            self.shown_draft = session.draft
-            self.iface.setActiveLayer(session.layers.get("cameras"))
-            # QGIS zooms out to a project's first layers a moment after they are added.
-            QTimer.singleShot(200, self._bring_into_view)
+        index = sessions.index(session) if session else -1
+        widgets.offer(self.plans, [each.name for each in sessions], index)
+        self.plans.parentWidget().setVisible(bool(sessions))
+        self.progress.setVisible(self.workspace.busy)
+        self._show_verdict()
+        self._enable_buttons()
+        self._explain_selection()
+        if not self.workspace.busy:
+            self.recovery.refresh()
 
     def _laid_out(self) -> Any:
-        text = QScrollArea()
+        def buttons(actions: dict[str, Callable[[Session], None]]) -> list[Any]:
+            return [self._button(name, action) for name, action in actions.items()]
+
         inner = QWidget()
-        inner.setLayout(QVBoxLayout())
-        for label in (self.headline, self.problem, self.why, self.details):
-            inner.layout().addWidget(label)
-        inner.layout().addStretch()
-        text.setWidget(inner)
-        text.setWidgetResizable(True)
-        text.setFrameShape(QScrollArea.Shape.NoFrame)
-        whole = QWidget()
-        grid = QGridLayout()
-        whole.setLayout(grid)
-        grid.addWidget(text, 0, 0, 1, 6)
-        grid.addWidget(self.progress, 1, 0, 1, 6)
-        # Each button's action, and then its row, column, height and width in the grid.
-        actions: dict[str, tuple[Callable[[], None], tuple[int, ...]]] = {
-            "Recover": (self._recover, (2, 0, 1, 3)),
-            "Discard": (self._discard, (2, 3, 1, 3)),
-            "Turn": (self._turn, (3, 0, 1, 2)),
-            "Lock": (lambda: self._mark("locked"), (3, 2, 1, 2)),
-            "Forbid": (lambda: self._mark(FORBID), (3, 4, 1, 2)),
-            "Revise": (self._revise, (4, 4, 2, 2)),
-            "Open…": (self._choose_plan, (6, 0, 1, 2)),
-            "Save plan": (lambda: self._save(False), (6, 2, 1, 2)),
-            "Save as…": (lambda: self._save(True), (6, 4, 1, 2)),
-            "Report…": (lambda: self._hand_over("Report", "html"), (7, 0, 1, 3)),
-            "Sheets…": (lambda: self._hand_over("Installer's sheets", "pdf"), (7, 3, 1, 3)),
+        text = QVBoxLayout(inner)
+        text.setContentsMargins(0, 0, 0, 0)
+        update = self._button("Bring up to date", Session.bring_up_to_date)
+        for widget in (self.headline, self.problem, self.outdated, update, self.alerts):
+            text.addWidget(widget)
+        for widget in (self.why, self.details, self.recovery):
+            text.addWidget(widget)
+        text.addStretch()
+        scrolled = QScrollArea()
+        scrolled.setWidget(inner)
+        scrolled.setWidgetResizable(True)
+        scrolled.setFrameShape(QScrollArea.Shape.NoFrame)
+
+        self.buttons["Open…"] = widgets.button("Open…", self._choose_plan)
+        self.buttons |= self.recovery.buttons
+        top = widgets.row(self.plans, self._button("Compare", self._compare))
+        top.layout().setStretch(0, 3)
+        editing = {
+            "Turn": self._turn,
+            "Lock": lambda session: self._mark(session, "locked"),
+            "Forbid": lambda session: self._mark(session, FORBID),
         }
-        for name, (action, place) in actions.items():
-            button = self.buttons[name] = QPushButton(name)
-            button.setToolTip(TIPS[name])
-            button.clicked.connect(lambda _=False, action=action: (self.problem.clear(), action()))
-            grid.addWidget(button, *place)
+        revising = {
+            "Revise": self._revise,
+            "Undo revision": lambda session: session.step(forward=False),
+            "Redo": lambda session: session.step(forward=True),
+        }
+        saving = {
+            "Save plan": lambda session: self._save(session, session.draft.saved_as),
+            "Save as…": lambda session: self._save(session, ""),
+        }
+        handing_over = {
+            "Report…": lambda session: self._hand_over(session, "Report", "html"),
+            "Sheets…": lambda session: self._hand_over(session, "Installer's sheets", "pdf"),
+        }
+        whole = QWidget()
+        layout = QVBoxLayout(whole)
+        for widget in (
+            top,
+            scrolled,
+            self.progress,
+            widgets.row(*buttons(editing)),
+            self.changes,
+            self.seconds,
+            widgets.row(*buttons(revising)),
+            widgets.row(self.buttons["Open…"], *buttons(saving)),
+            widgets.row(*buttons(handing_over)),
+        ):
+            layout.addWidget(widget)
         self.buttons["Turn"].setCheckable(True)
         self.tool.setButton(self.buttons["Turn"])
-        grid.addWidget(self.changes, 4, 0, 1, 4)
-        grid.addWidget(self.seconds, 5, 0, 1, 4)
         return whole
 
+    def _button(self, name: str, action: Callable[[Session], None]) -> Any:
+        def act() -> None:
+            self._complain("")
+            if self.session:
+                action(self.session)
+
+        self.buttons[name] = widgets.button(name, act)
+        return self.buttons[name]
+
+    def _show_verdict(self) -> None:
+        session = self.session
+        headline = "Opening the plan…" if self.workspace.busy else texts.WELCOME
+        details: list[str] = []
+        alerts: list[str] = []
+        if session and session.verdict:
+            job = session.verdict.job
+            headline, *details = texts.paragraphs(job, session.differences, session.draft.unsaved)
+            alerts = texts.alerts(job)
+            if not (session.is_judged or session.busy):
+                alerts.insert(0, "These figures are from before the last edit.")
+        self.headline.setText(headline)
+        self.details.setText("\n\n".join(details))
+        widgets.say(self.alerts, "\n".join(alerts))
+        widgets.say(
+            self.outdated, texts.out_of_date(session.links.outdated_layers if session else [])
+        )
+
+    def _enable_buttons(self) -> None:
+        session = self.session
+        on_map = bool(session and session.editor)
+        revising = bool(session and session.revising)
+        idle = bool(session and not session.busy)
+        judged = idle and bool(session and session.is_judged)
+        enabled = {
+            **dict.fromkeys(self.buttons, on_map and not revising),
+            **dict.fromkeys(("Open…", "Recover", "Discard"), True),
+            **dict.fromkeys(("Report…", "Sheets…"), judged),
+            "Revise": on_map,
+            "Compare": judged and len(self.workspace.sessions) > 1,
+            "Undo revision": idle and bool(session and session.earlier),
+            "Redo": idle and bool(session and session.later),
+        }
+        for name, button in self.buttons.items():
+            button.setEnabled(enabled[name])
+        self.buttons["Revise"].setText("Stop" if revising else "Revise")
+        self.buttons["Bring up to date"].setVisible(bool(self.outdated.text()))
+
+    def _explain_selection(self) -> None:
+        session = self.session
+        widgets.say(self.why, texts.HINT if session and session.editor else "")
+        for name in ("targets", "target_areas", "target_lines") if session else ():
+            layer = session.layers.get(name) if session else None
+            if layer is not None and layer.id() not in self.watched:
+                self.watched.add(layer.id())
+                layer.selectionChanged.connect(self.refresh)
+            if layer is not None and layer.selectedFeatureCount():
+                self.why.setText(texts.explain_target(name, next(layer.getSelectedFeatures())))
+                return
+
     def _editable_cameras(self) -> Any:
-        return None if self.session.revising else self.session.layers.get("cameras")
+        session = self.session
+        return session.editor.layer if session and session.editor and not session.revising else None
+
+    def _switch(self, index: int) -> None:
+        self._complain("")
+        self.workspace.switch(self.workspace.sessions[index])
+        self.iface.setActiveLayer(self._editable_cameras())
+
+    def _follow_layer(self, layer: Any) -> None:
+        self.workspace.current = self.workspace.session_of(layer) or self.session
+        self.refresh()
+
+    def _project_read(self) -> None:
+        self.watched.clear()
+        if self.session:
+            self.iface.setActiveLayer(self._editable_cameras())
+            self.setUserVisible(True)
+
+    def _arrived(self) -> None:
+        self.iface.setActiveLayer(self._editable_cameras())
+        # QGIS zooms out to a project's first layers a moment after they are added.
+        QTimer.singleShot(200, self._bring_into_view)
 
     def _bring_into_view(self) -> None:
-        cameras = self.session.layers.get("cameras")
+        cameras = self._editable_cameras()
         canvas = self.iface.mapCanvas()
         if cameras is None:
             return
@@ -158,113 +266,78 @@ class Panel(QgsDockWidget):
             canvas.setExtent(extent.buffered(extent.width() / 10))
             canvas.refresh()
 
-    def _watch_selections(self) -> None:
-        self.why.setText(HINT if self.session.layers.get("cameras") is not None else "")
-        for name in ("targets", "target_areas", "target_lines"):
-            layer = self.session.layers.get(name)
-            if layer is not None and layer.id() not in self.watched:
-                self.watched.add(layer.id())
-                layer.selectionChanged.connect(self.refresh)
-            if layer is not None and layer.selectedFeatureCount():
-                self.why.setText(explain_target(name, next(layer.getSelectedFeatures())))
-                return
-
     def _progressed(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))
         self.progress.setFormat(message.replace("%", " percent"))
 
-    def _turn(self) -> None:
+    def _turn(self, _: Session) -> None:
         self.iface.mapCanvas().setMapTool(self.tool)
         self.buttons["Turn"].setChecked(True)
 
-    def _mark(self, column: str) -> None:
-        if not self.session.mark(column):
-            self.problem.setText("Select one or more cameras first.")
+    def _mark(self, session: Session, column: str) -> None:
+        if not (session.editor and session.editor.mark(column)):
+            self._complain("Select one or more cameras first.")
 
-    def _revise(self) -> None:
-        if self.session.revising:
-            self.session.server.interrupt()
+    def _revise(self, session: Session) -> None:
+        if session.revising:
+            self.workspace.server.interrupt(session)
             return
         limits = {"max-changes": self.changes.value(), "time-limit": self.seconds.value() or -1}
-        self.session.revise([f"--{flag}={value}" for flag, value in limits.items() if value >= 0])
+        session.revise([f"--{flag}={value}" for flag, value in limits.items() if value >= 0])
+
+    def _compare(self, session: Session) -> None:
+        others = [other for other in self.workspace.sessions if other is not session]
+        if len(others) == 1:
+            session.compare_with(others[0])
+            return
+        menu = QMenu(self)
+        for other in others:
+            menu.addAction(f"With {other.name}", lambda other=other: session.compare_with(other))
+        button = self.buttons["Compare"]
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
 
     def _choose_plan(self) -> None:
-        if path := QFileDialog.getOpenFileName(self, "Open a plan", "", _PLANS)[0]:
+        folder = QgsProject.instance().absolutePath()
+        if path := QFileDialog.getOpenFileName(self, "Open a plan", folder, "Plans (*.gpkg)")[0]:
             self.open(path)
 
-    def _save(self, ask: bool) -> None:
-        path = self.session.draft.saved_as if self.session.draft else ""
-        if path := self._ask_for("Save the plan", "gpkg") if ask or not path else path:
-            self.session.save(path)
+    def _save(self, session: Session, path: str) -> None:
+        if path := path or self._ask_for(session, "Save the plan", "gpkg"):
+            self.workspace.save(session, path)
 
-    def _hand_over(self, what: str, suffix: str) -> None:
-        if path := self._ask_for(what, suffix):
-            self.session.hand_over(path)
+    def _hand_over(self, session: Session, what: str, suffix: str) -> None:
+        if path := self._ask_for(session, what, suffix):
+            session.hand_over(path)
 
-    def _ask_for(self, caption: str, suffix: str) -> str:
-        saved = Path((self.session.draft and self.session.draft.saved_as) or Path.home() / "plan")
-        path = QFileDialog.getSaveFileName(
-            self, caption, str(saved.with_suffix(f".{suffix}")), f"*.{suffix}"
-        )[0]
-        if (
-            path
-            and not path.lower().endswith(f".{suffix}")
-            and Path(path := f"{path}.{suffix}").exists()
-        ):
+    def _ask_for(self, session: Session, caption: str, suffix: str) -> str:
+        folder = Path(QgsProject.instance().absolutePath() or Path.home())
+        offered = Path(session.draft.saved_as or folder / "plan").with_suffix(f".{suffix}")
+        path = str(QFileDialog.getSaveFileName(self, caption, str(offered), f"*.{suffix}")[0])
+        if not path or path.lower().endswith(f".{suffix}"):
+            return path
+        path = f"{path}.{suffix}"
+        if Path(path).exists():
             # The file dialog has not asked about this name.
-            self.problem.setText(
-                f"{Path(path).name} exists. Choose it by its whole name to replace it."
-            )
+            self._complain(f"{Path(path).name} exists. Choose it by its whole name to replace it.")
             return ""
-        return str(path)
+        return path
+
+    def _complain(self, message: str) -> None:
+        widgets.say(self.problem, message)
+
+    def _tell(self, message: str) -> None:
+        bar = self.iface.messageBar()
+        bar.pushWidget(bar.createMessage(_TITLE, message), Qgis.MessageLevel.Info, 15)
+
+    def _alarm(self, message: str) -> None:
+        self._complain(message)
+        self.iface.messageBar().pushCritical(_TITLE, message)
 
     def _wrote(self, path: str) -> None:
         bar = self.iface.messageBar()
-        message = bar.createMessage("Full View", f"Wrote {Path(path).name}.")
+        message = bar.createMessage(_TITLE, f"Wrote {Path(path).name}.")
         if not path.lower().endswith(".gpkg"):
             button = QPushButton("Open")
             button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)))
             message.layout().addWidget(button)
         bar.pushWidget(message, duration=10)
-
-    def _recoverable(self) -> Draft | None:
-        """Give the open draft if its cameras have left the map, or else one with unsaved work."""
-        draft = self.session.draft
-        if draft and self.session.layers.get("cameras") is None:
-            return draft
-        return next((d for d in Draft.left_behind() if not draft or d.folder != draft.folder), None)
-
-    def _recover(self) -> None:
-        if draft := self._recoverable():
-            self.session.recover(draft)
-
-    def _discard(self) -> None:
-        draft = self._recoverable()
-        question = "Delete the unsaved plan that is not on the map?"
-        if (
-            draft
-            and QMessageBox.question(self, "Full View", question) == QMessageBox.StandardButton.Yes
-        ):
-            if draft is self.session.draft:
-                self.session.close()
-            draft.discard()
-            self.refresh()
-
-
-def _label() -> Any:
-    """Make a label that shows the user's text as text."""
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    return label
-
-
-def _number(unset: str, prefix: str, suffix: str) -> Any:
-    box = QgsSpinBox()
-    box.setRange(-1, 100_000)
-    box.setClearValue(-1, unset)
-    box.setPrefix(prefix)
-    box.setSuffix(suffix)
-    box.clear()
-    return box

@@ -5,94 +5,87 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsField, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
-from ..export import TYPES
-from ..loading import CHANGE_LAYERS, PLAN_LAYERS, address
+from ..loading import CHANGE_LAYERS, PLAN_LAYERS, address, repoint
 
-# The column that marks the cameras whose places are to be forbidden, so that Undo covers that too.
-FORBID = "forbid_here"
+# The custom properties that say which plan a layer or a group belongs to, and which layer it is.
+PLAN = "fullview/plan"
+NAME = "fullview/panel"
 _TITLES = {**PLAN_LAYERS, "buildings": "Buildings"}
 _TITLES = {"cameras": "Cameras", **CHANGE_LAYERS, **_TITLES}
-_MARK = "fullview/panel"
 
 
 class PlanLayers:
-    """Finds its layers by their ids each time, because the user may delete any of them."""
+    """Finds its layers afresh each time, because the user may delete, move or duplicate them."""
 
-    def __init__(self) -> None:
-        self.ids: dict[str, str] = {}
+    def __init__(self, key: str) -> None:
+        self.key = key
+        self.known: set[str] = set()  # those that have been on the map
+
+    def every(self, name: str = "") -> list[Any]:
+        """List the plan's layers, or one layer and its duplicates."""
+        layers = QgsProject.instance().mapLayers().values()
+        ours = [layer for layer in layers if layer.customProperty(PLAN) == self.key]
+        return [layer for layer in ours if name in ("", layer.customProperty(NAME))]
 
     def get(self, name: str) -> Any:
-        """Give a layer, or None if it is not on the map."""
-        return QgsProject.instance().mapLayer(self.ids.get(name, ""))
+        """Give a layer, or None if it is not on the map. A duplicate has a longer name."""
+        return min(
+            self.every(name),
+            key=lambda layer: (not layer.isEditable(), len(layer.name())),
+            default=None,
+        )
 
-    def sources(self) -> list[str]:
-        """List the sources of the layers."""
-        return [layer.source() for layer in map(self.get, self.ids) if layer is not None]
+    def group(self) -> Any:
+        """Give the plan's group, wherever it has been moved to, or None."""
+        groups = [QgsProject.instance().layerTreeRoot()]
+        while groups and groups[-1].customProperty(PLAN) != self.key:
+            groups += groups.pop().findGroups()
+        return groups[-1] if groups else None
 
     def show(
         self, path: str, present: Collection[str], among: Collection[str], title: str, again: bool
     ) -> None:
-        """Point the layers `among` at a file.
-
-        Those that the user deleted come back only `again`.
-        """
-        project = QgsProject.instance()
+        """Point the layers `among` at a file. Those that were deleted come back only `again`."""
         for name in (name for name in _TITLES if name in among):
-            layer = self.get(name)
+            layers = self.every(name)
             if name not in present:
                 self.remove([name])
-            elif layer is not None:
-                layer.setDataSource(
-                    address(path, name), layer.name(), "ogr", QgsDataProvider.ProviderOptions()
-                )
-                layer.triggerRepaint()
-            elif again or name not in self.ids:
-                layer = QgsVectorLayer(address(path, name), _TITLES[name], "ogr")
-                layer.setCustomProperty(_MARK, name)
-                group = self._group(title)
-                rank = list(_TITLES)
-                above = [self.ids.get(other) for other in rank[: rank.index(name)]]
-                position = sum(node.layerId() in above for node in group.findLayers())
-                self.ids[name] = project.addMapLayer(layer, False).id()
-                group.insertLayer(position, layer).setExpanded(
-                    name in ("cameras", "camera_changes")
-                )
+                continue
+            for layer in layers:
+                subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
+                repoint(layer, address(path, name) + ("" if name == "cameras" else subset))
+            if not layers and (again or name not in self.known):
+                self._add(path, name, title)
+            self.known.add(name)
 
     def remove(self, names: Collection[str]) -> None:
         """Take layers off the map, dropping any edits in their buffers."""
         for name in list(names):
-            layer = self.get(name)
-            self.ids.pop(name, None)
-            if layer is not None:
+            self.known.discard(name)
+            for layer in self.every(name):
                 layer.rollBack()
                 QgsProject.instance().removeMapLayer(layer.id())
 
     def clear(self) -> None:
-        """Take all the layers off the map, and any that a saved project has brought back."""
-        self.remove(self.ids)
+        """Take all the layers off the map, and their group if that leaves it empty."""
+        self.remove(_TITLES)
+        group = self.group()
+        if group is not None and not group.children():
+            group.parent().removeChildNode(group)
+
+    def _add(self, path: str, name: str, title: str) -> None:
         project = QgsProject.instance()
-        project.removeMapLayers(
-            [key for key, layer in project.mapLayers().items() if layer.customProperty(_MARK)]
-        )
-        for group in project.layerTreeRoot().findGroups():
-            if group.customProperty(_MARK) and not group.children():
-                group.parent().removeChildNode(group)
-
-    def prepare_for_editing(self) -> None:
-        """Give the cameras their columns for locking and forbidding, and start editing."""
-        cameras = self.get("cameras")
-        lacking = [name for name in ("locked", FORBID) if cameras.fields().lookupField(name) < 0]
-        cameras.dataProvider().addAttributes([QgsField(name, TYPES.Bool) for name in lacking])
-        cameras.updateFields()
-        cameras.setReadOnly(False)
-        cameras.startEditing()
-
-    def _group(self, title: str) -> Any:
-        root = QgsProject.instance().layerTreeRoot()
-        group = next((group for group in root.findGroups() if group.customProperty(_MARK)), None)
+        layer = QgsVectorLayer(address(path, name), _TITLES[name], "ogr")
+        layer.setCustomProperty(PLAN, self.key)
+        layer.setCustomProperty(NAME, name)
+        group = self.group()
         if group is None:
-            group = root.insertGroup(0, title)
-            group.setCustomProperty(_MARK, True)
-        return group
+            group = project.layerTreeRoot().insertGroup(0, title)
+            group.setCustomProperty(PLAN, self.key)
+        higher = list(_TITLES)[: list(_TITLES).index(name)]
+        shown = [node.layer() for node in group.findLayers() if node.layer() is not None]
+        position = sum(other.customProperty(NAME) in higher for other in shown)
+        project.addMapLayer(layer, False)
+        group.insertLayer(position, layer).setExpanded(name in ("cameras", "camera_changes"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -21,7 +22,8 @@ class Job:
     """A command of the engine, and what it has said."""
 
     arguments: list[str]
-    then: Callable[[Job], None]
+    then: Callable[[Job], None]  # called when it has ended, well or not
+    owner: Any = None
     summary: dict[str, Any] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -43,16 +45,22 @@ class Server(QObject):
         self.process: Any = None
         self.jobs: deque[Job] = deque()
 
-    def submit(self, arguments: list[str], then: Callable[[Job], None]) -> None:
-        """Queue a command. `then` is called when it has ended, well or not."""
-        self.jobs.append(Job(arguments, then))
+    def submit(self, job: Job) -> None:
+        """Queue a command."""
+        self.jobs.append(job)
         if len(self.jobs) == 1:
             self._start_job()
 
-    def interrupt(self) -> None:
+    def interrupt(self, owner: Any) -> None:
         """Have the search in hand stop, and write its best plan so far."""
-        if self.jobs and self.process:
+        if self.jobs and self.jobs[0].owner is owner and self.process:
             self._send(cancel="")
+
+    def wait_while(self, matters: Callable[[Job], bool], seconds: float) -> None:
+        """Block until no job that matters is left, or for so long."""
+        deadline = time.monotonic() + seconds
+        while self.process and any(map(matters, self.jobs)) and time.monotonic() < deadline:
+            self.process.waitForReadyRead(100)
 
     def stop(self) -> None:
         """End the process, and forget the jobs."""

@@ -1,24 +1,47 @@
-"""The plan that is open: its draft, its layers, and the engine commands that keep them in step."""
+"""One open plan: its draft, its layers, and the engine commands that keep them in step."""
 
 from __future__ import annotations
 
 import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingException, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..export import Export
+from .. import geopackages
 from ..loading import CHANGE_LAYERS, PLAN_LAYERS
+from . import saving
+from .cameras import CameraEditor, edited_copy
 from .draft import Draft
-from .layers import FORBID, PlanLayers
+from .layers import PlanLayers
+from .links import Link, Links
 from .server import Job, Server
 
+FILE_ERRORS = (QgsProcessingException, OSError, sqlite3.Error)
 # Edits that follow each other within this many milliseconds are judged together.
 _SETTLE = 60
 _JUDGED = [name for name in PLAN_LAYERS if name != "cameras"]
+_MOST_UNDONE = 20
+
+
+class Version(NamedTuple):
+    """A state of a draft that Undo or Redo can go back to."""
+
+    plan: str
+    cameras: str
+    forbid: str
+    links: list[Link]
+
+
+class Verdict(NamedTuple):
+    """What the engine said of some terms, and the file in which it drew that."""
+
+    terms: list[str]
+    path: str
+    job: Job
 
 
 class Session(QObject):
@@ -28,275 +51,315 @@ class Session(QObject):
     failed = pyqtSignal(str)
     wrote = pyqtSignal(str)
 
-    def __init__(self) -> None:
+    def __init__(self, server: Server, draft: Draft, key: str = "") -> None:
         super().__init__()
-        self.server = Server()
-        self.layers = PlanLayers()
-        self.draft: Draft | None = None
-        self.verdict: Job | None = None
-        self.judged = ""  # the file that the verdict is about
+        self.server = server
+        self.draft = draft
+        self.layers = PlanLayers(key or Path(draft.folder).name)
+        self.links = Links()
+        self.links.changed.connect(self.changed)
+        self.editor: CameraEditor | None = None
+        self.verdict: Verdict | None = None
+        self.unedited: Verdict | None = None
+        # Fingerprints of the cameras with no edits, and as they were last written to the draft.
+        self.first_choices = ""
+        self.last_choices = ""
+        self.earlier: list[Version] = []
+        self.later: list[Version] = []
         self.differences: list[str] = []
-        self.revising = self.stale = False
+        self.revising = False
+        self.closed = False
+        self.audit_due = False
+        self.save_due = False  # The file was saved before its edits had been judged.
         self.timer = QTimer(self)
         self.timer.setSingleShot(True)
-        self.timer.timeout.connect(self._edited)
-        QgsProject.instance().layersWillBeRemoved.connect(self._layers_going)
+        self.timer.timeout.connect(self.take_edits)
+
+    @property
+    def name(self) -> str:
+        """What the user calls the plan."""
+        group = self.layers.group()
+        return str(self.draft.name if group is None else group.name())
 
     @property
     def busy(self) -> bool:
         """Whether the verdict may be behind the map."""
-        return bool(self.server.jobs) or self.timer.isActive() or self.stale
+        return bool(self.jobs) or self.timer.isActive() or self.audit_due
 
-    def open(self, path: str, saved: bool) -> None:
-        """Show a copy of a plan.
+    @property
+    def jobs(self) -> list[Job]:
+        """The commands that the engine has yet to finish for this plan."""
+        return [job for job in self.server.jobs if job.owner is self]
 
-        `saved` says that the file is the user's own, and not temporary.
-        """
-        draft = Draft.new()
-        draft.saved_as = path if saved else ""
+    @property
+    def is_judged(self) -> bool:
+        """Whether the verdict is about the plan as it now is."""
+        return self.verdict is not None and self.verdict.terms == self.draft.terms()
 
-        def checked(job: Job) -> None:
-            if job.error:
-                draft.discard()
-                self.failed.emit(job.error)
-                return
-            self.close()
-            self.draft = draft
-            self._adopt(draft.copy_of(path), job)
-            if job.summary["edited"]:
-                self._audit()
-
-        self._submit(["save", path], checked)
-
-    def recover(self, draft: Draft) -> None:
-        """Put a draft back on the map, with its edits."""
-        if draft is not self.draft:
-            self.close()
-        self.draft = draft
-        output = draft.new_file("plan")
-        self._run(
-            ["audit", *draft.terms(), f"--output={output}"], lambda job: self._adopt(output, job)
-        )
+    def load(self, judged: Job | None = None, again: bool = True) -> None:
+        """Put the draft on the map. `judged` is the job that wrote its plan, if that is known."""
+        draft = self.draft
+        if self.editor is not None:
+            layer = self.editor.layer
+            self.editor = None
+            layer.rollBack()
+        # The cameras get a copy of their own, so that saving the layer's edits changes no plan.
+        self.layers.show(edited_copy(draft), ["cameras"], ["cameras"], draft.name, again)
+        self._start_editing()
+        self.links.follow(draft.links)
+        self.verdict = None
+        self.unedited = None
+        self._show_layers(draft.plan, again)
+        draft.record()
+        if judged:
+            self._checked(judged)
+        else:
+            self.run(["save", draft.plan], self._checked)
 
     def close(self) -> None:
-        """Take the plan off the map. Unsaved work stays in its draft."""
-        self._keep_edits()
-        self.layers.clear()
-        if self.draft and not self.draft.unsaved:
-            self.draft.discard()
-        self.draft = self.verdict = None
-        self.differences = []
-        self.revising = False
-        self.stale = False
+        """Stop following the plan. Unsaved work stays in its draft."""
+        self.take_edits()
+        self.closed = True
+        self.editor = None
+        if not self.jobs:
+            self.draft.release()
+
+    def take_edits(self) -> None:
+        """Write any new edits of the cameras to the draft, and have them judged."""
+        self.timer.stop()
+        draft = self.draft
+        if self.editor is None or self.revising:
+            return
+        choices = self.editor.choices()
+        if choices != self.last_choices:
+            try:
+                is_edited = choices != self.first_choices
+                draft.cameras, draft.forbid = self.editor.export(draft) if is_edited else ("", "")
+                self.last_choices = choices
+                self._touch()
+            except FILE_ERRORS as error:
+                self.failed.emit(f"The edit is on the map, but could not be written down: {error}")
+            self.later.clear()
+            self._forget_differences()
+            self._audit()
+        elif self.verdict and self.is_judged:
+            self.editor.show_figures(self.verdict.path)
         self.changed.emit()
 
-    def mark(self, column: str) -> int:
-        """Set a column for the selected cameras, or clear it if all have it. Gives their count."""
-        cameras = self.layers.get("cameras")
-        selected = cameras.selectedFeatures() if cameras and not self.revising else []
-        if selected and (cameras.isEditable() or cameras.startEditing()):
-            wanted = not all(feature[column] is True for feature in selected)
-            other = "locked" if column == FORBID else FORBID
-            values = {column: True, other: False} if wanted else {column: False}
-            cameras.beginEditCommand("Forbid" if column == FORBID else "Lock")
-            for feature in selected:
-                for name, value in values.items():
-                    cameras.changeAttributeValue(
-                        feature.id(), cameras.fields().lookupField(name), value
-                    )
-            cameras.endEditCommand()
-        return len(selected)
+    def cameras_going(self) -> None:
+        """Keep the edits of a layer that is about to be removed."""
+        self.take_edits()
+        self.editor = None
 
     def revise(self, flags: list[str]) -> None:
-        """Plan again, replace the layers, and show what changed."""
-        self._keep_edits()
-        draft = self.draft
-        cameras = self.layers.get("cameras")
-        if (
-            draft is None
-            or cameras is None
-            or (cameras.isEditable() and not cameras.commitChanges())
-        ):
-            return
-        before, after, changes = (draft.new_file(stem) for stem in ("before", "plan", "changes"))
-        cameras.setReadOnly(True)
-        self.revising = True
+        """Plan again, on the input layers as they now are, and show what changed."""
+        self.take_edits()
+        before = self.draft.new_file("before")
+        judging = ["audit", *self.draft.terms(), f"--output={before}"]
+        self._freeze()
+        self.run(judging, lambda _: self._go_on("plan", flags, before))
+
+    def bring_up_to_date(self) -> None:
+        """Judge the cameras on the input layers as they now are."""
+        self.take_edits()
+        self._freeze()
+        self._go_on("audit", [], self.verdict.path if self.verdict and self.is_judged else "")
+
+    def step(self, forward: bool) -> None:
+        """Undo the last revision, or redo one."""
+        self.take_edits()
+        source, other = (self.later, self.earlier) if forward else (self.earlier, self.later)
+        other.append(self._version())
+        self._forget_differences()
+        self._become(source.pop())
+
+    def compare_with(self, other: Session) -> None:
+        """Show what has changed from another plan to this one."""
+        if self.verdict and other.verdict:
+            self._compare(other.verdict.path, self.verdict.path, f"Against {other.name}:")
+
+    def _compare(self, before: str, after: str, title: str = "") -> None:
+        changes = self.draft.new_file("changes")
 
         def compared(job: Job) -> None:
-            self.differences = job.lines[:-1]
-            self.layers.show(changes, job.summary["layers"], CHANGE_LAYERS, self._title(), True)
+            self.differences = [title, *job.lines[:-1]] if title else job.lines[:-1]
+            self.layers.show(changes, job.summary["layers"], CHANGE_LAYERS, self.name, True)
 
-        def planned(job: Job) -> None:
-            draft.unsaved = True
-            self._adopt(after, job, [before])
-            self._run(["compare", before, after, f"--output={changes}"], compared)
-
-        terms = draft.terms()
-        self._run(
-            ["audit", *terms, f"--output={before}"],
-            lambda _: self._run(["plan", *terms, *flags, f"--output={after}"], planned),
-        )
+        self.run(["compare", before, after, f"--output={changes}"], compared)
 
     def save(self, path: str) -> None:
-        """Write the plan as it now is to the user's file."""
-        self._keep_edits()
+        """Write the plan as it now is to a file. Raises one of FILE_ERRORS."""
+        self.take_edits()
         draft = self.draft
-        if draft is None:
-            return
-        terms = draft.terms()
-
-        def saved(job: Job) -> None:
-            draft.saved_as, draft.unsaved = job.written(path), draft.terms() != terms
-            draft.record()
-            self.wrote.emit(draft.saved_as)
-
-        # A plan that has not been edited keeps its bounds, which an audit would not have.
-        command = (
-            ["audit", *terms]
-            if draft.cameras or self.judged != draft.plan
-            else ["save", draft.plan]
-        )
-        self._run([*command, f"--output={path}", "--overwrite"], saved)
+        is_stored = not draft.cameras and self.verdict is None
+        source = self.verdict.path if self.verdict and self.is_judged else draft.plan
+        if draft.cameras and not self.is_judged:
+            source = edited_copy(draft)
+        shown = [self.layers.get(name) for name in CHANGE_LAYERS]
+        if changes := [layer for layer in shown if layer is not None and not self.closed]:
+            source = draft.copy_of(source)
+            saving.add_layers(source, changes)
+        geopackages.copy(source, path)
+        self.save_due = not (self.is_judged or is_stored)
+        draft.saved_as = path
+        draft.stamp = saving.stamp_of(path)
+        draft.unsaved = False
+        draft.record()
+        if self.editor is not None and self.editor.layer.isModified():
+            self.editor.layer.commitChanges(False)
+        self.changed.emit()
 
     def hand_over(self, path: str) -> None:
         """Write the report or, for a PDF, the installer's sheets."""
-        if self.draft is not None:
-            spare = Path(self.draft.folder, "report.html")
-            outputs = (
-                [f"--sheets={path}", f"--output={spare}"]
-                if path.lower().endswith(".pdf")
-                else [f"--output={path}"]
-            )
-            self._run(
-                ["report", self.judged, *outputs, "--overwrite"],
-                lambda job: self.wrote.emit(job.written(path)),
-            )
+        if self.verdict is None:
+            return
+        outputs = [f"--output={path}"]
+        if path.lower().endswith(".pdf"):
+            outputs = [f"--sheets={path}", f"--output={Path(self.draft.folder, 'report.html')}"]
+        command = ["report", self.verdict.path, *outputs, "--overwrite"]
+        self.run(command, lambda job: self.wrote.emit(job.written(path)))
 
-    def shut_down(self) -> None:
-        """Keep any unsaved work, and end the engine."""
-        QgsProject.instance().layersWillBeRemoved.disconnect(self._layers_going)
-        self.close()
-        self.server.stop()
+    def run(self, arguments: list[str], then: Callable[[Job], None]) -> None:
+        """Have the engine run a command, and call `then` if it succeeds."""
 
-    def _adopt(self, path: str, job: Job, keep: list[str] | None = None) -> None:
-        """Make a plan's file the one that edits apply to, and show it."""
-        draft = self.draft
-        known = self.layers.get("cameras")
-        assert draft is not None
-        if known is not None:
-            known.rollBack()
-        draft.plan = path
-        draft.cameras = ""
-        draft.forbid = ""
-        draft.record()
-        self.layers.remove(CHANGE_LAYERS)
-        # The cameras get a copy of their own, so that saving the layer's edits changes no plan.
-        self.layers.show(draft.copy_of(path), ["cameras"], ["cameras"], self._title(), True)
-        if known is None:
-            cameras = self.layers.get("cameras")
-            cameras.layerModified.connect(self._soon)
-            cameras.afterRollBack.connect(self._soon)
-            cameras.undoStack().indexChanged.connect(self._soon)
-        self.layers.prepare_for_editing()
+        def ended(job: Job) -> None:
+            try:
+                if job.error:
+                    self._fail(job.error)
+                elif not self.closed or then == self._audited:
+                    then(job)
+            except FILE_ERRORS as error:
+                self._fail(f"The plan's working copy could not be written: {error}")
+            if self.audit_due:
+                self._audit()
+            if self.closed and not self.jobs:
+                self.draft.release()
+            self.changed.emit()
+
+        self.server.submit(Job(arguments, ended, self))
+        self.changed.emit()
+
+    def _start_editing(self) -> None:
+        layer = self.layers.get("cameras")
+        if layer is None:
+            return
+        summary = dict(geopackages.rows(self.draft.plan, "SELECT * FROM summary")[0])
+        self.editor = CameraEditor(layer, int(summary.get("last_camera_id") or 0))
+        for signal in (layer.layerModified, layer.afterRollBack, layer.undoStack().indexChanged):
+            with suppress(TypeError):
+                signal.disconnect(self._soon)
+            signal.connect(self._soon)
+        self.last_choices = self.editor.choices()
+        self.first_choices = "" if self.draft.cameras else self.last_choices
         self.timer.stop()
-        self.revising = self.stale = False
-        self._show(path, job, True, keep)
-
-    def _show(self, path: str, job: Job, again: bool, keep: list[str] | None = None) -> None:
-        self.verdict = job
-        self.judged = path
-        self.differences = []
-        # A plan that came by mail brings its buildings. Otherwise the project has its own.
-        alone = "buildings" in self.layers.ids or QgsProject.instance().count() <= len(
-            self.layers.sources()
-        )
-        shown = [*_JUDGED, "buildings"] if alone else _JUDGED
-        self.layers.show(path, job.summary["layers"], shown, self._title(), again)
-        if self.draft:
-            queued = [argument for waiting in self.server.jobs for argument in waiting.arguments]
-            self.draft.tidy([*self.layers.sources(), *queued, *(keep or [])])
+        self.revising = False
 
     def _soon(self, *_: Any) -> None:
-        if not self.revising:
+        if self.editor is not None and not self.revising:
             self.timer.start(_SETTLE)
 
-    def _edited(self) -> None:
-        self._write_edits()
-        self.layers.remove(CHANGE_LAYERS)
+    def _checked(self, job: Job) -> None:
+        """Take the verdict that the draft's plan holds, unless its cameras were edited since."""
+        if not job.summary.get("edited"):
+            self.unedited = Verdict([f"--from={self.draft.plan}"], self.draft.plan, job)
         self._audit()
-
-    def _keep_edits(self) -> None:
-        if self.timer.isActive():
-            self.timer.stop()
-            self._write_edits()
-            self.stale = True
-
-    def _write_edits(self) -> None:
-        draft = self.draft
-        cameras = self.layers.get("cameras")
-        if draft is None or cameras is None:
-            return
-        try:
-            export = Export(cameras)
-            export.skipped = [FORBID]
-            edited = export.write(Path(draft.new_file("cameras")))
-            forbid = ""
-            export.wanted = lambda feature: feature[FORBID] is True
-            if cameras.fields().lookupField(FORBID) >= 0 and any(
-                map(export.wanted, cameras.getFeatures())
-            ):
-                forbid = export.write(Path(draft.new_file("forbid")))
-            draft.cameras = edited
-            draft.forbid = forbid
-            draft.unsaved = True
-            draft.record()
-        except (QgsProcessingException, OSError, sqlite3.Error) as error:
-            self.failed.emit(f"The edit is on the map, but could not be written down: {error}")
 
     def _audit(self) -> None:
         """Judge the cameras, or note that this is due once the engine is free."""
-        self.stale = bool(self.server.jobs)
-        if self.draft and not self.stale:
+        terms = self.draft.terms()
+        self.audit_due = False
+        if self.is_judged or (self.closed and not self.save_due):
+            return
+        if self.unedited and self.unedited.terms == terms:
+            self._show(self.unedited)
+        elif self.jobs:
+            self.audit_due = True
+        else:
             output = self.draft.new_file("audit")
-            self._run(
-                ["audit", *self.draft.terms(), f"--output={output}"],
-                lambda job: self._show(output, job, False),
-            )
+            self.run(["audit", *terms, f"--output={output}"], self._audited)
 
-    def _layers_going(self, layers: list[Any]) -> None:
-        ids = [layer if isinstance(layer, str) else layer.id() for layer in layers]
-        if self.layers.ids.get("cameras") in ids:
-            self._keep_edits()
-            self.stale = False
-            QTimer.singleShot(0, self.changed.emit)
+    def _audited(self, job: Job) -> None:
+        _, *terms, output = job.arguments
+        if not self.is_judged and f"--from={self.draft.plan}" in terms:
+            self._show(Verdict(terms, output.partition("=")[2], job))
 
-    def _run(self, arguments: list[str], then: Callable[[Job], None]) -> None:
-        """Run a command on the open plan. Its result is dropped if that has been closed since."""
+    def _show(self, verdict: Verdict) -> None:
         draft = self.draft
+        is_shown = self.verdict is None and verdict.path == draft.plan
+        self.verdict = verdict
+        draft.headline = verdict.job.lines[0]
+        draft.record()
+        if self.save_due and self.is_judged and not draft.unsaved:
+            self.save_due = False
+            if not saving.why_not_replace(draft.saved_as, draft.stamp):
+                self.save(draft.saved_as)
+        if self.closed:
+            return
+        if not is_shown:
+            self._show_layers(verdict.path, False)
+        if self.editor is not None and self.is_judged and not self.timer.isActive():
+            self.editor.show_figures(verdict.path)
+        versions = [path for each in (*self.earlier, *self.later) for path in each[:3]]
+        queued = [argument for job in self.server.jobs for argument in job.arguments]
+        sources = [layer.source() for layer in self.layers.every()]
+        if not self.revising:
+            draft.tidy([verdict.path, *versions, *queued, *sources])
 
-        def ended(job: Job) -> None:
-            if draft is not self.draft:
-                return
-            if not job.error:
-                then(job)
-                return
-            self.failed.emit(job.error)
-            if self.revising and self.layers.get("cameras") is not None:
-                self.layers.prepare_for_editing()
-            self.revising = False
+    def _show_layers(self, path: str, again: bool) -> None:
+        # A plan that came by mail brings its buildings. Otherwise the project has its own.
+        alone = QgsProject.instance().count() <= len(self.layers.every())
+        shown = [*_JUDGED, "buildings"] if alone or self.layers.every("buildings") else _JUDGED
+        self.layers.show(path, geopackages.layer_names(path), shown, self.name, again)
 
-        self._submit(arguments, ended)
+    def _go_on(self, command: str, flags: list[str], before: str) -> None:
+        """Run a command whose result becomes the plan, and compare that with the plan `before`."""
+        draft = self.draft
+        after = draft.new_file("plan")
+        try:
+            inputs, links = self.links.renewed(draft.new_file)
+        except FILE_ERRORS as error:
+            self._fail(str(error))
+            return
 
-    def _submit(self, arguments: list[str], then: Callable[[Job], None]) -> None:
-        def ended(job: Job) -> None:
-            then(job)
-            if self.stale:
-                self._audit()
-            self.changed.emit()
+        def adopt(job: Job) -> None:
+            self.earlier = [*self.earlier[-_MOST_UNDONE:], self._version()]
+            self.later.clear()
+            self._forget_differences()
+            if before:
+                self._compare(before, after)
+            self._become(Version(after, "", "", links), job)
 
-        self.server.submit(arguments, ended)
-        self.changed.emit()
+        self.run([command, *draft.terms(), *inputs, *flags, f"--output={after}"], adopt)
 
-    def _title(self) -> str:
-        saved = self.draft and Path(self.draft.saved_as).stem
-        return f"Camera plan: {saved}" if saved else "Camera plan"
+    def _version(self) -> Version:
+        return Version(self.draft.plan, self.draft.cameras, self.draft.forbid, self.draft.links)
+
+    def _become(self, version: Version, judged: Job | None = None) -> None:
+        draft = self.draft
+        draft.plan, draft.cameras, draft.forbid, draft.links = version
+        self._touch()
+        self.load(judged)
+
+    def _touch(self) -> None:
+        self.draft.unsaved = True
+        self.draft.name = self.name
+        self.draft.record()
+        QgsProject.instance().setDirty(True)
+
+    def _forget_differences(self) -> None:
+        self.differences = []
+        self.layers.remove(CHANGE_LAYERS)
+
+    def _freeze(self) -> None:
+        """Keep the cameras from being edited while the engine replaces them."""
+        self.revising = True
+        if self.editor is not None:
+            self.editor.layer.commitChanges()
+            self.editor.layer.setReadOnly(True)
+
+    def _fail(self, message: str) -> None:
+        self.failed.emit(message)
+        if self.revising and self.editor is not None:
+            self.editor.layer.setReadOnly(False)
+            self.editor.layer.startEditing()
+        self.revising = False

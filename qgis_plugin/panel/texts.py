@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..contract import in_qgis_words
 from .server import Job
 
 WELCOME = "Plan cameras from the Full View menu, or open a stored plan."
@@ -12,14 +13,18 @@ HINT = (
     "is not covered."
 )
 TIPS = {
-    "Recover": "Put the plan with unsaved changes back on the map.",
-    "Discard": "Delete the unsaved changes that are not on the map.",
+    "Recover": "Put this unsaved plan back on the map.",
+    "Discard": "Delete this unsaved plan.",
+    "Compare": "Show what differs between another plan of the project and this one.",
+    "Bring up to date": "Judge these cameras on the input layers as they now are.",
+    "Undo revision": "Go back to the plan as it was before the last revision.",
+    "Redo": "Bring back the revision that was undone.",
     "Turn": "Press on a camera, and drag to where it should point.",
     "Lock": "Keep the selected cameras as they are, or unlock them.",
     "Forbid": "Let no camera stand where the selected ones do.",
     "Revise": "Plan again from these cameras.",
-    "Open…": "Open a stored plan.",
-    "Save plan": "Write the plan to its file.",
+    "Open…": "Add a stored plan to the project.",
+    "Save plan": "Write the plan to its file. Saving the project does this too.",
     "Save as…": "Write the plan to another file.",
     "Report…": "Write the report, for a committee.",
     "Sheets…": "Write a page for each site, for the installer.",
@@ -34,7 +39,22 @@ def paragraphs(verdict: Job, differences: list[str], unsaved: bool) -> list[str]
         rest = [" ".join(differences), *(line for line in rest if not line.startswith("Cameras:"))]
     if unsaved:
         rest.append("The changes are not saved yet.")
-    return [headline, *rest, *verdict.warnings]
+    said = alerts(verdict)
+    return [headline, *rest, *(warning for warning in verdict.warnings if warning not in said)]
+
+
+def alerts(verdict: Job) -> list[str]:
+    """Give the warnings that change the answer."""
+    said = [in_qgis_words(text) for text in verdict.summary["alerts"].values()]
+    if count := verdict.summary["intruding_cameras"]:
+        said.append(f"{count} camera{'s look' if count > 1 else ' looks'} into a privacy zone.")
+    return said
+
+
+def out_of_date(layers: list[str]) -> str:
+    """Say which input layers have changed."""
+    verb = "have" if len(layers) > 1 else "has"
+    return f"The plan is out of date: {', '.join(layers)} {verb} changed." if layers else ""
 
 
 def explain_target(layer: str, feature: Any) -> str:

@@ -36,8 +36,11 @@ class Qgis:
             plugin.extractall(self.profile / "python" / "plugins")
         (self.profile / "QGIS").mkdir()
         (self.profile / "QGIS" / "QGIS3.ini").write_text(PROFILE)
+        # QGIS takes any layer in the temporary folder for one that will be lost.
+        (folder / "temporary").mkdir()
         self.environment = os.environ | {
             "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+            "TMPDIR": str(folder / "temporary"),
             "QT_QPA_PLATFORM": "offscreen",
             "PATH": "/usr/bin:/bin",
             "GIS_FULLVIEW_PYTHON": sys.executable,
@@ -51,7 +54,7 @@ class Qgis:
 
     def findings(self, *command, **environment):
         done = self.call(*command, **environment)
-        assert "\nFINDINGS " in done.stdout, done.stdout + done.stderr
+        assert "\nFINDINGS " in done.stdout and not done.returncode, done.stdout + done.stderr
         return json.loads(done.stdout.rpartition("\nFINDINGS ")[2].splitlines()[0])
 
     def script(self, name, *arguments, **environment):
@@ -77,3 +80,23 @@ class Qgis:
 @pytest.fixture
 def qgis(archive, tmp_path, program):
     return Qgis(archive, tmp_path / "qgis", program("qgis_process.bin", "qgis_process"))
+
+
+@pytest.fixture
+def desktop(qgis, program, tmp_path):
+    """Follow a script on the desktop, with a real pointer, and give what it found."""
+    program("xdotool")
+
+    def follow(script, *arguments, **environment):
+        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
+        start = [program("qgis"), "--nologo", "--noversioncheck", *arguments]
+        environment |= {
+            "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": str(SCRIPTS),
+            "FOLDER": str(tmp_path),
+        }
+        found = qgis.findings(*screen, *start, "--code", SCRIPTS / script, **environment)
+        assert not found["faults"], "\n".join(found["faults"])
+        return found
+
+    return follow

@@ -137,7 +137,8 @@ def test_raster_layers(qgis, tmp_path):
     flat = fv.plan(scene, scene, mode="point", height=4, cameras=5, solver="greedy")
     flat.to_file(tmp_path / "plan.gpkg")
     with rasterio.open(rasters["terrain"]) as file:
-        bare = write_raster(tmp_path / "bare.tif", file.read(1), transform=file.transform)
+        feet = file.read(1).astype(float) / 0.3048
+        bare = write_raster(tmp_path / "bare.tif", feet, unit="ft", transform=file.transform)
     found = qgis.script(
         "rasters.py", tmp_path / "plan.gpkg", scene, rasters["terrain"], bare, rasters["canopy"]
     )
@@ -165,30 +166,6 @@ def command_line(process):
         return ""
 
 
-@pytest.fixture
-def desktop(qgis, program, tmp_path):
-    def follow(script, **environment):
-        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
-        command = [
-            *screen,
-            program("qgis"),
-            "--nologo",
-            "--noversioncheck",
-            "--code",
-            SCRIPTS / script,
-        ]
-        environment |= {
-            "QT_QPA_PLATFORM": "xcb",
-            "PYTHONPATH": str(SCRIPTS),
-            "FOLDER": str(tmp_path),
-        }
-        found = qgis.findings(*command, **environment)
-        assert found["faults"] == []
-        return found
-
-    return follow
-
-
 def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
     found = desktop("tutorial.py", EXTRACT=str(SAMPLE.with_name("helsinki.osm.pbf")))
     assert {"Candidate sites", "Squares", "Buildings", "Walls"} <= set(found["layers"])
@@ -205,7 +182,7 @@ def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
 
 def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(desktop, tmp_path):
     found = desktop("desktop.py")
-    assert (found["sample_layers"], found["remembered"], found["problem"]) == (3, 50, "")
+    assert (found["sample_layers"], found["problem"]) == (3, "")
     assert {"Inputs", "Budget", "Cameras", "Privacy", "Solver"} <= set(found["groups"])
     assert {"Cameras", "Covered areas", "Views"} <= set(found["layers"])
     assert found["planned"].endswith("in full view.")
@@ -230,7 +207,7 @@ def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(desktop, tmp_
     assert {"New camera", "Locked"} <= set(again["legend"])
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
     assert "Lasipalatsinaukio, Helsinki" in (tmp_path / "report.html").read_text("utf-8")
-    assert ("The search was interrupted" in again["best"], again["plan_groups"]) == (True, 1)
+    assert ("The search was interrupted" in again["best"], again["plan_groups"]) == (True, 2)
 
 
 def test_layers_are_made_from_openstreetmap_within_an_extent(qgis, tmp_path):

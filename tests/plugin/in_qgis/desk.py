@@ -6,19 +6,19 @@ With SCREENSHOTS set to a folder, each step also leaves a picture there.
 import faulthandler
 import json
 import os
+import subprocess
 import sys
 import time
 import traceback
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
-from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMessageBox
+from qgis.PyQt.QtCore import QPoint, Qt, QThread, QTimer
+from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMessageBox, QScrollArea, QTextEdit
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 FOLDER = os.environ["FOLDER"]
-faults, watcher = [], QTimer()
+faults, questions, gestures, watcher = [], [], [], QTimer()
 
 
 def plugin():
@@ -38,7 +38,7 @@ def wait(seconds, until=None):
 def settle():
     """Wait until the map has followed, and give the verdict."""
     panel = plugin().panel
-    wait(150, lambda: not panel.session.busy)
+    wait(150, lambda: not panel.workspace.busy)
     return panel.headline.text()
 
 
@@ -57,66 +57,131 @@ def click(button, file=None):
     """Click a button of the panel, answering its file dialog with a file in the test's folder."""
     answer = staticmethod(lambda *_: (os.path.join(FOLDER, file), ""))
     QFileDialog.getSaveFileName = QFileDialog.getOpenFileName = answer
-    assert plugin().panel.buttons[button].isEnabled(), button
-    plugin().panel.buttons[button].click()
+    press(plugin().panel.buttons[button])
     return settle()
 
 
 def layer(name):
-    return plugin().panel.session.layers.get(name)
+    session = plugin().panel.session
+    return session and session.layers.get(name)
 
 
-def mouse(kind, point):
+def named(title):
+    return project.mapLayersByName(title)[0]
+
+
+def run_dialog(picture=None, **values):
+    """Fill in the dialog that is open, run it and close it. Gives its log."""
+    dialog = plugin().dialog
+    dialog.resize(900, 800)
+    dialog.setParameters(values)
+    wait(0.5)
+    assert not dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().value()
+    if picture:
+        shoot(picture, dialog)
+    dialog.runButton().click()
+    wait(150, dialog.runButton().isEnabled)
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    assert "Execution completed" in log, log
+    dialog.close()
+    settle()
+    wait(0.5)
+    return log
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+    wait(0.06)
+
+
+def point_at(place):
+    """Move the real pointer to a place on the map."""
     canvas = iface.mapCanvas()
-    pixel = canvas.getCoordinateTransform().transform(QgsPointXY(point))
-    button = Qt.MouseButton.NoButton if kind == "MouseMove" else Qt.MouseButton.LeftButton
-    event = QMouseEvent(
-        getattr(QEvent.Type, kind),
-        QPointF(pixel.x(), pixel.y()),
-        button,
-        button,
-        Qt.KeyboardModifier.NoModifier,
-    )
-    QgsApplication.sendEvent(canvas.viewport(), event)
+    pixel = canvas.getCoordinateTransform().transform(QgsPointXY(place))
+    spot = canvas.viewport().mapToGlobal(QPoint(round(pixel.x()), round(pixel.y())))
+    xdotool("mousemove", spot.x(), spot.y())
+
+
+def press(widget):
+    """Click a widget with the real mouse."""
+    wait(0.1)
+    assert widget.isEnabled() and not widget.visibleRegion().isEmpty(), widget.toolTip()
+    spot = widget.mapToGlobal(widget.visibleRegion().boundingRect().center())
+    gestures.append("click")
+    xdotool("mousemove", spot.x(), spot.y(), "click", 1)
+
+
+def tap(place, button=1):
+    gestures.append("click")
+    point_at(place)
+    xdotool("click", button)
 
 
 def drag(start, end):
-    mouse("MouseButtonPress", start)
-    mouse("MouseMove", end)
-    mouse("MouseButtonRelease", end)
+    gestures.append("drag")
+    point_at(start)
+    xdotool("mousedown", 1)
+    point_at(end)
+    xdotool("mouseup", 1)
+
+
+def move(camera, east, north):
+    """Move a camera with QGIS's own tool."""
+    place = camera.geometry().asPoint()
+    iface.setActiveLayer(layer("cameras"))
+    iface.actionMoveFeature().trigger()
+    tap(place)
+    tap(QgsPointXY(place.x() + east, place.y() + north))
 
 
 def answer_questions():
-    """Agree when QGIS offers to save a layer's edits. Any other question is a fault."""
+    """Agree when QGIS offers to save. Any other question is a fault."""
     box = QgsApplication.activeModalWidget()
     if isinstance(box, QMessageBox):
         save = box.button(QMessageBox.StandardButton.Save)
-        faults.extend([] if save else [box.text()])
+        (questions if save else faults).append(box.text())
         (save or box.buttons()[0]).click()
 
 
-def run(steps):
+def report(findings):
+    findings = {**findings, "faults": faults, "questions": questions}
+    os.write(1, f"\nFINDINGS {json.dumps(findings)}\n".encode())
+
+
+def run(steps, quits=False):
+    """Take the steps. Then quit as a user does, or else end at once as a crash would."""
     watcher.timeout.connect(answer_questions)
     watcher.start(200)
 
     def main():
+        if not QThread.currentThread().loopLevel():  # QGIS is still starting, and could not quit.
+            QTimer.singleShot(200, main)
+            return
         faulthandler.enable(1)
-        faulthandler.dump_traceback_later(240, exit=True, file=1)
+        faulthandler.dump_traceback_later(int(os.environ.get("PATIENCE", 240)), exit=True, file=1)
         window = iface.mainWindow()
-        window.resize(1400, 860)
+        window.setGeometry(0, 0, 1400, 860)
         iface.messageBar().clearWidgets()
         for dock in window.findChildren(QDockWidget):
             if dock.objectName() not in ("Layers", "FullViewPanel"):
                 dock.hide()
-        docks = [iface.layerTreeView().parent().parent(), plugin().panel]
-        window.resizeDocks(docks, [270, 330], Qt.Orientation.Horizontal)
+        docks = [window.findChild(QDockWidget, name) for name in ("Layers", "FullViewPanel")]
+        docks = [dock for dock in docks if dock]
+        window.resizeDocks(docks, [270, 330][: len(docks)], Qt.Orientation.Horizontal)
         sys.excepthook = lambda *error: faults.append("".join(traceback.format_exception(*error)))
         try:
             findings = steps()
         except Exception:
             findings = {}
             faults.append(traceback.format_exc())
-        os.write(1, f"\nFINDINGS {json.dumps({**findings, 'faults': faults})}\n".encode())
-        os._exit(0)
+        if quits and not faults:
+            QgsApplication.instance().aboutToQuit.connect(lambda: report(findings))
+            iface.actionExit().trigger()
+            if faults:
+                report(findings)
+                os._exit(0)
+        else:
+            report(findings)
+            os._exit(0)
 
     QTimer.singleShot(500, main)

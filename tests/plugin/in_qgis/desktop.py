@@ -10,7 +10,7 @@ from desk import (
     iface,
     layer,
     menu,
-    mouse,
+    move,
     plugin,
     project,
     run,
@@ -48,10 +48,7 @@ def steps():
     cameras = layer("cameras")
     first, second, third = sorted(cameras.getFeatures(), key=lambda f: -f["critical_weight"])[:3]
     place = first.geometry().asPoint()
-    iface.actionMoveFeature().trigger()
-    for point in (place, QgsPointXY(place.x() + 12, place.y() - 9)):
-        drag(point, point)
-        mouse("MouseMove", point)
+    move(first, 12, -9)
     found["moved"] = settle()
     shoot("sample-moved")
     iface.mainWindow().findChild(QAction, "mActionUndo").trigger()
@@ -60,8 +57,8 @@ def steps():
     # The engine is killed in the middle of judging a turn.
     click("Turn")
     drag(place, QgsPointXY(place.x() - 20, place.y()))
-    wait(5, lambda: panel.session.server.jobs)
-    os.kill(panel.session.server.process.processId(), signal.SIGKILL)
+    wait(5, lambda: panel.workspace.server.jobs)
+    os.kill(panel.workspace.server.process.processId(), signal.SIGKILL)
     found["turned"], found["azimuth"] = settle(), cameras.getFeature(first.id())["azimuth"]
     cameras.undoStack().undo()
 
@@ -99,10 +96,8 @@ def steps():
     settle()
     found["lost_cameras"] = count - int(click("Recover").split()[0])
     found["file_kept"] = saved == os.path.getmtime(os.path.join(FOLDER, "plan.gpkg"))
-    menu("Plan cameras…")
-    found["remembered"] = plugin().dialog.mainWidget().wrappers["CAMERAS"].parameterValue()
     found["engine"], found["problem"] = (
-        panel.session.server.process.processId(),
+        panel.workspace.server.process.processId(),
         panel.problem.text(),
     )
     return found

@@ -1,6 +1,6 @@
 """After a restart: open the saved plan and export its sheets, cancel a run, and chart a curve."""
 
-from desk import click, iface, layer, menu, plugin, project, run, settle, shoot, wait
+from desk import click, iface, layer, menu, named, plugin, project, run, settle, shoot, wait
 from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 
 
@@ -25,15 +25,14 @@ def steps():
         return next((button for button in buttons if "best plan" in button.text()), None)
 
     wait(60, offer)
+    dialog.close()
     offer().click()
     found["best"] = settle() + panel.details.text()
     found["plan_groups"] = sum(
         group.name().startswith("Camera plan") for group in project.layerTreeRoot().findGroups()
     )
 
-    values = {
-        name: dialog.mainWidget().wrappers[name].parameterValue() for name in ("SITES", "TARGETS")
-    }
+    values = {"SITES": named("Lamps and facades").id(), "TARGETS": named("Lasipalatsinaukio").id()}
     plugin().open("curve", {**values, "CAMERAS": 8, "STEPS": 2, "SOLVER": "greedy", "SPACING": 5})
     plugin().dialog.runButton().click()
     wait(100, lambda: plugin().dialog.chart)

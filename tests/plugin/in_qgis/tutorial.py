@@ -2,27 +2,8 @@
 
 import os
 
-from desk import click, iface, layer, menu, plugin, project, run, settle, shoot, wait
+from desk import click, iface, layer, menu, named, plugin, project, run, run_dialog, settle, shoot
 from qgis.core import QgsProcessingFeatureSourceDefinition
-from qgis.PyQt.QtWidgets import QScrollArea
-
-
-def named(title):
-    return project.mapLayersByName(title)[0]
-
-
-def run_dialog(picture=None, **values):
-    dialog = plugin().dialog
-    dialog.resize(900, 800)
-    dialog.setParameters(values)
-    wait(0.5)
-    assert not dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().value()
-    if picture:
-        shoot(picture, dialog)
-    dialog.runButton().click()
-    wait(150, dialog.runButton().isEnabled)
-    wait(1)
-    dialog.close()
 
 
 def steps():
@@ -37,16 +18,12 @@ def steps():
     menu("Plan cameras…")
     run_dialog(
         "qgis-dialog",
-        SITES=named("Candidate sites").id(),
         TARGETS=QgsProcessingFeatureSourceDefinition(squares.id(), True),
-        OBSTACLES=named("Buildings").id(),
-        MORE_OBSTACLES=[named("Walls").id()],
         CAMERAS=40,
         HEIGHT=4,
         TIME_LIMIT=10 if os.environ.get("SCREENSHOTS") else 4,
         TITLE="Lasipalatsinaukio",
     )
-    wait(20, lambda: layer("cameras") is not None)
     found["planned"] = settle()
     squares.removeSelection()
     project.layerTreeRoot().findGroups()[-1].setExpanded(False)

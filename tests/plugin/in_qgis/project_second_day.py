@@ -1,0 +1,78 @@
+"""Reopen a project, add a second plan, revise it, change an input, and quit."""
+
+from desk import (
+    click,
+    iface,
+    layer,
+    menu,
+    move,
+    named,
+    plugin,
+    project,
+    run,
+    run_dialog,
+    settle,
+    shoot,
+    wait,
+)
+from qgis.core import QgsFeature, QgsGeometry
+
+
+def camera(number):
+    return next(layer("cameras").getFeatures(f"camera_id = {number}"), None)
+
+
+def steps():
+    panel = plugin().panel
+    found = {"reopened": settle()}
+    wait(1)
+    found["dirty"], found["outdated"] = project.isDirty(), panel.outdated.text()
+    found["broken"] = [each.name() for each in project.mapLayers().values() if not each.isValid()]
+    found["colour"] = (
+        layer("covered_areas").renderer().rootRule().children()[0].symbol().color().name()
+    )
+    shoot("project-reopened")
+
+    menu("Plan cameras…")
+    found["remembered"] = plugin().dialog.mainWidget().wrappers["RANGE"].parameterValue()
+    run_dialog(CAMERAS=6, SOLVER="search")
+    found["plans"] = [panel.plans.itemText(i) for i in range(panel.plans.count())]
+    click("Compare")
+    found["compared"] = panel.details.text()
+    shoot("project-compared")
+
+    move(camera(1), 25, -20)
+    found["moved"] = settle()
+    found["locked"], place = camera(1)["locked"], camera(1).geometry().asWkt(3)
+    found["revised"] = click("Revise")
+    found["stayed"] = camera(1).geometry().asWkt(3) == place
+    shoot("project-revised")
+    found["undone"] = click("Undo revision")
+    found["redone"] = click("Redo")
+
+    buildings = named("Buildings")
+    kiosk = QgsFeature(buildings.fields())
+    middle = layer("covered_areas").extent().center()
+    kiosk.setGeometry(QgsGeometry.fromPointXY(middle).buffer(12, 1))
+    buildings.startEditing()
+    buildings.addFeature(kiosk)
+    wait(5, panel.outdated.text)
+    found["outdated_later"] = panel.outdated.text()
+    shoot("project-out-of-date")
+    found["updated"] = click("Bring up to date")
+    buildings.commitChanges()
+    wait(1)
+    found["outdated_at_last"] = panel.outdated.text()
+    shoot("project-updated")
+
+    click("Save as…", "job/mine.gpkg")
+    iface.actionSaveProject().trigger()
+    found["dirty_after_saving"] = project.isDirty()
+    # The last edit is still being judged when QGIS is told to quit.
+    layer("cameras").deleteFeature(next(layer("cameras").getFeatures("camera_id > 1")).id())
+    panel.session.take_edits()
+    found["problem"] = panel.problem.text()
+    return found
+
+
+run(steps, quits=True)

@@ -1,0 +1,82 @@
+"""A plan belongs to the project, over several days of real quitting and restarting."""
+
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+from scenes import SAMPLE
+
+import gis_fullview as fv
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("project")]
+
+
+def test_nothing_is_lost_over_a_job_of_several_days(desktop, qgis, tmp_path):
+    job = tmp_path / "job"
+    job.mkdir()
+    first = desktop("project_first_day.py")
+    assert first["dirty"]
+    assert ["save the current project" in text for text in first["questions"]] == [True]
+    assert str(job / "square camera plan 1.gpkg") in first["told"][0]
+
+    second = desktop("project_second_day.py", job / "square.qgz")
+    assert (second["reopened"], second["broken"]) == (first["planned"], [])
+    assert (second["colour"], second["dirty"], second["outdated"]) == ("#00aa55", False, "")
+    assert (second["plans"], second["remembered"]) == (["Camera plan 1", "Camera plan 2"], 25)
+    assert "Against Camera plan 1: Cameras:" in second["compared"]
+    assert second["locked"] and second["stayed"]
+    assert second["moved"] == second["undone"] != second["revised"] == second["redone"]
+    assert "Buildings has changed" in second["outdated_later"]
+    assert second["updated"] != second["revised"]
+    assert (second["outdated_at_last"], second["problem"], second["dirty_after_saving"]) == (
+        "",
+        "",
+        False,
+    )
+    mine = fv.read_plan(job / "mine.gpkg")
+    assert (len(mine.cameras), mine.summary["cameras"], mine.summary["locked_cameras"]) == (5, 5, 1)
+
+    moved = Path(shutil.move(job, tmp_path / "mailed"))
+    fresh = tmp_path / "fresh" / "profiles" / "default" / "QGIS"
+    fresh.mkdir(parents=True)
+    (fresh / "QGIS3.ini").write_text(
+        (qgis.profile / "QGIS" / "QGIS3.ini").read_text().replace("fullview=true", "")
+    )
+    seen = desktop(
+        "project_colleague.py",
+        moved / "square.qgz",
+        QGIS_CUSTOM_CONFIG_PATH=str(tmp_path / "fresh"),
+    )
+    assert (seen["has_plugin"], seen["broken"], seen["cameras"]) == (
+        False,
+        [],
+        [5, len(fv.read_plan(moved / "square camera plan 1.gpkg").cameras)],
+    )
+    assert {Path(file).parent for file in seen["files"]} == {moved}
+    assert seen["colours"] == ["#0072b2", "#00aa55"]
+
+    third = desktop("project_third_day.py", moved / "square.qgz")
+    assert (third["on"], third["plans"], third["problem"]) == ("Camera plan 2", 2, "")
+    assert third["reopened"].startswith("5 cameras") and not third["offers_recovery"]
+    assert third["untouched"] and third["still_untouched"]
+    for name, mode in (("quiet0", "point"), ("quiet1", "full"), ("loaded1", "full")):
+        audit = fv.read_plan(tmp_path / f"{name}.gpkg")
+        assert audit.settings["mode"] == mode
+        assert audit.cameras["azimuth"].tolist() == mine.cameras["azimuth"].tolist()
+
+    last = desktop("project_after_crash.py", moved / "square.qgz")
+    assert third["edited"] in last["holds"] and time.strftime("%b %Y") in last["holds"]
+    assert (last["recovered"], last["plans"]) == (third["edited"], 3)
+
+
+def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_path):
+    found = desktop("dialog.py", CATALOGUE=str(SAMPLE.with_name("catalogue.csv")))
+    assert found["headings"] == {"CATALOGUE": "Cameras", "PRIVACY_ZONES": "Privacy"}
+    assert found["buttons"] == {name: [True] for name in ("HEIGHT", "FACING", "QUALITY")}
+    saved = fv.read_plan(tmp_path / "plan.gpkg")
+    assert (saved.settings["quality"], set(saved.cameras["height"])) == (62.5, {4})
+    assert found["costs"][0] == found["costs"][1] and found["cost_undone"]
+    assert "over the “Budget” of 1,500" in found["alerts"] and not found["alerts_undone"]
+    assert found["remembered"] == "2 + 2"
+    assert not any(found["for_sample"] + found["reset"])
