@@ -200,9 +200,11 @@ def fingerprint(features: Iterable[Any]) -> str:
         cells = [plain(value) for value in feature.attributes()]
         if (row_id := feature.fieldNameIndex("fid")) >= 0:
             del cells[row_id]
-        # Saving a layer may change the type of a number.
+        # Saving a layer may change the type of a number, or of a shape.
+        shape = feature.geometry()
+        shape.convertToMultiType()
         text = repr([float(cell) if isinstance(cell, int) else cell for cell in cells])
-        digest = hashlib.sha256(text.encode() + bytes(feature.geometry().asWkb())).digest()
+        digest = hashlib.sha256(text.encode() + bytes(shape.asWkb())).digest()
         total += int.from_bytes(digest[:8], "big")
     return f"{total:x}"
 

@@ -15,7 +15,7 @@ from desk import (
     shoot,
     wait,
 )
-from qgis.core import QgsFeature, QgsGeometry
+from qgis.core import QgsFeature
 
 
 def camera(number):
@@ -52,8 +52,8 @@ def steps():
 
     buildings = named("Buildings")
     kiosk = QgsFeature(buildings.fields())
-    middle = layer("covered_areas").extent().center()
-    kiosk.setGeometry(QgsGeometry.fromPointXY(middle).buffer(12, 1))
+    covered = next(layer("covered_areas").getFeatures()).geometry()
+    kiosk.setGeometry(covered.pointOnSurface().buffer(5, 1))
     buildings.startEditing()
     buildings.addFeature(kiosk)
     wait(5, panel.outdated.text)
