@@ -12,6 +12,7 @@ from benchmarks.measure import HEADER, PRODUCT, Run, measure, row
 
 _COLOURS = ("#0072B2", "#56B4E9", "#E69F00", "#CC79A7", "#009E73", "#808080")
 _HERE = Path(__file__).parent
+_CITY = _HERE.parent / "sample_data" / "helsinki.gpkg"
 _LAYERS = {"sites": "sites", "targets": "walk", "obstacles": "buildings"}
 QUESTIONS: dict[str, dict[str, object]] = {
     "cameras": {"cameras": 100, "time_limit": 10},
@@ -22,6 +23,14 @@ QUESTIONS: dict[str, dict[str, object]] = {
         "budget": 150_000,
         "site_cost": 900,
         "per_site": 2,
+        "time_limit": 30,
+    },
+    "routes": {
+        "sites": f"{_CITY}:sites",
+        "obstacles": f"{_CITY}:obstacles",
+        "targets": f"{_HERE / 'routes.gpkg'}:trips",
+        "mode": "route",
+        "cameras": 20,
         "time_limit": 30,
     },
     "points": {"targets": "crossings", "mode": "point", "cameras": 100, "time_limit": 30},
@@ -51,7 +60,9 @@ def draw(runs: dict[str, Run], path: Path) -> None:
 def compare(name: str, scene: Path, layers: dict[str, str]) -> dict[str, Run]:
     """Print the table of one question."""
     request = {**layers, **QUESTIONS[name]}
-    request |= {role: f"{scene}:{request[role]}" for role in ("sites", "targets", "obstacles")}
+    request |= {
+        role: f"{scene}:{request[role]}" for role in _LAYERS if ":" not in str(request[role])
+    }
     rival = [sys.executable, "-m", "benchmarks.rivals"]
     runs = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -62,6 +73,8 @@ def compare(name: str, scene: Path, layers: dict[str, str]) -> dict[str, Run]:
             "HiGHS": [*rival, "highs", json.dumps(request)],
             "CP-SAT": [*rival, "cp-sat", json.dumps(request)],
         }
+        if name == "routes":
+            del commands["CP-SAT"]
         if name == "cameras":
             commands["The paper's algorithm"] = [*product, "--solver=paper"]
         if name == "points":
@@ -83,7 +96,7 @@ def main() -> None:
         parser.add_argument(f"--{role}", default=layer, help="its layer in the scene")
     parser.add_argument("--chart", type=Path, default=_HERE / "out" / "compare.png")
     given = parser.parse_args()
-    for name in given.questions or ["cameras", "cover", "catalogue"]:
+    for name in given.questions or ["cameras", "cover", "catalogue", "routes"]:
         runs = compare(name, given.scene, {role: getattr(given, role) for role in _LAYERS})
         if name == "cameras":
             draw(runs, given.chart)

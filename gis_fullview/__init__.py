@@ -5,7 +5,16 @@ The names in `__all__`, and those of `gis_fullview.problem`, are public. The res
 
 from typing import TYPE_CHECKING
 
-from gis_fullview.api import audit, compare, curve, make_scene, make_sites, plan, read_plan
+from gis_fullview.api import (
+    audit,
+    compare,
+    curve,
+    make_routes,
+    make_scene,
+    make_sites,
+    plan,
+    read_plan,
+)
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.version import __version__
 
@@ -24,6 +33,7 @@ __all__ = [
     "audit",
     "compare",
     "curve",
+    "make_routes",
     "make_scene",
     "make_sites",
     "plan",

@@ -17,7 +17,13 @@ from gis_fullview.errors import InputError
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.docstrings import described, entry, filled
-from gis_fullview.settings.keywords import AuditSettings, CurveSettings, PlanSettings, SitesSettings
+from gis_fullview.settings.keywords import (
+    AuditSettings,
+    CurveSettings,
+    PlanSettings,
+    RoutesSettings,
+    SitesSettings,
+)
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.support.control import Control, Progress
 from gis_fullview.support.paths import expand
@@ -199,6 +205,34 @@ def make_sites(
     from gis_fullview.generate.sites import run_sites
 
     return run_sites(sources, checked, control)
+
+
+@_described("routes")
+def make_routes(
+    areas: Sources = None,
+    obstacles: Sources = None,
+    *,
+    lines: Sources = None,
+    ends: Sources = None,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+    **settings: Unpack[RoutesSettings],
+) -> GeoDataFrame:
+    """Make the shortest walks across areas or along lines, each both ways, for the mode route.
+
+    Parameters
+    ----------
+    {inputs}
+    {watching}
+
+    Other Parameters
+    ----------------
+    {settings}
+    """
+    sources, checked, control = _start("routes", locals())
+    from gis_fullview.generate.routes import run_routes
+
+    return run_routes(sources, checked, control)
 
 
 @filled(watching=_WATCHING)

@@ -169,6 +169,7 @@ class Comparison:
 
     camera_changes: gpd.GeoDataFrame
     point_changes: gpd.GeoDataFrame
+    route_changes: gpd.GeoDataFrame = field(default_factory=lambda: gpd.GeoDataFrame(geometry=[]))
     line_changes: gpd.GeoDataFrame
     area_changes: gpd.GeoDataFrame
     summary: dict[str, Any]

@@ -22,6 +22,8 @@ PLAN_LAYERS = {
     "targets": "Targets",
     "blind_spots": "Blind spots",
     "sightlines": "Sight lines",
+    "seen_stretches": "Faces seen",
+    "target_routes": "Routes",
     "covered_lines": "Covered lines",
     "covered_areas": "Covered areas",
     "views": "Views",
@@ -34,6 +36,7 @@ PLAN_LAYERS = {
 CHANGE_LAYERS = {
     "camera_changes": "Changed cameras",
     "point_changes": "Changed points",
+    "route_changes": "Changed routes",
     "line_changes": "Changed lines",
     "area_changes": "Changed areas",
 }
@@ -77,7 +80,7 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
         layer.loadDefaultStyle()
         layer.triggerRepaint()
         layer.setCustomProperty(MADE, self.kind)
-        if self.kind in ("scene", "sites"):
+        if self.kind in ("scene", "sites", "routes"):
             memory.suggest(self.name, layer)
         root = context.project().layerTreeRoot()
         node = root.findLayer(layer.id())

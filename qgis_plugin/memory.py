@@ -16,7 +16,12 @@ _JUDGING = ("plan", "audit", "curve")
 _FILLS = {
     "sites": dict.fromkeys(("plan", "curve"), "SITES"),
     "targets": dict.fromkeys(_JUDGING, "TARGETS"),
-    "obstacles": {**dict.fromkeys(_JUDGING, "OBSTACLES"), "sites": "BUILDINGS"},
+    "obstacles": {
+        **dict.fromkeys(_JUDGING, "OBSTACLES"),
+        "sites": "BUILDINGS",
+        "routes": "OBSTACLES",
+    },
+    "routes": dict.fromkeys(_JUDGING, "TARGETS"),
     "walls": dict.fromkeys(_JUDGING, "MORE_OBSTACLES"),
     "cameras": {"audit": "EXISTING"},
 }
@@ -47,6 +52,10 @@ def suggest(name: str, layer: Any) -> None:
             if not _is_field_of(parameter.lower(), key, value)
         }
         values[parameter] = [layer.id()] if parameter.startswith("MORE_") else layer.id()
+        if name == "routes":
+            values["MODE"] = "route"
+        elif parameter == "TARGETS" and values.get("MODE") == "route":
+            del values["MODE"]
         remember(tool, values)
 
 

@@ -26,7 +26,7 @@ from .contract import COMMANDS, FROM_LABEL, INPUTS, SETTINGS, is_raster
 
 # QGIS has read the files already, by the settings of each layer.
 READ_BY_QGIS = ("x_column", "y_column", "wkt_column", "encoding")
-_FIRST = ("sites", "targets", "obstacles", "buildings", "lines", "poles", "areas")
+_FIRST = ("sites", "targets", "obstacles", "buildings", "lines", "poles", "areas", "ends")
 # These inputs stand in the same group as a setting that goes with them.
 _BESIDE = {
     "catalogue": "fov",

@@ -9,7 +9,18 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import engine
-from .algorithms import audit, compare, curve, install_engine, plan, report, save, scene, sites
+from .algorithms import (
+    audit,
+    compare,
+    curve,
+    install_engine,
+    plan,
+    report,
+    routes,
+    save,
+    scene,
+    sites,
+)
 from .contract import FOLDER, VERSION
 
 TOOLS = (
@@ -19,6 +30,7 @@ TOOLS = (
     compare.Compare,
     scene.Scene,
     sites.Sites,
+    routes.Routes,
     report.Report,
     save.Save,
     install_engine.InstallEngine,

@@ -73,6 +73,13 @@ def test_the_tutorial(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_routes_example(tmp_path):
+    run_examples("docs/routes.md", "sh", ["bash", "-ec"], tmp_path)
+    summary = fv.read_plan(tmp_path / "routes.gpkg").summary
+    assert summary["covered_routes"] > 0.8 * summary["total_routes"] > 1000
+
+
+@pytest.mark.slow
 def test_the_terrain_example(tmp_path):
     run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")

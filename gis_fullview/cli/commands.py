@@ -18,6 +18,7 @@ from gis_fullview.cli.project import fill_sources
 from gis_fullview.errors import Cancelled
 from gis_fullview.support.atomic import check_target
 from gis_fullview.support.paths import expand
+from gis_fullview.support.wording import counted
 
 if TYPE_CHECKING:
     from gis_fullview.results import Plan
@@ -104,6 +105,19 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     listing = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items())
     summary = {"sites": len(made), "kinds": kinds, **made.attrs}
     console.finish(summary, [f"Made {len(made):,} sites: {listing}.", wrote])
+
+
+@command("routes", options.output("output", "A GeoPackage for the layer routes.", True))
+def routes(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
+    """Make the shortest walks across areas or along lines, to plan for with --mode route."""
+    from gis_fullview.storage.layer_files import ROUTES
+
+    inputs = fill_sources("routes", flags)
+    console.files.expect(output, partial(ROUTES.check_path, overwrite=overwrite, inputs=inputs))
+    made = _call(api.make_routes, console, flags)
+    wrote = console.files.deliver({output: partial(ROUTES.write, layers={"routes": made})})
+    line = f"Made {len(made):,} routes: {counted(len(made) // 2, 'walk')}, each both ways."
+    console.finish({"routes": len(made), **made.attrs}, [line, wrote])
 
 
 @command(

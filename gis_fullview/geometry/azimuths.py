@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gis_fullview.geometry.angles import turn
+from gis_fullview.geometry.angles import STRIDE, signed, turn
+from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.support.arrays import Array, Rows, least
 from gis_fullview.support.compiled import helper, sort_rows
 
@@ -22,6 +23,41 @@ class AzimuthRanges(Rows):
         past = turn(azimuth[self.camera] - self.low)
         inside = np.where(self.width >= 360, 180, np.minimum(past, self.width - past))
         return -least(-np.where(inside >= 0, inside, -1), self.camera, len(azimuth), empty=1)
+
+
+@dataclass(frozen=True)
+class Windows(Rows):
+    """The azimuths that keep sight lines in the image, sorted by sight line. 180 is any azimuth."""
+
+    sight: Array
+    centre: Array
+    half: Array
+
+    def room(self, azimuth: Array) -> Array:
+        """Give how far each azimuth is inside its window. Outside, that is negative or NaN."""
+        return np.where(self.half >= 180, 180.0, self.half - np.abs(signed(azimuth - self.centre)))
+
+    def united(self) -> "Windows":
+        """Join the windows of each sight line that overlap."""
+        low = turn(self.centre - self.half)
+        order = np.argsort(self.sight * STRIDE + low)
+        sight = self.sight[order]
+        low = low[order]
+        high = low + 2 * self.half[order]
+        reached = np.maximum.accumulate(sight * STRIDE + high)
+        begins = np.flatnonzero(sight * STRIDE + low > np.r_[-1, reached[:-1]] + ANGLE_EPS)
+        sight = sight[begins]
+        low = low[begins]
+        high = np.maximum.reduceat(high, begins)
+
+        # A line's last window may run past north, and on into its first ones.
+        last = np.searchsorted(sight, sight, "right") - 1
+        absorbed = (low <= high[last] - 360 + ANGLE_EPS) & (last != np.arange(len(last)))
+        np.maximum.at(high, last[absorbed], high[absorbed] + 360)
+        half = np.minimum((high - low) / 2, 180)
+        return Windows(sight, low + half, np.where(half > 180 - ANGLE_EPS, 180, half)).take(
+            ~absorbed
+        )
 
 
 @helper

@@ -16,7 +16,7 @@ from gis_fullview.geometry.indexes import (
     cast,
     points_within,
 )
-from gis_fullview.geometry.terrain import canopy_hides, ground_hides
+from gis_fullview.geometry.terrain import Point, canopy_hides, ground_hides
 from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH
 from gis_fullview.geometry.world import Occluders
 from gis_fullview.support.arrays import Array
@@ -86,6 +86,38 @@ def _passes(grid: EdgeGrid, ray: Ray, length: float, balance: float, crossings: 
 
 
 @helper
+def hider(
+    world: Occluders, eye: Point, face: Point, walls: float, crowns: float, crossings: Array
+) -> int:
+    """Say what hides a face from an eye. The two balances are the eye's tiers less the face's."""
+    east = face[0] - eye[0]
+    north = face[1] - eye[1]
+    distance = math.sqrt(east * east + north * north)
+    length = max(distance, 1e-9)
+    ray = Ray(eye[0], eye[1], eye[2], east / length, north / length, (face[2] - eye[2]) / length)
+    if not _passes(world.walls, ray, distance, walls, crossings):
+        return BUILDING
+    if world.ground.values.size and ground_hides(world.ground, eye, face):
+        return GROUND
+    if not _passes(world.crowns, ray, distance, crowns, crossings):
+        return TREE
+    leafy = world.canopy.values.size > 0
+    if leafy and canopy_hides(world.canopy, world.ground, world.crown_base, eye, face):
+        return TREE
+    return CLEAR
+
+
+@helper
+def is_in_range(lenses: Lenses, camera: int, distance: float, slant: float, quality: float) -> bool:
+    """Tell whether a face is neither too near to a camera, nor too far, nor too blurred."""
+    # Comparisons with NaN are false, so an unknown density or quality refuses nothing.
+    if lenses.density[camera] * (1 + 1e-7) < quality * slant:
+        return False
+    near = lenses.min_range[camera] - LENGTH_EPS
+    return bool(near <= distance <= lenses.max_range[camera] + LENGTH_EPS)
+
+
+@helper
 def _turn(angle: float) -> float:
     angle -= 360 * np.floor(angle / 360)
     return 0.0 if angle >= 360 else angle
@@ -130,20 +162,11 @@ def trace(
             ahead = east * lenses.axis[first, 0] + north * lenses.axis[first, 1]
             if ahead < lenses.axis[first, 2] * distance - TOUCH:
                 continue
-            length = max(distance, 1e-9)
-            ray = Ray(x, y, eye[2], east / length, north / length, rise / length)
-            balance = lenses.tiers[first, 0] - faces.tiers[i, 0]
-            if not _passes(world.walls, ray, distance, balance, out.crossings):
+            walls = lenses.tiers[first, 0] - faces.tiers[i, 0]
+            crowns = lenses.tiers[first, 1] - faces.tiers[i, 1]
+            hidden_by = hider(world, eye, face, walls, crowns, out.crossings)
+            if hidden_by == BUILDING:
                 continue
-            hidden_by = CLEAR
-            balance = lenses.tiers[first, 1] - faces.tiers[i, 1]
-            if world.ground.values.size and ground_hides(world.ground, eye, face):
-                hidden_by = GROUND
-            elif not _passes(world.crowns, ray, distance, balance, out.crossings) or (
-                world.canopy.values.size
-                and canopy_hides(world.canopy, world.ground, world.crown_base, eye, face)
-            ):
-                hidden_by = TREE
             lines[seen, 0] = i
             lines[seen, 1] = distance
             lines[seen, 2] = hidden_by
@@ -154,13 +177,9 @@ def trace(
         if count + seen * (last - first) > len(out.camera):
             return position, count
         for camera in range(first, last):
-            near = lenses.min_range[camera] - LENGTH_EPS
-            far = lenses.max_range[camera] + LENGTH_EPS
             for k in range(seen):
                 i = int(lines[k, 0])
-                # Comparisons with NaN are false, so an unknown density or quality refuses nothing.
-                blurred = lenses.density[camera] * (1 + 1e-7) < faces.quality[i] * lines[k, 3]
-                if near <= lines[k, 1] <= far and not blurred:
+                if is_in_range(lenses, camera, lines[k, 1], lines[k, 3], faces.quality[i]):
                     out.camera[count] = camera
                     out.target[count] = faces.points.number[i]
                     out.outward[count] = _turn(lines[k, 4] - lenses.north[camera])

@@ -11,18 +11,14 @@ A wider lens sees a band around its tilt, and a camera with no tilt sees an upri
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.optics import PANORAMIC
-from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
-from gis_fullview.geometry.visibility import Visibility
-from gis_fullview.support.arrays import Array, Rows
-from gis_fullview.support.compiled import helper, kernel
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.compiled import helper
 
 MOST_WINDOWS = 4
 _UPRIGHT, _BAND, _PINHOLE = range(3)
@@ -136,60 +132,4 @@ def offsets_in_image(frame: Image, low: float, high: float, out: Array) -> int:
             out[count, 0] = (start + end) / 2
             out[count, 1] = (end - start) / 2
         count += 1
-    return count
-
-
-@dataclass(frozen=True)
-class Windows(Rows):
-    """The azimuths that keep sight lines in the image, sorted by sight line. 180 is any azimuth."""
-
-    sight: Array
-    centre: Array
-    half: Array
-
-    def room(self, azimuth: Array) -> Array:
-        """Give how far each azimuth is inside its window. Outside, that is negative or NaN."""
-        return np.where(self.half >= 180, 180.0, self.half - np.abs(signed(azimuth - self.centre)))
-
-
-def aim_windows(
-    visibility: Visibility,
-    cameras: Cameras,
-    sights: SightLines,
-    tolerance: float,
-    slopes: Array | None = None,
-) -> Windows:
-    """Find the azimuths at which each sight line is in the image, even with the aim off.
-
-    `slopes` are those of the sight lines, if they are known already.
-    """
-    underfoot = np.isnan(sights.outward)
-    if np.isnan(cameras.tilt + cameras.vertical_fov).all():
-        sight = np.arange(len(sights), dtype=np.int32)
-        centre = sights.outward
-        half = np.minimum(cameras.fov / 2 + ANGLE_EPS, 180)[sights.camera]
-    else:
-        optics = np.column_stack([cameras.fov, cameras.vertical_fov, cameras.tilt])
-        room = MOST_WINDOWS * len(sights)
-        sight = np.empty(room, np.int32)
-        found = np.empty((room, 2))
-        slopes = visibility.slopes(cameras, sights) if slopes is None else slopes
-        count = _list_windows(optics, sights.camera.astype(np.int32), slopes, sight, found)
-        sight, half, underfoot = sight[:count].copy(), found[:count, 1], underfoot[sight[:count]]
-        centre = sights.outward[sight] - found[:count, 0]
-    half = np.where((half >= 180) | underfoot, 180.0, half - tolerance)
-    windows = Windows(sight, np.where(underfoot, 0.0, centre), half)
-    return windows if (half > ANGLE_EPS).all() else windows.take(half > ANGLE_EPS)
-
-
-@kernel
-def _list_windows(optics: Array, camera: Array, slope: Array, sight: Array, found: Array) -> int:
-    count = 0
-    frame = image(360.0, np.nan, np.nan)
-    for i in range(len(camera)):
-        if i == 0 or camera[i] != camera[i - 1]:
-            frame = image(optics[camera[i], 0], optics[camera[i], 1], optics[camera[i], 2])
-        for _ in range(offsets_in_image(frame, slope[i], slope[i], found[count:])):
-            sight[count] = i
-            count += 1
     return count

@@ -8,13 +8,13 @@ import numpy as np
 from gis_fullview.support.arrays import Array, Rows
 
 # What it takes to cover a target: a mode or, in the mode `full`, a rule.
-CRITERIA = ("exact", "lemma1", "facing", "along", "point")
-EXACT, LEMMA1, FACING, ALONG, POINT = range(5)
+CRITERIA = ("exact", "lemma1", "facing", "along", "point", "route")
+EXACT, LEMMA1, FACING, ALONG, POINT, ROUTE = range(6)
 
 
 @dataclass(frozen=True)
 class Targets(Rows):
-    """Points to watch. NaN means "not set"."""
+    """Points to watch. A route is one target, which stands at its start. NaN means "not set"."""
 
     xy: Array
     ground: Array  # its height above the terrain's datum
@@ -100,3 +100,6 @@ class SightLines(Rows):
     target: Array
     outward: Array  # the true bearing from the camera to the target
     inward: Array  # the true bearing from the target to the camera
+    # A line to a route stands for a stretch on which the face is in sight. These are its first and
+    # last paces, or −1 for any other target. The column is None where there are no routes.
+    stretch: Array | None = None

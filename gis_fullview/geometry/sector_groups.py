@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gis_fullview.geometry.angles import STRIDE, turn
-from gis_fullview.geometry.azimuths import AzimuthRanges
-from gis_fullview.geometry.pinhole import Windows
+from gis_fullview.geometry.azimuths import AzimuthRanges, Windows
 from gis_fullview.support.arrays import Array, Rows, offsets, runs, spread
 from gis_fullview.support.batches import in_batches
 

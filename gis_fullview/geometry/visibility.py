@@ -1,6 +1,7 @@
 """Which targets each camera can see, whichever way it is turned and tilted."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,9 @@ from gis_fullview.geometry import occlusion
 from gis_fullview.geometry.angles import heading
 from gis_fullview.geometry.indexes import index_points
 from gis_fullview.geometry.optics import density_at_one_metre, half_span
-from gis_fullview.geometry.points import POINT, Cameras, SightLines, Targets
+from gis_fullview.geometry.points import POINT, ROUTE, Cameras, SightLines, Targets
+from gis_fullview.geometry.route_sights import RouteTracer
+from gis_fullview.geometry.routes import Routes
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.world import World
 from gis_fullview.settings import limits
@@ -29,8 +32,14 @@ class Visibility:
     """
 
     def __init__(
-        self, targets: Targets, world: World, max_tilt: float | None, face_height: float
+        self,
+        targets: Targets,
+        world: World,
+        max_tilt: float | None,
+        face_height: float,
+        tracer: RouteTracer | None = None,
     ) -> None:
+        self.tracer = tracer
         self.targets = targets
         self.world = world
         self.face_height = face_height
@@ -38,7 +47,12 @@ class Visibility:
 
     def with_targets(self, targets: Targets) -> "Visibility":
         """Give the same for other targets."""
-        return Visibility(targets, self.world, self.max_tilt, self.face_height)
+        return Visibility(targets, self.world, self.max_tilt, self.face_height, self.tracer)
+
+    @property
+    def routes(self) -> Routes | None:
+        """The scene's routes, if it has any."""
+        return self.tracer.routes if self.tracer else None
 
     @property
     def steepest(self) -> float:
@@ -49,7 +63,8 @@ class Visibility:
     @cached_property
     def inside(self) -> Array:
         """Whether each target is inside a building."""
-        return self.world.obstacles.prisms.contain(self.targets.xy, self.targets.z)
+        inside = self.world.obstacles.prisms.contain(self.targets.xy, self.targets.z)
+        return np.asarray(inside & (self.targets.criterion != ROUTE))
 
     @cached_property
     def tree(self) -> cKDTree:
@@ -61,13 +76,33 @@ class Visibility:
 
         For `aimed` cameras, those that are well outside the image may be left out.
         """
-        lines, hidden_by = self.trace(cameras, control, aimed)
+        lines, hidden_by = self.trace(cameras, control, aimed, occlusion.CLEAR)
         return lines.take(hidden_by == occlusion.CLEAR) if hidden_by.any() else lines
 
     def trace(
-        self, cameras: Cameras, control: Control, aimed: bool = False
+        self, cameras: Cameras, control: Control, aimed: bool = False, worst: int = occlusion.GROUND
     ) -> tuple[SightLines, Array]:
-        """Find the lines that no building blocks, and whether the ground or a tree hides each."""
+        """Find the lines that no building blocks, and whether the ground or a tree hides each.
+
+        Those that are hidden by more than the cause `worst` may be left out.
+        """
+        lenses = self._lenses(cameras, aimed)
+        rows = np.flatnonzero(self.targets.criterion == ROUTE) if self.tracer else np.empty(0, int)
+        if not (self.tracer and len(rows)):
+            return self._trace_points(cameras, lenses, control)
+        walks, walks_hidden = self.tracer.trace(lenses, self.steepest, worst, control)
+        walks = replace(walks, target=rows.astype(np.int32)[walks.target])
+        if len(rows) == len(self.targets):
+            return walks, walks_hidden
+        points, points_hidden = self._trace_points(cameras, lenses, control)
+        points = replace(points, stretch=np.full((len(points), 2), -1, np.int32))
+        lines = SightLines.join([points, walks])
+        order = np.argsort(lines.camera, kind="stable")
+        return lines.take(order), np.r_[points_hidden, walks_hidden][order]
+
+    def _trace_points(
+        self, cameras: Cameras, lenses: occlusion.Lenses, control: Control
+    ) -> tuple[SightLines, Array]:
         if len(cameras) * len(self.targets) > limits.SIGHT_LINES:
             limits.check(
                 self.estimate_pairs(cameras),
@@ -75,7 +110,6 @@ class Visibility:
                 "sight lines",
                 "Lower `range`, raise `spacing` or `quality`, or use fewer sites or models.",
             )
-        lenses = self._lenses(cameras, aimed)
         faces = self._faces
         world = self.world.occluders
         steepest = self.steepest
@@ -100,18 +134,28 @@ class Visibility:
         *columns, hidden_by = (np.concatenate(column) for column in zip(*found, strict=True))
         return SightLines(*columns), hidden_by
 
-    def measure(self, cameras: Cameras, camera: Array, target: Array) -> tuple[Array, Array]:
-        """Give the ground distance of each pair, and how far the lens is above the face."""
-        targets = self.targets
-        step = targets.xy.take(target, axis=0) - cameras.xy.take(camera, axis=0)
-        drop = cameras.height[camera] - targets.face_height[target]
+    def ends(self, sights: SightLines) -> tuple[Array, Array]:
+        """Give where each sight line ends, and the ground there. On a route that is mid-stretch."""
+        xy = self.targets.xy.take(sights.target, axis=0)
+        ground = self.targets.ground[sights.target]
+        if self.routes and sights.stretch is not None:
+            rows = np.flatnonzero(sights.stretch[:, 0] >= 0)
+            xy[rows] = self.routes.middles(sights.stretch[rows])
+            ground[rows] = self.world.terrain.height(xy[rows])
+        return xy, ground
+
+    def measure(self, cameras: Cameras, sights: SightLines) -> tuple[Array, Array]:
+        """Give the ground distance of each sight line, and how far the lens is above the face."""
+        step, ground = self.ends(sights)
+        step -= cameras.xy.take(sights.camera, axis=0)
+        drop = cameras.height[sights.camera] - self.targets.face_height[sights.target]
         drop[np.isnan(drop)] = 0
         distance = np.sqrt(np.einsum("ij,ij->i", step, step))
-        return distance, drop + cameras.ground[camera] - targets.ground[target]
+        return distance, drop + cameras.ground[sights.camera] - ground
 
     def slopes(self, cameras: Cameras, sights: SightLines) -> Array:
         """Give how far each sight line falls in a metre."""
-        distance, drop = self.measure(cameras, sights.camera, sights.target)
+        distance, drop = self.measure(cameras, sights)
         return drop / np.maximum(distance, TOUCH / 1000)
 
     def estimate_pairs(self, cameras: Cameras) -> float:
@@ -155,7 +199,9 @@ class Visibility:
     @cached_property
     def _faces(self) -> occlusion.Faces:
         targets = self.targets
-        index = index_points(self.targets.xy)
+        rows = np.flatnonzero(targets.criterion != ROUTE)
+        index = index_points(targets.xy[rows])
+        index = index._replace(number=rows[index.number])
         tiers = self._tiers(targets.xy, targets.z)
         columns = (targets.ground, targets.face_height, targets.north, tiers, targets.quality)
         underfoot = targets.criterion == POINT

@@ -22,7 +22,7 @@ _COLUMNS = (
 _SHARED = (
     "targets", "coverable", "coverable_weight", "total_weight", "total_area",
     "coverable_area", "total_length", "coverable_length", "total_points", "finite_tilts",
-    "sampled", "weighted",
+    "total_routes", "coverable_routes", "sampled", "weighted",
     "interrupted", "notes", "seconds", "repaired", "moved", "left_out", "warnings", "inputs",
     "command", "engine_version", "format_version",
 )  # fmt: skip
@@ -34,7 +34,7 @@ def tabulate(curve: CurveOutcome, control: Control) -> tuple[pd.DataFrame, dict[
     table = pd.DataFrame(rows)
     table["share"] = (table["covered_weight"] / table["coverable_weight"]).fillna(0)
     table = table[[name for name in _COLUMNS if table[name].notna().any()]]
-    for measure in ("area", "length"):
+    for measure in ("area", "length", "routes"):
         if rows[-1][f"total_{measure}"]:
             table = table.assign(
                 **{f"covered_{measure}": [row[f"covered_{measure}"] for row in rows]}

@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_fullview.geometry.angles import Ring, turn
+from gis_fullview.geometry.angles import Ring, bearing, turn
 from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.points import ALONG, CRITERIA, FACING
+from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, ROUTE, SightLines
 from gis_fullview.geometry.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.views import views
 from gis_fullview.outputs.feature_layers import feature_layers
+from gis_fullview.outputs.route_layers import ending_in_view, route_layers, stretches_in_view
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
 from gis_fullview.planning.slack import aim_slack
@@ -33,19 +34,23 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     """Make every layer of a plan."""
     scene = outcome.scene
     verdict = outcome.verdict
-    aimed = verdict.sights.take(~np.isnan(verdict.sights.inward))
+    is_route = scene.features.is_route[scene.targets.shape]
+    aimed = verdict.sights.take(~np.isnan(verdict.sights.inward) & ~is_route[verdict.sights.target])
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = outcome.succession.ids
     is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
     is_point = shapely.get_dimensions(scene.forbidden) == 0
     unknown = np.full(len(scene.canopy), np.nan)
     trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
+    targets = _targets(outcome, ring)
+    stretches = stretches_in_view(outcome, control)
     return {
         "cameras": _cameras(outcome, control),
         "views": _views(scene, verdict, ids, control),
-        "targets": _targets(outcome, ring),
+        "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
-        "sightlines": _sightlines(scene, verdict, ids),
+        "sightlines": _sightlines(scene, verdict, ids, stretches),
+        **route_layers(outcome, targets, stretches),
         **feature_layers(outcome),
         "buildings": _outlines(scene, scene.obstacles.take(~is_wall)),
         "walls": _outlines(scene, scene.obstacles.take(is_wall)),
@@ -141,7 +146,7 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
         "reason": unless_covered(outcome.reasons.sentences(audit=outcome.solver is None)),
         "reason_code": unless_covered(outcome.reasons.codes()),
         "n_cameras": seen_by,
-        "max_gap": ring.widest(len(targets))[0],
+        "max_gap": np.where(targets.criterion == ROUTE, np.nan, ring.widest(len(targets))[0]),
         "facing": targets.facing,
         "facing_angle": targets.facing_angle,
         "ground": targets.ground + scene.visibility.world.terrain.datum,
@@ -150,7 +155,7 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
         "feature_id": features.ids[feature],
     }
     # These three are left out where they would say nothing.
-    if isinstance(scene.settings.mode, Field):
+    if isinstance(scene.settings.mode, Field) or features.routes:
         columns["mode"] = np.array(["full", "full", *CRITERIA[2:]], object)[targets.criterion]
     if scene.settings.redundancy != 1:
         columns["redundancy"] = targets.redundancy.astype(np.int64)
@@ -168,6 +173,7 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     wide = ring.gap > angle + ANGLE_EPS
     # Where targets are very many, a disc on each that no camera sees would say nothing.
     stated = (scene.features.dimension == 0) | ~np.isnan(scene.features.spacing)
+    stated &= ~scene.features.is_route
     seen_by = np.bincount(verdict.sights.target, minlength=len(targets))
     unseen = np.flatnonzero((seen_by == 0) & stated[targets.shape] & (len(targets) <= _MOST_DISCS))
     target = np.r_[ring.target[wide], unseen]
@@ -196,19 +202,25 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     )
 
 
-def _sightlines(scene: Scene, verdict: Verdict, ids: Array) -> gpd.GeoDataFrame:
+def _sightlines(
+    scene: Scene, verdict: Verdict, ids: Array, stretches: SightLines | None
+) -> gpd.GeoDataFrame:
     order = np.lexsort((verdict.sights.target, verdict.sights.camera))
     cameras = verdict.cameras
-    sights = verdict.sights.take(order)
+    sights = ending_in_view(verdict.sights.take(order), stretches)
     critical = verdict.critical[order]
-    distance, drop = scene.visibility.measure(cameras, sights.camera, sights.target)
+    distance, drop = scene.visibility.measure(cameras, sights)
     density = density_at_one_metre(cameras.pixels, cameras.fov)[sights.camera]
-    ends = np.stack([cameras.xy[sights.camera], scene.targets.xy[sights.target]], axis=1)
+    ends = np.stack([cameras.xy[sights.camera], scene.visibility.ends(sights)[0]], axis=1)
+    inward = sights.inward
+    if sights.stretch is not None:
+        to_camera = turn(bearing(ends[:, 0] - ends[:, 1]) - cameras.north[sights.camera])
+        inward = np.where(sights.stretch[:, 0] >= 0, to_camera, inward)
     columns = {
         "camera_id": ids[sights.camera],
         "target_id": sights.target.astype(np.int64) + 1,
         "distance": distance,
-        "bearing": sights.inward,
+        "bearing": inward,
         "px_per_m": density / np.maximum(np.hypot(distance, drop), TOUCH),
         "critical": critical,
     }

@@ -49,6 +49,9 @@ class Summary:
     total_points: int | None = None
     coverable_points: int | None = None
     covered_points: int | None = None
+    total_routes: int | None = None
+    coverable_routes: int | None = None
+    covered_routes: int | None = None
     finite_tilts: bool | None = None
     advice: str | None = None
     required: int | None = None
@@ -103,7 +106,8 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
     coverable = outcome.coverable | verdict.covered
     whole = Region(scene.features, scene.features.shapes)
     region = outcome.region
-    is_point = scene.features.dimension[scene.targets.shape] == 0
+    is_route = scene.features.is_route[scene.targets.shape]
+    is_point = (scene.features.dimension[scene.targets.shape] == 0) & ~is_route
     revised = outcome.succession if command == "plan" and scene.history else None
     possible = _coverable_sizes(outcome, coverable, whole)
     return Summary(
@@ -136,6 +140,9 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         total_points=int(is_point.sum()),
         coverable_points=int((is_point & coverable).sum()),
         covered_points=int((is_point & verdict.covered).sum()),
+        total_routes=int(is_route.sum()),
+        coverable_routes=int((is_route & coverable).sum()),
+        covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
         advice=outcome.advice,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),

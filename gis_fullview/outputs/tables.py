@@ -31,6 +31,8 @@ class PlanTables:
     privacy_zones: gpd.GeoDataFrame
     covered_lines: gpd.GeoDataFrame = field(default_factory=_empty)
     covered_areas: gpd.GeoDataFrame = field(default_factory=_empty)
+    target_routes: gpd.GeoDataFrame = field(default_factory=_empty)
+    seen_stretches: gpd.GeoDataFrame = field(default_factory=_empty)
     trees: gpd.GeoDataFrame = field(default_factory=_empty)
     forbidden: gpd.GeoDataFrame = field(default_factory=_empty)
     summary: dict[str, Any]
@@ -40,6 +42,11 @@ class PlanTables:
 def is_drawn_as_ground(plan: PlanTables) -> Array:
     """Mark the samples that maps leave out, because they draw the covered ground instead."""
     return np.asarray(plan.targets["is_sample"].to_numpy(bool) & plan.summary["ground_traced"])
+
+
+def is_route(plan: PlanTables) -> Array:
+    """Mark the targets that stand for routes, which maps draw as lines."""
+    return np.asarray(plan.targets["target_id"].isin(plan.target_routes.get("target_id", [])))
 
 
 def causes(plan: PlanTables) -> pd.Series:

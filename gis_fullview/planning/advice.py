@@ -19,6 +19,7 @@ _CURES = {
     Reason.INSIDE: "Check `targets` against `obstacles`",
     Reason.PRIVACY: "Add `sites`, or use narrower lenses",
     Reason.AIMED_ELSEWHERE: "Allow `reaim`, or add `sites`",
+    Reason.FACE_UNSEEN: "Add `sites` ahead of the walkers, or lower `seen_for`",
     Reason.GROUND: "Raise `height`, or add `sites`",
     Reason.TREE: "Mount the cameras beneath `crown_base`, or add `sites`",
 }
@@ -66,6 +67,11 @@ def when_nothing_is_coverable(scene: Scene, clear: SightLines, reasons: Reasons)
         return "The existing cameras point elsewhere. Allow `reaim`, or add `sites`."
     if found & {Reason.TREE, Reason.GROUND}:
         return "Trees or the ground hide the targets. Try another `height`, or add `sites`."
+    if scene.features.is_route.all():
+        return (
+            "No site sees a walker's face for long enough. Add `sites` along the routes, raise "
+            "`range`, or lower `seen_for` or `quality`."
+        )
     if not wanted[clear.target].any():
         return _when_nothing_is_seen(scene, wanted)
     if Reason.NO_SPARE in found:

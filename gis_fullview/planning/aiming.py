@@ -8,8 +8,8 @@ import numpy as np
 from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.azimuths import gaps_between
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.pinhole import aim_windows
 from gis_fullview.geometry.points import Cameras, Role, SightLines
+from gis_fullview.geometry.windows import aim_windows
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array, runs

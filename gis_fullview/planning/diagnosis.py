@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview.geometry.angles import Ring, turn
 from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.occlusion import CLEAR, GROUND, TREE
-from gis_fullview.geometry.points import EXACT, LEMMA1, POINT, Cameras, SightLines
+from gis_fullview.geometry.points import EXACT, LEMMA1, POINT, ROUTE, Cameras, SightLines
 from gis_fullview.planning.advice import when_nothing_is_coverable
 from gis_fullview.planning.judge import Verdict, coverage
 from gis_fullview.planning.reasons import Reason, Reasons
@@ -47,6 +48,8 @@ def explain_uncoverable(
             reasons.kind[_coverable(scene, lines.take(hidden_by <= cause), failed)] = blame
     if hidden_by.any() or not usable.all():
         barred = _coverable(scene, clear, failed & (reasons.kind != Reason.NO_SPARE))
+        if not (len(scene.zones) or (~scene.cameras.offered).any()):
+            barred &= scene.targets.criterion != ROUTE  # No image is wide enough for a stretch.
         reasons.kind[barred] = Reason.PRIVACY if len(scene.zones) else Reason.AIMED_ELSEWHERE
         if len(scene.zones) and scene.cameras.existing.any() and not scene.settings.reaim:
             new = clear.take(~scene.cameras.existing[clear.camera])
@@ -104,7 +107,15 @@ def _shortfall(scene: Scene, cameras: Cameras, sights: SightLines, failed: Array
     too_far = nearest > cameras.max_range.max(initial=0)
     kind[hidden] = np.where(too_far, Reason.OUT_OF_RANGE, Reason.BLOCKED)
 
-    one_sided = np.flatnonzero(failed & seen & (targets.criterion != POINT))
+    if routes := scene.features.routes:
+        rows = np.flatnonzero(targets.criterion == ROUTE)
+        index = shapely.STRtree(shapely.points(cameras.xy))
+        reach = max(cameras.max_range.max(initial=0), 1)
+        near = index.query_nearest(routes.lines[failed[rows]], reach, all_matches=False)[0]
+        kind[rows[failed[rows]]] = Reason.OUT_OF_RANGE
+        kind[rows[failed[rows]][near]] = Reason.FACE_UNSEEN
+
+    one_sided = np.flatnonzero(failed & seen & ~np.isin(targets.criterion, (POINT, ROUTE)))
     kind[one_sided] = Reason.OPEN_SIDE
     size = len(one_sided) // (len(sights) // _BATCH + 1) + 1
     for batch in batches(len(one_sided), size):

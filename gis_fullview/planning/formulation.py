@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gis_fullview.geometry import privacy
-from gis_fullview.geometry.azimuths import AzimuthRanges
+from gis_fullview.geometry.azimuths import AzimuthRanges, Windows
 from gis_fullview.geometry.composed_targets import compose
 from gis_fullview.geometry.occlusion import CLEAR
-from gis_fullview.geometry.pinhole import Windows, aim_windows
 from gis_fullview.geometry.points import Cameras, Role, SightLines
 from gis_fullview.geometry.sector_groups import Options, attainable, sweep
 from gis_fullview.geometry.tilts import adjustable, offer_tilts
 from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.geometry.windows import aim_windows
 from gis_fullview.planning.caps import Outlay, cost_of, with_caps
 from gis_fullview.planning.diagnosis import Coverability, explain_uncoverable
 from gis_fullview.planning.judge import is_directed

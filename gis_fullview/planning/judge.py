@@ -7,10 +7,10 @@ import numpy as np
 from gis_fullview.geometry import privacy
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.pinhole import aim_windows
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.visibility import Visibility
+from gis_fullview.geometry.windows import aim_windows
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control

@@ -26,6 +26,7 @@ class Reason(IntEnum):
     NOT_NEEDED = 11
     CAMERAS_BUSY = 12
     NO_WEIGHT = 13
+    FACE_UNSEEN = 14
 
     @property
     def code(self) -> str:
@@ -58,6 +59,7 @@ _SENTENCES = {
     Reason.NOT_NEEDED: "not needed for the share to cover",
     Reason.CAMERAS_BUSY: "the cameras that it needs serve other targets",
     Reason.NO_WEIGHT: "it weighs nothing",
+    Reason.FACE_UNSEEN: "no {noun} sees the walker's face for long enough",
 }
 
 

@@ -2,14 +2,17 @@
 
 import pandas as pd
 
+from gis_fullview.geometry.routes import PACE
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.setting import Field
 from gis_fullview.support.wording import amount
 
 
 def assumptions(plan: PlanTables) -> list[str]:
     """List the assumptions behind a plan's figures."""
-    summary, _ = prose.facts(plan)
+    summary, settings = prose.facts(plan)
     inputs = summary.inputs
     cameras = plan.cameras
     said = ["The ground is taken as flat, because no terrain model was given."]
@@ -42,8 +45,18 @@ def assumptions(plan: PlanTables) -> list[str]:
             "Covered areas and lines are traced between the samples, to about a three-hundredth of "
             "a camera's range. What the sites could cover is an estimate."
         )
-    else:
+    elif summary.total_routes != summary.targets:
         said.append("Coverage is judged at the points, and nothing is claimed between them.")
+    if summary.total_routes:
+        least = (
+            "the stated distance"
+            if isinstance(settings.seen_for, Field)
+            else f"{amount(settings.constant(Settings.seen_for))} m"
+        )
+        said.append(
+            f"A walker looks straight along the route, and one camera must see the face for "
+            f"{least} on end. That is measured in paces of up to {amount(100 * PACE)} cm."
+        )
     if len(plan.privacy_zones) and cameras["privacy_range"].notna().any():
         said.append(
             f"Privacy zones are protected up to {_metres(plan.privacy_zones['height'])} above the "

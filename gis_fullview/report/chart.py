@@ -23,7 +23,8 @@ def draw_curve(table: pd.DataFrame, summary: Mapping[str, Any], ax: Axes | None)
     measures = [name for name in units if f"covered_{name}" in table]
     whole = summary["total_weight"]
     covered = table["covered_weight"]
-    what = "all the weight" if summary["weighted"] else f"all {summary['targets']:,} targets"
+    noun = "routes" if summary.get("total_routes") == summary["targets"] else "targets"
+    what = "all the weight" if summary["weighted"] else f"all {summary['targets']:,} {noun}"
     # The bound is on weight, so it shares an axis with the ground only where the two are the same.
     if len(measures) == 1 and math.isclose(summary[f"total_{measures[0]}"], whole, rel_tol=1e-6):
         covered = table[f"covered_{measures[0]}"]

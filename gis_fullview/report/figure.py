@@ -16,7 +16,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables, is_drawn_as_ground, shown_status
+from gis_fullview.outputs.tables import PlanTables, is_drawn_as_ground, is_route, shown_status
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.scene.cameras.snapping import near_duplicates
@@ -53,7 +53,7 @@ class MapPainter:
     def __init__(self, plan: PlanTables, plane: Plane) -> None:
         self.plan = plan
         self.plane = plane
-        self.is_point = ~is_drawn_as_ground(plan)
+        self.is_point = ~is_drawn_as_ground(plan) & ~is_route(plan)
         self.status = shown_status(plan.targets).to_numpy()
         self.azimuth = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(
             plane.cameras
@@ -112,11 +112,11 @@ class MapPainter:
     ) -> list[Artist]:
         def draw(name: str, label: str, fill: str | None, rim: str, **style: Any) -> list[Artist]:
             if name not in self._trees:
-                self._trees[name] = shapely.STRtree(self.plane.shapes(getattr(self.plan, name)))
+                self._trees[name] = shapely.STRtree(self._shapes(name))
             rows = np.sort(self._trees[name].query(shapely.box(*extent)))
-            if name == "views" and only is not None:
+            if name in ("views", "seen_stretches") and only is not None and len(rows):
                 ids = self.plan.cameras["camera_id"].iloc[only]
-                rows = np.flatnonzero(self.plan.views["camera_id"].isin(ids))
+                rows = np.flatnonzero(getattr(self.plan, name)["camera_id"].isin(ids))
             if not len(rows):
                 return []
             style = {"linewidth": 0.4, "zorder": 1, **style}
@@ -133,7 +133,7 @@ class MapPainter:
         draw("buildings", "", palette.BUILDING, palette.WALL)
         draw("walls", "", None, palette.WALL)
         keys = []
-        traced = not self.is_point.all()
+        traced = is_drawn_as_ground(self.plan).any()
         if traced:
             keys += draw("target_areas", "Area to watch", orange + "2A", orange)
             keys += draw("target_lines", "Line to watch", None, orange, linewidth=0.7)
@@ -141,10 +141,25 @@ class MapPainter:
         faint = only is not None
         keys[:0] = draw("covered_lines", "Covered line", None, blue, linewidth=2.2 * zoom)
         keys[:0] = draw("covered_areas", "Covered area", blue + ("40" if faint else "A0"), blue)
+        if not faint:
+            keys += draw(
+                "seen_routes", "Route with the face seen", None, palette.ROUTE, linewidth=0.25
+            )
+            keys += draw(
+                "missed_routes", "Route that is missed", None, palette.ALERT, linewidth=0.6
+            )
+        keys += draw("seen_stretches", "Face seen", None, palette.STRETCH, linewidth=0.7, zorder=2)
         shade = "55" if faint else "0A" if traced else "24"
         keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
         keys += draw("privacy_zones", "Privacy zone", "none", palette.ALERT, hatch="////")
         return keys + draw("forbidden", "Forbidden", "none", "0.1", hatch="xxxx")
+
+    def _shapes(self, name: str) -> Array:
+        if not name.endswith("_routes"):
+            return self.plane.shapes(getattr(self.plan, name))
+        routes = self.plan.target_routes
+        wanted = routes["covered"] == (name == "seen_routes") if len(routes) else slice(0)
+        return self.plane.shapes(routes[wanted])
 
     def _draw_cameras(self, ax: Axes, zoom: float, only: Array | None) -> list[Artist]:
         cameras = self.plan.cameras

@@ -8,13 +8,21 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, causes, is_drawn_as_ground, shown_status
+from gis_fullview.outputs.tables import (
+    PlanTables,
+    causes,
+    is_drawn_as_ground,
+    is_route,
+    shown_status,
+)
 from gis_fullview.report.plane import Plane
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, runs
 
 # Past this many, targets that no camera sees are thinned on the map. The tables count them all.
 MOST_TARGETS = 60_000
+# The same for routes, of which those that are missed are shown first.
+MOST_ROUTES = 4_000
 
 
 def collect(plan: PlanTables) -> dict[str, Any]:
@@ -25,6 +33,12 @@ def collect(plan: PlanTables) -> dict[str, Any]:
     shown = (plan.targets["n_cameras"] > 0).to_numpy() | (
         np.arange(len(plan.targets)) % stride == 0
     )
+    routes = np.flatnonzero(is_route(plan))
+    missed_first = np.argsort(plan.targets["covered"].to_numpy(bool)[routes], kind="stable")
+    shown[routes] = False
+    shown[routes[missed_first[:MOST_ROUTES]]] = True
+    lines = shapely.simplify(plane.shapes(plan.target_routes)[shown[routes]], 0.2)
+    route_rows = np.cumsum(shown)[routes[shown[routes]]] - 1
     targets = plan.targets[shown].assign(status=shown_status)
     reason, reasons = pd.factorize(targets["reason"].astype("string").fillna(""))
     camera_row = pd.Index(cameras["camera_id"])
@@ -40,12 +54,12 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "extent": plane.extent().round(1).tolist(),
         "worked": plane.worked().round(1).tolist(),
         "weighted": plan.summary["weighted"],
-        "thinned": bool(stride > 1),
+        "thinned": bool(stride > 1 or len(routes) > MOST_ROUTES),
         "status": palette.STATUS,
         "kinds": palette.KIND,
         "colours": {
             name: getattr(palette, name.upper())
-            for name in ("view", "alert", "sight", "building", "wall", "tree")
+            for name in ("view", "alert", "sight", "building", "wall", "tree", "route", "stretch")
         },
         "buildings": _rings(plane.shapes(plan.buildings)),
         "walls": _lines(plane.shapes(plan.walls)),
@@ -54,6 +68,8 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "lines": _lines(plane.shapes(plan.target_lines)),
         "covered_areas": _rings(plane.shapes(plan.covered_areas)),
         "covered_lines": _lines(plane.shapes(plan.covered_lines)),
+        "routes": dict(zip(route_rows.tolist(), _lines(lines), strict=True)),
+        "stretches": _lines(shapely.simplify(plane.shapes(plan.seen_stretches), 0.2)),
         "forbidden": _rings(plane.shapes(plan.forbidden)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
         "reasons": list(reasons),
@@ -87,6 +103,9 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "sights": {
             "camera": camera_row.get_indexer_for(sights["camera_id"]).tolist(),
             "target": target_row.get_indexer_for(sights["target_id"]).tolist(),
+            "end": _points(shapely.get_coordinates(plane.shapes(sights))[1::2])
+            if len(routes)
+            else None,
             **_columns(sights, "distance", "bearing", "px_per_m", "critical"),
         },
     }

@@ -11,7 +11,13 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables, causes, is_drawn_as_ground, shown_status
+from gis_fullview.outputs.tables import (
+    PlanTables,
+    causes,
+    is_drawn_as_ground,
+    is_route,
+    shown_status,
+)
 from gis_fullview.report import mapdata, prose, totals
 from gis_fullview.report.assumptions import assumptions
 from gis_fullview.settings.commands import INPUTS
@@ -89,7 +95,7 @@ def render_card(plan: PlanTables) -> str:
 def _shared(plan: PlanTables) -> dict[str, Any]:
     status = shown_status(plan.targets)
     samples = is_drawn_as_ground(plan)
-    counts = status[~samples].value_counts()
+    counts = status[~samples & ~is_route(plan)].value_counts()
     weights = plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
     headline, *lines = prose.lines(summary, settings)
@@ -156,6 +162,7 @@ def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     circumstances = Circumstances(
         inputs={*summary.inputs, "existing"} if summary.existing_cameras else summary.inputs,
         sampled=summary.sampled,
+        routes=bool(summary.total_routes),
         level=bool(plan.cameras["height"].isna().all()),
     )
     idle = {*unused(settings, circumstances), *Presentation.own()}

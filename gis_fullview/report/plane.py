@@ -38,7 +38,12 @@ class Plane:
 
     def extent(self, focus: bool = False) -> Array:
         """Give the box (west, south, east, north) of everything, or of the busiest part."""
-        points = np.concatenate([self.targets, self.cameras])
+        plan = self.plan
+        spread_out = (plan.target_routes, plan.target_lines, plan.target_areas)
+        corners = [
+            shapely.bounds(self.shapes(layer)).reshape(-1, 2) for layer in spread_out if len(layer)
+        ]
+        points = np.concatenate([self.targets, self.cameras, *corners])
         low = points.min(axis=0)
         high = points.max(axis=0)
         covered = self.targets[self.plan.targets["covered"].to_numpy(bool)]

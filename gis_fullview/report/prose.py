@@ -11,6 +11,9 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
 from gis_fullview.support.wording import amount, counted, percent
 
+ROUTES_ONLY = (
+    "This holds for these routes, and not for someone who takes another way or looks away."
+)
 _HOW = {"full": "in full view", "facing": "face on", "along": "in both directions", "point": ""}
 
 
@@ -62,7 +65,9 @@ def headline(summary: Summary, settings: Settings) -> str:
     """Say what the cameras cover, against the whole."""
     working = summary.cameras - summary.undirected_cameras
     noun = "sample point" if summary.sampled else "target"
-    what = f"{summary.covered:,} of {counted(summary.targets, noun)}"
+    routes = summary.total_routes or 0
+    covered_routes = summary.covered_routes or 0
+    what = f"{summary.covered - covered_routes:,} of {counted(summary.targets - routes, noun)}"
     if summary.sampled and (measures := _measures(summary)):
         what = _joined(
             [
@@ -71,11 +76,14 @@ def headline(summary: Summary, settings: Settings) -> str:
                 for got, _, whole, unit in measures
             ]
         )
-    words = [counted(working, "camera"), "covers" if working == 1 else "cover", what]
-    words += [_HOW.get(str(settings.mode), "")]
+    words = ["covers" if working == 1 else "cover", what, _HOW.get(str(settings.mode), "")]
     words += ["by Lemma 1's stricter rule"] if _strict(settings) else []
+    clauses = [" ".join(filter(None, words))] if summary.targets > routes else []
+    if routes:
+        verb = "sees" if working == 1 else "see"
+        clauses.append(f"{verb} the face on {covered_routes:,} of {counted(routes, 'route')}")
     ending = ", even if any one camera fails." if settings.redundancy == 2 else "."
-    return " ".join(filter(None, words)) + ending
+    return f"{counted(working, 'camera')} {', and '.join(clauses)}{ending}"
 
 
 def _strict(settings: Settings) -> bool:
@@ -91,6 +99,7 @@ def coverable_share(summary: Summary) -> str:
             f"{'about ' if unit else ''}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
             for _, most, whole, unit in measures
         ]
+        parts += [counted(summary.coverable_routes or 0, "route")] if summary.total_routes else []
         return (
             ""
             if audit
@@ -98,7 +107,8 @@ def coverable_share(summary: Summary) -> str:
         )
     whole = summary.total_weight
     share = percent(summary.covered_weight / summary.total_weight)
-    got = f"That is {share} of the targets."
+    noun = "routes" if summary.total_routes == summary.targets else "targets"
+    got = f"That is {share} of the {noun}."
     most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)})"
     if summary.weighted:
         got = (
@@ -140,8 +150,10 @@ def optimality(summary: Summary, currency: str | None) -> str:
         )
     tilts = " That holds among the tilts that were tried." if summary.finite_tilts else ""
     if summary.sampled:
+        samples = counted(summary.targets - (summary.total_routes or 0), "sample point")
+        samples += " and on the routes" if summary.total_routes else ""
         return (
-            f"At the {counted(summary.targets, 'sample point')}, {claim}.{tilts} "
+            f"At the {samples}, {claim}.{tilts} "
             "No bound is claimed for the ground between the samples."
         )
     return f"{f'Proved optimal: {claim}' if proved else claim[0].upper() + claim[1:]}.{tilts}"
@@ -192,13 +204,18 @@ def differences(found: Differences) -> list[str]:
             found.unchanged_cameras,
         )
     ]
-    for word, sizes in (
-        ("gained", (found.gained_area, found.gained_length, found.gained_points)),
-        ("lost", (found.lost_area, found.lost_length, found.lost_points)),
+    for word, sizes, routes in (
+        (
+            "gained",
+            (found.gained_area, found.gained_length, found.gained_points),
+            found.gained_routes,
+        ),
+        ("lost", (found.lost_area, found.lost_length, found.lost_points), found.lost_routes),
     ):
         parts = [
             _size(size, unit) for size, unit in zip(sizes, ("m²", "m", ""), strict=True) if size
         ]
+        parts += [counted(routes, "route")] if routes else []
         said.append(f"Coverage {word}: {_joined(parts or ['none'])}.")
     if (cost := found.cost_difference) is not None:
         more = f"{amount(abs(cost))} {'more' if cost > 0 else 'less'}"
@@ -212,6 +229,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
         headline(summary, settings),
         spending(summary, settings.currency),
         changes(summary),
+        ROUTES_ONLY if summary.total_routes else "",
         coverable_share(summary),
         summary.advice or "",
         optimality(summary, settings.currency),

@@ -14,7 +14,7 @@ from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.geometry.optics import PANORAMIC, vertical_view
 from gis_fullview.geometry.prisms import segments
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_route
 from gis_fullview.report.plane import Plane
 from gis_fullview.support.arrays import Array
 
@@ -79,6 +79,8 @@ class Sketcher:
         ]
         self.sights = plan.sightlines.groupby("camera_id").indices
         self.target_row = pd.Index(plan.targets["target_id"])
+        # A route's own ground is that of its start, which may be far away.
+        self.ground = np.where(is_route(plan), np.nan, plan.targets["ground"].to_numpy(float))
 
     def _panels(self, name: str) -> tuple[Array, Array, Array, Array]:
         layer = getattr(self.plan, name)
@@ -159,11 +161,12 @@ class Sketcher:
         """Stand a figure at some of the targets, from one side of the image to the other."""
         sights = self.plan.sightlines.iloc[self.sights.get(camera["camera_id"], [])]
         sights = sights[sights["critical"].astype(bool)] if sights["critical"].any() else sights
-        rows = self.target_row.get_indexer(pd.Index(sights["target_id"]))
-        rows = rows[np.argsort(signed(bearing(self.plane.targets[rows] - place) - lens.azimuth))]
-        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PEOPLE)).round().astype(int)]
-        rise = np.nan_to_num(self.plan.targets["ground"].to_numpy(float)[rows] - camera["ground"])
-        xy = self.plane.targets[rows] - place
+        xy = shapely.get_coordinates(self.plane.shapes(sights))[1::2] - place
+        order = np.argsort(signed(bearing(xy) - lens.azimuth))
+        order = order[np.linspace(0, len(xy) - 1, min(len(xy), _MOST_PEOPLE)).round().astype(int)]
+        xy = xy[order]
+        rows = self.target_row.get_indexer(pd.Index(sights["target_id"]))[order]
+        rise = np.nan_to_num(self.ground[rows] - camera["ground"])
         feet, faces = (lens.project(xy, rise + z - height) for z in (0, self.face_height))
         size = np.hypot(*(faces - feet).T).clip(0.02, 0.8)
         colour = palette.STATUS["covered"][0]

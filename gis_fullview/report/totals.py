@@ -3,7 +3,7 @@
 import pandas as pd
 
 from gis_fullview.outputs import schedule
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_route
 
 
 def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
@@ -29,11 +29,12 @@ def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
 
 def named_coverage(plan: PlanTables) -> pd.DataFrame:
     """Sum what is covered for each name in the targets, the best covered first."""
-    points = plan.targets[~plan.targets["is_sample"].to_numpy(bool)]
+    points = plan.targets[~plan.targets["is_sample"].to_numpy(bool) & ~is_route(plan)]
     kinds = [
         (plan.target_areas, "total_area", "covered_area", "m²"),
         (plan.target_lines, "total_length", "covered_length", "m"),
         (points.assign(one=1.0), "one", "covered", ""),
+        (plan.target_routes.assign(one=1.0), "one", "covered", "routes"),
     ]
     parts = [
         pd.DataFrame(
@@ -45,7 +46,7 @@ def named_coverage(plan: PlanTables) -> pd.DataFrame:
             }
         )
         for layer, total, covered, unit in kinds
-        if total in layer
+        if total in layer and covered in layer
     ]
     table = pd.concat(parts).dropna().groupby(["name", "unit"], as_index=False).sum()
     table["share"] = table["covered"] / table["total"]

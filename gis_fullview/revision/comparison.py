@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.projection import Projection, convert_shapes
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.outputs.tables import PlanTables, is_route
 from gis_fullview.reading.attributes import frame
 from gis_fullview.scene.cameras.snapping import SAME_SITE
 from gis_fullview.support.arrays import Array
@@ -37,6 +37,8 @@ class Differences:
     lost_length: float
     gained_area: float
     lost_area: float
+    gained_routes: int
+    lost_routes: int
     cost_difference: float | None
     notes: list[str]
 
@@ -89,6 +91,10 @@ def compare(
         layers[f"{kind}_changes"] = layer({"change": change}, np.r_[gained, lost])
         sizes[kind] = float(measure(gained).sum()), float(measure(lost).sum())
 
+    gained, lost = _changed_routes(*(shapes(_covered_routes(plan)) for plan in (before, after)))
+    change = pd.array(np.repeat(["gained", "lost"], [len(gained), len(lost)]), "string")
+    layers["route_changes"] = layer({"change": change}, np.r_[gained, lost])
+
     costs = (before.summary["cost"], after.summary["cost"])
     counts = cameras["change"].value_counts()
     added, removed = (int(counts.get(change, 0)) for change in ("added", "removed"))
@@ -103,6 +109,8 @@ def compare(
         lost_length=sizes["line"][1],
         gained_area=sizes["area"][0],
         lost_area=sizes["area"][1],
+        gained_routes=len(gained),
+        lost_routes=len(lost),
         cost_difference=None if None in costs else costs[1] - costs[0],
         notes=notes,
     )
@@ -114,7 +122,32 @@ def _covered(plan: PlanTables, kind: str, traced: bool) -> gpd.GeoDataFrame:
         layer = plan.covered_lines if kind == "line" else plan.covered_areas
         return layer if traced else layer[:0]
     targets = plan.targets
-    return targets[targets["covered"].to_numpy(bool) & ~targets["is_sample"].to_numpy(bool)]
+    is_point = ~targets["is_sample"].to_numpy(bool) & ~is_route(plan)
+    return targets[targets["covered"].to_numpy(bool) & is_point]
+
+
+def _covered_routes(plan: PlanTables) -> gpd.GeoDataFrame:
+    routes = plan.target_routes
+    return routes[routes["covered"].to_numpy(bool)] if len(routes) else routes
+
+
+def _changed_routes(old: Array, new: Array) -> tuple[Array, Array]:
+    """Give the routes that are only among the new ones, and those only among the old.
+
+    Two routes are the same if their ends and their middles are.
+    """
+
+    def marks(lines: Array) -> Array:
+        points = shapely.line_interpolate_point(lines[:, None], [0, 0.5, 1], normalized=True)
+        return np.asarray(shapely.get_coordinates(points).reshape(-1, 6))
+
+    paired = np.zeros(len(old), bool)
+    gained = np.ones(len(new), bool)
+    for row, near in enumerate(cKDTree(marks(old)).query_ball_point(marks(new), SAME_SITE)):
+        if free := [other for other in near if not paired[other]]:
+            paired[free[0]] = True
+            gained[row] = False
+    return new[gained], old[~paired]
 
 
 def _outside(shapes: Array, others: Array, kind: str) -> Array:

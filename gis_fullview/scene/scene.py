@@ -13,6 +13,7 @@ from gis_fullview.geometry.points import Cameras, Targets
 from gis_fullview.geometry.prisms import Prisms
 from gis_fullview.geometry.privacy import zone_prisms
 from gis_fullview.geometry.projection import Projection
+from gis_fullview.geometry.route_sights import RouteTracer
 from gis_fullview.geometry.sampling import Samples, sample
 from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.geometry.visibility import Visibility
@@ -168,6 +169,7 @@ def load_scene(
     circumstances = Circumstances(
         inputs={*given, "existing"} if cameras.existing.any() else given,
         sampled=features.sampled,
+        routes=bool(features.routes),
         level=bool(np.isnan(cameras.height).all()),
         outranged=bool((outranged & np.isnan(cameras.pixels)).all()),
     )
@@ -176,13 +178,14 @@ def load_scene(
     zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, log)
     zone_height = np.nan_to_num(zone_height, nan=features.requirements.face_height.max())
     coarse = float(np.clip(_COARSE * lineup.typical_range, *_COARSE_LIMITS))
+    tracer = RouteTracer(features.routes, world) if features.routes else None
     scene = Scene(
         settings=settings,
         projection=projection,
         features=features,
         lineup=lineup,
         history=history,
-        visibility=Visibility(features.requirements, world, settings.max_tilt, face_height),
+        visibility=Visibility(features.requirements, world, settings.max_tilt, face_height, tracer),
         obstacles=obstacles,
         trees=trees,
         canopy=canopy,

@@ -10,14 +10,16 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import turn
-from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, Targets
+from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, ROUTE, Targets
 from gis_fullview.geometry.projection import Projection
+from gis_fullview.geometry.routes import Routes
 from gis_fullview.geometry.sampling import Samples
 from gis_fullview.geometry.terrain import Terrain
 from gis_fullview.reading.attributes import stack
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.values import YES_NO, part_values, part_words
+from gis_fullview.scene.walks import as_walks
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, offsets
@@ -38,6 +40,13 @@ class Features:
     spacing: Array  # NaN where the engine picks it
     # A row for each shape, whose weight is that of a point, a metre or a m².
     requirements: Targets
+    # A route is covered whole or not at all, as a point is. So its shape above is its first point.
+    routes: Routes | None
+
+    @cached_property
+    def is_route(self) -> Array:
+        """Whether each shape stands for a route."""
+        return np.asarray(self.requirements.criterion == ROUTE)
 
     @cached_property
     def dimension(self) -> Array:
@@ -78,6 +87,9 @@ def load_features(
     layers: list[Parts], projection: Projection, settings: Settings, log: Log
 ) -> Features:
     """Give each shape of the target layers its weight and its needs."""
+    first_shape = offsets(np.array([len(parts.shapes) for parts in layers]))
+    of_layers = np.split(_criteria(layers, settings, log) == ROUTE, first_shape[1:-1])
+    layers = [as_walks(*pair, log) for pair in zip(layers, of_layers, strict=True)]
     shapes = np.concatenate([parts.shapes for parts in layers])
     first_row = offsets(np.array([len(parts.layer) for parts in layers]))
     count = len(shapes)
@@ -120,15 +132,23 @@ def load_features(
         required=required,
         shape=np.arange(count),
     )
+    routes = None
+    map_xy = np.concatenate([on_map(parts, projection) for parts in layers])
+    if (is_route := criterion == ROUTE).any():
+        seen_for = value(Settings.seen_for)[is_route]
+        routes = Routes.of(shapes[is_route], requirements.take(is_route), seen_for)
+        shapes[is_route] = shapely.points(xy[is_route])
+        map_xy[is_route] = projection.to_map(xy[is_route])
     return Features(
         np.concatenate([parts.layer.table.index.to_numpy() for parts in layers]),
         np.repeat(np.array([parts.layer.name for parts in layers], object), np.diff(first_row)),
         stack([parts.layer for parts in layers]),
         shapes,
         np.concatenate([p.row + first_row[i] for i, p in enumerate(layers)]),
-        np.concatenate([on_map(parts, projection) for parts in layers]),
+        map_xy,
         value(Settings.spacing),
         requirements,
+        routes,
     )
 
 

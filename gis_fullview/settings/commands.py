@@ -73,9 +73,14 @@ INPUTS = {
     "buildings": Input(
         "Buildings", ("polygon",), "Buildings to put sites on, and to keep sites out of.",
         many=True),
-    "lines": Input("Lines", ("line",), "Kerbs, fences or streets to put sites along.", many=True),
+    "lines": Input(
+        "Lines", ("line",),
+        "Streets, footways or fences, for sites to stand along or walks to follow.", many=True),
     "areas": Input(
-        "Open areas", ("polygon",), "Squares and other open ground where new poles could stand.",
+        "Open areas", ("polygon",),
+        "Squares and other open ground, for new poles to stand on or walks to cross.", many=True),
+    "ends": Input(
+        "Ends of walks", ("point",), "Doors, stops and other places that people walk between.",
         many=True),
     "poles": Input("Poles", ("point",), "Lamp posts and other poles that exist.", many=True),
 }
@@ -119,5 +124,6 @@ COMMANDS = {
     "sites": Command(
         ("buildings", "lines", "poles", "areas"), (), (groups.SitePlacement, groups.Reading)
     ),
+    "routes": Command(("areas", "obstacles", "lines", "ends"), (), (groups.Reading,)),
     "report": Command((), (), (groups.Presentation,)),
 }

@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from gis_fullview.settings.limits import RANGE
 from gis_fullview.settings.setting import Field, Group, PerFeature, Setting
 
-Mode = Literal["full", "facing", "along", "point"]
+Mode = Literal["full", "facing", "along", "point", "route"]
 Rule = Literal["exact", "lemma1"]
 Solver = Literal["auto", "search", "milp", "paper", "greedy"]
 HeightUnit = Literal["auto", "m", "ft", "us-ft"]
@@ -79,7 +79,8 @@ class Criteria(Group):
     mode = Setting[Mode | Field](
         "Coverage mode", "choice", "full",
         "full: a face is seen whichever way it turns. facing: it is seen in one given direction. "
-        "along: it is seen both ways along a line. point: any camera sees the spot.",
+        "along: it is seen both ways along a line. point: any camera sees the spot. "
+        "route: a line is one person's walk, and the face is seen somewhere on it.",
         choices=get_args(Mode), per="targets", common=True)
     rule = Setting[Rule](
         "Full-view rule", "choice", "exact",
@@ -93,10 +94,14 @@ class Criteria(Group):
         "Facing direction", "direction", None,
         "The way a target faces in the modes facing and along: degrees clockwise from true "
         "north, or a compass point such as SE.", low=-360, high=360, per="targets")
+    seen_for = Setting[PerFeature](
+        "Face seen for", "length", 2,
+        "In the mode route, how far a walker's face must stay in one camera's view.",
+        high=100, per="targets")
     weight_field = Setting[Field | None](
         "Weight field", "field", None,
-        "The field that says how much a target matters. Without it a point weighs 1, a line its "
-        "metres and a polygon its square metres; the field multiplies that.",
+        "The field that says how much a target matters. Without it a point or a route weighs 1, a "
+        "line its metres and a polygon its square metres; the field multiplies that.",
         per="targets", common=True)
     spacing = Setting[PerFeature](
         "Sample spacing", "length", None,

@@ -36,6 +36,7 @@ class Criteria(TypedDict, total=False):
     rule: Literal["exact", "lemma1"] | None
     facing_angle: float | str | None
     facing: float | str | None
+    seen_for: float | str | None
     weight_field: str | None
     spacing: float | str | None
     quality: float | str | None
@@ -164,6 +165,13 @@ class CurveSettings(
 
 class SitesSettings(
     SitePlacement,
+    Reading,
+    total=False,
+):
+    pass
+
+
+class RoutesSettings(
     Reading,
     total=False,
 ):

@@ -26,3 +26,8 @@ def check(count: float, limit: float, what: str, remedy: str) -> None:
         raise InputError(
             f"This would take about {count:,.0f} {what}, and the limit is {limit:,.0f}. {remedy}"
         )
+
+
+# Paces along the distinct parts of routes, and steps along all of them.
+PACES = 100_000_000
+ROUTE_STEPS = 30_000_000

@@ -19,6 +19,7 @@ class Circumstances:
 
     inputs: Collection[str]
     sampled: bool  # whether any target is a line or a polygon
+    routes: bool  # whether any is a route
     level: bool  # whether no camera has a height
     outranged: bool = False  # whether every camera's own range is beyond the privacy range
 
@@ -33,14 +34,17 @@ def unused(settings: Settings, circumstances: Circumstances) -> Unused:
         found.update(dict.fromkeys(idle, why))
 
     mode = settings.mode
-    if mode in ("facing", "along", "point"):
+    if mode in ("facing", "along", "point", "route"):
         because(f"`mode` is {mode}", Settings.rule)
-    if mode in ("full", "point"):
+    if mode in ("full", "point", "route"):
         because(f"`mode` is {mode}", Settings.facing)
     if mode == "point":
         because(f"`mode` is {mode}", Settings.facing_angle)
     if not circumstances.sampled:
-        because("all targets are points", Settings.spacing)
+        kind = "points or routes" if circumstances.routes else "points"
+        because(f"all targets are {kind}", Settings.spacing)
+    if not circumstances.routes:
+        because("no target has the `mode` route", Settings.seen_for)
 
     if "catalogue" in inputs:
         because("the `catalogue` describes the cameras", *FROM_CATALOGUE)

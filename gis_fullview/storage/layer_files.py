@@ -56,13 +56,14 @@ class LayerFile:
 
 
 SITES = LayerFile(("sites",), "candidate camera sites, made by gis-fullview")
+ROUTES = LayerFile(("routes",), "shortest walks, made by gis-fullview")
 SCENE = LayerFile(
     ("cameras", "targets", "sites", "trees", "walls", "privacy_zones", "obstacles", "footways",
      "squares"),
     f"{CREDIT}, by way of gis-fullview",
 )  # fmt: skip
 COMPARISON = LayerFile(
-    ("camera_changes", "point_changes", "line_changes", "area_changes"),
+    ("camera_changes", "point_changes", "route_changes", "line_changes", "area_changes"),
     "the difference between two plans, made by gis-fullview",
 )
 

@@ -50,6 +50,8 @@ LAYERS = {
     "targets": PlanLayer("Point", "Each point and sample, whether it is covered, and why not."),
     "blind_spots": PlanLayer("Polygon", "The facings in which no camera sees a target."),
     "sightlines": PlanLayer("LineString", "A line from each camera to each target that it sees."),
+    "seen_stretches": PlanLayer("LineString", "Where the faces on the routes are seen."),
+    "target_routes": PlanLayer("LineString", "Each route, whether it is covered, and why not."),
     "covered_lines": PlanLayer("MultiLineString", "The part of each line that is covered."),
     "covered_areas": PlanLayer("MultiPolygon", "The part of each polygon that is covered."),
     "views": PlanLayer("MultiPolygon", "The ground on which each camera sees faces."),
@@ -89,6 +91,8 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         # Covered ground is written even if there is none, so that a map can follow edits.
         if plan.summary["ground_traced"] and len(getattr(plan, f"target_{kind}")):
             wanted.add(f"covered_{kind}")
+    if len(plan.target_routes):
+        wanted.add("seen_stretches")
     layers = {name: getattr(plan, name) for name in LAYERS}
     layers = {name: layer for name, layer in layers.items() if len(layer) or name in wanted}
     with new_geopackage(path) as plain:

@@ -127,12 +127,14 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     ]
     traced = "covered_lines" in written or "covered_areas" in written
     close = f" AND {_CLOSE}" if traced else ""
+    shown = f" AND {_POINT_OR_CLOSE}" if traced else ""
+    shown += " AND \"mode\" != 'route'" if "target_routes" in written else ""
     styles: dict[str, list[Rule]] = {
         "cameras": _camera_rules(),
         "targets": [
             (
                 label,
-                f"{_SHOWN_STATUS} = '{status}'" + (f" AND {_POINT_OR_CLOSE}" if traced else ""),
+                f"{_SHOWN_STATUS} = '{status}'{shown}",
                 [_marker(colour, sizes[status], rim=0.15 * (sizes[status] > 1))],
             )
             for status, (colour, label) in palette.STATUS.items()
@@ -147,10 +149,17 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "sightlines": [
             (
                 "Sight line that a target needs",
-                '"critical"' + close,
+                '"critical"' + (f" AND {_CLOSE}" if "target_routes" in written else close),
                 [_line(palette.SIGHT, 0.1, 0.3)],
             )
         ],
+        "seen_stretches": [("Face seen", "", [_line(palette.STRETCH, 0.35)])],
+        "target_routes": [
+            ("Route that is missed", 'NOT "covered"', [_line(alert, 0.3)]),
+            ("Route with the face seen", '"covered"', [_line(palette.ROUTE, 0.1, 0.5)]),
+        ],
+        "routes": [("Route", "", [_line(palette.ROUTE, 0.15, 0.7)])],
+        "route_changes": [(label, test, [_line(colour, 0.3)]) for label, test, colour in changes],
         "covered_lines": [("Covered", "", [_line(covered, 1.1)])],
         "covered_areas": [("Covered", "", [_fill(covered, 0.62, covered, 1)])],
         "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])]

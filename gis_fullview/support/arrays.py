@@ -14,19 +14,21 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True)
 class Rows:
-    """Base of the frozen dataclasses whose fields are arrays of one length."""
+    """Base of the frozen dataclasses whose fields are arrays of one length, or None."""
 
     def __len__(self) -> int:
         return len(getattr(self, fields(self)[0].name))
 
     def take(self, index: Array | slice) -> Self:
         """Pick rows by position or by mask."""
-        return type(self)(*(getattr(self, f.name)[index] for f in fields(self)))
+        columns = (getattr(self, f.name) for f in fields(self))
+        return type(self)(*(None if column is None else column[index] for column in columns))
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         """Stack tables."""
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        columns = ([getattr(part, f.name) for part in parts] for f in fields(cls))
+        return cls(*(None if each[0] is None else np.concatenate(each) for each in columns))
 
 
 def offsets(sizes: Array) -> Array:
@@ -75,3 +77,14 @@ def least(values: Array, keys: Array, count: int, empty: float = np.inf) -> Arra
     smallest = np.full(count, empty, float)
     np.minimum.at(smallest, keys, values)
     return smallest
+
+
+def first_of_each(codes: Array) -> Array:
+    """Give the first position of each of the codes 0, 1, 2 and so on, all of which must occur.
+
+    >>> first_of_each(np.array([1, 0, 1]))
+    array([1, 0])
+    """
+    first = np.full(codes.max(initial=-1) + 1, len(codes))
+    np.minimum.at(first, codes, np.arange(len(codes)))
+    return first

@@ -34,6 +34,8 @@ _NUMBERS = {
     "COVERED_AREA": ("covered_area", "Area covered (m²)"),
     "TOTAL_LENGTH": ("total_length", "Length to watch (m)"),
     "COVERED_LENGTH": ("covered_length", "Length covered (m)"),
+    "TOTAL_ROUTES": ("total_routes", "Routes to watch"),
+    "COVERED_ROUTES": ("covered_routes", "Routes on which the face is seen"),
     "UPPER_BOUND": ("upper_bound", "Upper bound on the weight covered"),
     "LOWER_BOUND": ("lower_bound", "Lower bound on the cameras or cost for a share"),
     "GAP": ("gap", "Gap to the bound"),

@@ -214,7 +214,7 @@ class Panel(QgsDockWidget):
     def _explain_selection(self) -> None:
         session = self.session
         widgets.say(self.why, texts.HINT if session and session.editor else "")
-        for name in ("targets", "target_areas", "target_lines") if session else ():
+        for name in ("targets", "target_routes", "target_areas", "target_lines") if session else ():
             layer = session.layers.get(name) if session else None
             if layer is not None and layer.id() not in self.watched:
                 self.watched.add(layer.id())

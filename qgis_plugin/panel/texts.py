@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..contract import in_qgis_words
+from ..export import plain
 from .server import Job
 
 WELCOME = "Plan cameras from the Full View menu, or open a stored plan."
@@ -59,6 +60,11 @@ def out_of_date(layers: list[str]) -> str:
 
 def explain_target(layer: str, feature: Any) -> str:
     """Put a target's columns into words."""
+    if layer == "target_routes" or (layer == "targets" and not plain(feature["max_gap"])):
+        if not feature["covered"]:
+            return f"Route {feature['target_id']} is not covered: {feature['reason']}."
+        count = feature["n_cameras"]
+        return f"Route {feature['target_id']} is covered, by {count} camera{'s' * (count > 1)}."
     if layer != "targets":
         measure, unit = ("area", "m²") if layer == "target_areas" else ("length", "m")
         if feature.fields().lookupField(f"total_{measure}") < 0:

@@ -5,8 +5,7 @@ import pytest
 from scenes import apart, plan, random_scene
 
 from gis_fullview.geometry import sector_groups
-from gis_fullview.geometry.azimuths import AzimuthRanges
-from gis_fullview.geometry.pinhole import Windows
+from gis_fullview.geometry.azimuths import AzimuthRanges, Windows
 from gis_fullview.geometry.sector_groups import sweep
 from gis_fullview.support import arcs
 

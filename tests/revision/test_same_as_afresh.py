@@ -47,7 +47,7 @@ def draw(setting):
     """Draw a value from a declaration. A new kind of setting fails here until it is given one."""
     rng = np.random.default_rng(zlib.crc32(setting.name.encode()))
     if setting.choices:
-        others = {*setting.choices} - {setting.default, BASE.get(setting.name), "paper"}
+        others = {*setting.choices} - {setting.default, BASE.get(setting.name), "paper", "route"}
         return str(rng.choice(sorted(others)))
     if setting.kind in ("flag", "field", "text"):
         return {"flag": True, "field": "mark", "text": "words"}[setting.kind]

@@ -99,13 +99,14 @@ function describeTarget(target, pickCamera) {
     ...(dense ? [sights.px_per_m[s] === null ? "–" : number(sights.px_per_m[s], 0)] : []),
   ]);
   const headings = ["Seen by camera", "Distance", ...(dense ? ["px/m"] : [])];
+  const isRoute = target in plan.routes;
+  const facings = blind ? `Blue facings are seen. Orange ones, ${number(blind, 0)}° in all, are blind.` : "Every facing is seen.";
   return [
-    heading(targets.sample[target] ? "Sample" : "Target", targets.target_id[target], targets.name[target]),
+    heading(isRoute ? "Route" : targets.sample[target] ? "Sample" : "Target", targets.target_id[target], targets.name[target]),
     html("p", html("b", plan.status[targets.status[target]][1]), reason ? `: ${reason}.` : "."),
     html("p", `Mode: ${targets.mode[target]}.${targets.required[target] ? " It is required." : ""}`),
     plan.weighted ? html("p", `Weight ${number(targets.weight[target], 2)}.`) : "",
-    rose(target),
-    html("p", blind ? `Blue facings are seen. Orange ones, ${number(blind, 0)}° in all, are blind.` : "Every facing is seen."),
+    ...(isRoute ? [] : [rose(target), html("p", facings)]),
     seen.length ? table(headings, rows, (i) => pickCamera(sights.camera[seen[i]])) : "",
   ];
 }

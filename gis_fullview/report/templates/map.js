@@ -41,6 +41,16 @@ cameras.view.forEach((rings, camera) => {
 for (const rings of plan.covered_areas) L.polygon(rings, { ...still, color: blue, fillOpacity: 0.62 }).addTo(map);
 L.polyline(plan.covered_lines, { ...still, color: blue, weight: 4, lineCap: "butt" }).addTo(map);
 
+const routeLayers = { seen: L.layerGroup().addTo(map), missed: L.layerGroup().addTo(map) };
+for (const [target, line] of Object.entries(plan.routes)) {
+  const seen = targets.status[target] === "covered";
+  const style = seen ? { color: colours.route, weight: 0.6, opacity: 0.5 } : { color: colours.alert, weight: 1.5 };
+  const drawn = L.polyline(line, { ...style, bubblingMouseEvents: false });
+  drawn.on("click", () => pickTarget(Number(target))).addTo(routeLayers[seen ? "seen" : "missed"]);
+}
+routeLayers.missed.eachLayer((line) => line.bringToFront());
+L.polyline(plan.stretches, { ...still, color: colours.stretch, weight: 1.6 }).addTo(map);
+
 // Symbols grow as the map zooms in, so a district is not a blot and a street is easy to click.
 const symbolScale = () => Math.min(Math.max(2 ** (map.getZoom() / 2), 0.55), 1.7);
 const Dot = L.CircleMarker.extend({
@@ -51,7 +61,9 @@ const Dot = L.CircleMarker.extend({
 });
 const sizes = { uncoverable: 1.4, unseen: 2, partial: 2.7, covered: 3.2 };
 const byStatus = Object.fromEntries([...Object.keys(sizes), "samples"].map((status) => [status, L.layerGroup()]));
+Object.assign(byStatus, routeLayers);
 targets.at.forEach((at, target) => {
+  if (plan.routes[target]) return;
   const status = targets.status[target];
   const style = { size: sizes[status], stroke: false, fillColor: plan.status[status][0], fillOpacity: 1 };
   const dot = new Dot(at, { ...style, size: style.size * (targets.sample[target] ? 0.6 : 1), bubblingMouseEvents: false });
@@ -111,7 +123,7 @@ const ring = (at, size, color) => new Dot(at, { ...still, size, color, weight: 2
 function show(parts, at, seen) {
   document.getElementById("details").replaceChildren(...parts);
   for (const sight of seen) {
-    const ends = [cameras.at[sights.camera[sight]], targets.at[sights.target[sight]]];
+    const ends = [cameras.at[sights.camera[sight]], sights.end?.[sight] ?? targets.at[sights.target[sight]]];
     const style = sights.critical[sight] ? { weight: 1.6 } : { weight: 1, dashArray: "3 4" };
     L.polyline(ends, { ...still, color: "#1a1a1a", ...style }).addTo(marks);
   }
@@ -120,6 +132,7 @@ function show(parts, at, seen) {
 
 function pickTarget(target) {
   marks.clearLayers();
+  if (plan.routes[target]) L.polyline(plan.routes[target], { ...still, color: "#1a1a1a", weight: 3 }).addTo(marks);
   show(describeTarget(target, pickCamera), targets.at[target], targetSights[target]);
 }
 

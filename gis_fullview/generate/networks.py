@@ -1,0 +1,152 @@
+"""Graphs that people can walk on: across an open area, or along lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import cKDTree
+
+from gis_fullview.geometry.prisms import segments
+from gis_fullview.geometry.sampling import sample
+from gis_fullview.settings import limits
+from gis_fullview.support.arrays import Array, spread
+from gis_fullview.support.batches import batches
+
+# People keep this many metres from walls, and come in only where the outline is further from them.
+_CLEARANCE = 0.4
+_OPEN = 1.0
+# Entrances are at least so many metres apart, and an area has about so many at most.
+_ENTRANCE_SPACING = 5.0
+_MOST_ENTRANCES = 30
+# An end joins an area, or a network, that is within this many metres.
+_REACH = 30.0
+# Lines that end this near to another join it. They have a node at least every so many metres.
+_GAP = 0.5
+_NODE_SPACING = 10.0
+_GRID = 0.01
+_MOST_CORNERS = 2_000
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes, the lengths of the edges between them, and the node of each end, or −1."""
+
+    xy: Array
+    lengths: sparse.csr_array
+    ends: Array
+    rim: shapely.Geometry | None = None  # A walk that never leaves this does not cross the area.
+
+    @property
+    def component(self) -> Array:
+        """The connected part that each node is in."""
+        return np.asarray(connected_components(self.lengths, directed=False)[1])
+
+    def walks(self, start: Array, goal: Array) -> Array:
+        """Give the shortest walk between each pair of connected nodes."""
+        lines = np.full(len(start), None)
+        origins, origin = np.unique(start, return_inverse=True)
+        for part in batches(len(origins), 50):
+            _, before = dijkstra(self.lengths, False, origins[part], return_predecessors=True)
+            for row in np.flatnonzero((origin >= part.start) & (origin < part.stop)):
+                path = [goal[row]]
+                while path[-1] != start[row]:
+                    path.append(before[origin[row] - part.start, path[-1]])
+                lines[row] = shapely.LineString(self.xy[path[::-1]])
+        return lines
+
+
+def across(area: shapely.Polygon, obstacles: shapely.STRtree, ends: Array | None) -> Graph:
+    """Make an area's visibility graph. With no `ends`, people come in where its outline is open."""
+    near = obstacles.geometries[obstacles.query(area, "dwithin", _OPEN)]
+    blocked = shapely.union_all(shapely.buffer(near, _CLEARANCE, join_style="mitre", mitre_limit=2))
+    free = shapely.difference(area, blocked)
+    if ends is None:
+        walled = shapely.union_all(shapely.buffer(near, _OPEN))
+        gates = shapely.get_parts(shapely.line_merge(area.exterior.difference(walled)))
+        gates = gates[shapely.length(gates) > _CLEARANCE]
+        spacing = max(_ENTRANCE_SPACING, shapely.length(gates).sum() / _MOST_ENTRANCES)
+        places = sample(gates, np.full(len(gates), spacing)).xy
+        joined = np.ones(len(places), bool)
+    else:
+        points = shapely.points(ends)
+        joined = shapely.dwithin(free, points, _REACH)
+        places = shapely.get_coordinates(shapely.shortest_line(free, points[joined]))[::2]
+
+    corners = _inner_corners(free)
+    limits.check(len(corners), _MOST_CORNERS, "corners in one area", "Split it, or use `lines`.")
+    xy, node = np.unique(np.r_[places, corners], axis=0, return_inverse=True)
+    one, other = np.triu_indices(len(xy), 1)
+    roomy = free.buffer(_GRID, join_style="mitre")
+    shapely.prepare(roomy)
+    clear = shapely.covers(roomy, shapely.linestrings(np.stack([xy[one], xy[other]], axis=1)))
+    of_end = np.full(len(joined), -1)
+    of_end[joined] = node[: len(places)]
+    rim = area.exterior.buffer(_OPEN) if ends is None else None
+    return Graph(xy, _lengths(xy, one[clear], other[clear]), of_end, rim)
+
+
+def along(lines: Array, ends: Array | None) -> Graph:
+    """Make the graph of a network. With no `ends`, people walk between its loose ends."""
+    edges, _ = segments(_noded(lines))
+    xy, node = np.unique(edges.reshape(-1, 2), axis=0, return_inverse=True)
+    xy, node = _subdivided(xy, *np.unique(np.sort([node[::2], node[1::2]], axis=0), axis=1))
+    graph = Graph(xy, _lengths(xy, node[::2], node[1::2]), np.empty(0, np.int64))
+    if ends is None:
+        loose = np.flatnonzero(np.bincount(node) == 1)
+        # A network of loops has none, and its nodes stand in.
+        return Graph(xy, graph.lengths, loose if len(loose) > 1 else np.arange(len(xy)))
+
+    # Maps have many stray pieces of path, so an end prefers the main network.
+    component = graph.component
+    main = np.flatnonzero(component == np.bincount(component).argmax())
+    of_end = np.full(len(ends), -1)
+    for nodes in (np.arange(len(xy)), main):
+        distance, nearest = cKDTree(xy[nodes]).query(ends)
+        of_end = np.where(distance <= _REACH, nodes[nearest], of_end)
+    return Graph(xy, graph.lengths, of_end)
+
+
+def _noded(lines: Array) -> Array:
+    """Give lines that share a vertex wherever people can pass from one to another.
+
+    Where they are mapped so already, a crossing with no shared vertex is a bridge or a tunnel.
+    """
+    tips = shapely.get_point(lines[:, None], [0, -1]).ravel()
+    tip, line = shapely.STRtree(lines).query(tips, "dwithin", _GAP)
+    tip, line = np.array([tip, line])[:, line != tip // 2]
+    on_vertex = shapely.dwithin(tips[tip], shapely.extract_unique_points(lines)[line], _GRID / 10)
+    mapped_so = len(np.unique(tip[on_vertex])) >= max(0.95 * len(np.unique(tip)), len(tips) / 2)
+    if mapped_so:
+        return np.asarray(shapely.transform(lines, lambda xy: np.round(xy / _GRID) * _GRID))
+    gaps = shapely.shortest_line(tips[tip], lines[line])
+    gaps = gaps[shapely.length(gaps) > _GRID / 10]
+    return np.asarray(shapely.get_parts(shapely.union_all(np.r_[lines, gaps], grid_size=_GRID)))
+
+
+def _subdivided(xy: Array, one: Array, other: Array) -> tuple[Array, Array]:
+    """Add nodes along the long edges, for ends to join. Gives the nodes, and each edge's two."""
+    along = xy[other] - xy[one]
+    pieces = np.ceil(np.hypot(*along.T) / _NODE_SPACING).astype(np.int64)
+    edge, nth = spread(np.zeros_like(pieces), pieces)
+    added = xy[one[edge]] + along[edge] * (nth / pieces[edge])[:, None]
+    start = np.where(nth > 0, len(xy) + np.cumsum(nth > 0) - 1, one[edge])
+    end = np.where(nth + 1 < pieces[edge], np.roll(start, -1), other[edge])
+    return np.r_[xy, added[nth > 0]], np.column_stack([start, end]).ravel()
+
+
+def _inner_corners(free: shapely.Geometry) -> Array:
+    """List the reflex corners of some open ground, the only places where a shortest walk bends."""
+    found = [np.empty((0, 2))]
+    for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(free))):
+        xy = shapely.get_coordinates(ring)[:-1]
+        back = xy - np.roll(xy, 1, axis=0)
+        ahead = np.roll(xy, -1, axis=0) - xy
+        found.append(xy[back[:, 0] * ahead[:, 1] < back[:, 1] * ahead[:, 0]])
+    return np.concatenate(found)
+
+
+def _lengths(xy: Array, one: Array, other: Array) -> sparse.csr_array:
+    one, other = np.unique(np.sort([one, other], axis=0), axis=1)
+    return sparse.csr_array((np.hypot(*(xy[one] - xy[other]).T), (one, other)), (len(xy),) * 2)

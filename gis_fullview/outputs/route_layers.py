@@ -1,0 +1,78 @@
+"""The layers for routes: each route with its verdict, and the stretches where faces are seen."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_fullview.geometry.points import SightLines
+from gis_fullview.geometry.route_windows import seen_stretches
+from gis_fullview.planning.outcome import Outcome
+from gis_fullview.reading.attributes import frame
+from gis_fullview.support.arrays import first_of_each
+from gis_fullview.support.control import Control
+
+_VERDICT = (
+    "target_id", "weight", "covered", "status", "reason", "reason_code", "n_cameras", "source",
+    "feature_id",
+)  # fmt: skip
+
+
+def stretches_in_view(outcome: Outcome, control: Control) -> SightLines | None:
+    """Find where the cameras, as they are aimed, see the faces on the routes."""
+    scene = outcome.scene
+    if not scene.features.routes:
+        return None
+    cameras = outcome.verdict.cameras
+    is_route = scene.features.is_route[scene.targets.shape]
+    visibility = scene.visibility.with_targets(scene.targets.take(is_route))
+    sights = visibility.sights(cameras, control, aimed=True)
+    sights.target[:] = np.flatnonzero(is_route)[sights.target]
+    return seen_stretches(visibility, cameras, sights, scene.settings.aim_tolerance)
+
+
+def ending_in_view(sights: SightLines, stretches: SightLines | None) -> SightLines:
+    """Let each sight line to a route end on a stretch that is in the image."""
+    if stretches is None or stretches.stretch is None or sights.stretch is None:
+        return sights
+    known, wanted = (
+        lines.camera.astype(np.int64) << 32 | lines.target for lines in (stretches, sights)
+    )
+    rows = np.flatnonzero(np.isin(wanted, known))
+    sights = sights.take(np.arange(len(sights)))
+    assert sights.stretch is not None
+    sights.stretch[rows] = stretches.stretch[np.searchsorted(known, wanted[rows])]
+    return sights
+
+
+def route_layers(
+    outcome: Outcome, targets: gpd.GeoDataFrame, stretches: SightLines | None
+) -> dict[str, gpd.GeoDataFrame]:
+    """Make `target_routes` and `seen_stretches`."""
+    scene = outcome.scene
+    features = scene.features
+    routes = features.routes
+    crs = scene.projection.output
+    if not routes or stretches is None or stretches.stretch is None:
+        return dict.fromkeys(
+            ("target_routes", "seen_stretches"), frame({}, np.empty(0, object), crs)
+        )
+
+    verdicts = pd.DataFrame(targets)[features.is_route[scene.targets.shape]]
+    columns = {name: verdicts[name].array for name in _VERDICT}
+    columns["length"] = shapely.length(routes.lines)
+    carried = features.table.iloc[features.feature[routes.shape]]
+    lines = scene.projection.shapes_to_map(routes.lines)
+
+    code = routes.distinct(stretches.camera, stretches.stretch)
+    rows = first_of_each(code)
+    drawn = routes.draw(stretches.stretch[rows])
+    seen = {
+        "camera_id": outcome.succession.ids[stretches.camera[rows]],
+        "n_routes": np.bincount(code),
+        "length": shapely.length(drawn),
+    }
+    return {
+        "target_routes": frame(columns, lines, crs, carried),
+        "seen_stretches": frame(seen, scene.projection.shapes_to_map(drawn), crs),
+    }

@@ -1,0 +1,71 @@
+"""The shortest walks across areas and along networks."""
+
+import json
+from itertools import pairwise
+
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+from scenes import SAMPLE, layer, points, run
+
+import gis_fullview as fv
+
+YARD = layer([shapely.box(0, 0, 40, 20)])
+
+
+def lines(*paths):
+    return layer(map(shapely.LineString, paths))
+
+
+def test_an_area_with_no_obstacles_is_open_all_round():
+    routes = fv.make_routes(YARD, crs="local")
+    assert routes.geometry[::2].reverse().tolist() == routes.geometry[1::2].tolist()
+    starts = shapely.get_coordinates(shapely.get_point(routes.geometry.values, 0))
+    assert [*starts.min(axis=0), *starts.max(axis=0)] == [0, 0, 40, 20]
+    assert not routes.within(YARD.boundary[0].buffer(0.5)).any()
+    assert routes.equals(fv.make_routes(YARD, crs="local"))
+
+
+def test_walks_come_in_where_it_is_open_and_go_round_obstacles():
+    sides = [shapely.box(-5, -5, 45, 0), shapely.box(-5, 20, 45, 25)]
+    kiosk = shapely.box(18, 3, 22, 17)
+    routes = fv.make_routes(YARD, layer([*sides, kiosk]), crs="local")
+    assert set(routes.bounds["minx"]) == {0} and set(routes.bounds["maxx"]) == {40}
+    assert routes.distance(kiosk).min() == pytest.approx(0.4)
+
+    ends = points([(0, 10), (40, 10), (500, 0)])
+    with pytest.warns(fv.InputWarning, match=r"could not connect 1 end .*feature 2"):
+        routes = fv.make_routes(YARD, layer([kiosk]), ends=ends, crs="local")
+    assert routes["length"].tolist() == pytest.approx([2 * np.hypot(17.6, 7.4) + 4.8] * 2)
+
+
+def test_lines_drawn_by_hand_join_where_they_cross_or_nearly_meet():
+    network = lines([(0, 0), (100, 0)], [(50, -30), (50, 30)], [(80, 0.3), (80, 40)])
+    assert len(fv.make_routes(lines=network, crs="local")) == 5 * 4
+    routes = fv.make_routes(lines=network, ends=points([(50, 33), (80, 42)]), crs="local")
+    assert routes["length"].tolist() == pytest.approx([100, 100])
+
+
+def test_a_mapped_network_has_no_junction_under_a_bridge():
+    corners = [(0, 0), (100, 0), (100, 50), (50, 50), (50, -50)]
+    network = lines(*pairwise(corners))
+    assert fv.make_routes(lines=network, crs="local")["length"].tolist() == [300, 300]
+
+
+def test_nothing_connected_is_an_error():
+    with pytest.raises(fv.InputError, match="no two ends are connected"):
+        fv.make_routes(YARD, layer([YARD.geometry[0].buffer(3) - YARD.geometry[0]]), crs="local")
+
+
+@pytest.mark.slow
+def test_the_command_samples_a_large_network_and_says_so(tmp_path):
+    output = tmp_path / "routes.gpkg"
+    done = run("routes", "--lines", f"{SAMPLE}:footways", "-o", output, "--json")
+    assert "1,000 were drawn at random" in done.stderr
+    assert (
+        1900
+        < json.loads(done.stdout)["routes"]
+        == len(pyogrio.read_dataframe(output, "routes"))
+        <= 2000
+    )
