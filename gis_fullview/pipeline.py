@@ -101,7 +101,9 @@ def _as_plan(command: str, request: Request, outcome: Outcome, control: Control)
     control.report(1, "Done")
     _warn_if_late(control)
     cameras = layers["cameras"]
-    summary = summarise(command, outcome, control, camera_digest(cameras))
+    summary = summarise(
+        command, outcome, control, camera_digest(cameras), len(layers["privacy_masks"])
+    )
 
     # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
     recorded = COMMANDS["plan" if scene.history else command].settings

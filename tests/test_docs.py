@@ -80,6 +80,13 @@ def test_the_routes_example(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_privacy_example(tmp_path):
+    run_examples("docs/privacy.md", "sh", ["bash", "-ec"], tmp_path)
+    summary = fv.read_plan(tmp_path / "masked.gpkg").summary
+    assert summary["covered"] > 5 and summary["masked_cameras"] > 5
+
+
+@pytest.mark.slow
 def test_the_terrain_example(tmp_path):
     run_examples("docs/terrain.md", "sh", ["bash", "-ec"], tmp_path)
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")

@@ -16,6 +16,7 @@ from gis_fullview.geometry.indexes import (
     cast,
     points_within,
 )
+from gis_fullview.geometry.masks import masked_at
 from gis_fullview.geometry.terrain import Point, canopy_hides, ground_hides
 from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH
 from gis_fullview.geometry.world import Occluders
@@ -23,7 +24,7 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.compiled import helper, kernel
 
 # What hides a target. A line that a building blocks is not listed at all.
-CLEAR, TREE, GROUND, BUILDING = range(4)
+CLEAR, MASK, TREE, GROUND, BUILDING = range(5)
 _int: Any = np.int64
 
 
@@ -40,6 +41,9 @@ class Lenses(NamedTuple):
     min_range: Array
     max_range: Array
     density: Array  # px/m at one metre
+    privacy_range: Array
+    first_zone: Array  # of each position, among the rows of `zones`
+    zones: Array  # the masked zones that it stands in, each as its number and its top
 
 
 class Faces(NamedTuple):
@@ -108,6 +112,18 @@ def hider(
 
 
 @helper
+def mask_distance(
+    world: Occluders, lenses: Lenses, position: int, eye: Point, face: Point, crossings: Array
+) -> float:
+    """Give the privacy range from which a camera at a position has a face behind a mask."""
+    reach = 0.0
+    for camera in range(lenses.first[position], lenses.first[position + 1]):
+        reach = max(reach, lenses.privacy_range[camera])
+    around = lenses.zones[lenses.first_zone[position] : lenses.first_zone[position + 1]]
+    return masked_at(world, eye, face, reach, around, crossings)
+
+
+@helper
 def is_in_range(lenses: Lenses, camera: int, distance: float, slant: float, quality: float) -> bool:
     """Tell whether a face is neither too near to a camera, nor too far, nor too blurred."""
     # Comparisons with NaN are false, so an unknown density or quality refuses nothing.
@@ -172,6 +188,9 @@ def trace(
             lines[seen, 2] = hidden_by
             lines[seen, 3] = max(math.sqrt(distance * distance + rise * rise), TOUCH)
             lines[seen, 4] = math.degrees(math.atan2(east, north)) if distance >= TOUCH else np.nan
+            lines[seen, 5] = np.inf
+            if hidden_by == CLEAR and len(world.masks.edges):
+                lines[seen, 5] = mask_distance(world, lenses, position, eye, face, out.crossings)
             seen += 1
 
         if count + seen * (last - first) > len(out.camera):
@@ -184,6 +203,7 @@ def trace(
                     out.target[count] = faces.points.number[i]
                     out.outward[count] = _turn(lines[k, 4] - lenses.north[camera])
                     out.inward[count] = _turn(lines[k, 4] + 180 - faces.north[i])
-                    out.hidden_by[count] = lines[k, 2]
+                    masked = lines[k, 5] <= lenses.privacy_range[camera]
+                    out.hidden_by[count] = MASK if masked else lines[k, 2]
                     count += 1
     return high, count

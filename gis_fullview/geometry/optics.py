@@ -4,32 +4,55 @@ from dataclasses import replace
 
 import numpy as np
 
-from gis_fullview.geometry.points import Cameras, Targets
+from gis_fullview.geometry.points import BARREL, RECTILINEAR, Cameras, Targets
 from gis_fullview.settings.quantities import QUALITY_LEVELS
 from gis_fullview.support.arrays import Array
 
 # From here on a lens cannot be rectilinear, and its pixels are spread along an arc.
 PANORAMIC = 180.0
+# No rectilinear lens that is sold for CCTV is wider than this.
+WIDEST_RECTILINEAR = 120.0
+# The centre of a barrel image is this much sharper than its average.
+_SHARPEST = 1.15
 
 
-def density_at_one_metre(pixels: Array, fov: Array) -> Array:
-    """Give px/m at 1 m: pixels / (2 tan(fov / 2)), or pixels / fov in radians if panoramic.
+def lens_in_force(lens: Array, fov: Array) -> Array:
+    """Take an unknown lens that is very wide to be barrel."""
+    wide = (fov > WIDEST_RECTILINEAR) & (fov < PANORAMIC)
+    return np.where(np.isnan(lens) & wide, BARREL, lens)
 
-    >>> density_at_one_metre(np.array([1920, 3600]), np.array([90, 360])).round()
-    array([960., 573.])
+
+def may_bend(cameras: Cameras) -> Array:
+    """Mark the cameras that privacy treats as barrel: those that are, and those that may be."""
+    return np.asarray((cameras.fov < PANORAMIC) & (cameras.lens != RECTILINEAR))
+
+
+def density_at_one_metre(pixels: Array, fov: Array, lens: Array) -> Array:
+    """Give px/m at 1 m: pixels / (2 tan(fov / 2)), or pixels / fov in radians if the lens bends.
+
+    >>> density_at_one_metre(np.array(1920), np.array([90, 90, 360]), np.array([0, 1, 0])).round()
+    array([ 960., 1222.,  306.])
     """
     angle = np.radians(fov)
-    return pixels / np.where(fov < PANORAMIC, 2 * np.tan(angle / 2), angle)
+    bends = (fov >= PANORAMIC) | (lens == BARREL)
+    return pixels / np.where(bends, angle, 2 * np.tan(angle / 2))
 
 
-def vertical_view(fov: Array, aspect: Array) -> Array:
+def density_of(cameras: Cameras) -> Array:
+    """Give each camera's px/m at 1 m. An unknown lens gets a pinhole's, which is the lower."""
+    return density_at_one_metre(cameras.pixels, cameras.fov, cameras.lens)
+
+
+def vertical_view(fov: Array, aspect: Array | float, lens: Array | float) -> Array:
     """Give the vertical field of view of an image `aspect` times as wide as it is tall.
 
-    >>> vertical_view(np.array([90, 180]), np.array([16 / 9, 4])).round(1)
-    array([58.7, 45. ])
+    An unknown lens gets a barrel's, which is the narrower.
+
+    >>> vertical_view(np.array([90, 90, 180]), 16 / 9, np.array([0, np.nan, 0])).round(1)
+    array([ 58.7,  50.6, 101.2])
     """
     flat = 2 * np.degrees(np.arctan(np.tan(np.radians(fov) / 2) / aspect))
-    return np.minimum(np.where(fov < PANORAMIC, flat, fov / aspect), 180)
+    return np.minimum(np.where((fov < PANORAMIC) & (lens == RECTILINEAR), flat, fov / aspect), 180)
 
 
 def half_span(cameras: Cameras) -> Array:
@@ -53,7 +76,7 @@ def fit_ranges(
     widest that could suit any of them. Each sight line is then checked against its own target.
     """
     drop = _least_drop(cameras, targets) if flat else np.zeros(len(cameras))
-    slant = density_at_one_metre(cameras.pixels, cameras.fov) / targets.quality.min()
+    slant = density_of(cameras) / targets.quality.min()
     far = np.fmin(cameras.max_range, np.sqrt(np.maximum(slant**2 - drop**2, 0)))
     near = cameras.min_range
     if max_tilt is not None and max_tilt < 90:
@@ -77,7 +100,9 @@ def privacy_ranges(cameras: Cameras, stated: float | None, default_range: float)
 
     That is its own range, or further: to `stated`, or else to where it gives 25 px/m.
     """
-    detection = density_at_one_metre(cameras.pixels, cameras.fov) / QUALITY_LEVELS["detect"]
+    sharpest = _SHARPEST * cameras.pixels / np.radians(cameras.fov)
+    density = np.where(may_bend(cameras), sharpest, density_of(cameras))
+    detection = density / QUALITY_LEVELS["detect"]
     own = np.nan_to_num(cameras.max_range, nan=default_range)
     return np.fmax(own, detection if stated is None else stated)
 

@@ -10,6 +10,9 @@ from gis_fullview.support.arrays import Array, Rows
 # What it takes to cover a target: a mode or, in the mode `full`, a rule.
 CRITERIA = ("exact", "lemma1", "facing", "along", "point", "route")
 EXACT, LEMMA1, FACING, ALONG, POINT, ROUTE = range(6)
+# A lens is one of these, or NaN if that is not known.
+LENSES = ("rectilinear", "barrel")
+RECTILINEAR, BARREL = range(2)
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class Cameras(Rows):
     tilt: Array  # of the axis, below the horizontal
     vertical_fov: Array
     pixels: Array
+    lens: Array
     privacy_range: Array
     placed: Array  # its row among the choices of the cameras that stand already, or −1
 

@@ -14,7 +14,9 @@ import shapely
 from gis_fullview.geometry import profiles
 from gis_fullview.geometry.angles import bearing
 from gis_fullview.geometry.azimuths import AzimuthRanges, gaps_between
+from gis_fullview.geometry.equidistant import BANDS, offsets_in_outline, trace_outline
 from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray, index_points
+from gis_fullview.geometry.optics import may_bend
 from gis_fullview.geometry.pinhole import MOST_WINDOWS, image, offsets_in_image
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.prisms import Prisms
@@ -32,7 +34,9 @@ MARGIN = 10 * ANGLE_EPS
 # An intrusion is in doubt if a lens this many degrees narrower each way would have none.
 _DOUBT = 1.0
 _ROWS_AT_ONCE = 500_000
-_POSITION, _START, _END, _LOW, _HIGH, _WITHIN, _FIRST_LOW, _FIRST_HIGH = range(8)
+# The columns of an exposure: two grid bearings, two rises in a metre, a distance, and a zone.
+_POSITION, START, END, LOW, HIGH, _WITHIN, ZONE, _FIRST_LOW, _FIRST_HIGH = range(9)
+_COLUMNS = 9
 _int: Any = np.int64
 
 
@@ -41,10 +45,12 @@ class Resolution(NamedTuple):
 
     step: float  # degrees between rays. What one shows is taken to reach to the next on each side.
     alike: float  # Neighbouring rays share a row while their slopes differ by no more than this.
+    by_zone: bool = False  # whether each zone gets rows of its own
 
 
 _USUAL = Resolution(0.25, 0.001)
 _FINE = Resolution(0.01, 0.0)
+BY_ZONE = Resolution(0.25, 0.004, by_zone=True)
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,17 @@ class Exposure:
 
     position: Array  # of each camera
     first: Array  # of each position, among the rows
-    rows: Array  # grid bearings, slopes and a distance, in the columns above
+    rows: Array  # in the columns above
 
     def take(self, cameras: Array) -> "Exposure":
         """Pick or repeat cameras."""
         return Exposure(self.position[cameras], self.first, self.rows)
+
+    def within(self, camera: int, reach: float) -> Array:
+        """Give the rows that show from one camera's position, out to a distance."""
+        position = self.position[camera]
+        rows = self.rows[self.first[position] : self.first[position + 1]]
+        return np.asarray(rows[rows[:, _WITHIN] <= reach])
 
     @property
     def any(self) -> Array:
@@ -77,11 +89,6 @@ class _Sweep(NamedTuple):
     resolution: Resolution
 
 
-def zone_prisms(zones: Array, height: Array) -> Prisms:
-    """Make prisms of the zones. Their tops count from the ground at each place within them."""
-    return Prisms.of(zones, np.zeros(len(zones)), height)
-
-
 def find_exposure(
     world: World,
     zones: Prisms,
@@ -94,7 +101,7 @@ def find_exposure(
     bounds = positions(cameras)
     position = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     if not len(zones) or not len(cameras):
-        return Exposure(position, np.zeros(len(bounds), np.int64), np.empty((0, 8)))
+        return Exposure(position, np.zeros(len(bounds), np.int64), np.empty((0, _COLUMNS)))
     reach = np.maximum.reduceat(cameras.privacy_range, bounds[:-1])
     eyes = np.column_stack([cameras.xy, cameras.z(face_height)])[bounds[:-1]]
     pauses = np.unique(np.stack([position, cameras.privacy_range]), axis=1)
@@ -123,14 +130,14 @@ def find_exposure(
             resolution,
         )
         work = profiles.scratch(world, zones, float(reach.max()), int(np.diff(first_start).max()))
-        found = [np.empty((0, 8))]
+        found = [np.empty((0, _COLUMNS))]
         done = 0
         room = _ROWS_AT_ONCE
         while len(found) == 1 or done < len(xy):
             before = done
-            out = np.empty((room, 8))
+            out = np.empty((room, _COLUMNS))
             done, count = _sweep(sweep, done, work, out)
-            found.append(out[:count] + np.eye(8)[_POSITION] * low)
+            found.append(out[:count] + np.eye(_COLUMNS)[_POSITION] * low)
             room *= 1 if done > before else 4
         return np.concatenate(found)
 
@@ -167,19 +174,20 @@ def _record(
     alike = count == latest
     for k in range(count if alike else 0):
         row = out[rows - count + k]
-        alike &= found[k, 2] == row[_WITHIN]
+        alike &= found[k, 2] == row[_WITHIN] and found[k, 3] == row[ZONE]
         alike &= abs(found[k, 0] - row[_FIRST_LOW]) <= tolerance * (1 + found[k, 0] ** 2)
         alike &= abs(found[k, 1] - row[_FIRST_HIGH]) <= tolerance * (1 + found[k, 1] ** 2)
     rows += 0 if alike else count
     for k in range(count):
         row = out[rows - count + k]
         if not alike:
-            row[_START] = start
+            row[START] = start
             row[_WITHIN] = found[k, 2]
-            row[_LOW] = row[_FIRST_LOW] = found[k, 0]
-            row[_HIGH] = row[_FIRST_HIGH] = found[k, 1]
-        row[_LOW], row[_HIGH] = min(row[_LOW], found[k, 0]), max(row[_HIGH], found[k, 1])
-        row[_END] = end
+            row[ZONE] = found[k, 3]
+            row[LOW] = row[_FIRST_LOW] = found[k, 0]
+            row[HIGH] = row[_FIRST_HIGH] = found[k, 1]
+        row[LOW], row[HIGH] = min(row[LOW], found[k, 0]), max(row[HIGH], found[k, 1])
+        row[END] = end
     return rows
 
 
@@ -190,7 +198,7 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
     Returns the first eye that was not done, and the number of rows.
     """
     rows = _int(0)
-    (step, alike) = sweep.resolution
+    step, alike, by_zone = sweep.resolution
     for eye in range(low, len(sweep.eyes)):
         wanted = False
         first_row = rows
@@ -204,7 +212,7 @@ def _sweep(sweep: _Sweep, low: int, work: Scratch, out: Array) -> tuple[int, int
         z = sweep.eyes[eye, 2]
         reach = sweep.eyes[eye, 3]
         start = sweep.starts[sweep.first_start[eye] : sweep.first_start[eye + 1]]
-        query = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf)
+        query = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf, _int(0), by_zone)
         corners = _int(0)
         for index in (sweep.corners, sweep.zone_corners):
             corners = profiles.corner_bearings(
@@ -282,8 +290,16 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
     free = np.flatnonzero(~exposure.any)
     parts = [AzimuthRanges(free, np.zeros(len(free)), np.full(len(free), 360.0))]
     if len(exposed):
+        curved = may_bend(cameras) & ~np.isnan(cameras.tilt + cameras.vertical_fov)
         optics = np.column_stack(
-            [cameras.fov, cameras.vertical_fov, cameras.tilt, cameras.north, cameras.privacy_range]
+            [
+                cameras.fov,
+                cameras.vertical_fov,
+                cameras.tilt,
+                cameras.north,
+                cameras.privacy_range,
+                curved,
+            ]
         )
         most = MOST_WINDOWS * int(np.diff(exposure.first).max()) + 1
         banned = np.empty((most, 2))
@@ -291,7 +307,7 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
         windows = np.empty((MOST_WINDOWS, 2))
         while len(exposed):
             out = np.empty((most + _ROWS_AT_ONCE, 3))
-            scratch = banned, gaps, windows
+            scratch = banned, gaps, windows, np.empty((BANDS, 2))
             ends = exposure.first[exposure.position[exposed, None] + [0, 1]]
             done, count = _allow(optics[exposed], ends, exposure.rows, clearance, scratch, out)
             parts.append(AzimuthRanges(exposed[out[:count, 0].astype(int)], *out[:count, 1:].T))
@@ -306,22 +322,29 @@ def _allow(
     ends: Array,
     rows: Array,
     clearance: float,
-    scratch: tuple[Array, Array, Array],
+    scratch: tuple[Array, Array, Array, Array],
     out: Array,
 ) -> tuple[int, int]:
     """List allowed azimuths as (camera, low, width), until `out` is full."""
-    (banned, gaps, windows) = scratch
+    banned, gaps, windows, outline = scratch
     count = 0
     for camera in range(len(optics)):
         frame = image(optics[camera, 0], optics[camera, 1], optics[camera, 2])
         north = optics[camera, 3]
+        curved = optics[camera, 5] > 0
+        if curved:
+            trace_outline(optics[camera, 0], optics[camera, 1], optics[camera, 2], outline)
         bans = _int(0)
         for row in rows[ends[camera, 0] : ends[camera, 1]]:
             if row[_WITHIN] > optics[camera, 4]:
                 continue
-            for k in range(offsets_in_image(frame, -row[_HIGH], -row[_LOW], windows)):
-                start = row[_START] - north - windows[k, 0] - windows[k, 1] - clearance
-                end = row[_END] - north - windows[k, 0] + windows[k, 1] + clearance
+            if curved:
+                shown = offsets_in_outline(outline, -row[HIGH], -row[LOW], windows)
+            else:
+                shown = offsets_in_image(frame, -row[HIGH], -row[LOW], windows)
+            for k in range(shown):
+                start = row[START] - north - windows[k, 0] - windows[k, 1] - clearance
+                end = row[END] - north - windows[k, 0] + windows[k, 1] + clearance
                 if not (bans and start <= banned[bans - 1, 1] and end >= banned[bans - 1, 0]):
                     banned[bans, 0] = start
                     banned[bans, 1] = end

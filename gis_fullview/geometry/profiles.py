@@ -60,6 +60,8 @@ class Query(NamedTuple):
     low_slope: float
     high_slope: float
     longest: float  # the straight distance from lens to face
+    shadows: int  # how many intervals of slopes are hidden from the start, in `Scratch.hidden`
+    by_zone: bool  # whether each zone's slopes are listed apart
 
 
 class Step(NamedTuple):
@@ -85,8 +87,8 @@ def scratch(world: World, zones: Prisms, reach: float, pauses: int = 0) -> Scrat
     return Scratch(
         np.empty((rows, 7)),
         np.empty((rows, 7)),
-        np.empty((rows, 2)),
-        np.empty((4 * rows, 3)),
+        np.empty((5 * rows, 2)),
+        np.empty((4 * rows, 4)),
         np.empty(corners, np.int64),
         np.empty((corners, 1)),
         float(step),
@@ -147,7 +149,7 @@ def corner_bearings(
 
 
 @helper
-def _hide(hidden: Array, count: int, low: float, high: float) -> int:
+def hide(hidden: Array, count: int, low: float, high: float) -> int:
     """Add an interval to a sorted list of disjoint ones, and give the list's new length."""
     first = 0
     while first < count and hidden[first, 1] < low:
@@ -171,7 +173,7 @@ def _hide_prism(hidden: Array, count: int, base: float, top: float, near: float,
     """Hide the slopes that meet a prism between two distances. Heights count from the lens."""
     near = max(near, _AT_LENS)
     far = max(far, _AT_LENS)
-    return _hide(hidden, count, min(base / near, base / far), max(top / near, top / far))
+    return hide(hidden, count, min(base / near, base / far), max(top / near, top / far))
 
 
 @helper
@@ -227,7 +229,7 @@ def walk(
     """Fill `work.found` with what a ray shows, and give the number of rows.
 
     For faces, a row is an interval of distances at which they are visible. For zones, it is an
-    interval of slopes at which one is visible, and the next pause, within which it lies.
+    interval of slopes at which one is visible, the next pause, within which it lies, and the zone.
     """
     table = work.crossings
     active = work.active
@@ -235,7 +237,7 @@ def walk(
     crossings, stop = _gather(world, zones, ray, query.far, start, table)
     passed = 0
     inside = _int(0)
-    shadows = _int(0)
+    shadows = query.shadows
     found = _int(0)
     near = 0.0
     ground = ground_at(world.ground, ray.x, ray.y) - ray.z
@@ -270,7 +272,10 @@ def walk(
 
         step = Step(near, far, ground, beyond, count, shadows)
         if np.isnan(query.face_height):
-            found = _zone_slopes(ray, step, start, work, found)
+            for row in range(count if query.by_zone else 1):
+                zone = active[row, SOLID] if query.by_zone else -1.0
+                if not query.by_zone or active[row, KIND] == _ZONE:
+                    found = _zone_slopes(ray, step, zone, start, work, found)
         else:
             found = _face_distances(ray, step, query, work, found)
 
@@ -280,7 +285,7 @@ def walk(
                 top = active[row, TOP] - ray.z
                 shadows = _hide_prism(hidden, shadows, base, top, near, far)
         if world.ground.values.size:
-            shadows = _hide(hidden, shadows, -np.inf, (beyond - TOUCH) / far)
+            shadows = hide(hidden, shadows, -np.inf, (beyond - TOUCH) / far)
         near = far
         ground = beyond
     return found
@@ -341,8 +346,8 @@ def _face_distances(ray: Ray, step: Step, query: Query, work: Scratch, count: in
 
 
 @helper
-def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) -> int:
-    """Add the slopes at which a zone is visible within a step."""
+def _zone_slopes(ray: Ray, step: Step, zone: float, start: Array, work: Scratch, count: int) -> int:
+    """Add the slopes at which a zone, or with −1 any zone, is visible within a step."""
     active = work.active
     found = work.found
     height = -np.inf
@@ -350,7 +355,8 @@ def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) 
     ground = ray.z + min(step.near_ground, step.far_ground)
     for row in range(step.active):
         if active[row, ENTERING] > 0 and active[row, KIND] == _ZONE:
-            height = max(height, active[row, TOP] + LENGTH_EPS)
+            if zone < 0 or active[row, SOLID] == zone:
+                height = max(height, active[row, TOP] + LENGTH_EPS)
         elif step.near < _AT_LENS and active[row, BASE] < ray.z < active[row, TOP]:
             return count
         elif active[row, ENTERING] > 0 and active[row, BASE] <= ground:
@@ -371,9 +377,9 @@ def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) 
         if least >= most:
             continue
         row = count - 1
-        while (
-            row >= 0 and found[row, 2] == within and (least > found[row, 1] or most < found[row, 0])
-        ):
+        while row >= 0 and found[row, 2] == within:
+            if found[row, 3] == zone and least <= found[row, 1] and most >= found[row, 0]:
+                break
             row -= 1
         if row < 0 or found[row, 2] != within:
             # If the table is full, the last interval grows, which errs on the side of privacy.
@@ -382,5 +388,6 @@ def _zone_slopes(ray: Ray, step: Step, start: Array, work: Scratch, count: int) 
                 found[row, 0] = least
                 found[row, 1] = most
                 found[row, 2] = within
+                found[row, 3] = zone
         found[row, 0], found[row, 1] = min(found[row, 0], least), max(found[row, 1], most)
     return count

@@ -9,7 +9,15 @@ import shapely
 
 from gis_fullview.geometry.angles import bearing, turn
 from gis_fullview.geometry.indexes import PointIndex, index_points, points_within
-from gis_fullview.geometry.occlusion import BUILDING, CLEAR, Lenses, hider, is_in_range
+from gis_fullview.geometry.occlusion import (
+    BUILDING,
+    CLEAR,
+    MASK,
+    Lenses,
+    hider,
+    is_in_range,
+    mask_distance,
+)
 from gis_fullview.geometry.points import SightLines
 from gis_fullview.geometry.routes import LINK_PACES, PACE, Network, Routes
 from gis_fullview.geometry.terrain import ground_at
@@ -24,7 +32,7 @@ from gis_fullview.support.control import Control
 _ROWS_AT_ONCE = 1_000_000
 # The columns of the kernel's output, and of its table of paces.
 _CAMERA, _ROUTE, _FIRST, _LAST, _HIDDEN_BY = range(5)
-_CAUSE, _DISTANCE, _SLANT = range(3)
+_CAUSE, _DISTANCE, _SLANT, _MASKED_FROM = range(4)
 _int: Any = np.int64
 
 
@@ -40,7 +48,7 @@ class _Scratch(NamedTuple):
     near: Array
     paces: Array  # of the links that are near
     seen: Array  # a bit mask for each link
-    hidden: Array  # the same for the paces that need a tree or the ground to be ignored
+    hidden: Array  # the same for the paces that the cause in hand hides
     crossings: Array
 
 
@@ -58,6 +66,7 @@ class RouteTracer:
         world = self.world.occluders
         network = self.routes.network
         ground = self._ground
+        worst = CLEAR if self.world.is_bare_plain else worst
         counts = []
 
         def batch(part: slice) -> tuple[SightLines, Array]:
@@ -117,13 +126,12 @@ class RouteTracer:
     def _scratch(self) -> _Scratch:
         # Memory that is never written costs nothing, so these allow for the worst case.
         links = len(self.routes.network.paces)
-        world = self.world.occluders
         return _Scratch(
             near=np.empty(links, np.int64),
-            paces=np.empty((links, LINK_PACES, 3)),
+            paces=np.empty((links, LINK_PACES, 4)),
             seen=np.zeros(links, np.int64),
             hidden=np.zeros(links, np.int64),
-            crossings=np.empty((len(world.walls.edges) + len(world.crowns.edges), 7)),
+            crossings=np.empty((self.world.most_crossings, 7)),
         )
 
 
@@ -131,7 +139,7 @@ class RouteTracer:
 def _test_paces(
     world: Occluders,
     lenses: Lenses,
-    camera: int,
+    position: int,
     reach: float,
     steepest: float,
     network: Network,
@@ -141,6 +149,7 @@ def _test_paces(
     crossings: Array,
 ) -> bool:
     """Find what hides each pace of a link from a camera's place. Gives False if all are lost."""
+    camera = lenses.first[position]
     x = lenses.xy[camera, 0]
     y = lenses.xy[camera, 1]
     face_height = network.face_height[link]
@@ -168,6 +177,9 @@ def _test_paces(
         paces[nth, _CAUSE] = hider(world, eye, face, walls, crowns, crossings)
         paces[nth, _DISTANCE] = distance
         paces[nth, _SLANT] = math.sqrt(distance * distance + rise * rise)
+        paces[nth, _MASKED_FROM] = np.inf
+        if paces[nth, _CAUSE] == CLEAR and len(world.masks.edges):
+            paces[nth, _MASKED_FROM] = mask_distance(world, lenses, position, eye, face, crossings)
         found = found or paces[nth, _CAUSE] != BUILDING
     return found
 
@@ -184,11 +196,14 @@ def _mark_seen(
         hidden = 0
         for nth in range(network.paces[link]):
             pace = scratch.paces[k, nth]
-            if pace[_CAUSE] <= cause and is_in_range(
+            hidden_by = pace[_CAUSE]
+            if hidden_by == CLEAR and pace[_MASKED_FROM] <= lenses.privacy_range[camera]:
+                hidden_by = MASK
+            if hidden_by <= cause and is_in_range(
                 lenses, camera, pace[_DISTANCE], pace[_SLANT], network.quality[link]
             ):
                 seen |= 1 << nth
-                hidden |= (pace[_CAUSE] == cause) << nth
+                hidden |= (hidden_by == cause) << nth
         scratch.seen[link] = seen
         scratch.hidden[link] = hidden
         needed = needed or hidden != 0
@@ -284,7 +299,7 @@ def _trace(
             if _test_paces(
                 world,
                 lenses,
-                first,
+                position,
                 reach,
                 steepest,
                 network,

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry import profiles
-from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray
-from gis_fullview.geometry.optics import density_at_one_metre
+from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray, index_points
+from gis_fullview.geometry.optics import density_of
 from gis_fullview.geometry.pinhole import Image, falls_in_image, image
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.prisms import Prisms
@@ -32,7 +32,7 @@ _SHARP = 0.015
 _ROUGH = 0.2
 _ROWS_AT_ONCE = 500_000
 _NO_ZONES = Prisms.of(np.empty(0, object), np.empty(0), np.empty(0))
-_X, _Y, _Z, _AZIMUTH, _FOV, _VERTICAL_FOV, _TILT, _NEAR, _FAR, _LONGEST = range(10)
+_X, _Y, _Z, _AZIMUTH, _FOV, _VERTICAL_FOV, _TILT, _NEAR, _FAR, _LONGEST, _PRIVATE = range(11)
 _int: Any = np.int64
 
 
@@ -43,6 +43,10 @@ class _Sweep(NamedTuple):
     cameras: Array  # a row for each, with the columns above
     first_start: Array
     starts: Array
+    # The same for the walks that look for masked zones.
+    mask_corners: PointIndex
+    first_mask_start: Array
+    mask_starts: Array
     face_height: float
     steepest: float
     accuracy: float
@@ -52,7 +56,7 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
     """Draw each aimed camera's footprint at face height, as a multipolygon."""
     world = visibility.world
     quality = visibility.targets.quality.min()
-    longest = np.nan_to_num(density_at_one_metre(cameras.pixels, cameras.fov) / quality, nan=np.inf)
+    longest = np.nan_to_num(density_of(cameras) / quality, nan=np.inf)
     table = np.column_stack(
         [
             cameras.xy,
@@ -64,9 +68,10 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
             cameras.min_range,
             cameras.max_range,
             longest,
+            cameras.privacy_range if len(world.masks) else cameras.max_range,
         ]
     )
-    reach = float(cameras.max_range.max(initial=0))
+    reach = float(table[:, _PRIVATE].max(initial=0))
     rough = np.isfinite(profiles.scratch(world, _NO_ZONES, 0).step)
     sweep = _Sweep(
         world.occluders,
@@ -74,6 +79,8 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
         world.corners,
         table,
         *profiles.starting_crossings(world, _NO_ZONES, cameras.xy),
+        index_points(world.masks.edges[:, :2]),
+        *profiles.starting_crossings(world, world.masks, cameras.xy),
         visibility.face_height,
         visibility.steepest,
         _ROUGH if rough else _SHARP,
@@ -82,7 +89,7 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
     def batch(part: slice) -> Array:
         low = part.start
         high = part.stop
-        work = profiles.scratch(world, _NO_ZONES, reach)
+        work = profiles.scratch(world, world.masks, reach)
         room = _ROWS_AT_ONCE
         rays = np.empty((3, *work.found.shape))
         drawn = [np.empty(0, object)]
@@ -101,6 +108,18 @@ def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
 
 
 @helper
+def _hide_masked(sweep: _Sweep, camera: int, ray: Ray, work: Scratch) -> int:
+    """Put the slopes at which a masked zone shows among the hidden ones, and give their count."""
+    start = sweep.mask_starts[sweep.first_mask_start[camera] : sweep.first_mask_start[camera + 1]]
+    reach = sweep.cameras[camera, _PRIVATE]
+    query = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf, _int(0), False)
+    count = _int(0)
+    for k in range(profiles.walk(sweep.world, sweep.world.masks, ray, query, start, work)):
+        count = profiles.hide(work.hidden, count, work.found[k, 0], work.found[k, 1])
+    return count
+
+
+@helper
 def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, out: Array) -> int:
     """List the distances at which faces are seen, `off` degrees from a camera's azimuth."""
     row = sweep.cameras[camera]
@@ -109,7 +128,10 @@ def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, o
         return 0
     angle = math.radians(row[_AZIMUTH] + off)
     ray = Ray(row[_X], row[_Y], row[_Z], math.sin(angle), math.cos(angle), np.nan)
-    query = Query(sweep.face_height, row[_NEAR], row[_FAR], -most, -least, row[_LONGEST])
+    masked = _hide_masked(sweep, camera, ray, work) if len(sweep.world.masks.edges) else _int(0)
+    query = Query(
+        sweep.face_height, row[_NEAR], row[_FAR], -most, -least, row[_LONGEST], masked, False
+    )
     start = sweep.starts[sweep.first_start[camera] : sweep.first_start[camera + 1]]
     count = 0
     for k in range(profiles.walk(sweep.world, sweep.zones, ray, query, start, work)):
@@ -155,9 +177,11 @@ def _sweep(
         frame = image(row[_FOV], row[_VERTICAL_FOV], row[_TILT])
         half = frame.half_span
         eye = Ray(row[_X], row[_Y], row[_Z], 0.0, 0.0, np.nan)
-        corners = profiles.corner_bearings(
-            sweep.world.walls, sweep.corners, eye, row[_FAR], row[_AZIMUTH] - half, work, _int(0)
-        )
+        corners = _int(0)
+        for index in (sweep.corners, sweep.mask_corners):
+            corners = profiles.corner_bearings(
+                sweep.world.walls, index, eye, row[_PRIVATE], row[_AZIMUTH] - half, work, corners
+            )
         work.bearings[corners, 0] = 2 * half
         sort_rows(work.bearings, corners + 1)
         widest = min(_WIDEST_WEDGE, row[_FOV] / 8, row[_VERTICAL_FOV] / 2)

@@ -10,14 +10,14 @@ from scipy.spatial import cKDTree
 from gis_fullview.geometry import occlusion
 from gis_fullview.geometry.angles import heading
 from gis_fullview.geometry.indexes import index_points
-from gis_fullview.geometry.optics import density_at_one_metre, half_span
+from gis_fullview.geometry.optics import density_of, half_span
 from gis_fullview.geometry.points import POINT, ROUTE, Cameras, SightLines, Targets
 from gis_fullview.geometry.route_sights import RouteTracer
 from gis_fullview.geometry.routes import Routes
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.world import World
 from gis_fullview.settings import limits
-from gis_fullview.support.arrays import Array
+from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.control import Control
 
@@ -82,7 +82,7 @@ class Visibility:
     def trace(
         self, cameras: Cameras, control: Control, aimed: bool = False, worst: int = occlusion.GROUND
     ) -> tuple[SightLines, Array]:
-        """Find the lines that no building blocks, and whether the ground or a tree hides each.
+        """Find the lines that no building blocks, and whether a mask, a tree or the ground does.
 
         Those that are hidden by more than the cause `worst` may be left out.
         """
@@ -192,9 +192,15 @@ class Visibility:
             np.column_stack([axis, np.where(span < 180, np.cos(np.radians(span)), -2)]),
             cameras.min_range,
             cameras.max_range,
-            density_at_one_metre(cameras.pixels, cameras.fov),
+            density_of(cameras),
+            cameras.privacy_range,
         )
-        return occlusion.Lenses(first, *(np.array(c, float, order="C") for c in columns))
+        masks = self.world.masks
+        position, zone = masks.footprints(xy)
+        zones = runs(position, len(xy)), np.column_stack([zone, masks.top[zone]]).astype(float)
+        return occlusion.Lenses._make(
+            [first, *(np.array(c, float, order="C") for c in columns), *zones]
+        )
 
     @cached_property
     def _faces(self) -> occlusion.Faces:
@@ -210,12 +216,10 @@ class Visibility:
     def _buffers(self, room: int) -> occlusion.Traced:
         # Memory that is never written costs nothing, so these allow for the worst case.
         types = (np.int32, np.int32, float, float, np.int8)
-        world = self.world.occluders
-        edges = len(world.walls.edges) + len(world.crowns.edges)
         camera, target, outward, inward, hidden_by = (np.empty(room, kind) for kind in types)
         near = np.empty(len(self.targets), np.int64)
-        lines = np.empty((len(self.targets), 5))
-        crossings = np.empty((edges, 7))
+        lines = np.empty((len(self.targets), 6))
+        crossings = np.empty((self.world.most_crossings, 7))
         return occlusion.Traced(camera, target, outward, inward, hidden_by, near, lines, crossings)
 
 

@@ -1,4 +1,4 @@
-"""Everything that can block a view: the ground, buildings and walls, and trees."""
+"""Everything that can block a view: the ground, buildings and walls, trees, and privacy masks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +21,7 @@ class Occluders(NamedTuple):
     ground: Raster
     canopy: Raster
     crown_base: float  # of the canopy
+    masks: EdgeGrid
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class World:
     terrain: Terrain
     obstacles: Obstacles
     crowns: Prisms
+    masks: Prisms  # the privacy zones that are masked, whose tops count from the ground
 
     @cached_property
     def occluders(self) -> Occluders:
@@ -37,7 +39,14 @@ class World:
         terrain = self.terrain
         walls = self.obstacles.prisms.grid
         crowns = self.crowns.grid
-        return Occluders(walls, crowns, terrain.ground, terrain.canopy, float(terrain.crown_base))
+        return Occluders(
+            walls,
+            crowns,
+            terrain.ground,
+            terrain.canopy,
+            float(terrain.crown_base),
+            self.masks.grid,
+        )
 
     @cached_property
     def corners(self) -> PointIndex:
@@ -47,8 +56,15 @@ class World:
 
     @property
     def is_bare_plain(self) -> bool:
-        """Whether the ground is level and has no trees."""
-        return self.terrain.flat and not len(self.crowns) and not self.terrain.canopy.values.size
+        """Whether nothing but buildings and walls can hide a face."""
+        has_trees = len(self.crowns) or self.terrain.canopy.values.size
+        return self.terrain.flat and not has_trees and not len(self.masks)
+
+    @property
+    def most_crossings(self) -> int:
+        """The most edges and footprints that one ray can meet."""
+        prisms = self.obstacles.prisms, self.crowns, self.masks
+        return sum(len(each.edges) for each in prisms) + len(self.masks)
 
     def in_tree(self, xy: Array, z: Array) -> Array:
         """Mark the points that are inside a crown or the canopy."""

@@ -6,12 +6,13 @@ import pandas as pd
 import shapely
 
 from gis_fullview.geometry.angles import Ring, bearing, turn
-from gis_fullview.geometry.optics import density_at_one_metre
-from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, ROUTE, SightLines
+from gis_fullview.geometry.optics import density_of
+from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, LENSES, ROUTE, SightLines
 from gis_fullview.geometry.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.geometry.views import views
 from gis_fullview.outputs.feature_layers import feature_layers
+from gis_fullview.outputs.privacy_layers import mask_table, masked_shares, zone_layer
 from gis_fullview.outputs.route_layers import ending_in_view, route_layers, stretches_in_view
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
@@ -43,9 +44,10 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     unknown = np.full(len(scene.canopy), np.nan)
     trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
     targets = _targets(outcome, ring)
+    masks = mask_table(outcome, control)
     stretches = stretches_in_view(outcome, control)
     return {
-        "cameras": _cameras(outcome, control),
+        "cameras": _cameras(outcome, masks, control),
         "views": _views(scene, verdict, ids, control),
         "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
@@ -58,7 +60,8 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
         "forbidden": _drawn(
             scene, {}, np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
         ),
-        "privacy_zones": _drawn(scene, {"height": scene.zones.top}, scene.zones.solids),
+        "privacy_zones": zone_layer(scene),
+        "privacy_masks": masks,
     }
 
 
@@ -70,7 +73,7 @@ def _drawn(scene: Scene, columns: dict[str, Array], shapes: Array) -> gpd.GeoDat
     return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)
 
 
-def _cameras(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
+def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd.GeoDataFrame:
     ids = outcome.succession.ids
     scene = outcome.scene
     verdict = outcome.verdict
@@ -100,6 +103,10 @@ def _cameras(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
         "tilt": cameras.tilt,
         "vertical_fov": cameras.vertical_fov,
         "pixels": cameras.pixels,
+        "lens": pd.array(
+            np.r_[np.array(LENSES, object), None][np.nan_to_num(cameras.lens, nan=-1).astype(int)],
+            "string",
+        ),
         "cost": cameras.cost,
         "site_cost": scene.mounts.cost_at_first(cameras),
         "aim_slack": aim_slack(outcome, control),
@@ -107,6 +114,7 @@ def _cameras(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
         "ground": cameras.ground + scene.visibility.world.terrain.datum,
         "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
+        "masked": masked_shares(outcome, masks),
         "intrudes": verdict.intrudes,
     }
     # What a user has typed into a camera's row stays with that camera.
@@ -210,7 +218,7 @@ def _sightlines(
     sights = ending_in_view(verdict.sights.take(order), stretches)
     critical = verdict.critical[order]
     distance, drop = scene.visibility.measure(cameras, sights)
-    density = density_at_one_metre(cameras.pixels, cameras.fov)[sights.camera]
+    density = density_of(cameras)[sights.camera]
     ends = np.stack([cameras.xy[sights.camera], scene.visibility.ends(sights)[0]], axis=1)
     inward = sights.inward
     if sights.stretch is not None:

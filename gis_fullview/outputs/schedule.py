@@ -19,7 +19,7 @@ _COLUMNS = [
 ]
 
 
-def names(frame: gpd.GeoDataFrame) -> pd.Series:
+def names(frame: pd.DataFrame) -> pd.Series:
     """Give the input's own name for each row, where it has a field that looks like one."""
     columns = {str(column).casefold(): column for column in reversed(frame.columns)}
     found = next((columns[name] for name in _NAMES if name in columns), None)

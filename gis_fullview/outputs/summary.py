@@ -54,6 +54,7 @@ class Summary:
     covered_routes: int | None = None
     finite_tilts: bool | None = None
     advice: str | None = None
+    masked_cameras: int | None = None
     required: int | None = None
     locked_cameras: int | None = None
     added_cameras: int | None = None
@@ -95,7 +96,13 @@ class Summary:
         return cls(**{f.name: summary[f.name] for f in fields(cls) if f.name in summary})
 
 
-def summarise(command: str, outcome: Outcome, control: Control, camera_digest: str = "") -> Summary:
+def summarise(
+    command: str,
+    outcome: Outcome,
+    control: Control,
+    camera_digest: str = "",
+    masked: int | None = None,
+) -> Summary:
     """Count the cameras and the targets, and record how the run went."""
     scene = outcome.scene
     verdict = outcome.verdict
@@ -145,6 +152,7 @@ def summarise(command: str, outcome: Outcome, control: Control, camera_digest: s
         covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
         advice=outcome.advice,
+        masked_cameras=masked,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),
         locked_cameras=int(outcome.locked.sum()),
         added_cameras=revised.added if revised else None,

@@ -33,6 +33,7 @@ class PlanTables:
     covered_areas: gpd.GeoDataFrame = field(default_factory=_empty)
     target_routes: gpd.GeoDataFrame = field(default_factory=_empty)
     seen_stretches: gpd.GeoDataFrame = field(default_factory=_empty)
+    privacy_masks: gpd.GeoDataFrame = field(default_factory=_empty)
     trees: gpd.GeoDataFrame = field(default_factory=_empty)
     forbidden: gpd.GeoDataFrame = field(default_factory=_empty)
     summary: dict[str, Any]
@@ -42,6 +43,14 @@ class PlanTables:
 def is_drawn_as_ground(plan: PlanTables) -> Array:
     """Mark the samples that maps leave out, because they draw the covered ground instead."""
     return np.asarray(plan.targets["is_sample"].to_numpy(bool) & plan.summary["ground_traced"])
+
+
+def is_masked(plan: PlanTables) -> Array:
+    """Mark the privacy zones that are masked, and not avoided."""
+    zones = plan.privacy_zones
+    return np.asarray(
+        zones["privacy"] == "mask" if "privacy" in zones else [False] * len(zones), bool
+    )
 
 
 def is_route(plan: PlanTables) -> Array:

@@ -15,9 +15,11 @@ from gis_fullview.support.wording import amount, counted
 
 # A cause is worth advice if it costs more than this share of the weight.
 _NOTABLE = 0.02
+_MASK_INSTEAD = "Set `privacy` to mask, which blacks the zones out instead, or use narrower lenses"
 _CURES = {
     Reason.INSIDE: "Check `targets` against `obstacles`",
-    Reason.PRIVACY: "Add `sites`, or use narrower lenses",
+    Reason.PRIVACY: _MASK_INSTEAD,
+    Reason.MASK: "Raise `height`, so that cameras look down past the zones, or add `sites`",
     Reason.AIMED_ELSEWHERE: "Allow `reaim`, or add `sites`",
     Reason.FACE_UNSEEN: "Add `sites` ahead of the walkers, or lower `seen_for`",
     Reason.GROUND: "Raise `height`, or add `sites`",
@@ -43,6 +45,8 @@ def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reaso
             cure = "Raise `range`, or make sites again with `areas` for new poles"
         cause = reason.sentence(audit=False)
         said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
+        if reason != Reason.PRIVACY and lost[Reason.PRIVACY] > notable:
+            said.append(f"Avoiding the privacy zones costs much too. {_MASK_INSTEAD}.")
     return " ".join(said) or None
 
 
@@ -62,7 +66,9 @@ def when_nothing_is_coverable(scene: Scene, clear: SightLines, reasons: Reasons)
     if not len(scene.cameras):
         return "No site can take a camera. Check `sites` and `per_site`."
     if Reason.PRIVACY in found:
-        return "The views would touch `privacy_zones`. Add `sites`, or use a narrower `fov`."
+        return f"The views would touch `privacy_zones`. {_MASK_INSTEAD}."
+    if Reason.MASK in found:
+        return f"The privacy masks hide the targets. {_CURES[Reason.MASK]}."
     if Reason.AIMED_ELSEWHERE in found:
         return "The existing cameras point elsewhere. Allow `reaim`, or add `sites`."
     if found & {Reason.TREE, Reason.GROUND}:

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from gis_fullview.geometry.angles import Ring, turn
 from gis_fullview.geometry.composed_targets import compose
-from gis_fullview.geometry.occlusion import CLEAR, GROUND, TREE
+from gis_fullview.geometry.occlusion import CLEAR, GROUND, MASK, TREE
 from gis_fullview.geometry.points import EXACT, LEMMA1, POINT, ROUTE, Cameras, SightLines
 from gis_fullview.planning.advice import when_nothing_is_coverable
 from gis_fullview.planning.judge import Verdict, coverage
@@ -20,8 +20,8 @@ from gis_fullview.support.control import Control
 
 # Open sides are found for about this many sight lines at a time, which bounds the memory.
 _BATCH = 3_000_000
-# Trees come last, and so take the blame wherever a target could be covered without them.
-_NATURE = {GROUND: Reason.GROUND, TREE: Reason.TREE}
+# The last of these takes the blame wherever a target could be covered without it.
+_HIDERS = {GROUND: Reason.GROUND, TREE: Reason.TREE, MASK: Reason.MASK}
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,15 @@ def explain_uncoverable(
     clear = lines.take(hidden_by == CLEAR) if hidden_by.any() else lines
     reasons = _shortfall(scene, scene.cameras, clear, ~coverable)
     failed = ~coverable & ~scene.visibility.inside
-    for cause, blame in _NATURE.items():
+    for cause, blame in _HIDERS.items():
         if (hidden_by == cause).any():
             reasons.kind[_coverable(scene, lines.take(hidden_by <= cause), failed)] = blame
     if hidden_by.any() or not usable.all():
         barred = _coverable(scene, clear, failed & (reasons.kind != Reason.NO_SPARE))
-        if not (len(scene.zones) or (~scene.cameras.offered).any()):
+        if not (len(scene.avoided) or (~scene.cameras.offered).any()):
             barred &= scene.targets.criterion != ROUTE  # No image is wide enough for a stretch.
-        reasons.kind[barred] = Reason.PRIVACY if len(scene.zones) else Reason.AIMED_ELSEWHERE
-        if len(scene.zones) and scene.cameras.existing.any() and not scene.settings.reaim:
+        reasons.kind[barred] = Reason.PRIVACY if len(scene.avoided) else Reason.AIMED_ELSEWHERE
+        if len(scene.avoided) and scene.cameras.existing.any() and not scene.settings.reaim:
             new = clear.take(~scene.cameras.existing[clear.camera])
             reasons.kind[barred & ~_coverable(scene, new, barred)] = Reason.AIMED_ELSEWHERE
     advice = ""
@@ -82,7 +82,9 @@ def explain_audit(scene: Scene, verdict: Verdict, control: Control) -> Reasons:
     if visibility.world.is_bare_plain:
         return reasons
     lines, hidden_by = visibility.trace(cameras, control, aimed=True)
-    for cause, blame in _NATURE.items():
+    for cause, blame in _HIDERS.items():
+        if not (hidden_by == cause).any():
+            continue
         sights = lines.take(hidden_by <= cause)
         without = coverage(visibility, cameras, sights, scene.settings.aim_tolerance)
         reasons.kind[without.covered & ~visibility.inside] = blame

@@ -76,7 +76,7 @@ def find_exposure(scene: Scene, control: Control) -> ZoneViews:
     world = scene.visibility.world
     face_height = scene.visibility.face_height
     cameras = scene.cameras
-    exposure = privacy.find_exposure(world, scene.zones, cameras, face_height, control)
+    exposure = privacy.find_exposure(world, scene.avoided, cameras, face_height, control)
     # This is the judge's own test, so that no camera is changed for a fault that it does not have.
     tested = np.isin(cameras.role, (Role.PLANNED, Role.TURNABLE)) & is_directed(cameras)
     intrudes = tested & exposure.any
@@ -84,7 +84,7 @@ def find_exposure(scene: Scene, control: Control) -> ZoneViews:
         tolerance = scene.settings.aim_tolerance
         some = cameras.take(intrudes)
         room = privacy.room_to_turn(
-            world, scene.zones, some, face_height, tolerance, control.silent()
+            world, scene.avoided, some, face_height, tolerance, control.silent()
         )
         intrudes[intrudes] = room < 0
     return ZoneViews(exposure, intrudes)

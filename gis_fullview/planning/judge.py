@@ -71,7 +71,7 @@ def judge(
         sights = visibility.sights(cameras, control, aimed=True)
     found = coverage(visibility, cameras, sights, tolerance)
     room = privacy.room_to_turn(
-        visibility.world, scene.zones, cameras, visibility.face_height, tolerance, control
+        visibility.world, scene.avoided, cameras, visibility.face_height, tolerance, control
     )
     intrudes = is_directed(cameras) & (room < 0)
     # A camera that intrudes already has nothing to keep off.

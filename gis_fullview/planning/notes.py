@@ -2,12 +2,17 @@
 
 import numpy as np
 
+from gis_fullview.geometry.optics import density_at_one_metre, density_of
+from gis_fullview.geometry.points import BARREL
 from gis_fullview.planning.advice import when_the_caps_allow_nothing
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.outcome import Outcome
-from gis_fullview.support.wording import counted
+from gis_fullview.support.wording import amount, counted
+
+# An unknown lens gets a note if stating it could multiply the range by this much.
+_WORTH_STATING = 1.15
 
 
 def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
@@ -69,9 +74,30 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
             f"No direction is known for {counted(count, 'existing camera')}, counted as seeing "
             "nothing."
         )
+    said += _unknown_lenses(outcome)
     if count := outcome.verdict.intrudes.sum():
         noun = "camera" if scene.history else "existing camera"
         said.append(
             f"A privacy zone is in view of {counted(count, noun)}; see the column intrudes."
         )
     return tuple(said)
+
+
+def _unknown_lenses(outcome: Outcome) -> list[str]:
+    """Say what stating the lens would gain, where the quality limits an unknown one's range."""
+    scene = outcome.scene
+    cameras = outcome.verdict.cameras if len(outcome.verdict.cameras) else scene.cameras
+    quality = scene.targets.quality.max()
+    now = density_of(cameras) / quality
+    as_barrel = density_at_one_metre(cameras.pixels, cameras.fov, np.array(BARREL)) / quality
+    limited = now <= np.hypot(cameras.max_range, np.nan_to_num(cameras.height))
+    gain = np.where(np.isnan(cameras.lens) & limited, as_barrel / now, 0)
+    if not (gain >= _WORTH_STATING).any():
+        return []
+    row = gain.argmax()
+    which = cameras.model[row] or f"a {amount(cameras.fov[row])}° camera"
+    return [
+        f"The lens of {which} is not known, so it is taken to give {amount(quality)} px/m out to "
+        f"{now[row]:.0f} m. Most wide lenses are barrel, which would give that out to "
+        f"{as_barrel[row]:.0f} m. State it with `lens`."
+    ]

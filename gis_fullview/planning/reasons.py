@@ -27,6 +27,7 @@ class Reason(IntEnum):
     CAMERAS_BUSY = 12
     NO_WEIGHT = 13
     FACE_UNSEEN = 14
+    MASK = 15
 
     @property
     def code(self) -> str:
@@ -53,6 +54,7 @@ _SENTENCES = {
     Reason.GROUND: "the ground hides it",
     Reason.TREE: "a tree hides it",
     Reason.PRIVACY: "the views that it needs would touch a privacy zone",
+    Reason.MASK: "a privacy mask hides it",
     Reason.AIMED_ELSEWHERE: "the cameras that could see it point elsewhere",
     Reason.NO_SPARE: "it would be lost if one {noun} failed",
     Reason.BUDGET: "outside the budget",

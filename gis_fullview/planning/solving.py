@@ -103,6 +103,10 @@ def _with_required(
     if control.cancel.is_set():
         raise Cancelled("Cancelled before any plan covered the required targets.")
 
+    fewest = _least_cover(alone, method, control)
+    if fewest is not None and instance.allows(fewest):
+        return fewest
+
     scene = formulation.scene
     missed = formulation.target[required & ~instance.covered(chosen)]
     verdict = "No plan within these limits covers"
@@ -111,7 +115,7 @@ def _with_required(
     raise InputError(
         f"{verdict} all that is `required`. The best leaves out "
         f"{scene.features.name(scene.targets.shape[missed])}. "
-        f"{_what_it_takes(formulation, alone, method, control)}"
+        f"{_what_it_takes(formulation, alone, fewest)}"
     )
 
 
@@ -135,24 +139,28 @@ def _refuse_if_out_of_reach(formulation: Formulation) -> None:
         )
 
 
-def _what_it_takes(
-    formulation: Formulation, alone: Instance, method: SolverSettings, control: Control
-) -> str:
-    """Say how many cameras, or how much money, would cover the required targets alone."""
-    by_cost = bool(np.isfinite(alone.max_cost))
+def _least_cover(alone: Instance, method: SolverSettings, control: Control) -> Array | None:
+    """Cover the required targets alone, as cheaply as can be, whatever the caps."""
     uncapped = replace(alone, max_count=np.inf, max_cost=np.inf, min_kept=0)
-    part = presolve(uncapped).instance
-    goal = Goal(uncapped.total, by_cost)
+    reduced = presolve(uncapped)
+    goal = Goal(uncapped.total, bool(np.isfinite(alone.max_cost)))
     stage = control.silent().within(max(control.remaining, 2))
     try:
-        chosen = solve(part, goal, replace(method, prove=False), stage).chosen
+        found = solve(reduced.instance, goal, replace(method, prove=False), stage)
     except InputError:
+        return None
+    return np.asarray(reduced.origin[found.chosen])
+
+
+def _what_it_takes(formulation: Formulation, alone: Instance, chosen: Array | None) -> str:
+    """Say how many cameras, or how much money, the least cover of the required targets takes."""
+    if chosen is None:
         return "They compete for the same sites, so raise `per_site`, or add `sites`."
     committed = formulation.committed
-    takes = counted(part.count(chosen) + committed.cameras, "new camera")
+    takes = counted(alone.count(chosen) + committed.cameras, "new camera")
     caps = "`cameras`"
-    if by_cost:
-        takes += f" at a cost of {amount(part.spend(chosen) + committed.cost)}"
+    if np.isfinite(alone.max_cost):
+        takes += f" at a cost of {amount(alone.spend(chosen) + committed.cost)}"
         caps = "`budget` or `cameras`"
     if alone.min_kept > 0:
         caps += " or `max_changes`"

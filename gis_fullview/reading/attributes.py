@@ -22,7 +22,7 @@ def stack(layers: Sequence[Layer | pd.DataFrame]) -> pd.DataFrame:
 
 
 def frame(
-    columns: Mapping[str, Any], shapes: Array, crs: CRS, carried: pd.DataFrame | None = None
+    columns: Mapping[str, Any], shapes: Array, crs: CRS | None, carried: pd.DataFrame | None = None
 ) -> gpd.GeoDataFrame:
     """Make an output layer. Carried columns that clash with ours are renamed, never lost."""
     table = pd.DataFrame(dict(columns), index=pd.RangeIndex(len(shapes)))

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gis_fullview.geometry.optics import PANORAMIC
 from gis_fullview.geometry.routes import PACE
 from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose
@@ -40,6 +41,14 @@ def assumptions(plan: PlanTables) -> list[str]:
         if tilted and traced
         else "A camera sees a sector: everything within its field of view and its range."
     )
+    lenses = cameras["lens"][cameras["fov"] < PANORAMIC]
+    if (lenses == "barrel").any():
+        said.append(
+            "A barrel lens spreads its pixels evenly over its angle, and privacy allows for its "
+            "wider corners."
+        )
+    if lenses.isna().any() and summary.format_version > 2:
+        said.append("Where a lens is not known, coverage and privacy each take the worse case.")
     if summary.sampled and traced:
         said.append(
             "Covered areas and lines are traced between the samples, to about a three-hundredth of "

@@ -16,7 +16,13 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables, is_drawn_as_ground, is_route, shown_status
+from gis_fullview.outputs.tables import (
+    PlanTables,
+    is_drawn_as_ground,
+    is_masked,
+    is_route,
+    shown_status,
+)
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.scene.cameras.snapping import near_duplicates
@@ -120,7 +126,7 @@ class MapPainter:
             if not len(rows):
                 return []
             style = {"linewidth": 0.4, "zorder": 1, **style}
-            paths = _paths(self._trees[name].geometries[rows])
+            paths = paths_of(self._trees[name].geometries[rows])
             ax.add_collection(
                 PathCollection(paths, facecolors=fill or "none", edgecolors=rim, **style)
             )
@@ -151,10 +157,14 @@ class MapPainter:
         keys += draw("seen_stretches", "Face seen", None, palette.STRETCH, linewidth=0.7, zorder=2)
         shade = "55" if faint else "0A" if traced else "24"
         keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
-        keys += draw("privacy_zones", "Privacy zone", "none", palette.ALERT, hatch="////")
+        keys += draw("avoided_zones", "Privacy zone, avoided", "none", palette.ALERT, hatch="////")
+        keys += draw("masked_zones", "Privacy zone, masked", palette.MASK + "30", palette.MASK)
         return keys + draw("forbidden", "Forbidden", "none", "0.1", hatch="xxxx")
 
     def _shapes(self, name: str) -> Array:
+        if name.endswith("_zones"):
+            wanted = is_masked(self.plan) == (name == "masked_zones")
+            return self.plane.shapes(self.plan.privacy_zones[wanted])
         if not name.endswith("_routes"):
             return self.plane.shapes(getattr(self.plan, name))
         routes = self.plan.target_routes
@@ -216,7 +226,7 @@ class MapPainter:
             )
 
 
-def _paths(shapes: Array) -> list[Path]:
+def paths_of(shapes: Array) -> list[Path]:
     """Give a path for each polygon or line."""
     paths = []
     for part in shapely.get_parts(shapely.orient_polygons(shapes)):

@@ -12,6 +12,7 @@ from gis_fullview.outputs.tables import (
     PlanTables,
     causes,
     is_drawn_as_ground,
+    is_masked,
     is_route,
     shown_status,
 )
@@ -59,7 +60,17 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "kinds": palette.KIND,
         "colours": {
             name: getattr(palette, name.upper())
-            for name in ("view", "alert", "sight", "building", "wall", "tree", "route", "stretch")
+            for name in (
+                "view",
+                "alert",
+                "sight",
+                "building",
+                "wall",
+                "tree",
+                "route",
+                "stretch",
+                "mask",
+            )
         },
         "buildings": _rings(plane.shapes(plan.buildings)),
         "walls": _lines(plane.shapes(plan.walls)),
@@ -72,6 +83,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "stretches": _lines(shapely.simplify(plane.shapes(plan.seen_stretches), 0.2)),
         "forbidden": _rings(plane.shapes(plan.forbidden)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
+        "masked": is_masked(plan).astype(int).tolist(),
         "reasons": list(reasons),
         "causes": causes(plan)[shown].groupby(reason).first().tolist(),
         "targets": {
@@ -98,7 +110,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
                 for _, row in carried.astype(object).iterrows()
             ],
             **_columns(cameras, "camera_id", "kind", "model", "azimuth", "fov", "max_range"),
-            **_columns(cameras, "aim_slack", "critical_weight", "intrudes"),
+            **_columns(cameras, "aim_slack", "critical_weight", "intrudes", "masked"),
         },
         "sights": {
             "camera": camera_row.get_indexer_for(sights["camera_id"]).tolist(),

@@ -167,6 +167,8 @@ def spending(summary: Summary, currency: str | None) -> str:
             f"{counted(summary.new_cameras, 'new camera')} and {summary.existing_cameras:,} "
             f"existing, of which {summary.reaimed_cameras:,} re-aimed."
         )
+    if summary.masked_cameras:
+        parts.append(f"Privacy masks are needed on {counted(summary.masked_cameras, 'camera')}.")
     if summary.cost is not None:
         parts.append(f"The cost is {money(summary.cost, currency)}.")
     return " ".join(parts)

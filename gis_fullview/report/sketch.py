@@ -7,15 +7,18 @@ import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgb
 
 from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.optics import PANORAMIC, vertical_view
+from gis_fullview.geometry.image_plane import ImagePlane
+from gis_fullview.geometry.optics import PANORAMIC
 from gis_fullview.geometry.prisms import segments
 from gis_fullview.outputs import palette
 from gis_fullview.outputs.tables import PlanTables, is_route
+from gis_fullview.report.figure import paths_of
 from gis_fullview.report.plane import Plane
+from gis_fullview.settings.data_sheets import lens_kind
 from gis_fullview.support.arrays import Array
 
 # Buildings, walls and canopy of unknown height are drawn this high, and nothing beyond the horizon.
@@ -30,28 +33,17 @@ class _Lens:
     """Projects points, given in metres from the lens, onto an image from −1 to 1 each way."""
 
     azimuth: float
-    tilt: float
-    fov: float
-    vertical_fov: float
+    image: ImagePlane
 
     def project(self, xy: Array, z: Array) -> Array:
-        off = np.radians(signed(bearing(xy) - self.azimuth))
-        distance = np.hypot(xy[..., 0], xy[..., 1])
-        tilt, wide, tall = np.radians([self.tilt, self.fov / 2, self.vertical_fov / 2])
-        if self.fov >= PANORAMIC:
-            return np.stack(
-                np.broadcast_arrays(off / wide, (np.arctan2(z, distance) + tilt) / tall), -1
-            )
-        level = distance * np.cos(off)
-        ahead = np.maximum(level * np.cos(tilt) - z * np.sin(tilt), 0.02)
-        up = level * np.sin(tilt) + z * np.cos(tilt)
-        across = distance * np.sin(off) / np.tan(wide)
-        return np.stack([across / ahead, up / ahead / np.tan(min(tall, 1.55))], -1)
+        dip = np.degrees(np.arctan2(-z, np.hypot(xy[..., 0], xy[..., 1])))
+        return self.image.place(signed(bearing(xy) - self.azimuth), dip)
 
     def faces(self, ends: Array) -> Array:
         """Mark the edges that lie ahead, and do not cross the seam behind."""
         off = signed(bearing(ends) - self.azimuth)
-        ahead = np.abs(off).min(axis=1) < (self.fov / 2 + 25 if self.fov >= PANORAMIC else 88)
+        bends = self.image.fov >= PANORAMIC or self.image.barrel
+        ahead = np.abs(off).min(axis=1) < (self.image.fov / 2 + 25 if bends else 88)
         return np.asarray(ahead & (np.ptp(off, axis=1) < 180))
 
 
@@ -99,23 +91,15 @@ class Sketcher:
         camera = self.plan.cameras.iloc[row]
         place = self.plane.cameras[row]
         height = _or(camera["height"], self.face_height)
-        usual = float(
-            vertical_view(
-                np.array(camera["fov"]), np.array(16 / 9 if camera["fov"] < PANORAMIC else 4)
-            )
+        fov, vertical_fov, tilt = (
+            _or(camera[name], np.nan) for name in ("fov", "vertical_fov", "tilt")
         )
+        image = ImagePlane.of(fov, vertical_fov, tilt, lens_kind(str(camera["lens"])))
         north = self.plane.projection.north(place[None])[0]
-        lens = _Lens(
-            _or(camera["azimuth"], 0) + north,
-            _or(camera["tilt"], 0),
-            camera["fov"],
-            _or(camera["vertical_fov"], usual),
-        )
-        skyline = lens.project(
-            1e5 * np.array([np.sin(np.radians(lens.azimuth)), np.cos(np.radians(lens.azimuth))]),
-            np.array(0.0),
-        )[1]
-        ax.axhspan(np.clip(skyline, -1, 1), 1, color="#E8F3FA", linewidth=0, zorder=0)
+        lens = _Lens(_or(camera["azimuth"], 0) + north, image)
+        reach = min(image.fov / 2 + 25, 180 if image.fov >= PANORAMIC or image.barrel else 88)
+        skyline = image.place(np.linspace(-reach, reach, 41), np.array(0.0))
+        ax.fill_between(skyline[:, 0], skyline[:, 1].clip(-1, 1), 1, color="#E8F3FA", linewidth=0)
         for ends, colour in self.marks:
             near = ends[np.hypot(*(ends[:, 0] - place).T) < _HORIZON] - place
             lines = lens.project(near[lens.faces(near)], np.array(-height))
@@ -129,13 +113,17 @@ class Sketcher:
             linewidth=1,
             zorder=5,
         )
-        flat = np.tan(np.radians(min(lens.vertical_fov, 170) / 2)) / np.tan(
-            np.radians(min(lens.fov, 179) / 2)
-        )
+        self._draw_masks(ax, camera["camera_id"])
         ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=[], yticks=[])
-        ax.set_box_aspect(
-            float(np.clip(flat if lens.fov < PANORAMIC else lens.vertical_fov / lens.fov, 0.2, 1.2))
-        )
+        ax.set_box_aspect(float(np.clip(image.half_size[1] / image.half_size[0], 0.2, 1.2)))
+
+    def _draw_masks(self, ax: Axes, camera_id: int) -> None:
+        masks = self.plan.privacy_masks
+        if len(masks):
+            own = np.asarray(masks.geometry[masks["camera_id"] == camera_id].values)
+            placed = shapely.transform(own, lambda xy: (2 * xy - 1) * [1, -1])
+            look: dict[str, Any] = {"facecolors": palette.MASK + "A0", "edgecolors": palette.MASK}
+            ax.add_collection(PathCollection(paths_of(placed), zorder=4.5, **look))
 
     def _draw_walls(self, ax: Axes, lens: _Lens, place: Array, height: float) -> None:
         """Paint the wall panels from the farthest to the nearest."""

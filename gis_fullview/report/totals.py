@@ -27,6 +27,23 @@ def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
     return bill.assign(total=bill["each"] * bill["count"])
 
 
+def privacy_assessment(plan: PlanTables) -> pd.DataFrame:
+    """List each camera with the masked zones in its view, and the share of its image that hides."""
+    masks = plan.privacy_masks
+    cameras = plan.cameras
+    listed = pd.DataFrame(cameras[["camera_id", "masked", "intrudes"]]).assign(zones="")
+    if len(masks):
+        zones = plan.privacy_zones.set_index("zone_id")["name"].dropna()
+
+        def named(ids: str) -> str:
+            each = (int(number) for number in ids.split(",") if number)
+            return ", ".join(f"{zones[n]} ({n})" if n in zones.index else f"zone {n}" for n in each)
+
+        in_view = masks.set_index("camera_id")["zone_ids"].map(named)
+        listed["zones"] = listed["camera_id"].map(in_view).fillna("")
+    return listed if listed["masked"].notna().any() else listed[:0]
+
+
 def named_coverage(plan: PlanTables) -> pd.DataFrame:
     """Sum what is covered for each name in the targets, the best covered first."""
     points = plan.targets[~plan.targets["is_sample"].to_numpy(bool) & ~is_route(plan)]

@@ -12,7 +12,14 @@ import pandas as pd
 from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.layer import Layer, from_frame
 from gis_fullview.reading.sources import Sources, as_list
-from gis_fullview.scene.cameras.choices import PROPERTIES, History, differs, per_property, record_of
+from gis_fullview.scene.cameras.choices import (
+    PROPERTIES,
+    History,
+    as_numbers,
+    differs,
+    per_property,
+    record_of,
+)
 from gis_fullview.scene.scene import load_scene
 from gis_fullview.settings.conflicts import FROM_CATALOGUE
 from gis_fullview.settings.declarations import SETTINGS, Settings
@@ -110,16 +117,17 @@ def _worked_out_record(plan: StoredPlan) -> pd.DataFrame:
     # Without its catalogue, a plan's terms may contradict each other or leave the pixels unknown.
     if "catalogue" in plan.summary["inputs"].keys() - plan._terms.inputs.keys():
         for name in PROPERTIES:
-            stated[name] = layer[name].to_numpy(float, na_value=np.nan)
+            stated[name] = as_numbers(layer[name])
         return record_of(layer, stated)
-    settings = replace(settings, inherited=frozenset(settings.given))
+    given = {**settings.given, "lens": "rectilinear"}  # as those releases took every lens to be
+    settings = Settings(given, frozenset(given))
     scene = load_scene(_stored_inputs(unlocked), settings, Control(log=Log(muted=True)), history)
 
     cameras = scene.cameras
     choices = scene.lineup.choices.take(cameras.placed)
     rows = pd.Index(history.record["camera_id"]).get_indexer(pd.Index(choices.camera_id))
     record = history.record.copy()
-    for name in PROPERTIES:
+    for name in (name for name in PROPERTIES if name != "lens"):
         written = record[name].to_numpy()[rows]
         if name == "site_cost":
             # Earlier releases took a site's cost from a camera only where it had left the sites.

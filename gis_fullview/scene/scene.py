@@ -11,7 +11,6 @@ import numpy as np
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.points import Cameras, Targets
 from gis_fullview.geometry.prisms import Prisms
-from gis_fullview.geometry.privacy import zone_prisms
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.route_sights import RouteTracer
 from gis_fullview.geometry.sampling import Samples, sample
@@ -21,7 +20,6 @@ from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Inputs
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources, as_list
-from gis_fullview.reading.values import part_values
 from gis_fullview.scene.cameras.candidates import with_site_costs
 from gis_fullview.scene.cameras.catalogue import is_catalogue_header, read_catalogue
 from gis_fullview.scene.cameras.choices import History
@@ -36,6 +34,7 @@ from gis_fullview.scene.surroundings import (
     with_scene_heights,
 )
 from gis_fullview.scene.targets import Features, load_features
+from gis_fullview.scene.zones import Zones, read_zones
 from gis_fullview.settings import conflicts
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import Settings
@@ -63,7 +62,8 @@ class Scene:
     obstacles: Outlines
     trees: Outlines
     canopy: Array  # its outline, for the map
-    zones: Prisms
+    zones: Zones
+    avoided: Prisms  # Those that are masked are part of the world.
     forbidden: Array
     coarse_spacing: float
     inputs: Inputs
@@ -123,7 +123,7 @@ def load_scene(
     catalogue = None
     for source in given.get("catalogue", []):
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
-        catalogue = read_catalogue(table, log)
+        catalogue = read_catalogue(table, settings.constant(Settings.lens), log)
         reader.kept["catalogue"] = [table]
 
     control.step(0.6, "Preparing targets and obstacles")
@@ -150,7 +150,8 @@ def load_scene(
             for layer, kept in zip(to_mount, elevation.kept, strict=True)
         ]
 
-    world = build_world(terrain, obstacles, trees)
+    zones = read_zones(layers["privacy_zones"], needs.face_height.max(), settings, log)
+    world = build_world(terrain, obstacles, trees, zones.prisms(masked=True))
     face_height = float(np.median(needs.face_height))
     mounted = mount(to_mount, world, face_height, projection, log)
     cameras, mounts = on_sites(mounted, drawn, history)
@@ -175,8 +176,6 @@ def load_scene(
     )
     warn_of_unused(settings, unused(settings, circumstances), reader.used, log)
 
-    zone_height = part_values(layers["privacy_zones"], Settings.privacy_height, settings, log)
-    zone_height = np.nan_to_num(zone_height, nan=features.requirements.face_height.max())
     coarse = float(np.clip(_COARSE * lineup.typical_range, *_COARSE_LIMITS))
     tracer = RouteTracer(features.routes, world) if features.routes else None
     scene = Scene(
@@ -189,7 +188,8 @@ def load_scene(
         obstacles=obstacles,
         trees=trees,
         canopy=canopy,
-        zones=zone_prisms(all_shapes(layers["privacy_zones"]), zone_height),
+        zones=zones,
+        avoided=zones.prisms(masked=False),
         forbidden=all_shapes(layers["forbid"]),
         coarse_spacing=coarse,
         inputs={role: kept for role, kept in reader.kept.items() if kept and role != "from_plan"},

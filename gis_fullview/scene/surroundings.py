@@ -92,10 +92,11 @@ def read_trees(layers: list[Parts], settings: Settings, log: Log) -> Outlines:
     return replace(trees, shapes=crowns(trees.shapes, radius[real]))
 
 
-def build_world(terrain: Terrain, obstacles: Outlines, trees: Outlines) -> World:
+def build_world(terrain: Terrain, obstacles: Outlines, trees: Outlines, masks: Prisms) -> World:
     """Stand the obstacles and the trees on the ground."""
     return World(
         terrain,
         Obstacles.build(obstacles.shapes, *obstacles.levels(terrain)),
         Prisms.of(trees.shapes, *trees.levels(terrain)),
+        masks,
     )

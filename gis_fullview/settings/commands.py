@@ -59,7 +59,7 @@ INPUTS = {
     "existing": Input(
         "Existing cameras", ("point",), "Cameras that are already installed.", many=True),
     "privacy_zones": Input(
-        "Privacy zones", ("polygon",), "Areas that no new or re-aimed camera may see.", many=True),
+        "Privacy zones", ("polygon",), "Areas that cameras must avoid or mask.", many=True),
     "forbid": Input(
         "Forbidden places", ("point", "polygon"),
         "Where no new camera may go: points at sites, or areas.", many=True),
@@ -68,8 +68,8 @@ INPUTS = {
         "The stored plan's cameras as they now are, in place of those in its file."),
     "catalogue": Input(
         "Camera catalogue", (),
-        "A table of models to choose from: model, pixels, fov, cost, and optionally aspect and "
-        "range."),
+        "A table of models to choose from: model, pixels, fov, cost, and optionally aspect, "
+        "range and lens."),
     "buildings": Input(
         "Buildings", ("polygon",), "Buildings to put sites on, and to keep sites out of.",
         many=True),

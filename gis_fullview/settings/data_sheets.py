@@ -15,6 +15,7 @@ _NAMED_SIZES = {
     "720p": (1280, 720), "1080p": (1920, 1080), "full hd": (1920, 1080), "1440p": (2560, 1440),
     "2160p": (3840, 2160), "4k": (3840, 2160), "uhd": (3840, 2160), "8k": (7680, 4320),
 }  # fmt: skip
+_LENS_WORDS = {"rectilinear": 0, "pinhole": 0, "barrel": 1, "equidistant": 1, "fisheye": 1}
 _MOST_SENSORS = 8
 # No image is this wide, so a larger number counts all the pixels. A smaller one counts millions.
 _WIDEST = 100_000
@@ -86,6 +87,15 @@ def angles(text: str, axes: str) -> dict[str, Span]:
     if not all(0 < end <= 360 for span in spans for end in span):
         raise ValueError("must be above 0 and at most 360")
     return {label: (max(span), min(span)) for label, span in zip(labels, spans, strict=True)}
+
+
+def lens_kind(text: str) -> float:
+    """Give the number of the kind of lens that a word names, or NaN for any other text.
+
+    >>> lens_kind("Barrel"), lens_kind("pinhole"), lens_kind("2.8 mm")
+    (1, 0, nan)
+    """
+    return _LENS_WORDS.get(tidy(text), math.nan)
 
 
 def focal_lengths(text: str) -> Span:

@@ -12,6 +12,8 @@ from gis_fullview.settings.setting import Field, Group, PerFeature, Setting
 Mode = Literal["full", "facing", "along", "point", "route"]
 Rule = Literal["exact", "lemma1"]
 Solver = Literal["auto", "search", "milp", "paper", "greedy"]
+Lens = Literal["rectilinear", "barrel"]
+PrivacyRule = Literal["avoid", "mask"]
 HeightUnit = Literal["auto", "m", "ft", "us-ft"]
 Placement = Literal["both", "facades", "corners", "none"]
 
@@ -59,6 +61,11 @@ class Optics(Group):
         "Horizontal pixels", "count", None,
         "The width of a camera's image, from which pixel density follows.",
         above=True, per="sites")
+    lens = Setting[Lens | None](
+        "Lens", "choice", None,
+        "barrel: pixels are spread evenly over the angle, as in most wide CCTV lenses. "
+        "rectilinear: a pinhole. Without it, coverage and privacy each take the worse case.",
+        choices=get_args(Lens))
     height = Setting[PerFeature](
         "Mounting height", "length", None,
         "A camera's height above the ground. Without it, cameras are level with faces.",
@@ -136,9 +143,14 @@ class Criteria(Group):
 class Privacy(Group):
     """Privacy"""
 
+    privacy = Setting[PrivacyRule | Field](
+        "Privacy rule", "choice", "avoid",
+        "avoid: no new or re-aimed camera has a zone in its image. mask: the zone is blacked out "
+        "in the image, which also hides whoever stands in front of it.",
+        choices=get_args(PrivacyRule), per="privacy_zones")
     privacy_range = Setting[float | None](
         "Privacy range", "length", None,
-        "Views keep off privacy zones out to this distance, or to a camera's range if that is "
+        "Privacy zones are protected out to this distance, or to a camera's range if that is "
         "longer. By default it is the distance at which a camera gives 25 px/m.",
         high=RANGE, above=True)
     privacy_height = Setting[PerFeature](

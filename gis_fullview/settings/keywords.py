@@ -26,6 +26,7 @@ class Optics(TypedDict, total=False):
     fov: float | str | None
     vertical_fov: float | str | None
     pixels: int | str | None
+    lens: Literal["rectilinear", "barrel"] | None
     height: float | str | None
     max_tilt: float | str | None
     aim_tolerance: float | str | None
@@ -55,6 +56,7 @@ class Landscape(TypedDict, total=False):
 
 
 class Privacy(TypedDict, total=False):
+    privacy: str | None
     privacy_range: float | str | None
     privacy_height: float | str | None
 

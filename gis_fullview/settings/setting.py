@@ -84,10 +84,15 @@ class Group:
         return cast(T, self.given.get(setting.name, setting.default))
 
     def constant(self, setting: Setting[Any]) -> float:
-        """Give the number for features that have no field of their own, or NaN."""
+        """Give the number for features that have no field of their own, or NaN.
+
+        A choice is numbered by its place among the choices.
+        """
         value = self.value(setting)
         if isinstance(value, Field):
             value = setting.default if value.fallback is None else value.fallback
+        if value in setting.choices:
+            return setting.choices.index(value)
         return math.nan if value is None else float(value)
 
     def stored(self, settings: Iterable[Setting[Any]]) -> dict[str, Any]:

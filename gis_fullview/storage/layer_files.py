@@ -91,6 +91,7 @@ def write_table(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **optio
     """Add a layer, or a table with no shapes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # A mask lies in an image.
         # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.
         pyogrio.write_dataframe(
             table, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options

@@ -77,7 +77,7 @@ def _from_format_1(plan: StoredPlan) -> StoredPlan:
 
 
 def _from_format_2(plan: StoredPlan) -> StoredPlan:
-    """Release 0.2.0 stored no code for a reason, and no kind for a warning.
+    """Release 0.2.0 stored no code for a reason, no kind for a warning, and no lenses or masks.
 
     Nor did it keep a record of the cameras. That takes a whole scene to work out, so it is left
     until the plan is audited or revised.
@@ -88,8 +88,12 @@ def _from_format_2(plan: StoredPlan) -> StoredPlan:
 
     words = plan.targets["reason"]
     codes = words.map({each: code(each) for each in words.dropna().unique()})
+    cameras = _with_columns(
+        plan.cameras, "cost", lens=pd.array([None] * len(plan.cameras), "string")
+    )
     return replace(
         plan,
+        cameras=_with_columns(cameras, "intrudes", masked=np.nan),
         targets=_with_columns(plan.targets, "n_cameras", reason_code=codes.astype("string")),
         summary={"ground_traced": True, "alerts": {}, **plan.summary},
     )

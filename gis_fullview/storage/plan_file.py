@@ -59,6 +59,7 @@ LAYERS = {
     "target_areas": PlanLayer("MultiPolygon", "The polygons to watch."),
     "forbidden": PlanLayer("Polygon", "Where no new camera may go."),
     "privacy_zones": PlanLayer("Polygon", "The privacy zones, with their heights."),
+    "privacy_masks": PlanLayer("MultiPolygon", "Each camera's masks, in shares of its image."),
     "trees": PlanLayer("Polygon", "The crowns of the trees, with their heights."),
     "walls": PlanLayer("LineString", "The obstacles that are lines, with their heights."),
     "buildings": PlanLayer("Polygon", "The obstacles that are polygons, with their heights."),
@@ -99,7 +100,7 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         for name, layer in layers.items():
             write_table(plain, name, layer, geometry_type=LAYERS[name].geometry)
         write_table(plain, "summary", pd.DataFrame([row]))
-        write_table(plain, "layer_styles", styles.of_results(layers))
+        write_table(plain, "layer_styles", styles.of_results(layers.keys() - {"privacy_masks"}))
         index = stored_inputs.write_layers(plan._terms, partial(write_table, plain))
         stored_inputs.write_index(plain, index)
         verify(plain, {name: len(layer) for name, layer in layers.items()})

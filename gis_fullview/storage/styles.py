@@ -17,12 +17,13 @@ _WHITE = "#FFFFFF"
 # Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
 _CLOSE = "coalesce(@map_scale, 0) < 200"
 _SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
+_MASKED = "attribute($currentfeature, 'privacy') = 'mask'"
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
 def of_results(layers: Collection[str]) -> pd.DataFrame:
     """Give the table of styles for the layers of a plan, of a comparison, or of sites."""
-    return qml.table({name: _rules(name, layers) for name in layers})
+    return qml.table({name: _rules(name, layers) for name in sorted(layers)})
 
 
 def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
@@ -179,7 +180,10 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "area_changes": [
             (label, test, [_fill(colour, 0.6, colour, 1)]) for label, test, colour in changes
         ],
-        "privacy_zones": [("Privacy zone", "", [_fill(alert, 0.7, alert, 1, "b_diagonal")])],
+        "privacy_zones": [
+            ("Masked", _MASKED, [_fill(palette.MASK, 0.5, palette.MASK, 1, "f_diagonal")]),
+            ("Avoided", "ELSE", [_fill(alert, 0.7, alert, 1, "b_diagonal")]),
+        ],
         "buildings": [("Building", "", [_fill(palette.BUILDING, 1, palette.WALL, 1)])],
         "walls": [("Wall", "", [_line(palette.WALL, 0.4)])],
         "sites": [
@@ -209,4 +213,7 @@ def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Ru
         # With no crossings, the squares or the footways are the targets.
         dimension = shapely.get_dimensions(written[layer].geometry.values).max()
         layer = ("targets", "footways", "squares")[dimension]
+    styles["privacy_zones"] = [
+        ("Privacy zone", "", [_fill(palette.ALERT, 0.7, palette.ALERT, 1, "b_diagonal")])
+    ]
     return styles.get(layer) or _rules(layer, written)

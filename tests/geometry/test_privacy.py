@@ -57,8 +57,11 @@ def test_quality_steepness_and_nearest_range_excuse_nothing():
 
 def test_the_default_range_is_where_a_camera_gives_25_px_per_m():
     camera = origin(azimuth=[0], fov=[90], max_range=[12])
-    assert not intrudes(camera.assign(pixels=990))
-    assert intrudes(camera.assign(pixels=1010))
+    assert not intrudes(camera.assign(pixels=990), lens="rectilinear")
+    assert intrudes(camera.assign(pixels=1010), lens="rectilinear")
+    # The lens may be barrel, and its centre then gives 25 px/m at 20 m with 683 pixels.
+    assert not intrudes(camera.assign(pixels=675))
+    assert intrudes(camera.assign(pixels=690))
     assert not intrudes(camera.assign(pixels=1010), privacy_range=19)
 
 
@@ -92,5 +95,6 @@ def test_a_camera_that_only_just_clears_a_zone_is_not_flagged():
     cameras = points(
         [(0, 0)] * 2, azimuth=0, tilt=[26.425, 26.435], fov=40, vertical_fov=30, height=6
     )
-    result = audit(cameras, DOOR, mode="point", privacy_zones=zone, privacy_range=200)
+    terms = {"privacy_zones": zone, "privacy_range": 200, "lens": "rectilinear"}
+    result = audit(cameras, DOOR, mode="point", **terms)
     assert result.cameras["intrudes"].tolist() == [True, False]

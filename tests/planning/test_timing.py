@@ -10,12 +10,14 @@ from scenes import layer, plan, random_scene
 from gis_fullview.planning import timing
 from gis_fullview.solvers.bounds import prover
 from gis_fullview.solvers.cover import partial
+from gis_fullview.solvers.portfolio import compile_kernels
 from gis_fullview.support import control
 
 
 @pytest.fixture
 def clock(monkeypatch):
     """Make each reading of the clock take a hundredth of a second, and leave HiGHS's own out."""
+    compile_kernels()
     ticks = itertools.count(1)
     fake = SimpleNamespace(monotonic=lambda: next(ticks) / 100)
     monkeypatch.setattr(control, "time", fake)

@@ -11,6 +11,7 @@ import shapely
 from scenes import audit, plan
 
 import gis_fullview as fv
+from gis_fullview.geometry.points import RECTILINEAR
 from gis_fullview.reading.formats.layer import from_frame
 from gis_fullview.scene.cameras.catalogue import read_catalogue
 from gis_fullview.support.log import Log
@@ -102,7 +103,7 @@ def test_messages_agree_in_number():
 
 def models(columns):
     table = pd.DataFrame([{"Model": "A", "Price": "100", **columns}])
-    return read_catalogue(from_frame(table, "models"), Log())
+    return read_catalogue(from_frame(table, "models"), RECTILINEAR, Log())
 
 
 SHEETS = [

@@ -37,3 +37,8 @@ def test_a_tilted_camera_has_its_axis_in_the_middle_and_near_faces_at_the_bottom
 def test_a_panorama_spaces_faces_by_the_angle():
     faces = faces_in_sketch([at(-75), at(50)], azimuth=0, fov=200)
     assert faces[:, 0] == pytest.approx([-0.75, 0.5])
+
+
+def test_a_barrel_lens_spaces_faces_by_the_angle():
+    faces = faces_in_sketch([at(-25), at(40)], azimuth=0, fov=100, lens="barrel")
+    assert faces[:, 0] == pytest.approx([-0.5, 0.8])

@@ -116,7 +116,7 @@ def test_a_lower_quality_gives_the_range_back():
 def test_a_quality_does_not_shorten_the_privacy_range():
     school = layer([shapely.box(-5, 32, 5, 38)])
     terms = {"privacy_zones": school, "mode": "point", "quality": "observe"}
-    camera = origin(azimuth=[0], fov=[110], max_range=[40], pixels=[1920])
+    camera = origin(azimuth=[0], fov=[110], max_range=[40], pixels=[1920], lens=["rectilinear"])
     again = fv.audit(from_plan=audit(camera, points([(0, 5)]), **terms))
     assert again.cameras[["privacy_range", "intrudes"]].to_numpy().tolist() == [[40, True]]
     result = plan(None, points([(0, 5)]), existing=camera.assign(azimuth=180), reaim=True, **terms)

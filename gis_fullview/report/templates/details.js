@@ -122,6 +122,7 @@ function describeCamera(camera, pickTarget) {
     ["Field of view", `${number(cameras.fov[camera])}°`],
     ["Range", `${number(cameras.max_range[camera])} m`],
     ["Aim slack", slack === null || slack >= 180 ? null : `±${number(Math.floor(slack * 10) / 10)}°`],
+    ["Masked", cameras.masked[camera] ? `${number(100 * cameras.masked[camera], 0)}% of the image` : null],
     ...cameras.attributes[camera],
   ];
   const rows = needed.map((s) => {

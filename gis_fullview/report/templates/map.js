@@ -31,9 +31,11 @@ for (const rings of plan.trees) {
 for (const rings of plan.forbidden) {
   L.polygon(rings, { ...still, color: "#1a1a1a", weight: 1.5, dashArray: "2 3", fillOpacity: 0.2 }).addTo(map);
 }
-for (const rings of plan.zones) {
-  L.polygon(rings, { ...still, color: colours.alert, weight: 1.5, dashArray: "5 3", fillOpacity: 0.22 }).addTo(map);
-}
+plan.zones.forEach((rings, zone) => {
+  const color = plan.masked[zone] ? colours.mask : colours.alert;
+  const look = { ...still, color, weight: 1.2, dashArray: "5 3", fillOpacity: 0.22, interactive: true };
+  L.polygon(rings, look).bindTooltip(`Zone ${zone + 1}`, { sticky: true }).addTo(map);
+});
 cameras.view.forEach((rings, camera) => {
   const color = cameras.intrudes[camera] ? colours.alert : colours.view;
   L.polygon(rings, { ...still, color, opacity: 0.55, fillOpacity: traced ? 0.04 : 0.13 }).addTo(map);

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from gis_fullview.geometry.optics import lens_in_force
 from gis_fullview.geometry.points import Cameras, Role
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.reading.cleaning import Parts
@@ -53,6 +54,7 @@ def offers(
             cost=np.nan_to_num(values["cost"]),
             vertical_fov=values["vertical_fov"],
             range=unknown,
+            lens=values["lens"],
         )
     xy = shapely.get_coordinates(sites.shapes)
     return Cameras(
@@ -72,6 +74,7 @@ def offers(
         tilt=unknown,
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,
+        lens=lens_in_force(kinds.lens, kinds.fov),
         privacy_range=unknown,
         placed=np.full(count, -1),
     )

@@ -1,5 +1,6 @@
 """The camera catalogue: the models that the solver may choose from."""
 
+import difflib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -8,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from gis_fullview.errors import InputError
+from gis_fullview.geometry.points import LENSES
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.reading.values import numbers
 from gis_fullview.scene.cameras.lenses import LensError, read_lens
-from gis_fullview.settings.data_sheets import axes_of, axis_of
+from gis_fullview.settings.data_sheets import axes_of, axis_of, lens_kind
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.quantities import is_empty
 from gis_fullview.settings.setting import Setting
@@ -41,7 +43,8 @@ _HEADERS = {
         "range max_range range_m range_ft portée reichweite alcance portata kantama дальность"
     ),
     "megapixels": header_keys("megapixels megapixel mp mpx"),
-    "focal_length": header_keys("focal_length focal_length_mm focal lens brennweite focale"),
+    "focal_length": header_keys("focal_length focal_length_mm focal brennweite focale"),
+    "lens": header_keys("lens"),
     "sensor": header_keys("sensor sensor_size sensor_format image_sensor imager capteur"),
 }
 _RULES: dict[str, Setting[Any]] = {
@@ -51,7 +54,7 @@ _RULES: dict[str, Setting[Any]] = {
 }
 _TOTALS = header_keys("total totals grand_total sum summe gesamt totale totaal yhteensä итого")
 _NEEDED = ("model", "pixels", "fov", "cost")
-_STAND_INS = {"pixels": ("megapixels",), "fov": ("vfov", "dfov", "focal_length")}
+_STAND_INS = {"pixels": ("megapixels",), "fov": ("vfov", "dfov", "focal_length", "lens")}
 _AXIS_WORD = r"(?i)\b([hvd]|horizontal|vertical|diagonal)\b"
 
 
@@ -65,6 +68,7 @@ class Catalogue(Rows):
     cost: Array
     vertical_fov: Array
     range: Array
+    lens: Array
 
     def find(self, names: Array) -> Array:
         """Give the row of each name, whatever its case, or −1."""
@@ -74,8 +78,11 @@ class Catalogue(Rows):
         return np.fromiter(found, np.int64, len(names))
 
 
-def read_catalogue(layer: Layer, log: Log) -> Catalogue:
-    """Read and check a catalogue. A zoom lens gives a model for each of several settings."""
+def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
+    """Read and check a catalogue. A zoom lens gives a model for each of several settings.
+
+    `usual_lens` is the kind of lens of the rows that state none, or NaN.
+    """
     columns = _columns(layer, log)
     totals = (
         layer.table[columns["model"]]
@@ -111,7 +118,8 @@ def read_catalogue(layer: Layer, log: Log) -> Catalogue:
         cells = {key: layer.table[column].iloc[row] for key, column in columns.items()}
         texts = {k: str(v) for k, v in cells.items() if not pd.isna(v) and not is_empty(str(v))}
         try:
-            lens = read_lens(texts, read["aspect"][row], axes_of(columns.get("fov", "")))
+            kind = _lens_kind(texts, usual_lens)
+            lens = read_lens(texts, read["aspect"][row], axes_of(columns.get("fov", "")), kind)
         except LensError as error:
             field = f", field '{columns[error.key]}'" if error.key in columns else ""
             raise InputError(
@@ -125,10 +133,31 @@ def read_catalogue(layer: Layer, log: Log) -> Catalogue:
         for fov, vertical in lens.views:
             title = f"{name} at {fov:.0f}°" if len(lens.views) > 1 else name
             models.append(
-                (title, lens.pixels, fov, read["cost"][row], vertical, read["range"][row])
+                (
+                    title,
+                    lens.pixels,
+                    fov,
+                    read["cost"][row],
+                    vertical,
+                    read["range"][row],
+                    lens.kind,
+                )
             )
     titles, *values = zip(*models, strict=True)
     return Catalogue(np.array(titles, object), *(np.array(column, float) for column in values))
+
+
+def _lens_kind(texts: dict[str, str], usual: float) -> float:
+    """Read a row's cell `lens`. Data sheets give the focal length under that name too."""
+    text = texts.get("lens", "unknown")
+    kind = lens_kind(text)
+    if not np.isnan(kind):
+        return kind
+    if re.search(r"\d", text):
+        texts.setdefault("focal_length", text)
+    elif difflib.get_close_matches(text.casefold(), LENSES):
+        raise LensError("lens", f"{text!r} is neither rectilinear nor barrel")
+    return usual
 
 
 def is_catalogue_header(cells: list[str]) -> bool:

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gis_fullview.settings.data_sheets import lens_kind
 from gis_fullview.support.arrays import Array, Rows
 
-LENS = ("fov", "vertical_fov", "pixels")
+LENS = ("fov", "vertical_fov", "pixels", "lens")
 PROPERTIES = (*LENS, "height", "min_range", "max_range", "cost", "site_cost")
 NO_SITE = np.iinfo(np.int64).min
 
@@ -88,9 +89,16 @@ def record_of(cameras: pd.DataFrame, stated: Array) -> pd.DataFrame:
         "model": cameras["model"].to_numpy(object, na_value=None),
     }
     for name in PROPERTIES:
-        columns[name] = cameras[name].to_numpy(float, na_value=np.nan)
+        columns[name] = as_numbers(cameras[name])
         columns[f"stated_{name}"] = stated[name]
     return pd.DataFrame(columns).dropna(subset="camera_id").drop_duplicates("camera_id")
+
+
+def as_numbers(column: pd.Series) -> Array:
+    """Give a column of the properties as numbers. A lens is numbered by its kind."""
+    if column.name == "lens":
+        return np.array([lens_kind(str(word)) for word in column], float)
+    return np.asarray(column.to_numpy(float, na_value=np.nan))
 
 
 def differs(one: Array, other: Array) -> Array:

@@ -16,6 +16,7 @@ from gis_fullview.scene.cameras.choices import (
     PROPERTIES,
     Choices,
     History,
+    as_numbers,
     differs,
     per_property,
 )
@@ -26,8 +27,8 @@ from gis_fullview.support.arrays import Array
 # The columns that a plan's cameras have of their own. The rest were carried from the inputs.
 CAMERA_COLUMNS = (
     "camera_id", "site_id", "kind", "locked", "model", "azimuth", "old_azimuth", "fov", "min_range",
-    "max_range", "height", "tilt", "vertical_fov", "pixels", "cost", "site_cost", "aim_slack",
-    "n_targets", "critical_weight", "ground", "privacy_range", "intrudes",
+    "max_range", "height", "tilt", "vertical_fov", "pixels", "lens", "cost", "site_cost",
+    "aim_slack", "n_targets", "critical_weight", "ground", "privacy_range", "masked", "intrudes",
 )  # fmt: skip
 _KINDS = {"new": 0, "existing": 1, "reaimed": 1}
 _OF_THE_MODEL = (*LENS, "max_range", "cost")
@@ -107,15 +108,19 @@ def _hold_if_locked(
     locked = choices.locked & recorded
     for name in LENS:
         choices.held[name] = locked & ~typed[name] & ~choices.new_model
+    # Learning what kind of lens a camera has does not change the camera.
+    choices.held["lens"] &= ~np.isnan(choices.written["lens"]) & ("lens" not in history.renewed)
     choices.held["height"] = locked & ~typed["height"]
     edited = np.any([typed[name] for name in (*LENS, "height", "max_range")], axis=0)
-    if not ("quality" in history.renewed and Settings.quality in settings):
+    if not (history.renewed & {"quality", "lens"} and Settings.quality in settings):
         choices.held["max_range"] = locked & ~edited & ~choices.new_model
 
 
 def _numbers(layer: Layer, name: str) -> Array:
     if name not in layer.table:
         return np.full(len(layer), np.nan)
+    if name == "lens":
+        return as_numbers(layer.table[name])
     rule = RULES[name.removeprefix("old_")]
     # A camera that sees nothing is written with a range of 0, and any range is written as it is.
     rule = replace(rule, above=False, high=np.inf) if name.endswith("range") else rule

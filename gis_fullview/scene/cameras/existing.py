@@ -14,7 +14,7 @@ from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.formats.spreadsheets import header_keys, matching
 from gis_fullview.reading.values import numbers, part_values
-from gis_fullview.scene.cameras.choices import LENS, Choices, or_else
+from gis_fullview.scene.cameras.choices import LENS, Choices, as_numbers, or_else
 from gis_fullview.settings import quantities
 from gis_fullview.settings.data_sheets import axis_of
 from gis_fullview.settings.declarations import Settings
@@ -30,6 +30,7 @@ GENERAL: dict[str, Setting[Any]] = {
     "height": Settings.height,
     "vertical_fov": Settings.vertical_fov,
     "pixels": Settings.pixels,
+    "lens": Settings.lens,
     "cost": Settings.camera_cost,
     "site_cost": Settings.site_cost,
 }
@@ -83,6 +84,8 @@ def with_layer_values(
         if name in OVERRIDES and OVERRIDES[name] in settings:
             return or_else(values, _override(parts, name, every, settings, log))
         if field := _column(parts.layer, name, log):
+            if name == "lens":  # Any other text there, such as a focal length, says nothing.
+                return or_else(values, as_numbers(parts.layer.table[field].rename(name))[parts.row])
             rule = RULES[name]
             return or_else(values, numbers(parts.layer, field, rule.kind, rule)[parts.row])
         return values

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from gis_fullview.geometry.optics import PANORAMIC, vertical_view
+from gis_fullview.geometry.points import BARREL, RECTILINEAR
 from gis_fullview.settings import data_sheets
 from gis_fullview.settings.data_sheets import Span
 from gis_fullview.support.arrays import Array
@@ -18,6 +19,12 @@ T = TypeVar("T")
 _ZOOM_STEP = 1.6
 _MOST_SETTINGS = 6
 _FISHEYE = 150  # degrees, past which a lens is far from a pinhole
+# Two angles tell the kinds of lens apart if those would differ by this many degrees. A lens is then
+# barrel up to the first share of the way from a barrel's angle to a pinhole's, and rectilinear from
+# the second.
+_TELLING = 1.0
+_BARREL_UP_TO = 0.5
+_RECTILINEAR_FROM = 0.8
 _NEEDS_ASPECT = "needs the image's aspect to give {}. Add a column aspect, such as 16:9"
 
 
@@ -36,10 +43,14 @@ class Lens:
     pixels: float
     views: list[tuple[float, float]]
     estimated: bool
+    kind: float  # one of `LENSES`, or NaN
 
 
-def read_lens(cells: Mapping[str, str], aspect: float, axes: str) -> Lens:
-    """Read a row's filled cells, keyed by meaning. `axes` are those that the fov's header names."""
+def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -> Lens:
+    """Read a row's filled cells, keyed by meaning. `axes` are those that the fov's header names.
+
+    `kind` is the kind of lens, if that is stated.
+    """
 
     def read(key: str, parser: Callable[..., T], *more: object) -> T:
         try:
@@ -66,8 +77,12 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str) -> Lens:
             raise LensError("fov", "every model needs its fov, or its focal length and its sensor")
         sensor = read("sensor", data_sheets.sensor_width, aspect)
         lengths = np.array(read("focal_length", data_sheets.focal_lengths))
-        angles["h"] = tuple(2 * np.degrees(np.arctan(sensor / 2 / lengths)))
-    horizontal = _horizontal(angles, aspect)
+        half = sensor / 2 / lengths
+        angles["h"] = tuple(
+            np.minimum(2 * np.degrees(half if kind == BARREL else np.arctan(half)), 360)
+        )
+    kind = _shown_by(angles, aspect) if math.isnan(kind) else kind
+    horizontal = _horizontal(angles, aspect, kind)
     if not (horizontal > 0).all():
         raise LensError("", f"that angle or sensor {_NEEDS_ASPECT.format('the horizontal angle')}")
 
@@ -76,21 +91,43 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str) -> Lens:
     count = count if horizontal[0] - horizontal[1] >= 2 else 1
     fov = _zoomed(horizontal, count)
     vertical = (
-        _zoomed(np.array(angles["v"]), count)
-        if "v" in angles
-        else vertical_view(fov, np.full(count, aspect))
+        _zoomed(np.array(angles["v"]), count) if "v" in angles else vertical_view(fov, aspect, kind)
     )
-    return Lens(round(width), list(zip(fov, np.minimum(vertical, 180), strict=True)), estimated)
+    return Lens(
+        round(width), list(zip(fov, np.minimum(vertical, 180), strict=True)), estimated, kind
+    )
 
 
-def _horizontal(angles: Mapping[str, Span], aspect: float) -> Array:
+def _sizes(aspect: float) -> dict[str, float]:
+    """Give the image's width, height and diagonal, as shares of its width."""
+    return {"h": 1.0, "v": 1 / aspect, "d": math.hypot(1, 1 / aspect)}
+
+
+def _shown_by(angles: Mapping[str, Span], aspect: float) -> float:
+    """Tell the kind of lens from two of its angles at the wide end, or give NaN."""
+    axes = [axis for axis in "hvd" if axis in angles]
+    if len(axes) < 2 or math.isnan(aspect) or angles[axes[0]][0] >= PANORAMIC:
+        return math.nan
+    first, second = (angles[axis][0] for axis in axes[:2])
+    ratio = _sizes(aspect)[axes[1]] / _sizes(aspect)[axes[0]]
+    barrel = first * ratio
+    pinhole = 2 * math.degrees(math.atan(math.tan(math.radians(first / 2)) * ratio))
+    if abs(pinhole - barrel) < _TELLING:
+        return math.nan
+    share = (second - barrel) / (pinhole - barrel)
+    if share <= _BARREL_UP_TO:
+        return BARREL
+    return RECTILINEAR if share >= _RECTILINEAR_FROM else math.nan
+
+
+def _horizontal(angles: Mapping[str, Span], aspect: float, kind: float) -> Array:
     if "h" in angles:
         return np.array(angles["h"])
-    given, share = (
-        (angles["v"], aspect) if "v" in angles else (angles["d"], aspect / math.hypot(aspect, 1))
-    )
-    flat = 2 * np.degrees(np.arctan(_half_width(np.array(given)) * share))
-    return np.where(np.array(given) < PANORAMIC, flat, np.minimum(np.array(given) * share, 360))
+    axis = "v" if "v" in angles else "d"
+    given = np.array(angles[axis])
+    share = 1 / _sizes(aspect)[axis]
+    flat = 2 * np.degrees(np.arctan(_half_width(given) * share))
+    return np.where((given < PANORAMIC) & (kind != BARREL), flat, np.minimum(given * share, 360))
 
 
 def _half_width(angles: Array) -> Array:

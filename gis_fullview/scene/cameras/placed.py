@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.errors import InputError
+from gis_fullview.geometry.optics import lens_in_force
 from gis_fullview.geometry.points import Cameras, Role
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.reading import fields
@@ -65,6 +66,7 @@ class PlacedReader:
 
         site_cost = np.nan_to_num(values.pop("site_cost"))
         values["cost"] = np.nan_to_num(values["cost"])
+        values["lens"] = lens_in_force(values["lens"], values["fov"])
         tilt = choices.tilt if existing else or_else(choices.tilt, self._usual_tilt(values))
         xy = shapely.get_coordinates(parts.shapes)
         cameras = Cameras(
