@@ -243,12 +243,12 @@ def make_scene(
     progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> Project:
-    """Make sites, targets, obstacles and more from an OpenStreetMap file (.osm or .osm.pbf).
+    """Make sites, targets, obstacles and more from an OpenStreetMap file.
 
     Parameters
     ----------
     extract : path
-        The OpenStreetMap file.
+        A .osm.pbf, .osm, .osm.bz2 or .osm.gz file, or the reply of an Overpass server.
     bbox : str or sequence of float, optional
         The west, south, east and north edges of the area, in degrees.
     {watching}

@@ -81,11 +81,11 @@ def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Contr
 
 def run_scene(extract: Path, bbox: str | Sequence[float] | None, control: Control) -> Project:
     """Make the layers of a first plan from an OpenStreetMap extract."""
-    layers = make_layers(extract, bbox, control)
+    layers, account = make_layers(extract, bbox, control)
     for layer in layers.values():
         layer.attrs = {"credit": CREDIT}
     counts = {name: len(layer) for name, layer in layers.items()}
-    summary = {"counts": counts, "credit": CREDIT, **control.log.tally()}
+    summary = {"counts": counts, "tags": account, "credit": CREDIT, **control.log.tally()}
     return Project(layers=layers, summary=summary, _inputs=(extract.resolve(),))
 
 

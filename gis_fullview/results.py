@@ -203,7 +203,7 @@ class Project:
         atomic.write(SCENE.check_path(path, overwrite, self._inputs), self._write_file)
 
     def _write_file(self, path: Path) -> None:
-        SCENE.write(path, self.layers)
+        SCENE.write(path, self.layers, {"tags": pd.DataFrame(self.summary.get("tags"))})
 
     def __repr__(self) -> str:
         return f"<Project: {', '.join(f'{name} ({len(x):,})' for name, x in self.layers.items())}>"

@@ -8,16 +8,28 @@ import pyogrio
 import shapely
 
 import gis_fullview
-from gis_fullview.generate.osm_scene import on_grid, read_extract
+from gis_fullview.generate.osm_scene import on_grid
 from gis_fullview.reading.formats.osm import CREDIT
-from gis_fullview.support.control import Control
+from gis_fullview.reading.formats.osm_shapes import LAYERS
+from gis_fullview.reading.osm_themes import TAGS
 
 CRS = "EPSG:3067"
 
 
+def read_extract(path: Path) -> gpd.GeoDataFrame:
+    """Read the points, lines and areas as GDAL's driver gives them, with the tags as fields."""
+    frames = [pyogrio.read_dataframe(path, layer, on_invalid="fix") for layer in LAYERS]
+    found = pd.concat(frames, ignore_index=True)
+    found["osm_id"] = found["osm_id"].fillna(found["osm_way_id"])
+    for tag in TAGS:
+        values = found["other_tags"].str.extract(f'"{tag}"=>"([^"]*)"', expand=False)
+        found[tag] = found[tag].fillna(values) if tag in found else values
+    return found
+
+
 def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:
     """Pick the sample's layers. They are simpler than those of the scene command."""
-    found = on_grid(read_extract(extract, None, Control()), CRS)
+    found = on_grid(read_extract(extract), CRS)
     underground = pd.to_numeric(found["layer"], errors="coerce") < 0
     found = found[~underground & found["tunnel"].isna() & found["indoor"].isna()]
     points, lines, areas = (found[shapely.get_dimensions(found.geometry) == d] for d in range(3))

@@ -80,7 +80,7 @@ def curve(
     from gis_fullview.results import CHARTS, CSV
 
     chart = chart or output.with_suffix(".png")
-    inputs = fill_sources("curve", flags)
+    inputs = fill_sources("curve", flags, console)
     files = console.files
     files.expect(output, partial(check_target, suffixes=CSV, overwrite=overwrite, inputs=inputs))
     files.expect(chart, partial(check_target, suffixes=CHARTS, overwrite=overwrite, inputs=inputs))
@@ -97,7 +97,7 @@ def sites(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     """Make candidate sites on buildings, along lines and across areas, with existing poles."""
     from gis_fullview.storage.layer_files import SITES
 
-    inputs = fill_sources("sites", flags)
+    inputs = fill_sources("sites", flags, console)
     console.files.expect(output, partial(SITES.check_path, overwrite=overwrite, inputs=inputs))
     made = _call(api.make_sites, console, flags)
     wrote = console.files.deliver({output: partial(SITES.write, layers={"sites": made})})
@@ -112,7 +112,7 @@ def routes(console: Console, output: Path, overwrite: bool, **flags: Any) -> Non
     """Make the shortest walks across areas or along lines, to plan for with --mode route."""
     from gis_fullview.storage.layer_files import ROUTES
 
-    inputs = fill_sources("routes", flags)
+    inputs = fill_sources("routes", flags, console)
     console.files.expect(output, partial(ROUTES.check_path, overwrite=overwrite, inputs=inputs))
     made = _call(api.make_routes, console, flags)
     wrote = console.files.deliver({output: partial(ROUTES.write, layers={"routes": made})})
@@ -131,7 +131,8 @@ def routes(console: Console, output: Path, overwrite: bool, **flags: Any) -> Non
     options.output("output", "A GeoPackage that the command plan takes as its PROJECT.", True),
 )
 def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None:
-    """Make the layers of a first plan from an OpenStreetMap file (.osm or .osm.pbf)."""
+    """Make the layers of a first plan from an OpenStreetMap file or an Overpass reply."""
+    from gis_fullview.generate.osm_account import in_words
     from gis_fullview.storage.layer_files import SCENE
 
     inputs = [flags["extract"]]
@@ -139,7 +140,13 @@ def scene(console: Console, output: Path, overwrite: bool, **flags: Any) -> None
     made = _call(api.make_scene, console, flags)
     wrote = console.files.deliver({output: made._write_file})
     listing = ", ".join(f"{name} ({count:,})" for name, count in made.summary["counts"].items())
-    lines = [f"Made the layers {listing}.", f"The data is {made.summary['credit']}.", wrote]
+    lines = [
+        f"Made the layers {listing}.",
+        *in_words(made.summary["tags"]),
+        "The table tags lists them all. A building or a wall with no height is infinitely tall.",
+        f"The data is {made.summary['credit']}.",
+        wrote,
+    ]
     console.finish(made.summary, lines, [name for name in SCENE.layers if name in made.layers])
 
 
@@ -237,7 +244,7 @@ def _plan_or_audit(
     from gis_fullview.report import prose
     from gis_fullview.storage import plan_file
 
-    inputs = fill_sources(name, flags)
+    inputs = fill_sources(name, flags, console)
     files = console.files
     extras = (report, schedule, sheets)
     files.expect(output, partial(plan_file.check_plan_path, overwrite=overwrite, inputs=inputs))

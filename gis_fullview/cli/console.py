@@ -49,6 +49,7 @@ class Console:
         # Where an interrupted plan goes, if not to the output that was named.
         self.fallback: Path | None = None
         self.files = Delivery()
+        self.remarks: list[str] = []  # shown with the result, before its last line
         if events:
             channel().on_cancel = self._cancel_to
         self.shown = (0.0, "")
@@ -81,6 +82,7 @@ class Console:
         """Show the result. The plugin is also told which layers were written."""
         self.bar.close()
         summary = {**summary, **self.files.summary}
+        lines = [*lines[:-1], *self.remarks, *lines[-1:]]
         if summary.get("interrupted") or self.fallback:
             self.status = INTERRUPTED
             if self.quiet or self.as_json:

@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from gis_fullview.cli.console import Console
 from gis_fullview.errors import InputError, InputWarning
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
@@ -12,7 +13,7 @@ from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 
 
-def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
+def fill_sources(name: str, flags: dict[str, Any], console: Console) -> list[Path]:
     """Fill in the sources from the project file, and list the files that will be read."""
     from gis_fullview.reading.formats.gdal import layer_names
     from gis_fullview.storage.layer_files import SCENE
@@ -36,11 +37,11 @@ def fill_sources(name: str, flags: dict[str, Any]) -> list[Path]:
                     "`obstacles` names some."
                 )
                 warnings.warn(message, InputWarning, stacklevel=1)
-        for role in (r for r in roles if r in present and not flags[r]):
-            message = (
-                f"{project.name} has a layer '{role}', which is not used. Give it as `{role}`."
-            )
-            warnings.warn(message, InputWarning, stacklevel=1)
+        console.remarks += [
+            f"The layer {role} of {project.name} was not used. To use it, give it as `{role}`."
+            for role in roles
+            if role in present and not flags[role]
+        ]
     stored = [flags["from_plan"]] if flags.get("from_plan") else []
     if missing := [role for role in declared.required if not flags[role] and not stored]:
         raise InputError(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -10,50 +11,34 @@ import pandas as pd
 import shapely
 
 from gis_fullview.errors import InputError
+from gis_fullview.generate.osm_account import account
+from gis_fullview.generate.osm_obstacles import with_sizes
+from gis_fullview.generate.osm_streets import pavements, whereabouts
 from gis_fullview.generate.sites import run_sites
-from gis_fullview.reading.formats import osm
+from gis_fullview.reading.formats import osm, osm_shapes
 from gis_fullview.reading.osm_themes import (
     TAGS,
     camera_fields,
     in_theme,
     metres,
+    private_places,
     tagged,
     walls_around,
 )
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 # Buildings, trees and sites are kept out to this many metres, because they bear on the area.
 _MARGIN = 60.0
-# In metres, where the tags do not say: a storey, the underside of a roof, and a passage's size.
-_STOREY = 3.0
-_ROOF_BASE = 3.0
-_PASSAGE_WIDTH = 3.0
-_PASSAGE_HEIGHT = 3.0
-_ROOFS = ("roof", "carport", "canopy", "bridge")
+# A row of trees gets one at least every so many metres.
+_TREE_SPACING = 6.0
+# A lamp this many metres inside a building is not on its wall.
+_INDOORS = 0.9
 # A larger file must come with a box, because all that is read is held in memory.
 _MOST_BYTES_WHOLE = 100_000_000
 
-
-def read_extract(path: Path, box: osm.Box | None, control: Control) -> gpd.GeoDataFrame:
-    """Read an extract's points, lines and areas into one frame, in longitude and latitude."""
-    if not path.is_file() or path.suffix.lower() not in (".osm", ".pbf"):
-        raise InputError(f"{path}: there is no such .osm or .osm.pbf file.")
-    if box is None and path.stat().st_size > _MOST_BYTES_WHOLE:
-        raise InputError(f"{path.name} is too large to take whole. Give `bbox`.")
-    frames = []
-    with osm.opened(path) as plain:
-        for number, layer in enumerate(osm.LAYERS):
-            control.step(number / len(osm.LAYERS), "Reading OpenStreetMap")
-            frame = osm.read_layer(plain, path.name, layer, TAGS.__contains__, bbox=box)
-            frames.append(
-                tagged(frame)[["osm_id", *TAGS, "geometry"]].astype(dict.fromkeys(TAGS, object))
-            )
-    whole = pd.concat(frames, ignore_index=True)
-    if whole.empty:
-        order = " The order of `bbox` is west, south, east, north." if box else ""
-        raise InputError(f"{path.name} has nothing in that area.{order}")
-    return whole
+Layers = dict[str, gpd.GeoDataFrame]
 
 
 def on_grid(frame: gpd.GeoDataFrame, crs: object) -> gpd.GeoDataFrame:
@@ -66,27 +51,73 @@ def on_grid(frame: gpd.GeoDataFrame, crs: object) -> gpd.GeoDataFrame:
 
 def make_layers(
     path: Path, bbox: str | Sequence[float] | None, control: Control
-) -> dict[str, gpd.GeoDataFrame]:
-    """Make a scene's layers, leaving out those that would be empty."""
-    box = _box(bbox)
-    found = read_extract(path, box and _grown(box), control.part(0, 0.6))
-    found = pd.concat([found, walls_around(found)], ignore_index=True)
-    area = gpd.GeoSeries([shapely.box(*(box or found.total_bounds))], crs=found.crs)
+) -> tuple[Layers, list[dict[str, Any]]]:
+    """Make a scene's layers, leaving out those that would be empty, and give its account."""
+    control.step(0, "Reading OpenStreetMap")
+    features, area, deleted = _read(path, _box(bbox), control.log)
     crs = area.estimate_utm_crs()
-    found = on_grid(found, crs)
     inner = area.segmentize(0.01).to_crs(crs).iloc[0]
 
-    def pick(theme: str, *columns: str, clipped: bool = False) -> gpd.GeoDataFrame:
-        rows = found.loc[in_theme(found, theme), ["osm_id", *columns, "geometry"]]
-        return rows.clip(inner, keep_geom_type=True).sort_index() if clipped and len(rows) else rows
-
     control.step(0.6, "Making the layers")
-    obstacles = _obstacles(pick("buildings", *TAGS), pick("passages", "width", "maxheight"))
-    walls = pick("walls", "barrier", "height")
-    trees = pick("trees", "height", "diameter_crown")
-    layers = {
-        "targets": pick("crossings", clipped=True),
-        "obstacles": obstacles,
+    found = on_grid(pd.concat([features, walls_around(features)]), crs)
+    layers = _themed(found, on_grid(private_places(features), crs))
+    buildings = layers["obstacles"]
+    layers["obstacles"] = with_sizes(buildings, _pick(found, "passages", "width", "maxheight"))
+    grounded = layers["obstacles"][layers["obstacles"]["base"] == 0]
+    lost = _leave_out_strays(layers, inner, grounded)
+    taken = {name: layer.index for name, layer in {**layers, "obstacles": buildings}.items()}
+
+    if layers["targets"].empty:
+        other = "squares" if len(layers["squares"]) else "footways"
+        layers["targets"] = layers[other]
+        said = f"its {other} are the targets" if len(layers[other]) else "draw the targets yourself"
+        control.log.warn(f"{path.name} has no crossings in that area, so {said}.")
+    sites = _sites(path, grounded, layers["sites"], control.part(0.7, 1))
+    sites = sites[sites.intersects(inner.buffer(_MARGIN))]
+    layers["sites"] = sites.assign(**whereabouts(sites, found, _pick(found, "streets", "name")))
+    filled = {name: layer.reset_index(drop=True) for name, layer in layers.items() if len(layer)}
+    return filled, account(features, taken, lost, deleted)
+
+
+def _read(path: Path, box: osm.Box | None, log: Log) -> tuple[gpd.GeoDataFrame, gpd.GeoSeries, int]:
+    """Give the features, the area that they are a whole map of, and how many were deleted."""
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file.")
+    if box is None and path.stat().st_size > _MOST_BYTES_WHOLE:
+        raise InputError(f"{path.name} is too large to take whole. Give `bbox`.")
+    elements = osm.read_elements(path, box, log)
+    features = tagged(osm_shapes.as_frame(osm_shapes.features(elements), TAGS.__contains__, False))
+    if box:
+        near = features.envelope.intersects(shapely.box(*_grown(box)))
+        features = features[near | features.geometry.isna()]
+    if features.geometry.isna().all():
+        order = " The order of `bbox` is west, south, east, north." if box else ""
+        raise InputError(f"{path.name} has nothing in that area.{order}")
+    area = shapely.box(*(box or _grown(tuple(features.total_bounds))))
+    # A download holds the whole of each way that enters its bounds, but nothing else beyond them.
+    mapped = area.intersection(shapely.union_all([shapely.box(*each) for each in elements.bounds]))
+    return features, gpd.GeoSeries([mapped if mapped.area else area], crs=4326), elements.deleted
+
+
+def _pick(found: gpd.GeoDataFrame, theme: str, *columns: str) -> gpd.GeoDataFrame:
+    # A walled area and its outline share an id, so rows are picked by position.
+    rows = in_theme(found.reset_index(drop=True), theme).to_numpy()
+    return found.loc[rows, ["osm_id", *columns, "geometry"]]
+
+
+def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
+    """Sort the features into layers. Each row keeps the index of its feature."""
+    walls = _pick(found, "walls", "barrier", "height")
+    rows = _pick(found, "tree rows", "height", "diameter_crown")
+    rows = rows.set_geometry(rows.segmentize(_TREE_SPACING).extract_unique_points()).explode()
+    trees = pd.concat([_pick(found, "trees", "height", "diameter_crown"), rows])
+    footways = _pick(found, "footways", "name")
+    streets = _pick(found, "streets", *TAGS)
+    cameras = _pick(found, "cameras", *TAGS)
+    return {
+        "sites": _pick(found, "lamps"),
+        "targets": _pick(found, "crossings"),
+        "obstacles": _pick(found, "buildings", *TAGS),
         "walls": walls.rename(columns={"barrier": "kind"}).assign(
             height=metres(walls["height"]), base=0.0
         ),
@@ -95,32 +126,45 @@ def make_layers(
             height=metres(trees["height"], 200),
             crown_radius=metres(trees["diameter_crown"], 200) / 2,
         ),
-        "footways": pick("footways", "name", clipped=True),
-        "squares": pick("squares", "name", clipped=True),
-        "cameras": pick("cameras", "camera:type").assign(**camera_fields(pick("cameras", *TAGS))),
-        "privacy_zones": pick("private", "name", "amenity", "leisure"),
+        "footways": pd.concat([footways, pavements(streets, footways)[footways.columns]]),
+        "squares": _pick(found, "squares", "name"),
+        "ends": _pick(found, "ends", "name"),
+        "cameras": cameras[["osm_id", "camera:type", "geometry"]].assign(**camera_fields(cameras)),
+        "privacy_zones": zones[["osm_id", "name", "amenity", "leisure", "building", "geometry"]],
     }
-    if layers["targets"].empty:
-        other = "squares" if len(layers["squares"]) else "footways"
-        layers["targets"] = layers[other]
-        taken = (
-            f"its {other} are the targets" if len(layers[other]) else "draw the targets yourself"
-        )
-        control.log.warn(f"{path.name} has no crossings in that area, so {taken}.")
-    sources = {"buildings": obstacles[obstacles["base"] == 0], "poles": pick("lamps")}
-    if not (sources := {role: layer for role, layer in sources.items() if len(layer)}):
+
+
+def _leave_out_strays(layers: Layers, area: shapely.Polygon, solid: gpd.GeoDataFrame) -> pd.Series:
+    """Cut the layers to the area, and drop points in buildings. Give each lost feature's reason."""
+    lost: dict[int, str] = {}
+    for name in ("targets", "footways", "squares", "ends"):
+        whole = layers[name]
+        if len(whole):
+            kept = whole.reset_index().clip(area, keep_geom_type=True).sort_index()
+            layers[name] = kept.set_index("index")
+        lost |= dict.fromkeys(whole.index.difference(layers[name].index), "outside the area")
+    blocks = shapely.get_parts(solid.union_all())
+    for name, depth in (("targets", 0), ("sites", _INDOORS)):
+        index = shapely.STRtree(shapely.buffer(blocks, -depth))
+        indoors = layers[name].index[index.query(layers[name].geometry, "intersects")[0]]
+        layers[name] = layers[name].drop(indoors)
+        lost |= dict.fromkeys(indoors, "inside a building")
+    return pd.Series(lost, dtype=object)
+
+
+def _sites(
+    path: Path, buildings: gpd.GeoDataFrame, lamps: gpd.GeoDataFrame, control: Control
+) -> gpd.GeoDataFrame:
+    """Make sites on the facades and the lamps."""
+    if buildings.empty and lamps.empty:
         raise InputError(f"{path.name} has no buildings or street lamps there to put cameras on.")
-    sources |= {
-        role: [] for role in ("buildings", "poles", "lines", "areas") if role not in sources
-    }
+    sources = {"buildings": buildings, "poles": lamps, "lines": [], "areas": []}
     sites = run_sites(
-        sources,
-        Settings({"on_buildings": "facades"} if len(sources["buildings"]) else {}),
-        control.part(0.7, 1),
+        {role: layer if len(layer) else [] for role, layer in sources.items()},
+        Settings({"on_buildings": "facades"} if len(buildings) else {}),
+        control,
     )
-    near = sites.intersects(inner.buffer(_MARGIN))
-    layers = {"sites": sites.loc[near].reindex(columns=["kind", "osm_id", "geometry"]), **layers}
-    return {name: layer.reset_index(drop=True) for name, layer in layers.items() if len(layer)}
+    return sites.reindex(columns=["kind", "osm_id", "geometry"])
 
 
 def _box(bbox: str | Sequence[float] | None) -> osm.Box | None:
@@ -142,34 +186,3 @@ def _grown(box: osm.Box) -> osm.Box:
     up = _MARGIN / 111_000
     across = up / np.cos(np.radians(south))
     return west - across, south - up, east + across, north + up
-
-
-def _obstacles(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Give the buildings their heights and bases, and lift the parts that stand over a passage."""
-    base = metres(buildings["min_height"]).fillna(metres(buildings["building:min_level"]) * _STOREY)
-    height = metres(buildings["height"]).fillna(metres(buildings["building:levels"]) * _STOREY)
-    is_roof = buildings["building"].isin(_ROOFS)
-    base = base.fillna(is_roof * np.fmin(_ROOF_BASE, height - 0.3).clip(0))
-    made = buildings[["osm_id", "name", "geometry"]].assign(
-        kind=buildings["building"], height=height.where(height > base), base=base
-    )
-    grounded = made[made["base"] == 0]
-    if grounded.empty or passages.empty:
-        return made
-    width = metres(passages["width"], 30).fillna(_PASSAGE_WIDTH)
-    corridors = passages.buffer(width / 2, cap_style="square", join_style="mitre").to_numpy()
-    headroom = metres(passages["maxheight"], 30).fillna(_PASSAGE_HEIGHT).to_numpy()
-    building, passage = shapely.STRtree(corridors).query(grounded.geometry, "intersects")
-    lifted = []
-    for row in np.unique(building):
-        whole = grounded.iloc[[row]]
-        through = passage[building == row]
-        cut = shapely.union_all(corridors[through])
-        clear = headroom[through].min()
-        made.loc[whole.index, "geometry"] = whole.difference(cut)
-        if not whole["height"].iloc[0] <= clear:
-            lifted.append(
-                whole.set_geometry(whole.intersection(cut)).assign(kind="passage", base=clear)
-            )
-    made = pd.concat([made, *lifted]).explode(ignore_index=True)
-    return made[made.area > 0.01]

@@ -1,14 +1,19 @@
 """Remarks that a reader of a plan's figures needs."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.optics import density_at_one_metre, density_of
 from gis_fullview.geometry.points import BARREL
+from gis_fullview.geometry.privacy import room_to_turn
 from gis_fullview.planning.advice import when_the_caps_allow_nothing
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted
 
 # An unknown lens gets a note if stating it could multiply the range by this much.
@@ -80,7 +85,32 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
         said.append(
             f"A privacy zone is in view of {counted(count, noun)}; see the column intrudes."
         )
+    if count := _shielded_by_a_guess(outcome):
+        said.append(
+            f"Only obstacles of unknown height keep a privacy zone from the view of "
+            f"{counted(count, 'camera')}. Check them on site, or give `obstacle_height`."
+        )
     return tuple(said)
+
+
+def _shielded_by_a_guess(outcome: Outcome) -> int:
+    """Count the cameras that would show a zone if the obstacles of unknown height were low."""
+    scene = outcome.scene
+    cameras = outcome.verdict.cameras.take(is_directed(outcome.verdict.cameras))
+    unknown = np.isnan(scene.obstacles.height)
+    if not (len(scene.zones) and len(cameras) and unknown.any()):
+        return 0
+    world = scene.visibility.world
+    known = scene.obstacles.take(~unknown)
+    lowered = replace(world, obstacles=Obstacles.build(known.shapes, *known.levels(world.terrain)))
+    shielded = np.zeros(len(cameras), bool)
+    for zones in (scene.avoided, scene.zones.prisms(masked=True)):
+        before, after = (
+            room_to_turn(each, zones, cameras, scene.visibility.face_height, 0, Control()) < 0
+            for each in (world, lowered)
+        )
+        shielded |= after & ~before
+    return int(shielded.sum())
 
 
 def _unknown_lenses(outcome: Outcome) -> list[str]:

@@ -44,6 +44,10 @@ _POSITION = header_keys(
 )
 _DEGREES = r"[-+−]?\d+\.\d+\s*°?\s*[NSEW]?|[-+−]?\d+"
 _PAIR = rf"(?s)^(?:.*\(|\[)?\s*({_DEGREES})\s*[,; ]\s*({_DEGREES})\s*[)\]]?\s*$"
+_PLAINLY_A_PLACE = (
+    r"(?i)\b\d{1,3}\.\d{3,}[°NSEW ]*[,; ]\s*[-+−]?\d{1,3}\.\d{3}"
+    r"|^(?:multi)?(?:point|linestring|polygon)\s*z?\s*\("
+)
 
 
 def is_header(cells: list[str]) -> bool:
@@ -80,7 +84,7 @@ def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
                 )
         if len(found := matching(layer.table.columns, _WKT)) == 1:
             return _from_wkt(layer, found[0])
-        for column in matching(layer.table.columns, _POSITION):
+        for column in matching(layer.table.columns, _POSITION) + _like_positions(layer):
             if placed := _from_position(layer, column, log):
                 return placed
     missing = [f"'{name}'" for name in named if name and not layer.find(name)]
@@ -88,6 +92,16 @@ def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
     raise InputError(
         f"{layer.name} {problem}. Set `x_column` and `y_column`, or `wkt_column`. {layer.fields()}"
     )
+
+
+def _like_positions(layer: Layer) -> list[str]:
+    """Name the one column whose cells look like positions, whatever its header."""
+    found = []
+    for column in layer.table:
+        text = layer.table[column].dropna().astype(str)
+        if len(text) and text.str.contains(_PLAINLY_A_PLACE).mean() > 0.5:
+            found.append(column)
+    return found if len(found) == 1 else []
 
 
 def _from_pair(layer: Layer, x: str, y: str) -> Layer:
@@ -107,7 +121,7 @@ def _from_pair(layer: Layer, x: str, y: str) -> Layer:
 def _from_position(layer: Layer, column: str, log: Log) -> Layer | None:
     """Read a column such as "(60.17, 24.94)". Gives None for one of addresses or descriptions."""
     text = layer.table[column].astype("string")
-    if text.str.match(r"(?i)point\s*z?\s*\(|\{").any():
+    if text.str.match(r"(?i)(multi)?(point|linestring|polygon)\s*z?\s*\(|\{").any():
         return _from_wkt(layer, column)
     pair = text.str.extract(_PAIR).astype(object)
     if pair[0].isna().all():

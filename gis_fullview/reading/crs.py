@@ -10,6 +10,7 @@ from pyproj import CRS
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import WGS84, Projection, convert, convert_shapes
 from gis_fullview.reading.cleaning import Parts, repair
+from gis_fullview.reading.drawings import is_drawing
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log
@@ -161,6 +162,11 @@ def _apart(parts: Parts, projection: Projection, distance: float) -> str:
 
 
 def _degrees_as_metres(parts: Parts) -> str:
+    if is_drawing(parts.layer) and crs_of(parts).is_engineering:
+        return (
+            f"{parts.layer.name} is less than a metre across in the unit that it states. Correct "
+            "the drawing's INSUNITS."
+        )
     return (
         f"{parts.layer.name} is labelled {crs_of(parts).name}, but its coordinates look like "
         "degrees. Assign it EPSG:4326, or set `crs` to that if it has no CRS of its own."

@@ -59,3 +59,16 @@ def with_solids(parts: Parts, sites: Array, log: Log) -> Parts:
     shapes = parts.shapes.copy()
     shapes[rows[~fence]] = areas[~fence]
     return repair(replace(parts, shapes=shapes))
+
+
+def with_areas(parts: Parts, log: Log) -> Parts:
+    """Make a drawing's closed outlines areas to watch, such as parking bays."""
+    if not is_drawing(parts.layer) or not (closed := is_outline(parts.shapes)).any():
+        return parts
+    log.warn(
+        f"{parts.layer.name}: took {counted(closed.sum(), 'closed outline')} as the area within. "
+        "To watch the line itself, leave a gap in it."
+    )
+    shapes = parts.shapes.copy()
+    shapes[closed] = as_polygons(shapes[closed])
+    return repair(replace(parts, shapes=shapes))

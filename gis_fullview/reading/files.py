@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,15 +11,15 @@ import shapely
 from pyproj import CRS
 
 from gis_fullview.errors import InputError
-from gis_fullview.reading import osm_themes
 from gis_fullview.reading.cleaning import of_wanted_kind, shapes_for
 from gis_fullview.reading.drawings import without_annotation
 from gis_fullview.reading.formats import dxf, gdal, json_files, osm, placemarks, spreadsheets
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.formats.guards import check_xml, opened_zip
 from gis_fullview.reading.formats.layer import Layer
+from gis_fullview.reading.formats.unread import refuse_unread_format
+from gis_fullview.reading.osm_layers import layer_for
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.settings.setting import Field
 from gis_fullview.support import paths
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted, listed
@@ -26,6 +27,7 @@ from gis_fullview.support.wording import counted, listed
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
 _JSON = (".json", ".geojson", ".jsonl", ".ndjson", ".topojson")
 _OSM = (".osm", ".pbf")
+_GDAL_OSM_LAYERS = ("multilinestrings", "other_relations")
 _UNPACKED = (
     ".csv",
     ".xlsx",
@@ -61,12 +63,14 @@ class FileReader:
     def _read(self, address: Address) -> Layer:
         suffix = address.path.suffix.lower()
         encoding = self.settings.encoding
+        refuse_unread_format(address)
         if suffix in _TABLES:
             return spreadsheets.read(address, self.is_header, encoding, self.log)
         if suffix in _JSON:
             return self._json(address)
-        if suffix in _OSM:
-            return self._osm(address, address.path)
+        if osm.is_extract(address.path) and address.layer not in _GDAL_OSM_LAYERS:
+            elements = osm.read_elements(address.path, None, self.log)
+            return layer_for(self.role, elements, address, self.settings, self.log)
         if suffix in (".kml", ".kmz"):
             return of_wanted_kind(placemarks.read_kml(address, self.role, self.log), self.role)
         if suffix == ".gpx":
@@ -74,9 +78,11 @@ class FileReader:
         if suffix == ".dxf":
             drawing = dxf.read(address, shapes_for(self.role) == ("point",), self.crs, self.log)
             return of_wanted_kind(without_annotation(drawing), self.role)
-        if suffix in (".gml", ".xml", ".vrt"):
+        if suffix in (".gml", ".xml", ".vrt", ".osm"):
             with address.path.open("rb") as file:
                 check_xml(address.file_name, file, address.path.stat().st_size)
+        if suffix in (".gml", ".xml"):
+            return self._gml(address)
         if suffix == ".zip" and (unpacked := self._only_member(address)):
             return unpacked
         return gdal.read(address, self.role, encoding, self.log)
@@ -98,21 +104,24 @@ class FileReader:
                 member = Path(archive.extract(fit[0], folder))
             return self._read(replace(address, path=member))
 
+    def _gml(self, address: Address) -> Layer:
+        """Read a copy, because GDAL writes a schema beside the file that it reads."""
+        with paths.plain_folder() as folder:
+            for suffix in (address.path.suffix, ".xsd", ".gfs"):
+                if (file := address.path.with_suffix(suffix)).is_file():
+                    shutil.copyfile(file, folder / file.name)
+            copy = replace(address, path=folder / address.path.name)
+            return gdal.read(copy, self.role, None, self.log)
+
     def _json(self, address: Address) -> Layer:
         text = json_files.load(address, self.settings.encoding, self.log)
         value = json_files.parse(text, address.file_name)
-        if value is not None and not json_files.is_overpass(value):
+        if json_files.is_overpass(value):
+            elements = osm.from_overpass(value, address.file_name)
+            return layer_for(self.role, elements, address, self.settings, self.log)
+        if value is not None:
             return json_files.records(value, address)
         with paths.plain_folder() as folder:
-            if value is not None:
-                try:
-                    (folder / "reply.osm").write_bytes(osm.overpass_as_xml(value["elements"]))
-                except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
-                    raise InputError(
-                        f"{address} is an Overpass reply whose elements lack a type or a position. "
-                        "End the query with “out geom;”."
-                    ) from None
-                return self._osm(address, folder / "reply.osm")
             (folder / address.path.name).write_bytes(json_files.for_gdal(text))
             copy = replace(address, path=folder / address.path.name)
             layer = gdal.read(copy, self.role, None, self.log)
@@ -124,42 +133,6 @@ class FileReader:
             )
         # GDAL calls every GeoJSON without a CRS WGS 84, even one that holds metres.
         return replace(layer, crs=None) if self.crs and beyond_degrees(layer) else layer
-
-    def _osm(self, address: Address, path: Path) -> Layer:
-        """Read the layer that is named, or else what OpenStreetMap has for the role."""
-        fields = " ".join(v.name for v in self.settings.given.values() if isinstance(v, Field))
-
-        def is_wanted(tag: str) -> bool:
-            return tag in osm_themes.TAGS or tag in fields
-
-        with osm.opened(path) as plain:
-            frames = [
-                osm.read_layer(plain, str(address), layer, is_wanted, address.where)
-                for layer in ([address.layer] if address.layer else osm.LAYERS)
-            ]
-        frames += [] if address.layer else [osm_themes.walls_around(frames[-1])]
-        layer = of_wanted_kind(
-            replace(gdal.joined(frames, str(address)), credit=osm.CREDIT), self.role
-        )
-        themes = () if address.layer or address.where else osm_themes.FOR_ROLE.get(self.role, ())
-        frame = layer.table.assign(geometry=layer.shapes)
-        picked = np.any([osm_themes.in_theme(frame, theme) for theme in themes], axis=0)
-        if self.role == "existing":
-            layer = replace(layer, table=layer.table.assign(**osm_themes.camera_fields(frame)))
-        if themes and not picked.any():
-            self.log.warn(
-                f"{address} has no {' or '.join(themes)}, so all of its "
-                f"{counted(len(layer), 'feature')} of that shape are taken as `{self.role}`. Check "
-                "that those are what you meant."
-            )
-        elif themes and not picked.all():
-            self.log.warn(
-                f"{address}: took its {' and '.join(themes)} as `{self.role}`, and left out "
-                f"{counted((~picked).sum(), 'other feature')}. To take those too, name one of its "
-                f"layers: {listed(osm.LAYERS)}."
-            )
-            return layer.take(picked)
-        return layer
 
 
 def beyond_degrees(layer: Layer) -> bool:

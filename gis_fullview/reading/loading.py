@@ -9,10 +9,17 @@ from gis_fullview.errors import InputError
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.reading import crs
 from gis_fullview.reading.cleaning import Parts, clean
-from gis_fullview.reading.drawings import with_solids
+from gis_fullview.reading.drawings import with_areas, with_solids
+from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.sources import Reader, Sources
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Alert, Log
+from gis_fullview.support.wording import counted
+
+# What is lost from these layers makes a plan look better than it is.
+_PROTECTIVE = {"obstacles": Alert.OBSTACLES_LOST, "privacy_zones": Alert.ZONES_LOST}
+_LARGE_LOSS = 0.1
 
 
 def load_layers(
@@ -31,7 +38,10 @@ def load_layers(
     raw = {}
     for number, (role, given) in enumerate(sources.items()):
         control.step(number / len(sources), "Reading layers")
-        cleaned = [clean(layer, role, log) for layer in reader.layers(given, role)]
+        layers = reader.layers(given, role)
+        cleaned = [clean(layer, role, log) for layer in layers]
+        if role in _PROTECTIVE:
+            _check_losses(role, layers, cleaned, log)
         raw[role] = [parts for parts in cleaned if len(parts.shapes)]
         for parts in (parts for parts in cleaned if not len(parts.shapes)):
             if role in ("sites", "targets") and not raw[role]:
@@ -52,12 +62,29 @@ def load_layers(
         placed[role] = [crs.place(parts, projection, log) for parts in raw[role]]
         for before, after in zip(raw[role], placed[role], strict=True):
             crs.check_overlap(before, after, area, projection)
+        if role in _PROTECTIVE:
+            _check_losses(role, [parts.layer for parts in raw[role]], placed[role], log)
+    if "targets" in placed and reader.settings.mode not in ("along", "route"):
+        placed["targets"] = [with_areas(parts, log) for parts in placed["targets"]]
     # A stored plan's cameras may have been dragged into a building, so its sites come first.
     cameras = placed.get("sites") or placed.get("from_plan", [])
     stands = all_shapes([*cameras, *placed.get("existing", [])])
     if "obstacles" in placed:
         placed["obstacles"] = [with_solids(parts, stands, log) for parts in placed["obstacles"]]
     return placed, projection
+
+
+def _check_losses(role: str, layers: list[Layer], kept: list[Parts], log: Log) -> None:
+    """Refuse a layer of which nothing can be used, and raise an alert if much of one cannot."""
+    for layer, parts in zip(layers, kept, strict=True):
+        lost = len(layer) - len(parts.layer)
+        if lost and not len(parts.layer) and not layer.stored:
+            raise InputError(
+                f"{layer.name} has {counted(lost, 'feature')}, and none can be used as `{role}`. "
+                "Check their geometry, or export the layer again as ordinary polygons."
+            )
+        if lost > _LARGE_LOSS * len(layer):
+            log.alert(_PROTECTIVE[role], lost=f"{lost:,}", whole=f"{len(layer):,}", name=layer.name)
 
 
 def all_shapes(layers: list[Parts]) -> Array:

@@ -29,6 +29,7 @@ YES_NO = {"1": 1, "0": 0, "true": 1, "false": 0, "yes": 1, "no": 0, "y": 1, "n":
 YES_NO |= {"1.0": 1, "0.0": 0}
 # Registers write 0 or −9999 for these where they do not know them.
 _SIZES = ("obstacle_height", "obstacle_base", "tree_height", "crown_radius")
+_ACROSS = r"(?i)diam|\bdia\b|_dia\b|spread|width|durchm|halkaisija|ø"
 _IF_EMPTY = {
     "obstacle_height": "Those obstacles are taken as infinitely tall",
     "spacing": "The engine picks the spacing of those",
@@ -181,6 +182,9 @@ def _read_link(
             f"in {layer.rows(unknown)}, which is taken to mean that the {setting.label.lower()} is "
             "unknown."
         )
+    if setting.name == "crown_radius" and re.search(_ACROSS, link.column):
+        log.warn(f"{layer.name}: '{link.column}' is taken as the crown's diameter, and halved.")
+        read = read / 2
     return np.where(unknown, np.nan, read)
 
 

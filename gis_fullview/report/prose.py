@@ -229,6 +229,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
     """Give the short summary of the command line and of QGIS."""
     said = [
         headline(summary, settings),
+        *(summary.alerts.get(kind, "") for kind in ("obstacles_lost", "zones_lost")),
         spending(summary, settings.currency),
         changes(summary),
         ROUTES_ONLY if summary.total_routes else "",

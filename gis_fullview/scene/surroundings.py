@@ -54,17 +54,26 @@ def with_scene_heights(settings: Settings, layers: Mapping[str, list[Parts]]) ->
     """Use the sizes in the layers that the scene command made, unless they are set otherwise."""
     defaults: dict[str, object] = {}
     for role, columns in SCENE_SIZES.items():
-        if any({"osm_id", "kind", *columns} <= set(parts.layer.table) for parts in layers[role]):
+        if any(_is_from_scene(parts, role) for parts in layers[role]):
             defaults |= {
                 s.name: Field(column, fallback) for column, (s, fallback) in columns.items()
             }
     return replace(settings, given={**defaults, **settings.given})
 
 
+def _is_from_scene(parts: Parts, role: str) -> bool:
+    return {"osm_id", "kind", *SCENE_SIZES[role]} <= set(parts.layer.table)
+
+
 def read_obstacles(layers: list[Parts], settings: Settings, log: Log) -> Outlines:
     """Read the buildings and walls."""
     base = part_values(layers, Settings.obstacle_base, settings, log)
-    height = part_values(layers, Settings.obstacle_height, settings, log)
+    # The scene command has said already that some of its heights are unknown.
+    told = all(_is_from_scene(parts, "obstacles") for parts in layers)
+    told &= settings.obstacle_height == Field("height", None)
+    height = part_values(
+        layers, Settings.obstacle_height, settings, Log(muted=True) if told else log
+    )
     if (upside_down := base > height).any():
         log.warn(
             "`obstacle_base` is above `obstacle_height` for "
@@ -80,7 +89,8 @@ def read_trees(layers: list[Parts], settings: Settings, log: Log) -> Outlines:
     is_point = shapely.get_dimensions(shapes) == 0
     sizes = [Settings.tree_height, Settings.crown_base]
     sizes += [Settings.crown_radius] if is_point.any() else []
-    if len(shapes) and (assumed := [setting for setting in sizes if setting not in settings]):
+    told = all(_is_from_scene(parts, "trees") for parts in layers)
+    if not told and (assumed := [setting for setting in sizes if setting not in settings]):
         defaults = ", ".join(f"`{s.name}` {amount(settings.constant(s))} m" for s in assumed)
         log.warn(f"The trees are assumed to have {defaults}.")
     height, base, radius = (

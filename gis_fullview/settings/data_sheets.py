@@ -16,6 +16,7 @@ _NAMED_SIZES = {
     "2160p": (3840, 2160), "4k": (3840, 2160), "uhd": (3840, 2160), "8k": (7680, 4320),
 }  # fmt: skip
 _LENS_WORDS = {"rectilinear": 0, "pinhole": 0, "barrel": 1, "equidistant": 1, "fisheye": 1}
+_VIEW_WORDS = r"fov|(fields?|angles?) of view|viewing angles?|angles?|approx\w*"
 _MOST_SENSORS = 8
 # No image is this wide, so a larger number counts all the pixels. A smaller one counts millions.
 _WIDEST = 100_000
@@ -44,6 +45,21 @@ def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
     return (nan, nan, count) if count > _WIDEST else (count, nan, nan)
 
 
+def per_sensor(text: str) -> tuple[int, str]:
+    """Split a figure into the number of sensors, and what it says of each.
+
+    >>> per_sensor("4 x 2592x1944"), per_sensor("5 MP (x3)"), per_sensor("1920x1080")
+    ((4, '2592x1944'), (3, '5 mp'), (1, '1920x1080'))
+    """
+    text = tidy(text)
+    count = f"([2-{_MOST_SENSORS}])"
+    if found := re.fullmatch(rf"\(?{count}\s*[x×*]\)?\s*\(?(\d.*?)\)?", text):
+        return int(found[1]), found[2]
+    if found := re.fullmatch(rf"(.+?)\s*\(?[x×*]\s*{count}\)?", text):
+        return int(found[2]), found[1]
+    return 1, text
+
+
 def axis_of(header: str) -> str:
     """Give the axis that a header names: h, v, d, or "" for none.
 
@@ -66,7 +82,7 @@ def angles(text: str, axes: str) -> dict[str, Span]:
     >>> angles("H: 103°, V: 56°", "h"), angles("103-32", "h")
     ({'h': (103.0, 103.0), 'v': (56.0, 56.0)}, {'h': (103.0, 32.0)})
     """
-    text = re.sub(r"\(?\b(wide|tele)\b\)?|\bfov\b", " ", tidy(text))
+    text = re.sub(rf"\(?\b(wide|tele)\b\)?|\b({_VIEW_WORDS})\b", " ", tidy(text))
     # A spreadsheet may have written a plain angle in scientific notation.
     text = f"{float(text):f}" if re.fullmatch(r"\d(\.\d+)?e\+0*[012]", text) else text
     labels = re.findall(_AXIS, text)

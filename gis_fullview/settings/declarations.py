@@ -14,7 +14,7 @@ Rule = Literal["exact", "lemma1"]
 Solver = Literal["auto", "search", "milp", "paper", "greedy"]
 Lens = Literal["rectilinear", "barrel"]
 PrivacyRule = Literal["avoid", "mask"]
-HeightUnit = Literal["auto", "m", "ft", "us-ft"]
+HeightUnit = Literal["auto", "m", "ft", "us-ft", "cm"]
 Placement = Literal["both", "facades", "corners", "none"]
 
 

@@ -49,7 +49,7 @@ class Criteria(TypedDict, total=False):
 
 
 class Landscape(TypedDict, total=False):
-    terrain_unit: Literal["auto", "m", "ft", "us-ft"] | None
+    terrain_unit: Literal["auto", "m", "ft", "us-ft", "cm"] | None
     tree_height: float | str | None
     crown_radius: float | str | None
     crown_base: float | str | None

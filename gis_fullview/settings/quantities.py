@@ -12,6 +12,8 @@ QUALITY_LEVELS = {
 }  # fmt: skip
 _SPELLINGS = {"recognize": "recognise", "characterise": "characterize", "scrutinise": "scrutinize"}
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+# An ordinary camera shows a range of this many degrees at once.
+_WIDEST_STILL = 90
 _COMPASS = {name: 22.5 * i for i, name in enumerate(_POINTS.split())}
 _DEGREES = dict.fromkeys(("°", "o", "deg", "degree", "degrees"), 1.0)
 _UNITS: dict[str, dict[str, float]] = {
@@ -124,11 +126,16 @@ def parse(text: str, kind: str, mark: str = "") -> float:
     return value
 
 
-def directions(text: str) -> list[tuple[float, float]]:
+def directions(text: str, turns: bool = False) -> list[tuple[float, float]]:
     """Read OpenStreetMap's lists and ranges of directions, as (azimuth, field of view or NaN).
+
+    A camera that `turns` looks one way at a time: along the first direction, or the middle of a
+    wide range. One that turns all the way round has no known direction.
 
     >>> directions("338-23"), [azimuth for azimuth, _ in directions("90;W")]
     ([(0.5, 45.0)], [90.0, 270.0])
+    >>> directions("0-180", turns=True), directions("0-360", turns=True)
+    ([(90.0, nan)], [])
     """
     found = []
     for part in filter(None, map(str.strip, tidy(text).split(";"))):
@@ -140,6 +147,9 @@ def directions(text: str) -> list[tuple[float, float]]:
             start, end = (parse(end, "direction") for end in ends.groups())
             width = (end - start) % 360 or 360.0
             found.append(((start + width / 2) % 360, width))
+    if turns and found:
+        azimuth, width = found[0]
+        return [] if width == 360 else [(azimuth, width if width <= _WIDEST_STILL else math.nan)]
     return found
 
 

@@ -62,7 +62,9 @@ def unused(settings: Settings, circumstances: Circumstances) -> Unused:
     if not rasters:
         because("there is no `terrain` or `canopy`", Settings.terrain_unit)
     if "trees" not in inputs:
-        because("there are no `trees`", Settings.tree_height, Settings.crown_radius)
+        because("there are no `trees`", Settings.crown_radius)
+    if not inputs & {"trees", "canopy"}:
+        because("there are no `trees`", Settings.tree_height)
     if not inputs & {"trees", "canopy", "surface"}:
         because("there are no `trees`", Settings.crown_base)
     if "privacy_zones" not in inputs:

@@ -29,10 +29,13 @@ class LayerFile:
 
     layers: tuple[str, ...]  # in drawing order, from the top
     mark: str
+    tables: tuple[str, ...] = ()  # those with no shapes
 
     def check_path(self, path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
         """Refuse a path that such a file cannot, or must not, be written to."""
-        return check_path(path, overwrite, inputs, "|".join(self.layers), self._marked)
+        return check_path(
+            path, overwrite, inputs, "|".join(self.layers + self.tables), self._marked
+        )
 
     def made(self, path: Path) -> bool:
         """Tell whether a file is of this kind."""
@@ -41,10 +44,15 @@ class LayerFile:
         except sqlite3.Error:
             return False
 
-    def write(self, path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
+    def write(
+        self,
+        path: Path,
+        layers: Mapping[str, gpd.GeoDataFrame],
+        tables: Mapping[str, pd.DataFrame] | None = None,
+    ) -> None:
         """Write some of its layers, with their styles."""
         with new_geopackage(path) as plain:
-            for name, layer in layers.items():
+            for name, layer in {**layers, **(tables or {})}.items():
                 write_table(plain, name, layer, layer_options={"DESCRIPTION": self.mark})
             drawn = styles.of_scene(layers) if self is SCENE else styles.of_results(layers)
             write_table(plain, "layer_styles", drawn)
@@ -58,9 +66,10 @@ class LayerFile:
 SITES = LayerFile(("sites",), "candidate camera sites, made by gis-fullview")
 ROUTES = LayerFile(("routes",), "shortest walks, made by gis-fullview")
 SCENE = LayerFile(
-    ("cameras", "targets", "sites", "trees", "walls", "privacy_zones", "obstacles", "footways",
-     "squares"),
+    ("cameras", "targets", "ends", "sites", "trees", "walls", "privacy_zones", "obstacles",
+     "footways", "squares"),
     f"{CREDIT}, by way of gis-fullview",
+    ("tags",),
 )  # fmt: skip
 COMPARISON = LayerFile(
     ("camera_changes", "point_changes", "route_changes", "line_changes", "area_changes"),

@@ -202,6 +202,7 @@ def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Ru
         "targets": [("Crossing", "", [_marker(watch, 2)])],
         "footways": [("Footway", "", [_line(watch, 0.3)])],
         "squares": [("Square", "", [_fill(watch, 0.16, watch, 1)])],
+        "ends": [("Door or stop", "", [_marker(wall, 1.4, "triangle", rim=0)])],
         "trees": [("Tree", "", [_marker(palette.TREE, 1.6, rim=0)])],
         "cameras": [("Mapped camera", "", [_marker(palette.KIND["new"][0], 2.2, "square")])],
         "obstacles": [

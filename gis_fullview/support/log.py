@@ -23,6 +23,14 @@ class Alert(Enum):
     OVER_CAPACITY = "A site has more cameras than `per_site` allows ({cameras})."
     FORBIDDEN_PLACE = "A forbidden place has a camera in it ({cameras})."
     REQUIRED_MISSED = "Not all that is `required` is covered ({targets})."
+    OBSTACLES_LOST = (
+        "Less may be covered than this says: {lost} of the {whole} obstacles in {name} could not "
+        "be used."
+    )
+    ZONES_LOST = (
+        "Private places may be in view: {lost} of the {whole} privacy zones in {name} could not "
+        "be used."
+    )
 
 
 class Log:

@@ -19,6 +19,7 @@ from .judged import GEOPACKAGE, load_switch
 _TITLES = {
     "cameras": "Mapped cameras",
     "targets": "Places to watch",
+    "ends": "Doors and stops",
     "sites": "Candidate sites",
     "trees": "Trees",
     "walls": "Walls",
@@ -31,8 +32,8 @@ _TITLES = {
 
 class Scene(EngineTool):
     """Makes the layers of a first plan from an OpenStreetMap file: candidate sites, buildings with
-    their heights, walls, trees, crossings, footways, squares, mapped cameras and likely privacy
-    zones.
+    their heights, walls, trees, crossings, footways, squares, doors and stops, mapped cameras and
+    likely privacy zones. The log says what was taken and what was left out.
 
     The data is © OpenStreetMap contributors, under the ODbL. Check it against the street before you
     rely on a plan.
@@ -45,11 +46,15 @@ class Scene(EngineTool):
         for name, title in _TITLES.items():
             self.addOutput(QgsProcessingOutputVectorLayer(f"{name.upper()}_LAYER", title))
         extract = QgsProcessingParameterFile(
-            "EXTRACT", "OpenStreetMap file", fileFilter="OpenStreetMap (*.pbf *.osm)"
+            "EXTRACT",
+            "OpenStreetMap file",
+            fileFilter="OpenStreetMap (*.pbf *.osm *.bz2 *.gz *.json *.xml)",
         )
         area = QgsProcessingParameterExtent("BBOX", "Area", optional=True)
         return [
-            described(extract, "An .osm or .osm.pbf file."),
+            described(
+                extract, "An extract (.osm.pbf, .osm, .osm.bz2 or .osm.gz) or an Overpass reply."
+            ),
             described(area, "The part of the file to take. Without it, all of it is taken."),
             destination("OUTPUT", "Layers", GEOPACKAGE, "One GeoPackage with all the layers."),
             load_switch(),

@@ -41,7 +41,7 @@ def paragraphs(verdict: Job, differences: list[str], unsaved: bool) -> list[str]
     if unsaved:
         rest.append("The changes are not saved yet.")
     said = alerts(verdict)
-    return [headline, *rest, *(warning for warning in verdict.warnings if warning not in said)]
+    return [headline, *(line for line in (*rest, *verdict.warnings) if line not in said)]
 
 
 def alerts(verdict: Job) -> list[str]:

@@ -1,8 +1,15 @@
 """From OpenStreetMap to a plan."""
 
+import bz2
+import random
+from pathlib import Path
+from xml.etree import ElementTree
+
+import osmium
 import pyogrio
 import pytest
 from extracts import village
+from geopandas.testing import assert_geodataframe_equal
 from scenes import run
 
 import gis_fullview as fv
@@ -78,3 +85,49 @@ def test_an_extract_may_be_in_another_encoding(extract, declared, saved):
     assert fv.make_scene(extract, bbox=BOX).layers["obstacles"]["name"].dropna().tolist() == [
         "東門"
     ]
+
+
+def test_an_extract_gives_one_scene_whatever_its_format_and_its_order(tmp_path):
+    tree = ElementTree.fromstring(village())
+    (tmp_path / "a.osm").write_text(village())
+    with osmium.SimpleWriter(str(tmp_path / "a.osm.pbf")) as writer:
+        for element in osmium.FileProcessor(str(tmp_path / "a.osm")):
+            writer.add(element)
+    tree[:] = random.Random(0).sample(list(tree), len(tree))
+    (tmp_path / "a.osm.bz2").write_bytes(bz2.compress(ElementTree.tostring(tree)))
+    first, *others = (fv.make_scene(tmp_path / f"a.{end}") for end in ("osm", "osm.pbf", "osm.bz2"))
+    for other in others:
+        assert other.summary == first.summary
+        for name, layer in first.layers.items():
+            assert_geodataframe_equal(layer, other.layers[name], check_less_precise=True)
+
+
+def test_the_account_counts_what_was_taken_and_what_was_not(extract):
+    rows = {
+        tuple(row.values())
+        for row in fv.make_scene(extract, bbox="8.999,49.999,9.0004,50.001").summary["tags"]
+    }
+    assert rows >= {
+        ("building=roof", "obstacles", "", 1),
+        ("building=yes", "", "underground or indoors", 1),
+        ("highway=crossing", "targets", "", 1),
+        ("highway=crossing", "", "outside the area", 1),
+        ("leisure=playground", "privacy_zones", "", 1),
+    }
+
+
+@pytest.mark.slow
+def test_a_real_scene_plans_with_no_warning_about_its_own_layers():
+    extract = Path(__file__).parents[2] / "sample_data" / "helsinki.osm.pbf"
+    layers = fv.make_scene(extract).layers
+    result = fv.plan(
+        layers["sites"],
+        layers["targets"],
+        [layers["obstacles"], layers["walls"]],
+        trees=layers["trees"],
+        privacy_zones=layers["privacy_zones"],
+        cameras=10,
+        solver="greedy",
+    )
+    assert result.summary["warnings"] == []
+    assert layers["sites"]["street"].notna().mean() > 0.9

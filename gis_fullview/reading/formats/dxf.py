@@ -3,6 +3,8 @@
 import re
 import warnings
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -45,9 +47,14 @@ def read(address: Address, points: bool, crs: CRS | None, log: Log) -> Layer:
         if b"EOF" not in file.read():
             raise InputError(f"{address.file_name} is not a whole DXF file. Export it again.")
     blocks = {"DXF_INLINE_BLOCKS": not points, "DXF_MERGE_BLOCK_GEOMETRIES": False}
-    with configured(blocks), paths.for_reading(address.path) as plain, warnings.catch_warnings():
+    version = re.search(rb"\$ACADVER\s+1\s+AC(\d{4})", head)
+    # From AutoCAD 2007 on, the text is UTF-8 whatever code page the header names.
+    encoding = {"DXF_ENCODING": "UTF-8"} if version and int(version[1]) >= 1021 else {}
+    options: dict[str, Any] = {**blocks, **encoding}
+    with configured(options), paths.for_reading(address.path) as plain, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         frame = gdal.read_frame(plain, str(address), layer="entities", where=address.where)
+    frame["Layer"] = frame["Layer"].astype(str).map(_unescaped)
     if points:
         circle = frame["SubClasses"].astype("string").str.endswith("AcDbCircle").fillna(False)
         frame.loc[circle, "geometry"] = frame["geometry"][circle].envelope.centroid
@@ -59,6 +66,12 @@ def read(address: Address, points: bool, crs: CRS | None, log: Log) -> Layer:
                 f"{address.file_name} has no layer '{address.layer}'. It has "
                 f"{listed(names.unique(), 40)}."
             )
+    elif (off := frame["Layer"].str.casefold().isin(_hidden_layers(address.path))).any():
+        log.warn(
+            f"{address}: left out the layers that are frozen or switched off: "
+            f"{listed(frame['Layer'][off].unique())}. To use one, name it as FILE:LAYER."
+        )
+        frame = frame[~off]
     layer = from_frame(frame, str(address))
     layer = replace(layer, shapes=shapely.force_2d(layer.shapes))
     stated = re.search(rb"\$INSUNITS\s+70\s+(\d{1,3})\s", head)
@@ -78,6 +91,30 @@ def read(address: Address, points: bool, crs: CRS | None, log: Log) -> Layer:
         "wrong, correct its INSUNITS."
     )
     return replace(layer, shapes=shapely.transform(layer.shapes, lambda xy: xy * scale))
+
+
+def _unescaped(name: str) -> str:
+    """Restore the letters that an older drawing writes as codes, such as U+00E4."""
+    return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), name)
+
+
+def _hidden_layers(path: Path) -> set[str]:
+    """Name the layers that are frozen, or switched off by a negative colour. GDAL does not."""
+    hidden = set()
+    record: dict[bytes, bytes] = {}
+    with path.open("rb") as file:
+        lines = map(bytes.strip, file)
+        for code, value in zip(lines, lines, strict=False):
+            if code == b"0":
+                frozen = record.get(b"70", b"0")[-1:] in b"13579"
+                if record.get(b"0") == b"LAYER" and (frozen or record.get(b"62", b"")[:1] == b"-"):
+                    name = record.get(b"2", b"")
+                    hidden |= {name.decode(page, "replace") for page in ("utf-8", "cp1252")}
+                record = {}
+            elif value == b"ENTITIES":
+                break
+            record[code] = value
+    return {_unescaped(name).casefold() for name in hidden}
 
 
 def _is_within(xy: Array, crs: CRS) -> bool:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
@@ -23,6 +24,7 @@ from gis_fullview.reading.formats.geopackage import credit_of, query
 from gis_fullview.reading.formats.guards import opened_zip
 from gis_fullview.reading.formats.layer import Layer, from_frame
 from gis_fullview.reading.formats.local_files import check_vrt, offline, refuse_service
+from gis_fullview.reading.formats.solids import footprint
 from gis_fullview.support import paths
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
@@ -111,9 +113,8 @@ def choose_layer(address: Address, names: list[str], role: str) -> str:
 
 
 def _read_frame(place: str, options: dict[str, Any]) -> pd.DataFrame:
-    options = {**options, "fid_as_index": True, "on_invalid": "fix"}
     try:
-        return pyogrio.read_dataframe(place, **options)
+        return _with_footprints(place, options)
     except GeometryError:
         # pyogrio refuses a layer declared as "any shape, with Z". A virtual one can declare less.
         source = Element("OGRVRTDataSource")
@@ -123,7 +124,16 @@ def _read_frame(place: str, options: dict[str, Any]) -> pd.DataFrame:
         SubElement(layer, "GeometryType").text = "wkbUnknown"
         with paths.plain_folder() as folder:
             (folder / "layer.vrt").write_bytes(tostring(source))
-            return pyogrio.read_dataframe(folder / "layer.vrt", **options)
+            return _with_footprints(str(folder / "layer.vrt"), options)
+
+
+def _with_footprints(place: str, options: dict[str, Any]) -> pd.DataFrame:
+    """Read a layer. A solid made of triangles comes with no shape, and is given its footprint."""
+    frame = pyogrio.read_dataframe(place, fid_as_index=True, on_invalid="fix", **options)
+    if "geometry" in frame and (missing := frame["geometry"].isna().to_numpy()).any():
+        raw = pyogrio.raw.read(place, **options)[2][missing]
+        frame.loc[missing, "geometry"] = gpd.array.from_shapely([*map(footprint, raw)], frame.crs)
+    return frame
 
 
 def _layer_places(path: Path, plain: Path) -> dict[str, str]:

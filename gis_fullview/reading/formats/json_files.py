@@ -20,9 +20,13 @@ _LINKED_CRS = r'(?i)"crs"\s*:\s*\{[^}]*"(link|url|href)"'
 
 def load(address: Address, encoding: str | None, log: Log) -> str:
     """Give the text of a whole file, with a warning if its server left features out."""
+    check_size(address.file_name, address.path.stat().st_size, limits.JSON_BYTES, "JSON")
+    return decode(address.path.read_bytes(), address, encoding, log)
+
+
+def decode(data: bytes, address: Address, encoding: str | None, log: Log) -> str:
+    """Do as `load` does, for a file that has been read."""
     name = address.file_name
-    check_size(name, address.path.stat().st_size, limits.JSON_BYTES, "JSON")
-    data = address.path.read_bytes()
     try:
         text = data.decode(marked_encoding(data) or "utf-8")
     except UnicodeError:
@@ -41,11 +45,16 @@ def load(address: Address, encoding: str | None, log: Log) -> str:
     if re.search(r'"exceededTransferLimit"\s*:\s*true|"remark"\s*:\s*"runtime error', text) or (
         matched and returned and int(matched[1]) > int(returned[1])
     ):
-        log.warn(
-            f"{name} is incomplete: the server stopped before it had sent every feature. Download "
-            "the rest too, or ask for a smaller area."
-        )
+        warn_of_incomplete(name, log)
     return text
+
+
+def warn_of_incomplete(name: str, log: Log) -> None:
+    """Say that a server's reply was cut short."""
+    log.warn(
+        f"{name} is incomplete: the server stopped before it had sent every feature. Download "
+        "the rest too, or ask for a smaller area."
+    )
 
 
 def parse(text: str, name: str) -> Any:

@@ -1,133 +1,214 @@
-"""OpenStreetMap files and Overpass replies, with the tags as fields."""
+"""The nodes, ways and relations of an OpenStreetMap file, in whatever order it holds them."""
 
-import re
-import warnings
-from collections import Counter
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
-from itertools import count
+import bz2
+import gzip
+import io
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
-
-import geopandas as gpd
-import pandas as pd
+from xml.etree.ElementTree import iterparse
 
 from gis_fullview.errors import InputError
-from gis_fullview.reading.formats import gdal
-from gis_fullview.reading.formats.guards import xml_for_gdal
+from gis_fullview.reading.formats import json_files
+from gis_fullview.reading.formats.addresses import Address
+from gis_fullview.reading.formats.guards import checked_xml
+from gis_fullview.settings import limits
 from gis_fullview.support import paths
+from gis_fullview.support.log import Log
 
 CREDIT = "© OpenStreetMap contributors, ODbL 1.0"
-LAYERS = ("points", "lines", "multipolygons")
 Box = tuple[float, float, float, float]
+Tags = dict[str, str]
+Position = tuple[float, float]
+# A way's vertices: the id of a node, a position, or None for a node that the file lacks.
+Vertices = list[int | Position | None]
 
-_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
-# An extract has thousands of tags. Besides those that are asked for, the commonest become fields.
-_COMMON_TAGS = 60
-
-
-def opened(path: Path) -> AbstractContextManager[Path]:
-    """Check a .osm or .pbf file, and give a plain path to it."""
-    if path.suffix.lower() != ".pbf":
-        return xml_for_gdal(path)
-    _check_blocks(path)
-    return paths.for_reading(path)
-
-
-def read_layer(
-    plain: Path,
-    name: str,
-    layer: str,
-    is_wanted: Callable[[str], bool],
-    where: str | None = None,
-    bbox: Box | None = None,
-) -> gpd.GeoDataFrame:
-    """Read one of GDAL's layers, with a field for each tag that is wanted or common."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # An editor's files have ids in any order, which GDAL's own index cannot take.
-        indexing = "YES" if plain.suffix.lower() == ".pbf" else "NO"
-        frame = gdal.read_frame(
-            plain, name, layer=layer, where=where, bbox=bbox, USE_CUSTOM_INDEXING=indexing
-        ).reset_index(drop=True)
-    if "osm_id" not in frame:
-        raise InputError(f"{name} is not an OpenStreetMap file.")
-    tags = [dict(_TAG.findall(text)) for text in frame["other_tags"].fillna("")]
-    counts = Counter(key for own in tags for key in own)
-    keys = {*dict(counts.most_common(_COMMON_TAGS)), *filter(is_wanted, counts)} - {*frame}
-    columns = {
-        key: [re.sub(r"\\(.)", r"\1", own[key]) if key in own else None for own in tags]
-        for key in sorted(keys)
-    }
-    if "osm_way_id" in frame:
-        frame["osm_id"] = frame["osm_id"].fillna(frame.pop("osm_way_id"))
-    return frame.join(pd.DataFrame(columns, frame.index, dtype=object))
+_UNPACKERS: dict[bytes, Any] = {b"BZ": bz2.open, b"\x1f\x8b": gzip.open}
+_EDGES = ("minlon", "minlat", "maxlon", "maxlat")
+# With a box, a way is read only if it begins within this many degrees of it.
+_NEAR = 0.05
+# The positions of the nodes of a larger file are kept on disk.
+_MOST_BYTES_IN_MEMORY = 100_000_000
 
 
-def overpass_as_xml(elements: list[dict[str, Any]]) -> bytes:
-    """Write the elements of an Overpass reply as OpenStreetMap XML, which GDAL assembles."""
-    made: dict[str, dict[int, Element]] = {"node": {}, "way": {}, "relation": {}}
-    numbers = count(2**40)
-    places = dict[tuple[float, float], int]()
+@dataclass
+class Elements:
+    """What a file holds, by id. A relation's members are its ways, each with its role."""
 
-    def add(kind: str, number: int, tags: Mapping[str, Any], **more: object) -> Element:
-        if number not in made[kind] or tags:
-            made[kind][number] = Element(
-                kind, {k: str(v) for k, v in {"id": number, **more}.items()}
-            )
-            for key, value in tags.items():
-                SubElement(made[kind][number], "tag", k=str(key), v=str(value))
-            return made[kind][number]
-        return Element(kind)  # A reply may list an element again without its tags.
+    positions: dict[int, Position] = field(default_factory=dict)
+    points: dict[tuple[str, int], tuple[Tags, Position]] = field(default_factory=dict)
+    ways: dict[int, tuple[Tags, Vertices]] = field(default_factory=dict)
+    relations: dict[int, tuple[Tags, list[tuple[int, str]]]] = field(default_factory=dict)
+    bounds: list[Box] = field(default_factory=list)  # the areas that were downloaded
+    deleted: int = 0
 
-    def way(number: int, item: Mapping[str, Any], tags: Mapping[str, Any]) -> int:
-        refs = item.get("nodes", [])
-        if "geometry" in item:
-            points = [(point["lat"], point["lon"]) for point in item["geometry"] if point]
-            refs = [places.setdefault(point, next(numbers)) for point in points]
-            for ref, (lat, lon) in zip(refs, points, strict=True):
-                add("node", ref, {}, lat=float(lat), lon=float(lon))
-        add("way", number, tags).extend(Element("nd", ref=str(ref)) for ref in refs)
-        return number
-
-    for item in elements:
+    def add(self, item: Mapping[str, Any]) -> None:
+        """Add an element in the form that Overpass gives it, which may be a repeat with no tags."""
         kind = item["type"]
-        tags = item.get("tags", {})
-        number = int(item.get("id", 0))
-        if kind == "node" or ("center" in item and "geometry" not in item):
-            place = item.get("center", item)
-            number = number if kind == "node" else next(numbers)
-            add("node", number, tags, lat=float(place["lat"]), lon=float(place["lon"]))
+        number = int(item.get("id", len(self.positions) + len(self.ways)))
+        tags = {str(key): str(value) for key, value in item.get("tags", {}).items()}
+        if kind == "node":
+            self.positions[number] = _position(item)
+        if kind == "node" or ("center" in item and not item.get("geometry")):
+            if tags:
+                self.points[kind, number] = tags, _position(item.get("center", item))
         elif kind == "way":
-            way(number, item, tags)
-        elif kind not in ("relation", "count", "area"):
-            raise ValueError(kind)
+            self._add_way(number, tags, item)
         elif kind == "relation":
-            relation = add(kind, number, tags)
-            for member in (m for m in item.get("members", []) if m["type"] == "way"):
-                ref = way(next(numbers), member, {}) if "geometry" in member else member["ref"]
-                SubElement(relation, "member", type="way", ref=str(ref), role=str(member["role"]))
-    for line in (found for found in made["way"].values() if found.find("tag") is not None):
-        refs = [int(point.attrib["ref"]) for point in line.iter("nd")]
-        if not refs or not all(ref in made["node"] for ref in refs):
-            raise LookupError("A way lacks its nodes.")
-    root = Element("osm", version="0.6")
-    root.extend(found[number] for found in made.values() for number in sorted(found))
-    return bytes(tostring(root, "utf-8"))
+            members = [each for each in item.get("members", []) if each["type"] == "way"]
+            for member in members:
+                self._add_way(int(member["ref"]), {}, member)
+            if tags:
+                self.relations[number] = tags, [(int(m["ref"]), m["role"]) for m in members]
+        elif kind not in ("count", "area"):
+            raise ValueError(kind)
+
+    def _add_way(self, number: int, tags: Tags, item: Mapping[str, Any]) -> None:
+        vertices: Vertices = [point and _position(point) for point in item.get("geometry", [])]
+        vertices = vertices or [int(ref) for ref in item.get("nodes", [])]
+        known_tags, known_vertices = self.ways.get(number, ({}, []))
+        self.ways[number] = tags or known_tags, vertices or known_vertices
 
 
-def _check_blocks(path: Path) -> None:
-    """Walk the blocks of a .pbf file, because GDAL reads one that is cut short without a word."""
-    size = path.stat().st_size
+def is_extract(path: Path) -> bool:
+    """Tell whether a file's name is that of an OpenStreetMap extract."""
+    return path.name.lower().endswith((".osm", ".pbf", ".osm.bz2", ".osm.gz", ".osm.xml"))
+
+
+def read_elements(path: Path, box: Box | None, log: Log) -> Elements:
+    """Read PBF, XML that may be compressed, or an Overpass reply in JSON."""
+    if path.suffix.lower() == ".pbf":
+        return _from_pbf(path, box)
+    data = _unpacked(path)
+    if not data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        elements = Elements()
+        return _filled(elements, _xml_items(path.name, data, elements, log), path.name)
+    value = json_files.parse(json_files.decode(data, Address(path), None, log), path.name)
+    if not json_files.is_overpass(value):
+        raise InputError(f"{path.name} is JSON, but not the reply of an Overpass server.")
+    return from_overpass(value, path.name)
+
+
+def from_overpass(reply: Mapping[str, Any], name: str) -> Elements:
+    """Read the reply of an Overpass server."""
+    return _filled(Elements(), reply["elements"], name)
+
+
+def _filled(elements: Elements, items: Iterable[Mapping[str, Any]], name: str) -> Elements:
+    try:
+        for item in items:
+            elements.add(item)
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        raise InputError(
+            f"{name} has elements that lack a type or a position. If it is an Overpass reply, end "
+            "the query with “out geom;”."
+        ) from None
+    return elements
+
+
+def _position(item: Mapping[str, Any]) -> Position:
+    """Give a longitude and a latitude, to the seven decimals that OpenStreetMap keeps."""
+    lon, lat = (round(float(item[key]), 7) for key in ("lon", "lat"))
+    if not (abs(lon) <= 180 and abs(lat) <= 90):
+        raise ValueError("not on Earth")
+    return lon, lat
+
+
+def _unpacked(path: Path) -> bytes:
     with path.open("rb") as file:
-        while file.tell() < size:
-            header = file.read(min(int.from_bytes(file.read(4), "big"), 65_536))
-            # The header ends with the length of its block, in groups of seven bits.
-            found = re.fullmatch(rb"(?s)\n.OSM.*?\x18([\x80-\xff]{0,4}[\0-\x7f])", header)
-            if not found:
-                break
-            length = sum((byte & 127) << 7 * i for i, byte in enumerate(found[1]))
-            if file.seek(length, 1) == size:
-                return
-    raise InputError(f"{path.name} is not a whole OpenStreetMap file. Download it again.")
+        opener = _UNPACKERS.get(file.read(2), open)
+    try:
+        with opener(path, "rb") as file:
+            return bytes(file.read(limits.XML_BYTES + 1))
+    except (EOFError, OSError, zlib.error):
+        raise _not_whole(path) from None
+
+
+def _not_whole(path: Path) -> InputError:
+    return InputError(f"{path.name} is not a whole OpenStreetMap file. Download it again.")
+
+
+def _xml_items(name: str, data: bytes, elements: Elements, log: Log) -> Iterator[dict[str, Any]]:
+    """Give the elements in the form of an Overpass reply, and note the file's bounds."""
+    events = iterparse(io.BytesIO(checked_xml(name, data)), ("start", "end"))
+    root = next(events)[1]
+    if root.tag != "osm":
+        raise InputError(f"{name} is not an OpenStreetMap file.")
+    depth = 0
+    for event, part in events:
+        depth += 1 if event == "start" else -1
+        if event == "start" or depth:
+            continue
+        if part.tag == "bounds":
+            west, south, east, north = (float(part.attrib[edge]) for edge in _EDGES)
+            elements.bounds.append((west, south, east, north))
+        elif part.tag == "remark" and "error" in (part.text or ""):
+            json_files.warn_of_incomplete(name, log)
+        elif part.get("action") == "delete" or part.get("visible") == "false":
+            elements.deleted += 1
+        elif part.tag in ("node", "way", "relation"):
+            yield {"type": part.tag, **_as_item(part)}
+        root.clear()
+
+
+def _as_item(part: Any) -> dict[str, Any]:
+    item = {**part.attrib, "tags": {tag.attrib["k"]: tag.attrib["v"] for tag in part.iter("tag")}}
+    vertices = [vertex.attrib for vertex in part.findall("nd")]
+    if any("lat" in vertex for vertex in vertices):
+        item["geometry"] = [vertex if "lat" in vertex else None for vertex in vertices]
+    elif vertices:
+        item["nodes"] = [vertex["ref"] for vertex in vertices]
+    if (centre := part.find("center")) is not None:
+        item["center"] = centre.attrib
+    item["members"] = [{"role": "", **_as_item(member)} for member in part.findall("member")]
+    return item
+
+
+def _from_pbf(path: Path, box: Box | None) -> Elements:
+    """Read each kind of element in a pass of its own, so that their order does not matter."""
+    import osmium
+
+    west, south, east, north = box or (-180, -90, 180, 90)
+    near = osmium.osm.Box(
+        max(west - _NEAR, -180),
+        max(south - _NEAR, -90),
+        min(east + _NEAR, 180),
+        min(north + _NEAR, 90),
+    )
+    elements = Elements()
+    with paths.for_reading(path) as plain, paths.plain_folder() as folder:
+        large = path.stat().st_size > _MOST_BYTES_IN_MEMORY
+        store = f"sparse_file_array,{folder / 'nodes'}" if large else "flex_mem"
+        locate = osmium.NodeLocationsForWays(osmium.index.create_map(store))
+        locate.ignore_errors()
+
+        def each(kind: Any) -> Any:
+            return osmium.FileProcessor(osmium.io.File(str(plain), "pbf"), kind).with_filter(locate)
+
+        try:
+            if (stated := each(osmium.osm.NOTHING).header.box()).valid():
+                low = stated.bottom_left
+                high = stated.top_right
+                elements.bounds.append((low.lon, low.lat, high.lon, high.lat))
+            for node in each(osmium.osm.NODE).with_filter(osmium.filter.EmptyTagFilter()):
+                if near.contains(node.location):
+                    elements.points["node", node.id] = dict(node.tags), (node.lon, node.lat)
+            for way in each(osmium.osm.WAY):
+                places = (vertex.location for vertex in way.nodes)
+                first = next((place for place in places if place.valid()), None)
+                if not box or (first and near.contains(first)):
+                    elements.ways[way.id] = (
+                        dict(way.tags),
+                        [(at.lon, at.lat) if at.location.valid() else None for at in way.nodes],
+                    )
+            for relation in each(osmium.osm.RELATION):
+                members = [(m.ref, m.role) for m in relation.members if m.type == "w"]
+                if any(number in elements.ways for number, _ in members):
+                    elements.relations[relation.id] = dict(relation.tags), members
+        except RuntimeError:
+            raise _not_whole(path) from None
+    return elements

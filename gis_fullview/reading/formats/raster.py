@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -29,10 +30,11 @@ _DRIVERS = [
     "DTED", "SAGA", "RST", "GRASSASCIIGrid", "GSAG", "GSBG", "GS7BG", "netCDF", "JP2OpenJPEG",
     "PNG", "JPEG",
 ]  # fmt: skip
-METRES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+METRES = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "dm": 0.1, "cm": 0.01, "mm": 0.001}
 # No ground on Earth lies outside these elevations, so a value that does stands for "no data".
 _LOWEST = -500.0
 _HIGHEST = 9000.0
+_MOST_FILL_VALUES = 10
 
 
 @dataclass(frozen=True)
@@ -171,6 +173,12 @@ def _read(
     values = raw.astype(float).filled(np.nan) * file.scales[0] + file.offsets[0]
     read_as = _unit_of(role, own, unit)
     values *= METRES[read_as]
+    # One value that is far too high stands for "no data". Many different ones are in another unit.
+    if len(np.unique(values[values >= _HIGHEST])) > _MOST_FILL_VALUES:
+        raise InputError(
+            f"{name} has heights of {np.nanmax(values):,.0f} m. If they are centimetres or feet, "
+            "set `terrain_unit`."
+        )
     values[~((values > _LOWEST) & (values < _HIGHEST))] = np.nan
     # Single precision is what a plan stores, and is true to a millimetre on any mountain.
     values = values.astype(np.float32).astype(float)
@@ -203,8 +211,8 @@ def _stated_unit(file: Any, crs: CRS) -> str:
     for text in (str(t).casefold() for t in (file.units[0], *vertical) if t):
         if any(word in text for word in ("foot", "feet", "ft")):
             return "us-ft" if "us" in text else "ft"
-        if text in ("m", "metre", "metres", "meter", "meters"):
-            return "m"
+        if found := re.fullmatch(r"(?:(d|c|m)(?:eci|enti|illi)?)?m(?:et(?:re|er)s?)?", text):
+            return f"{found[1] or ''}m"
     return ""
 
 

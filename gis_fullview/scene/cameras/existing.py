@@ -12,7 +12,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.reading import fields
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
-from gis_fullview.reading.formats.spreadsheets import header_keys, matching
+from gis_fullview.reading.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.reading.values import numbers, part_values
 from gis_fullview.scene.cameras.choices import LENS, Choices, as_numbers, or_else
 from gis_fullview.settings import quantities
@@ -21,6 +21,7 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log
+from gis_fullview.support.wording import counted
 
 # The setting that gives each property to a camera that has none of its own.
 GENERAL: dict[str, Setting[Any]] = {
@@ -52,12 +53,20 @@ _OTHER_NAMES = {
     "azimuth": header_keys(
         "bearing heading direction camera:direction orientation azimut richtung"
     ),
-    "fov": header_keys("hfov field_of_view horizontal_fov angle_of_view fov"),
+    "fov": header_keys(
+        "hfov fov_h fov_horizontal field_of_view horizontal_fov horizontal_field_of_view "
+        "angle_of_view horizontal_angle camera:fov fov"
+    ),
     "max_range": header_keys("range range_m range_ft max_range"),
-    "vertical_fov": header_keys("vfov vertical_fov fov field_of_view angle_of_view"),
+    "vertical_fov": header_keys(
+        "vfov fov_v fov_vertical vertical_field_of_view vertical_angle "
+        "vertical_fov fov field_of_view angle_of_view"
+    ),
     "height": header_keys("height height_m height_ft mounting_height mount_height"),
-    "tilt": header_keys("tilt tilt_deg"),
+    "tilt": header_keys("tilt tilt_deg tilt_angle camera:angle"),
 }
+_TYPE = header_keys("camera:type type kind")
+_PANNING = r"(?i)\bptz\b|\bpan(?:ning)?\b"
 
 
 def no_choices(parts: Parts) -> Choices:
@@ -130,14 +139,25 @@ def _column(layer: Layer, column: str, log: Log) -> str | None:
     return None
 
 
+def _is_of_type(layer: Layer, pattern: str) -> Array:
+    """Mark the cameras whose type matches a pattern, in any of the usual fields for it."""
+    found = np.zeros(len(layer), bool)
+    for column in matching(layer.table.columns, _TYPE):
+        found |= layer.table[column].astype(str).str.contains(pattern, na=False).to_numpy(bool)
+    return found
+
+
 def _directions(layer: Layer, column: str) -> list[list[tuple[float, float]]]:
     """Give each row's directions, as (azimuth, field of view or NaN)."""
     cells = layer.table[column].to_numpy(object)
+    pans = _is_of_type(layer, _PANNING)
+    # In OpenStreetMap's tag, a range is how far any camera can turn.
+    is_sweep = header_key(column) == header_key("camera:direction")
     several = {}
     for i, cell in enumerate(cells):
         if isinstance(cell, str) and re.search(r".[-–;]", cell):
             with suppress(ValueError):
-                several[i] = quantities.directions(cell)
+                several[i] = quantities.directions(cell, pans[i] or (is_sweep and ";" not in cell))
     plain = ~np.isin(np.arange(len(cells)), list(several))
     read = iter(numbers(layer.take(plain), column, "direction", RULES["azimuth"]))
     found = [several[i] if i in several else [(next(read), np.nan)] for i in range(len(cells))]
@@ -163,6 +183,11 @@ def _directed(
         for row, lacks, azimuth in zip(parts.row, lacking, choices.azimuth, strict=True)
     ]
     azimuth, width = np.concatenate(each).T
+    if (turning := _is_of_type(layer, f"{_PANNING}|dome")).any():
+        log.warn(
+            f"{layer.name}: found {counted(turning.sum(), 'dome or panning camera')}. Each is "
+            "counted as looking one way, though it may be turned to show other places."
+        )
     rows = np.repeat(np.arange(len(each)), [*map(len, each)])
     choices = choices.take(rows)
     choices.stated["fov"] = or_else(width, choices.stated["fov"])

@@ -61,6 +61,10 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -
     key = "pixels" if "pixels" in cells or "megapixels" not in cells else "megapixels"
     if key not in cells:
         raise LensError(key, "it is empty, and every model needs its pixels")
+    sensors, each = data_sheets.per_sensor(cells[key])
+    heads, view = data_sheets.per_sensor(cells.get("fov", ""))
+    if sensors > 1:
+        cells = {**cells, key: each, **({"fov": view} if heads == sensors else {})}
     width, height, total = read(key, data_sheets.resolution, key == "megapixels")
     height = read("rows", data_sheets.resolution, False)[0] if "rows" in cells else height
     if not min(np.nan_to_num([width, height, total], nan=1)) > 0:
@@ -81,6 +85,12 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -
         angles["h"] = tuple(
             np.minimum(2 * np.degrees(half if kind == BARREL else np.arctan(half)), 360)
         )
+    if sensors > 1 and heads == sensors and "h" in angles:
+        angles["h"] = (min(angles["h"][0] * sensors, 360),) * 2
+    # Sensors side by side share a panorama. A narrower angle may be that of each one alone.
+    if heads == sensors or angles.get("h", (0,))[0] >= PANORAMIC:
+        width *= sensors
+        aspect *= sensors
     kind = _shown_by(angles, aspect) if math.isnan(kind) else kind
     horizontal = _horizontal(angles, aspect, kind)
     if not (horizontal > 0).all():

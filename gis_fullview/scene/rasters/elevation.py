@@ -12,7 +12,13 @@ from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import StoredRaster
-from gis_fullview.reading.formats.raster import Window, open_stored, read_window, store_window
+from gis_fullview.reading.formats.raster import (
+    METRES,
+    Window,
+    open_stored,
+    read_window,
+    store_window,
+)
 from gis_fullview.reading.loading import all_shapes
 from gis_fullview.reading.sources import Reader, Source
 from gis_fullview.scene.rasters import gaps, surface_model
@@ -25,6 +31,9 @@ from gis_fullview.support.wording import amount
 # Ground that varies by less than this is level, and no tree is taller than that.
 _LEVEL = 1e-3
 _TALLEST_TREE = 125.0
+_SHRUB = 1.0  # metres; nothing lower is drawn
+# A canopy that has only one of these values, besides 0, is a mask.
+_MASK_VALUES = (1, 100, 255)
 
 
 @dataclass(frozen=True)
@@ -75,22 +84,31 @@ def load_elevation(
 
     leaves = windows.get("canopy")
     heights = None
+    base_is_assumed = Settings.crown_base not in settings
     if leaves:
         heights = _canopy_heights(leaves, needs, reader)
     if surface := windows.get("surface"):
         filled = replace(surface, values=needs.fill_holes(surface, "surface", log))
         obstacles = surface_model.with_heights(obstacles, filled, box, terrain, log)
-        if not leaves:
+        if not len(obstacles):
+            log.warn(
+                f"With no `obstacles`, the buildings in {surface.name} cannot be told from its "
+                "trees, so all of it blocks views right down to the ground. Give the buildings' "
+                "outlines as `obstacles`, or give trees alone as `canopy`."
+            )
+            terrain = replace(terrain, crown_base=0.0)
+            base_is_assumed = False
+        if not leaves or not len(obstacles):
             leaves = surface
             heights = surface_model.vegetation(filled, terrain, obstacles)
     outline = np.empty(0, object)
     if leaves and heights is not None:
-        if Settings.crown_base not in settings:
+        if base_is_assumed:
             log.warn(
                 f"The canopy is assumed to begin at `crown_base` {amount(terrain.crown_base)} m."
             )
         terrain = replace(terrain, canopy=georeference(heights, box, leaves.cells))
-        outline = surface_model.outline(leaves, heights > terrain.crown_base)
+        outline = surface_model.outline(leaves, heights > max(terrain.crown_base, _SHRUB))
     return Elevation(terrain, outline, obstacles, kept)
 
 
@@ -104,6 +122,8 @@ def _read(
         source = _copy(source, role, kept_box, reader, projection)
     reader.kept[role] = [source]
     window = open_stored(source, role, box, projection.crs, unit)
+    if role != "canopy":
+        window = gaps.without_zero_fill(window, reader.log)
     if not window.read_as:
         if Settings.terrain_unit in settings and "terrain_unit" not in settings.inherited:
             raise InputError(
@@ -124,7 +144,7 @@ def _read(
         )
     elif role == "canopy" and unit not in ("auto", "m") and not window.unit:
         reader.log.warn(
-            f"{window.name} states no unit, so `terrain_unit` makes its heights feet too."
+            f"{window.name} states no unit, so `terrain_unit` makes its heights {unit} too."
         )
     return window
 
@@ -147,10 +167,23 @@ def _copy(
 def _canopy_heights(window: Window, needs: gaps.Needs, reader: Reader) -> Array:
     """Give tree heights. Canopy models often leave the cells with no tree empty."""
     heights = np.nan_to_num(window.values)
+    marks = np.unique(heights[heights != 0]) / METRES[window.read_as or "m"]
+    if len(marks) == 1 and round(marks[0], 3) in _MASK_VALUES:
+        height = reader.settings.constant(Settings.tree_height)
+        reader.log.warn(
+            f"{window.name} marks where trees are, and holds no heights. They are taken to have "
+            f"`tree_height` {amount(height)} m."
+        )
+        heights = (heights != 0) * height
+    elif len(marks) and heights.max() <= reader.settings.constant(Settings.crown_base):
+        reader.log.warn(
+            f"Nothing in {window.name} rises above `crown_base`, so it hides nothing. A `canopy` "
+            "holds the heights of trees, and not classes or shares."
+        )
     if (heights > _TALLEST_TREE).mean() > 0.01:
         raise InputError(
             f"{window.name} has values up to {amount(round(heights.max()))}, too high for the "
-            "trees of a `canopy`. Give elevations as `surface`, and state feet with "
+            "trees of a `canopy`. Give elevations as `surface`, and state feet or centimetres with "
             "`terrain_unit`. A picture, such as a hillshade, cannot be used."
         )
     if window.nodata != 0 and (place := needs.first_needed(window, np.isnan(window.values))):

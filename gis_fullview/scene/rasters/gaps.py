@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,20 @@ _SMALL_HOLE = 5.0
 _MOST_KEPT = 300.0
 _LEAST_KEPT = 30.0
 _MOST_PROBES = 200_000
+# Ground does not fall this many metres to exactly 0 all along an edge.
+_DROP_TO_ZERO = 5.0
+
+
+def without_zero_fill(window: Window, log: Log) -> Window:
+    """Take zeros for no data, if they lie far beneath all the ground that borders on them."""
+    zero = window.values == 0
+    if not zero.any():
+        return window
+    border = window.values[ndimage.binary_dilation(zero) & ~zero & ~np.isnan(window.values)]
+    if not len(border) or np.quantile(np.abs(border), 0.1) < _DROP_TO_ZERO:
+        return window
+    log.warn(f"{window.name} has cells of 0 far beneath the rest, which are taken as no data.")
+    return replace(window, values=np.where(zero, np.nan, window.values))
 
 
 @dataclass(frozen=True)

@@ -119,5 +119,5 @@ def warn_if_not_bare(name: str, terrain: Terrain, needs: Needs, log: Log) -> Non
         return
     log.warn(
         f"{name} looks like a surface model, with roofs and trees in it: {sign}. `terrain` must be "
-        "the bare ground. Give this one as `surface`."
+        "the bare ground. Give this one as `surface`, or set `terrain_unit` if it is not in metres."
     )

@@ -1,0 +1,44 @@
+"""Small maps, rasters and drawings, each of which is easy to misread.
+
+A case in cases.json has a command's arguments, and what is expected of it.
+"""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from gis_fullview.cli import main
+
+FOLDER = Path(__file__).parents[1] / "data" / "maps"
+CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
+
+
+def query(sql):
+    with closing(sqlite3.connect("out.gpkg")) as database:
+        return [row[0] for row in database.execute(sql)]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+def test_a_map_is_read_fairly(case, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FOLDER, tmp_path / "maps"))
+    done = CliRunner().invoke(main, [*case["args"], "-o", "out.gpkg", "--json"])
+    expected = case["expect"]
+    assert done.exit_code == expected.get("exit", 0), done.stderr
+    for words in expected.get("says", []):
+        assert words in done.stderr
+    for words in expected.get("never_says", []):
+        assert words not in done.stderr
+    for key, value in expected.get("summary", {}).items():
+        assert json.loads(done.stdout)[key] == pytest.approx(value, rel=0.01)
+    for name, values in expected.get("column", {}).items():
+        layer, column = name.split(".")
+        assert sorted(query(f"SELECT {column} FROM {layer}")) == pytest.approx(values, rel=0.01)
+    for rows, count in expected.get("rows", {}).items():
+        assert query(f"SELECT count(*) FROM {rows}") == [count]
+    written = {path.name for path in Path().iterdir()} - {path.name for path in FOLDER.iterdir()}
+    assert written <= {"out.gpkg"}
