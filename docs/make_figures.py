@@ -30,6 +30,41 @@ def draw_sample() -> None:
     pyplot.savefig(DOCS / "images" / "plan.png", dpi=80, bbox_inches="tight")
 
 
+def draw_modes() -> None:
+    """Chart what each mode costs on the tutorial's square."""
+    sample = DOCS.parent / "sample_data" / "helsinki.gpkg"
+    square = f"{sample.with_name('brief.gpkg')}:square"
+    routes = gis_fullview.make_routes(square, sample)
+    figure, ax = pyplot.subplots(figsize=(7, 3.6), layout="constrained")
+    modes = {
+        "route": "#009E73",
+        "point": "#E69F00",
+        "facing": "#CC79A7",
+        "along": "0.5",
+        "full": "#0072B2",
+    }
+    for mode, colour in modes.items():
+        targets = routes if mode == "route" else square
+        terms = {"facing": 150} if mode in ("facing", "along") else {}
+        terms |= {} if mode == "route" else {"spacing": 2}
+        curve = gis_fullview.curve(
+            sample, targets, sample, mode=mode, cameras=60, steps=30, time_limit=12, **terms
+        )
+        share = curve.table["covered_weight"] / curve.summary["total_weight"]
+        ax.plot(
+            np.r_[0, curve.table["cameras"]],
+            np.r_[0, 100 * share],
+            color=colour,
+            label=mode,
+            linewidth=2,
+        )
+    ax.set(xlabel="Cameras of 90° and 40 m", ylabel="Covered, % of the square or of its routes")
+    ax.set(xlim=(0, 60), ylim=(0, 102))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(title="Mode", frameon=False, loc="lower right")
+    figure.savefig(DOCS / "images" / "modes.png", dpi=100)
+
+
 def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> None:
     """Draw a target, its cameras, and the sectors or gaps between `edges`."""
     for number, (low, high) in enumerate(zip(edges, [*edges[1:], edges[0] + 360], strict=True)):
@@ -54,6 +89,7 @@ def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> No
 def main() -> None:
     """Draw them all."""
     draw_sample()
+    draw_modes()
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.5, 3.7), layout="constrained")
     draw_rule(left, "Seen, but a face can turn away", [20, 110, 215], [20, 110, 215])
     left.add_patch(Wedge((0, 0), 0.62, 90 - 320, 90 - 275, fc=palette.ALERT))

@@ -126,7 +126,7 @@ def audit(
     """Judge cameras as they stand, with no optimising.
 
     `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
-    ``existing_azimuth`` name others.
+    ``existing_azimuth`` name others. Cameras that are yet to be bought are `plan_cameras`.
 
     Parameters
     ----------
@@ -303,7 +303,8 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
     """Run `plan` or `audit`, afresh or from a stored plan."""
     sources, settings, control = _start(name, arguments)
     from gis_fullview import pipeline
-    from gis_fullview.revision.resume import Request, resume
+    from gis_fullview.reading.sources import as_list
+    from gis_fullview.revision.resume import Request, by_hand, resume
 
     request = Request(sources, settings)
     if arguments["from_plan"] is not None:
@@ -311,6 +312,8 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
         request = resume(stored, sources, arguments["settings"], audit=name == "audit")
         request = replace(request, files=stored._inputs)
         control = control.limited(request.settings.time_limit)
+    elif as_list(sources["plan_cameras"]) or (name == "audit" and not as_list(sources["existing"])):
+        request = by_hand(sources, settings, audit=name == "audit")
     if name == "audit":
         return pipeline.run_audit(request, control)
     return pipeline.run_plan(request, control)

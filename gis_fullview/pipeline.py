@@ -41,10 +41,19 @@ _LATE_SECONDS = 2
 
 def run_plan(request: Request, control: Control) -> Plan:
     """Choose and aim cameras."""
-    if not as_list(request.sources.get("sites")) and not request.settings.reaim:
-        raise InputError("Give `sites` for new cameras, or `existing` cameras and `reaim`.")
+    settings = request.settings
+    suggest = not as_list(request.sources.get("sites")) and not (
+        settings.reaim or settings.aim_only
+    )
+    if suggest and settings.cameras is None and settings.budget is None and not settings.cover:
+        raise InputError(
+            "Give `sites` for new cameras, or a number of `cameras` to have sites suggested. To "
+            "aim the cameras that there are, set `aim_only`, or `reaim` for `existing` ones."
+        )
     method = SolverSettings.of(request.settings)
-    scene = load_scene(request.sources, request.settings, control.part(0, 0.08), request.history)
+    scene = load_scene(
+        request.sources, request.settings, control.part(0, 0.08), request.history, suggest
+    )
     outcome = optimise(scene, method, control, partial(_writing_seconds, control=control))
     return _as_plan("plan", request, outcome, control)
 
@@ -54,7 +63,8 @@ def run_audit(request: Request, control: Control) -> Plan:
     for role in FOR_STORED_PLAN:
         if as_list(request.sources.get(role)) and not request.history:
             raise InputError(
-                f"An audit takes `{role}` only to renew those of a plan. Give that as `from_plan`."
+                f"An audit takes `{role}` only for new cameras. Give those as `plan_cameras`, or "
+                "their plan as `from_plan`."
             )
     scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
     if not request.history:

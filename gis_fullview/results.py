@@ -23,6 +23,7 @@ from gis_fullview.storage import plan_file
 from gis_fullview.storage.layer_files import COMPARISON, SCENE
 from gis_fullview.storage.stored_plan import StoredPlan
 from gis_fullview.support import atomic
+from gis_fullview.support.control import Progress
 from gis_fullview.support.paths import PathLike
 
 if TYPE_CHECKING:
@@ -74,16 +75,23 @@ class Plan(StoredPlan):
 
     @described("report")
     def to_pdf(
-        self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
+        self,
+        path: PathLike,
+        *,
+        overwrite: bool = False,
+        progress: Progress | None = None,
+        **settings: Unpack[ReportSettings],
     ) -> None:
         """Write the installer's sheets: an overview, then a page for each site.
+
+        `progress` is called with the share that is done and a message, after each page.
 
         Other Parameters
         ----------------
         {settings}
         """
         target = atomic.check_target(path, PDF, overwrite, self._inputs)
-        atomic.write(target, partial(self._write_pdf, settings=settings))
+        atomic.write(target, partial(self._write_pdf, settings=settings, progress=progress))
 
     def to_csv(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the installation schedule, with positions in latitude and longitude."""
@@ -105,14 +113,16 @@ class Plan(StoredPlan):
 
         path.write_text(render(self._presented(settings)), "utf-8")
 
-    def _write_pdf(self, path: Path, settings: Mapping[str, Any]) -> None:
+    def _write_pdf(
+        self, path: Path, settings: Mapping[str, Any], progress: Progress | None
+    ) -> None:
         from gis_fullview.report.sheets import write_sheets
 
-        write_sheets(self._presented(settings), path)
+        write_sheets(self._presented(settings), path, progress)
 
     def _write_csv(self, path: Path) -> None:
         self._refuse_if_edited()
-        path.write_bytes(schedule.as_csv(schedule.table(self.cameras)))
+        path.write_bytes(schedule.as_csv(schedule.table(self)))
 
     def _presented(self, settings: Mapping[str, Any]) -> Plan:
         self._refuse_if_edited()

@@ -1,4 +1,4 @@
 """The engine's version, and the version of the plan files that it writes."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 FORMAT_VERSION = 3

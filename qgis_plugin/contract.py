@@ -16,6 +16,7 @@ INPUTS: dict[str, dict[str, Any]] = _RECORD["inputs"]
 COMMANDS: dict[str, dict[str, list[str]]] = _RECORD["commands"]
 QUALITY_LEVELS: dict[str, float] = _RECORD["quality_levels"]
 PLAN_TABLES: str = _RECORD["plan_tables"]  # a pattern for the names of those that a plan may hold
+LOCAL_CRS: str = _RECORD["local_crs"]  # plain metres, as WKT
 SAMPLE = FOLDER / "sample" / "helsinki.gpkg"
 OVERWRITE_LABEL = "Replace the output of an earlier run"
 FROM_LABEL = "Stored plan"

@@ -29,6 +29,7 @@ PLAN_LAYERS = {
     "views": "Views",
     "target_lines": "Lines to watch",
     "target_areas": "Areas to watch",
+    "pixel_density": "Image quality",
     "forbidden": "Forbidden places",
     "privacy_zones": "Privacy zones",
     "trees": "Tree crowns",

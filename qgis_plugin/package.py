@@ -13,6 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from gis_fullview import __version__
+from gis_fullview.geometry.projection import LOCAL
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.quantities import QUALITY_LEVELS
@@ -38,6 +39,7 @@ def contract() -> str:
     inputs = {name: asdict(layer) for name, layer in INPUTS.items()}
     record = {"version": __version__, "settings": settings, "inputs": inputs, "commands": commands}
     record |= {"quality_levels": QUALITY_LEVELS, "plan_tables": f"{TABLES}|layer_styles"}
+    record["local_crs"] = LOCAL.to_wkt()
     return json.dumps(record, indent=1)
 
 

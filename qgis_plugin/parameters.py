@@ -55,7 +55,8 @@ def for_command(command: str) -> list[Any]:
     required = COMMANDS[command]["required"]
     # A stored plan stands in for every input.
     resumes = "plan_cameras" in inputs
-    first = {*required, *_FIRST} - ({"sites"} if command == "audit" else set())
+    is_audit = command == "audit"
+    first = {*_FIRST, "existing"} - {"sites"} if is_audit else {*required, *_FIRST}
     made = [_source(name, name in required and not resumes, name in first) for name in inputs]
     made += [_more(name) for name in inputs if INPUTS[name]["many"]]
     if resumes:
@@ -66,7 +67,10 @@ def for_command(command: str) -> list[Any]:
             "A plan to go on from, on its own terms. Whatever is set here replaces what it holds."
         )
         made.append(described(stored, text, True))
-    return made + [_setting(name, inputs, command == "report") for name in settings_of(command)]
+    for name in settings_of(command):
+        common = SETTINGS[name]["common"] and not (is_audit and name == "cameras")
+        made.append(_setting(name, inputs, common or command == "report"))
+    return made
 
 
 def heading_of(parameter: Any) -> str:
@@ -163,7 +167,7 @@ def _setting(name: str, inputs: list[str], common: bool) -> Any:
         parameter.setIsDynamic(True)
         parameter.setDynamicLayerParameterName(entry["per"].upper())
         parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(key, entry["label"], template))
-    return described(parameter, text, not (common or entry["common"]))
+    return described(parameter, text, not common)
 
 
 def _number(key: str, entry: dict[str, Any], label: str) -> Any:

@@ -47,6 +47,7 @@ class FullViewPlugin:
         announcer.listening = True
         entries: dict[str, Callable[[], None]] = {
             "Open the sample": self.open_sample,
+            "Design by hand": self.panel.begin_design,
             "Show the panel": lambda: self.panel.setUserVisible(True),
             **{f"{tool.title}…": partial(self.open, tool.key) for tool in TOOLS},
         }

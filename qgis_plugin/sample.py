@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QTimer
 from .contract import SAMPLE
 from .loading import MADE, address
 
+_SITES_SHOWN_AT = 2500
 _MARK = "fullview/sample"
 # From the top of the map down: the parameter, the layer, a filter, a title and a look.
 _LAYERS = (
@@ -51,6 +52,9 @@ def open_sample(canvas: Any) -> dict[str, Any]:
             layer.renderer().setSymbol(
                 (QgsMarkerSymbol if "size" in look else QgsFillSymbol).createSimple(look)
             )
+            if key == "SITES":
+                layer.setMinimumScale(_SITES_SHOWN_AT)
+                layer.setScaleBasedVisibility(True)
             if not project.crs().isValid() or not project.count():
                 project.setCrs(layer.crs())
             group_name = "Helsinki (© OpenStreetMap contributors, ODbL)"

@@ -14,6 +14,7 @@ from gis_fullview.reading.formats.osm_shapes import LAYERS
 from gis_fullview.reading.osm_themes import TAGS
 
 CRS = "EPSG:3067"
+SPOT = shapely.Point(385_497, 6_672_108)
 
 
 def read_extract(path: Path) -> gpd.GeoDataFrame:
@@ -63,10 +64,22 @@ def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:
     }
 
 
-def main() -> None:
-    """Write the sample beside this script."""
-    target = Path(__file__).with_name("helsinki.gpkg")
-    made = layers(target.with_suffix(".osm.pbf"))
+def brief(squares: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
+    """Make the tutorial's targets, each with fields that say what it needs, and its homes."""
+    square = squares.loc[squares["name"] == "Lasipalatsinaukio", ["name", "geometry"]]
+    spot = gpd.GeoDataFrame({"name": ["Meeting point"]}, geometry=[SPOT], crs=CRS)
+    # The skylights in the square are mapped as buildings too.
+    outline = square.union_all().convex_hull
+    around = buildings.dwithin(outline, 60) & ~buildings.within(outline)
+    return {
+        "square": square.assign(mode="point", level="observe", must=0),
+        "spot": spot.assign(mode="full", level="recognise", must=1),
+        "homes": buildings.loc[around, ["osm_id", "geometry"]],
+    }
+
+
+def write(target: Path, made: dict[str, gpd.GeoDataFrame]) -> None:
+    """Write a GeoPackage whose layers carry the data's credit."""
     target.unlink(missing_ok=True)
     for name, frame in made.items():
         options = {"DESCRIPTION": CREDIT, "SPATIAL_INDEX": "NO"}
@@ -77,4 +90,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    folder = Path(__file__).parent
+    city = layers(folder / "helsinki.osm.pbf")
+    write(folder / "helsinki.gpkg", city)
+    write(folder / "brief.gpkg", brief(city["squares"], city["obstacles"]))

@@ -67,9 +67,18 @@ def test_the_tutorial(tmp_path):
     run_examples("docs/tutorial.md", "sh", ["bash", "-ec"], tmp_path)
     second = fv.read_plan(tmp_path / "second.gpkg")
     assert 7 not in set(second.cameras["camera_id"])
-    assert second.summary["covered_area"] > 0.4 * second.summary["total_area"]
+    assert second.summary["covered_area"] > 0.9 * second.summary["total_area"]
+    assert second.summary["covered_routes"] > 0.9 * second.summary["total_routes"]
+    assert second.summary["covered_points"] == 1 and second.summary["masked_cameras"] > 5
     assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.slow
+def test_the_yard_by_hand(tmp_path):
+    run_examples("docs/by-hand.md", "sh", ["bash", "-ec"], tmp_path)
+    summary = fv.read_plan(tmp_path / "yard.gpkg").summary
+    assert (summary["cameras"], summary["added_cameras"], summary["changed_cameras"]) == (9, 3, 0)
 
 
 @pytest.mark.slow
@@ -92,7 +101,9 @@ def test_the_terrain_example(tmp_path):
     assert "Views follow the ground of terrain.tif" in (tmp_path / "hill.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/tutorial.md", "docs/by-hand.md"]
+)
 @pytest.mark.slow
 def test_the_python_examples(page, tmp_path):
     run_examples(page, "python", [sys.executable, "-c"], tmp_path)

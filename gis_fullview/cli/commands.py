@@ -42,6 +42,10 @@ def plan(console: Console, **flags: Any) -> None:
     """Choose sites and aim cameras.
 
     PROJECT is a GeoPackage whose layers sites, targets and obstacles stand in for those flags.
+    For example:
+
+    \b
+        gis-fullview plan city.gpkg --cameras 20 -o plan.gpkg --report plan.html
     """
     _plan_or_audit("plan", api.plan, console, **flags)
 
@@ -171,7 +175,7 @@ def report(
     extras = (output or plan.with_suffix(".html"), schedule, sheets)
     expect_extras(console.files, extras, overwrite, [plan])
     result = api.read_plan(plan)
-    wrote = console.files.deliver(extra_writers(result, extras, **settings))
+    wrote = console.files.deliver(extra_writers(result, extras, console.progress, **settings))
     lines = [prose.headline(*prose.facts(result)), wrote]
     console.finish(result.summary | {"interrupted": False}, lines)
 
@@ -256,7 +260,11 @@ def _plan_or_audit(
             result.to_file(output := console.fallback, overwrite=overwrite)
             wrote = f"Wrote {output}."
         else:
-            writers = {output: result._write_file, **extra_writers(result, extras), **model_writer}
+            writers = {
+                output: result._write_file,
+                **extra_writers(result, extras, console.progress),
+                **model_writer,
+            }
             wrote = files.deliver(writers)
     lines = [*prose.lines(*prose.facts(result)), wrote]
     console.finish(result.summary, lines, layer_names(files.place_of(output)))

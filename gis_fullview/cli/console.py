@@ -70,7 +70,8 @@ class Console:
         if self.events:
             self._emit(progress=fraction, message=message)
         elif not self.bar.disable:
-            self.bar.n = max(self.bar.n, fraction)
+            # The sheets come after the plan is done, and count from 0 again.
+            self.bar.n = max(self.bar.n % 1, fraction)
             self.bar.set_description_str(message)
         elif isinstance(message, Notice) and not self.quiet and not self.noticed:
             self.noticed = True

@@ -18,6 +18,7 @@ _METAVARS = {
     "quality": "LEVEL",
     "field": "NAME",
 }
+_FIRST_PLAN = ("sites", "targets", "obstacles", "cameras", "output")
 
 
 class Flag(click.Option):
@@ -31,9 +32,12 @@ class Grouped(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
-        for parameter in self.get_params(ctx):
+        first = _FIRST_PLAN if self.name == "plan" else ()
+        for parameter in sorted(self.get_params(ctx), key=lambda each: each.name not in first):
+            heading = getattr(parameter, "heading", Flag.heading)
+            heading = "A first plan needs only these" if parameter.name in first else heading
             if record := parameter.get_help_record(ctx):
-                sections.setdefault(getattr(parameter, "heading", Flag.heading), []).append(record)
+                sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
                 formatter.write_dl(records)

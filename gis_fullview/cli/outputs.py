@@ -13,6 +13,7 @@ from gis_fullview.cli.delivery import Delivery
 from gis_fullview.errors import InputError
 from gis_fullview.settings.parsing import is_none
 from gis_fullview.support.atomic import Writer, check_target
+from gis_fullview.support.control import Progress
 from gis_fullview.support.paths import expand, plain_folder
 
 if TYPE_CHECKING:
@@ -30,12 +31,14 @@ def expect_extras(files: Delivery, extras: Extras, overwrite: bool, inputs: list
         files.expect(path, check)
 
 
-def extra_writers(result: Plan, extras: Extras, **settings: Any) -> dict[Path | None, Writer]:
+def extra_writers(
+    result: Plan, extras: Extras, progress: Progress, **settings: Any
+) -> dict[Path | None, Writer]:
     """Give the function that writes each."""
     writers = (
         partial(result._write_html, settings=settings),
         result._write_csv,
-        partial(result._write_pdf, settings=settings),
+        partial(result._write_pdf, settings=settings, progress=progress),
     )
     return dict(zip(extras, writers, strict=True))
 

@@ -25,7 +25,7 @@ def fill_sources(name: str, flags: dict[str, Any], console: Console) -> list[Pat
         present = [layer.casefold() for layer in layer_names(project)]
         roles = [r for r in declared.inputs if name != "audit" or r not in FOR_STORED_PLAN]
         for role in (r for r in _PROJECT_ROLES if r in roles and not flags[r]):
-            needed = role == "targets" or (role == "sites" and not flags["reaim"])
+            needed = role in declared.required
             if role in present or (needed and not flags.get("from_plan")):
                 # A scene keeps its walls apart only because a layer holds one kind of shape.
                 walled = role == "obstacles" and "walls" in present and SCENE.made(project)

@@ -73,6 +73,11 @@ def make_layers(
         said = f"its {other} are the targets" if len(layers[other]) else "draw the targets yourself"
         control.log.warn(f"{path.name} has no crossings in that area, so {said}.")
     sites = _sites(path, grounded, layers["sites"], control.part(0.7, 1))
+    # A camera on a site beneath a roof would be inside that roof, at the usual heights.
+    overhead = layers["obstacles"][layers["obstacles"]["base"] > 0]
+    sites = sites.drop(
+        sites.index[overhead.sindex.query(sites.geometry, "dwithin", distance=0.02)[0]]
+    )
     sites = sites[sites.intersects(inner.buffer(_MARGIN))]
     layers["sites"] = sites.assign(**whereabouts(sites, found, _pick(found, "streets", "name")))
     filled = {name: layer.reset_index(drop=True) for name, layer in layers.items() if len(layer)}

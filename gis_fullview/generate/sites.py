@@ -9,7 +9,6 @@ import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.angles import heading, signed
 from gis_fullview.geometry.corners import corners
 from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.sampling import sample
@@ -18,6 +17,7 @@ from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources
 from gis_fullview.scene.cameras.snapping import SAME_PLACE, near_duplicates, snap_outside
+from gis_fullview.scene.cameras.suggested import on_buildings
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.unused import unused_in_placing, warn_of_unused
 from gis_fullview.support.arrays import Array
@@ -55,7 +55,7 @@ def run_sites(
             left_out=repeated.sum(),
         )
 
-    made = _on_buildings(obstacles, settings)
+    made = on_buildings(obstacles, settings)
     made["line"] = _on_lines(all_shapes(layers["lines"]), obstacles, settings, control.log)
     made["new_pole"] = _on_areas(all_shapes(layers["areas"]), obstacles, settings)
     xy = np.concatenate(list(made.values()))
@@ -97,23 +97,6 @@ def run_sites(
     sites.index += 1
     sites.attrs = control.log.tally()
     return sites
-
-
-def _on_buildings(obstacles: Obstacles, settings: Settings) -> dict[str, Array]:
-    # With the outside to the right of every ring, courtyards need no case of their own.
-    rings = shapely.get_rings(shapely.orient_polygons(obstacles.blocks))
-    made = {}
-    if settings.on_buildings in ("both", "corners"):
-        xy, outward = corners(rings)
-        made["corner"] = xy + settings.offset * heading(outward)
-    if settings.on_buildings in ("both", "facades"):
-        along = sample(rings, np.full(len(rings), settings.site_spacing), "site_spacing")
-        made["facade"] = along.xy + settings.offset * heading(signed(along.direction + 90))
-    # Where the offset reaches the next building there is no room for a camera.
-    for kind, xy in made.items():
-        cramped = obstacles.prisms.tree.query(shapely.points(xy), "dwithin", settings.offset / 4)
-        made[kind] = np.delete(xy, cramped[0], axis=0)
-    return made
 
 
 def _on_lines(lines: Array, obstacles: Obstacles, settings: Settings, log: Log) -> Array:

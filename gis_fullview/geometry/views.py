@@ -52,10 +52,12 @@ class _Sweep(NamedTuple):
     accuracy: float
 
 
-def views(visibility: Visibility, cameras: Cameras, control: Control) -> Array:
-    """Draw each aimed camera's footprint at face height, as a multipolygon."""
+def views(
+    visibility: Visibility, cameras: Cameras, control: Control, quality: float = np.nan
+) -> Array:
+    """Draw each aimed camera's footprint at face height, or the part with so many px/m."""
     world = visibility.world
-    quality = visibility.targets.quality.min()
+    quality = np.fmax(visibility.targets.quality.min(), quality)
     longest = np.nan_to_num(density_of(cameras) / quality, nan=np.inf)
     table = np.column_stack(
         [

@@ -56,6 +56,7 @@ def _layers(
         f"total_{measure}": of_shapes(Region(features, features.shapes).sizes),
         f"covered_{measure}": of_shapes(region.sizes),
     }
+    seen = {f"seen_{measure}": of_shapes(outcome.seen.sizes)}
     sampled = {
         "n_samples": of_samples(np.ones(len(targets))).astype(np.int64),
         "weight": weight,
@@ -63,4 +64,4 @@ def _layers(
         "covered_weight": covered,
         "covered_share": covered / np.where(weight > 0, weight, np.nan),
     }
-    return layer(sampled | true, features.shapes), layer(true, region.shapes)
+    return layer(sampled | true | seen, features.shapes), layer(true, region.shapes)

@@ -10,8 +10,8 @@ from gis_fullview.geometry.optics import density_of
 from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, LENSES, ROUTE, SightLines
 from gis_fullview.geometry.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
-from gis_fullview.geometry.views import views
 from gis_fullview.outputs.feature_layers import feature_layers
+from gis_fullview.outputs.pixel_density import density_layer
 from gis_fullview.outputs.privacy_layers import mask_table, masked_shares, zone_layer
 from gis_fullview.outputs.route_layers import ending_in_view, route_layers, stretches_in_view
 from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
@@ -48,7 +48,8 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     stretches = stretches_in_view(outcome, control)
     return {
         "cameras": _cameras(outcome, masks, control),
-        "views": _views(scene, verdict, ids, control),
+        "views": _views(outcome),
+        "pixel_density": density_layer(outcome, control),
         "targets": targets,
         "blind_spots": _blind_spots(scene, verdict, ring),
         "sightlines": _sightlines(scene, verdict, ids, stretches),
@@ -124,11 +125,13 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd
     return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
 
 
-def _views(scene: Scene, verdict: Verdict, ids: Array, control: Control) -> gpd.GeoDataFrame:
-    directed = is_directed(verdict.cameras)
-    shapes = views(scene.visibility, verdict.cameras.take(directed), control)
-    columns = {"camera_id": ids[directed], "intrudes": verdict.intrudes[directed]}
-    return _drawn(scene, columns, shapes)
+def _views(outcome: Outcome) -> gpd.GeoDataFrame:
+    directed = is_directed(outcome.verdict.cameras)
+    columns = {
+        "camera_id": outcome.succession.ids[directed],
+        "intrudes": outcome.verdict.intrudes[directed],
+    }
+    return _drawn(outcome.scene, columns, outcome.views)
 
 
 def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:

@@ -11,7 +11,15 @@ KIND = {
     "reaimed": ("#009E73", "Re-aimed camera"),
     "existing": ("#808080", "Existing camera"),
 }
+# The bands of image quality, from the best down, with what each is good for.
+QUALITY = {
+    "identify": ("#00662B", "Identify a stranger"),
+    "recognise": ("#41AB5D", "Recognise a known person"),
+    "observe": ("#A8DB8C", "Observe clothes and actions"),
+    "detect": ("#EEF5B0", "Detect a person"),
+}
 VIEW = "#56B4E9"
+VIEW_EDGE = "#2A8CC4"
 ALERT = "#D55E00"
 SIGHT = "#0072B2"
 ROUTE = "#8A94A0"

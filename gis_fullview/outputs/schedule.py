@@ -1,10 +1,27 @@
 """The installation schedule."""
 
-import geopandas as gpd
+import numpy as np
 import pandas as pd
+import shapely
+
+from gis_fullview.geometry.projection import Projection, convert_shapes
+from gis_fullview.outputs.tables import PlanTables
 
 WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
 _NAMES = ("name", "site_name", "label", "title", "address", "nimi", "nom", "nombre", "nome", "naam")
+_ADDRESSES = ("address", "addr", "addr:full", "location", "adresse", "osoite", "direccion", "adres")
+_STREETS = ("street", "street_name", "addr:street", "road", "road_name", "strasse", "rue", "katu")
+_MOUNTS = ("mount", "mounting", "support", "site_type", "input_kind", "type")
+# The kinds of site that the commands sites and scene make.
+_KINDS = {
+    "facade": "Wall",
+    "corner": "Wall, at a corner",
+    "pole": "Lamp post or other pole",
+    "new_pole": "New pole",
+    "line": "New pole",
+}
+# A camera this many metres from a wall can be fixed to it.
+_BRACKET = 1.0
 _DECIMALS = {"latitude": 7, "longitude": 7, "x": 2, "y": 2, "height": 2, "cost": 2, "site_cost": 2}
 _COLUMNS = [
     "azimuth",
@@ -19,32 +36,69 @@ _COLUMNS = [
 ]
 
 
-def names(frame: pd.DataFrame) -> pd.Series:
+def names(frame: pd.DataFrame, headers: tuple[str, ...] = _NAMES) -> pd.Series:
     """Give the input's own name for each row, where it has a field that looks like one."""
     columns = {str(column).casefold(): column for column in reversed(frame.columns)}
-    found = next((columns[name] for name in _NAMES if name in columns), None)
+    found = next((columns[name] for name in headers if name in columns), None)
     return (frame[found] if found else pd.Series(None, frame.index)).astype("string")
 
 
-def table(cameras: gpd.GeoDataFrame) -> pd.DataFrame:
+def _places(cameras: pd.DataFrame) -> pd.Series:
+    """Give each camera's address, or else its nearest street."""
+    return names(cameras, _ADDRESSES).fillna("Near " + names(cameras, _STREETS))
+
+
+def _mounts(plan: PlanTables) -> pd.Series:
+    """Say what each camera is fixed to: what its site says, or else a wall if one is at hand."""
+    cameras = plan.cameras
+    stated = names(cameras, _MOUNTS).map(lambda kind: _KINDS.get(kind, kind), na_action="ignore")
+    # A layer of sites that does not say may hold any kind of support.
+    made_here = "sites" not in plan.summary["inputs"] or cameras["site_id"].isna()
+    unsaid = stated.isna() & (cameras["kind"] == "new") & made_here
+    if unsaid.any():
+        crs = cameras.crs
+        plane = Projection.around(cameras.get_coordinates().to_numpy(), crs, crs).crs
+        solid, points = (
+            convert_shapes(np.asarray(shapes), crs, plane)
+            for shapes in (
+                np.r_[plan.buildings.geometry, plan.walls.geometry],
+                cameras.geometry.values,
+            )
+        )
+        beside = np.isin(
+            np.arange(len(points)), shapely.STRtree(solid).query(points, "dwithin", _BRACKET)[0]
+        )
+        stated = stated.astype(object).mask(
+            unsaid, pd.Series(np.where(beside, "Wall", "New pole"), cameras.index)
+        )
+    return stated.astype("string")
+
+
+def table(plan: PlanTables) -> pd.DataFrame:
     """List what an installer needs. Positions are WGS 84, or plain metres for a local CRS."""
+    cameras = plan.cameras
     if cameras.crs.is_engineering:
         position = {"x": cameras.geometry.x, "y": cameras.geometry.y}
     else:
         points = cameras.geometry.to_crs(4326)
         position = {"latitude": points.y, "longitude": points.x}
-    ids = cameras[["camera_id", "site_id", "kind"]].assign(name=names(cameras), **position)
+    ids = (
+        cameras[["camera_id", "site_id", "kind"]]
+        .astype({"site_id": "Int64"})
+        .assign(name=names(cameras), **position)
+    )
     listed = pd.concat([ids, cameras[_COLUMNS]], axis=1)
     listed = listed.round(dict.fromkeys(_COLUMNS, 2) | _DECIMALS)
     # The slack is a promise, so it is rounded down.
     slack = (cameras["aim_slack"].astype(float) * 100 + 1e-6) // 1 / 100
-    return pd.DataFrame(listed.assign(azimuth=listed["azimuth"] % 360, aim_slack=slack))
+    listed = listed.assign(azimuth=listed["azimuth"] % 360, aim_slack=slack)
+    return pd.DataFrame(listed.assign(place=_places(cameras), mount=_mounts(plan)))
 
 
 def as_csv(schedule: pd.DataFrame) -> bytes:
     """Write the schedule so that a spreadsheet shows text as text, and never runs it."""
     safe = schedule.copy()
-    for column in ("name", "model"):
+    for column in ("name", "model", "place", "mount"):
         safe[column] = (
             safe[column].astype("string").str.replace(r"^(\s*[=+\-@]|[\t\r])", r"'\1", regex=True)
         )

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from gis_fullview.planning.advice import easier_mode
 from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.judge import is_directed, is_reaimed
 from gis_fullview.planning.outcome import Outcome
@@ -43,12 +44,15 @@ class Summary:
     total_area: float | None = None
     coverable_area: float | None = None
     covered_area: float | None = None
+    seen_area: float | None = None
     total_length: float | None = None
     coverable_length: float | None = None
     covered_length: float | None = None
+    seen_length: float | None = None
     total_points: int | None = None
     coverable_points: int | None = None
     covered_points: int | None = None
+    seen_points: int | None = None
     total_routes: int | None = None
     coverable_routes: int | None = None
     covered_routes: int | None = None
@@ -72,6 +76,7 @@ class Summary:
     draws: int | None = None
     mean_draw: float | None = None
     solver: str | None = None
+    models: list[str] | None = None
     notes: list[str]
     seconds: float
     repaired: int
@@ -141,17 +146,21 @@ def summarise(
         total_area=whole.area,
         coverable_area=float(np.clip(possible[2], region.area, max(whole.area, region.area))),
         covered_area=region.area,
+        seen_area=max(outcome.seen.area, region.area),
         total_length=whole.length,
         coverable_length=max(possible[1], region.length),
         covered_length=region.length,
+        seen_length=outcome.seen.length,
         total_points=int(is_point.sum()),
         coverable_points=int((is_point & coverable).sum()),
         covered_points=int((is_point & verdict.covered).sum()),
+        seen_points=int(is_point[np.unique(verdict.sights.target)].sum()),
         total_routes=int(is_route.sum()),
         coverable_routes=int((is_route & coverable).sum()),
         covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
-        advice=outcome.advice,
+        advice=" ".join(filter(None, [outcome.advice, easier_mode(outcome.region, outcome.seen)]))
+        or None,
         masked_cameras=masked,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),
         locked_cameras=int(outcome.locked.sum()),
@@ -159,7 +168,7 @@ def summarise(
         removed_cameras=revised.removed if revised else None,
         changed_cameras=revised.changed if revised else None,
         last_camera_id=outcome.succession.last_id,
-        lineage=scene.history.lineage if scene.history else camera_digest,
+        lineage=(scene.history.lineage if scene.history else "") or camera_digest,
         date=datetime.date.today().isoformat(),
         minimised=optimality.minimised,
         lower_bound=optimality.lower_bound,
@@ -170,6 +179,7 @@ def summarise(
         draws=paper.draws if paper else None,
         mean_draw=paper.mean_draw if paper else None,
         solver=outcome.solver,
+        models=list(scene.models),
         notes=list(outcome.notes),
         seconds=round(control.elapsed, 2),
         repaired=control.log.changes["repaired"],

@@ -34,6 +34,7 @@ class PlanTables:
     target_routes: gpd.GeoDataFrame = field(default_factory=_empty)
     seen_stretches: gpd.GeoDataFrame = field(default_factory=_empty)
     privacy_masks: gpd.GeoDataFrame = field(default_factory=_empty)
+    pixel_density: gpd.GeoDataFrame = field(default_factory=_empty)
     trees: gpd.GeoDataFrame = field(default_factory=_empty)
     forbidden: gpd.GeoDataFrame = field(default_factory=_empty)
     summary: dict[str, Any]

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from gis_fullview.geometry.angles import Ring
-from gis_fullview.geometry.points import SightLines
+from gis_fullview.geometry.points import POINT, ROUTE, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.reasons import Reason, Reasons
 from gis_fullview.scene.scene import Scene
 from gis_fullview.settings.declarations import Settings
@@ -15,6 +16,9 @@ from gis_fullview.support.wording import amount, counted
 
 # A cause is worth advice if it costs more than this share of the weight.
 _NOTABLE = 0.02
+# Another mode is named if less than this share is covered, and so many times as much is seen.
+_LITTLE = 0.5
+_FAR_MORE = 1.3
 _MASK_INSTEAD = "Set `privacy` to mask, which blacks the zones out instead, or use narrower lenses"
 _CURES = {
     Reason.INSIDE: "Check `targets` against `obstacles`",
@@ -31,7 +35,7 @@ _FOR_LACK_OF_SITES = (Reason.OUT_OF_RANGE, Reason.BLOCKED, Reason.OPEN_SIDE)
 def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reasons) -> str | None:
     """Say what would raise the coverage: more cameras, or a cure for what is out of reach."""
     weight = scene.targets.weight
-    if not weight[covered].any():
+    if not weight[covered].any() or scene.settings.aim_only:
         return None
     notable = _NOTABLE * weight.sum()
     said = []
@@ -41,13 +45,31 @@ def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reaso
     if lost.sum() > notable:
         reason = Reason(int(lost.argmax()))
         cure = _CURES.get(reason, "Add `sites`, or raise `range`")
-        if reason in _FOR_LACK_OF_SITES and scene.features.sampled:
+        if "sites" not in scene.inputs and reason in _FOR_LACK_OF_SITES:
+            cure = "Raise `range`, or place cameras there by hand"
+        elif reason in _FOR_LACK_OF_SITES and scene.features.sampled:
             cure = "Raise `range`, or make sites again with `areas` for new poles"
         cause = reason.sentence(audit=False)
         said.append(f"The commonest reason for a place being out of reach: {cause}. {cure}.")
         if reason != Reason.PRIVACY and lost[Reason.PRIVACY] > notable:
             said.append(f"Avoiding the privacy zones costs much too. {_MASK_INSTEAD}.")
     return " ".join(said) or None
+
+
+def easier_mode(covered: Region, seen: Region) -> str:
+    """Name the modes that would suit, if little is covered of what the cameras see."""
+    features = covered.features
+    needs = features.requirements
+    weight = needs.weight * ~np.isin(needs.criterion, (POINT, ROUTE))
+    got = covered.sizes @ weight
+    in_view = seen.sizes @ weight
+    whole = Region(features, features.shapes).sizes @ weight
+    if got >= _LITTLE * whole or in_view <= max(_FAR_MORE * got, _NOTABLE * whole):
+        return ""
+    said = "If it is enough to see people from any side, `mode` point covers all that is seen."
+    if features.sampled:
+        said += " To see each passer-by's face once, make routes and use `mode` route."
+    return said
 
 
 def _limiting_setting(settings: Settings) -> str:

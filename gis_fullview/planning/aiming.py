@@ -96,10 +96,34 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
         _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
 
     needed = ~(cameras.offered & np.isnan(azimuth))
+    if scene.settings.aim_only:
+        return _with_the_rest(formulation, replace(cameras, azimuth=azimuth).take(needed), control)
     sights = sights.take(needed[sights.camera])
     number = np.cumsum(needed, dtype=np.int32) - 1
     cameras = replace(cameras, azimuth=azimuth).take(needed)
     return Aimed(cameras, replace(sights, camera=number[sights.camera]))
+
+
+def _with_the_rest(formulation: Formulation, aimed: Cameras, control: Control) -> Aimed:
+    """Put back the cameras that add nothing. One with no aim gets the one that sees most."""
+    scene = formulation.scene
+    instance = formulation.instance
+    earlier = scene.lineup.earlier
+    rest = earlier.take(~np.isin(earlier.placed, aimed.placed))
+    size = len(instance) + 1
+    sees = np.cumsum(
+        np.bincount(instance.low, minlength=size) - np.bincount(instance.high, minlength=size)
+    )
+    options = formulation.cameras.take(formulation.camera)
+    for row in np.flatnonzero(np.isnan(rest.azimuth)):
+        own = np.flatnonzero(options.offered & (options.placed == rest.placed[row]))
+        if len(own):
+            best = own[sees[own].argmax()]
+            rest.azimuth[row] = formulation.azimuth[best]
+            rest.tilt[row] = options.tilt[best]
+    cameras = Cameras.join([aimed, rest])
+    cameras = cameras.take(np.argsort(cameras.site, kind="stable"))
+    return Aimed(cameras, scene.visibility.sights(cameras, control))
 
 
 def _state(scene: Scene, cameras: Cameras, sights: SightLines) -> _State:

@@ -29,6 +29,8 @@ def cost_of(cameras: Cameras, mounts: Mounts) -> float:
 def with_caps(instance: Instance, scene: Scene, locked: Outlay, turnable: Cameras) -> Instance:
     """Apply the settings' caps. `turnable` are the existing cameras that the solver may turn."""
     settings = scene.settings
+    if settings.aim_only:
+        return instance
     cameras = np.inf if settings.cameras is None else settings.cameras
     budget = np.inf if settings.budget is None else settings.budget
     if locked.cameras > cameras:

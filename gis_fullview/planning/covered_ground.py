@@ -79,6 +79,26 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     return trace_region(scene, cameras, label, verdict.covered, control)
 
 
+def seen_ground(covered: Region, views: Array, sighted: Array) -> Region:
+    """Give the ground in some camera's view. `sighted` lists the shapes that have a sight line."""
+    features = covered.features
+    shapes = np.full(len(features.shapes), None)
+    points = sighted[features.dimension[sighted] == 0]
+    shapes[points] = features.shapes[points]
+    rows = np.flatnonzero(features.dimension > 0)
+    if len(rows) and len(views):
+        pieces = shapely.get_parts(shapely.disjoint_subset_union_all(views))
+        row, piece = shapely.STRtree(pieces).query(features.shapes[rows], "intersects")
+        found, owner = np.unique(row, return_inverse=True)
+        if len(found):
+            in_view = shapely.multipolygons(pieces[piece], indices=owner)
+            shapes[rows[found]] = shapely.intersection(features.shapes[rows[found]], in_view)
+    # The two are traced in different ways, and whatever is covered is certainly seen.
+    return Region(
+        features, np.where(Region(features, shapes).sizes < covered.sizes, covered.shapes, shapes)
+    )
+
+
 def trace_region(
     scene: Scene,
     cameras: Cameras,

@@ -13,11 +13,13 @@ from gis_fullview.planning.covered_ground import Region
 from gis_fullview.planning.formulation import Formulation
 from gis_fullview.planning.judge import is_directed
 from gis_fullview.planning.outcome import Outcome
+from gis_fullview.scene.cameras.generic import PREFIX
 from gis_fullview.support.control import Control
 from gis_fullview.support.wording import amount, counted
 
 # An unknown lens gets a note if stating it could multiply the range by this much.
 _WORTH_STATING = 1.15
+GENERIC_NOTE = "The generic models stand for typical cameras. Their prices are not quotations."
 
 
 def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
@@ -37,6 +39,8 @@ def plan_notes(outcome: Outcome, formulation: Formulation) -> tuple[str, ...]:
 def _unused_cameras(outcome: Outcome, formulation: Formulation) -> list[str]:
     scene = outcome.scene
     cap = scene.settings.cameras
+    if scene.settings.aim_only:
+        return ["The cameras were only aimed where they stand."]
     if cap is None or outcome.new_cameras >= cap or scene.settings.cover is not None:
         return []
     why = "the solver found no use for them"
@@ -75,11 +79,11 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
                 f"{counted(count, noun)}."
             )
     if count := (~is_directed(outcome.verdict.cameras)).sum():
-        said.append(
-            f"No direction is known for {counted(count, 'existing camera')}, counted as seeing "
-            "nothing."
-        )
+        noun = "existing camera" if outcome.verdict.cameras.existing.any() else "camera"
+        said.append(f"No direction is known for {counted(count, noun)}, counted as seeing nothing.")
     said += _unknown_lenses(outcome)
+    if any(str(name).startswith(PREFIX) for name in outcome.verdict.cameras.model):
+        said.append(GENERIC_NOTE)
     if count := outcome.verdict.intrudes.sum():
         noun = "camera" if scene.history else "existing camera"
         said.append(

@@ -7,12 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from gis_fullview.geometry.views import views
 from gis_fullview.planning.aiming import final_cameras
 from gis_fullview.planning.caps import cost_of
-from gis_fullview.planning.covered_ground import Region, covered_ground
+from gis_fullview.planning.covered_ground import Region, covered_ground, seen_ground
 from gis_fullview.planning.diagnosis import explain_plan
 from gis_fullview.planning.formulation import Formulation
-from gis_fullview.planning.judge import Verdict, judge
+from gis_fullview.planning.judge import Verdict, is_directed, judge
 from gis_fullview.planning.reasons import Reasons
 from gis_fullview.planning.succession import Succession, succession
 from gis_fullview.scene.cameras.choices import per_property
@@ -80,6 +81,19 @@ class Outcome:
     def succession(self) -> Succession:
         """The cameras' ids, and how they follow from those of any stored plan."""
         return succession(self.scene, self.verdict.cameras)
+
+    @cached_property
+    def views(self) -> Array:
+        """The footprint of each camera whose direction is known."""
+        cameras = self.verdict.cameras
+        return views(self.scene.visibility, cameras.take(is_directed(cameras)), Control())
+
+    @cached_property
+    def seen(self) -> Region:
+        """The part of each target that some camera sees, from whichever side."""
+        return seen_ground(
+            self.region, self.views, self.scene.targets.shape[self.verdict.sights.target]
+        )
 
     @property
     def old_azimuth(self) -> Array:

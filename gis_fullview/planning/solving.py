@@ -26,7 +26,7 @@ def cover_goal(formulation: Formulation) -> Goal | None:
     """Give the weight of samples that `cover` asks for, if it is set."""
     scene = formulation.scene
     instance = formulation.instance
-    if scene.settings.cover is None:
+    if scene.settings.cover is None or scene.settings.aim_only:
         return None
     coverable = float(scene.targets.weight @ formulation.coverability.coverable)
     priced = instance.cost.any() or instance.group_cost.any() or formulation.committed.cost

@@ -56,7 +56,9 @@ def check_labels(layers: Sequence[Parts]) -> None:
     flat = [parts for parts in layers if not crs_of(parts).is_geographic]
     xy = np.concatenate([np.empty((0, 2)), *map(_off_zero, flat)])
     if len(xy) > 1 and (np.abs(xy) <= [180, 90]).all() and 0 < np.ptp(xy, axis=0).max() < 1:
-        raise InputError(_degrees_as_metres(flat[0]))
+        boxes = np.concatenate([shapely.bounds(parts.shapes) for parts in flat])
+        if (boxes[:, 2:] - boxes[:, :2]).max() < 1:
+            raise InputError(_degrees_as_metres(flat[0]))
 
 
 def choose_projection(layers: Sequence[Parts], output: CRS) -> Projection:

@@ -7,11 +7,9 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from gis_fullview.geometry.angles import heading
@@ -29,6 +27,7 @@ from gis_fullview.scene.cameras.snapping import near_duplicates
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
+_MOST_NEIGHBOURS = 12  # that are numbered on the map of one site
 _DOT = {"uncoverable": 0.3, "unseen": 0.6, "partial": 0.85, "covered": 1.1}
 # The outline of an arrow of length 1 that points north.
 _ARROW = np.array(
@@ -64,6 +63,10 @@ class MapPainter:
         self.azimuth = plan.cameras["azimuth"].to_numpy(float) + plane.projection.north(
             plane.cameras
         )
+        self.is_aimed = ~np.isnan(self.azimuth) & (plan.cameras["fov"] < 360).to_numpy()
+        self.colours = np.array([palette.KIND[kind][0] for kind in plan.cameras["kind"]], object)
+        self.dots = {status: (self.status == status) & self.is_point for status in _DOT}
+        self.traced = is_drawn_as_ground(plan).any()
         self._trees: dict[str, shapely.STRtree] = {}
 
     def draw(
@@ -78,25 +81,16 @@ class MapPainter:
         west, south, east, north = extent
         zoom = float(np.clip(np.sqrt(260 / max(east - west, north - south)), 0.4, 1.3))
         keys = self._draw_ground(ax, extent, zoom, only)
-        inside = ((self.plane.targets > extent[:2]) & (self.plane.targets < extent[2:])).all(axis=1)
+        inside = _within(self.plane.targets, extent)
         dots: list[Artist] = []
         for status, size in _DOT.items():
-            rows = (self.status == status) & self.is_point
+            rows = self.dots[status]
             (colour, label) = palette.STATUS[status]
             if rows.any():
-                x, y = self.plane.targets[rows & inside].T
                 rim = 0.3 * zoom * (size > 0.5)
-                ax.scatter(
-                    x,
-                    y,
-                    (5 * size * zoom) ** 2,
-                    colour,
-                    edgecolors="white",
-                    linewidths=rim,
-                    zorder=3,
-                )
+                _draw_dots(ax, self.plane.targets[rows & inside], 5 * size * zoom, colour, rim, 3)
                 dots.insert(0, _key(f"{label} ({rows.sum():,})", colour, "o", 3 + 3 * size))
-        arrows = self._draw_cameras(ax, zoom, only)
+        arrows = self._draw_cameras(ax, extent, zoom, only)
         if numbers:
             self._draw_numbers(ax, extent, only)
         ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
@@ -126,10 +120,10 @@ class MapPainter:
             if not len(rows):
                 return []
             style = {"linewidth": 0.4, "zorder": 1, **style}
-            paths = paths_of(self._trees[name].geometries[rows])
-            ax.add_collection(
-                PathCollection(paths, facecolors=fill or "none", edgecolors=rim, **style)
-            )
+            shapes = self._trees[name].geometries[rows]
+            # Views are drawn one by one, so that they darken where they overlap.
+            for some in shapes[:, None] if name == "views" else [shapes]:
+                add_path(ax, path_of(some), fill or "none", rim, **style)
             if fill is None:
                 return [Line2D([], [], label=label, color=rim, linewidth=style["linewidth"])]
             return [Patch(label=label, facecolor=fill, edgecolor=rim, **style)]
@@ -139,7 +133,7 @@ class MapPainter:
         draw("buildings", "", palette.BUILDING, palette.WALL)
         draw("walls", "", None, palette.WALL)
         keys = []
-        traced = is_drawn_as_ground(self.plan).any()
+        traced = self.traced
         if traced:
             keys += draw("target_areas", "Area to watch", orange + "2A", orange)
             keys += draw("target_lines", "Line to watch", None, orange, linewidth=0.7)
@@ -152,10 +146,15 @@ class MapPainter:
                 "seen_routes", "Route with the face seen", None, palette.ROUTE, linewidth=0.25
             )
             keys += draw(
-                "missed_routes", "Route that is missed", None, palette.ALERT, linewidth=0.6
+                "missed_routes",
+                "Route that is missed",
+                None,
+                palette.ALERT,
+                linewidth=0.5,
+                alpha=0.5,
             )
         keys += draw("seen_stretches", "Face seen", None, palette.STRETCH, linewidth=0.7, zorder=2)
-        shade = "55" if faint else "0A" if traced else "24"
+        shade = "55" if faint else "18" if traced else "2C"
         keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
         keys += draw("avoided_zones", "Privacy zone, avoided", "none", palette.ALERT, hatch="////")
         keys += draw("masked_zones", "Privacy zone, masked", palette.MASK + "30", palette.MASK)
@@ -171,31 +170,25 @@ class MapPainter:
         wanted = routes["covered"] == (name == "seen_routes") if len(routes) else slice(0)
         return self.plane.shapes(routes[wanted])
 
-    def _draw_cameras(self, ax: Axes, zoom: float, only: Array | None) -> list[Artist]:
-        cameras = self.plan.cameras
+    def _draw_cameras(
+        self, ax: Axes, extent: Array, zoom: float, only: Array | None
+    ) -> list[Artist]:
         xy = self.plane.cameras
         keys: list[Artist] = []
-        colours = cameras["kind"].map(lambda kind: palette.KIND[kind][0]).to_numpy(object).copy()
-        if only is not None:
-            colours[np.setdiff1d(np.arange(len(colours)), only)] = "#A0A0A0"
-        aimed = ~np.isnan(self.azimuth) & (cameras["fov"] < 360).to_numpy()
-        if aimed.any():
-            arrows = ax.scatter(
-                xy[aimed, 0], xy[aimed, 1], (13 * zoom) ** 2, list(colours[aimed]), lw=0, zorder=4
-            )
-            turns = (Affine2D().rotate_deg(-azimuth) for azimuth in self.azimuth[aimed])
-            arrows.set_paths([Path(turn.transform(_ARROW)) for turn in turns])
-        ax.scatter(
-            xy[:, 0],
-            xy[:, 1],
-            (4.5 * zoom) ** 2,
-            list(colours),
-            edgecolors="white",
-            linewidths=0.5 * zoom,
-            zorder=5,
-        )
-        for kind, (colour, label) in palette.KIND.items():
-            if count := (cameras["kind"] == kind).sum():
+        colours = np.full(len(xy), "#A0A0A0", object)
+        own = slice(None) if only is None else only
+        colours[own] = self.colours[own]
+        points_across = 72 * ax.bbox.width / ax.figure.dpi
+        length = 13 * zoom * (extent[2] - extent[0]) / points_across
+        for colour in sorted(set(colours), reverse=True):
+            rows = (colours == colour) & _within(xy, extent)
+            _draw_dots(ax, xy[rows], 4.5 * zoom, colour, 0.5 * zoom, 5)
+            rows &= self.is_aimed
+            ahead, right = (heading(self.azimuth[rows] + turn)[:, None] for turn in (0, 90))
+            arrows = xy[rows, None] + length * (_ARROW[:, :1] * right + _ARROW[:, 1:] * ahead)
+            add_path(ax, path_of(shapely.polygons(arrows)), colour, "none", zorder=4)
+        for colour, label in palette.KIND.values():
+            if count := (self.colours == colour).sum():
                 keys.append(_key(f"{label} ({count:,})", colour, "o", 4.5))
         return keys
 
@@ -206,8 +199,11 @@ class MapPainter:
         rows = np.flatnonzero(
             ((places > extent[:2] + step) & (places < extent[2:] - step)).all(axis=1)
         )
+        if only is not None:
+            rows = rows[np.argsort(np.hypot(*(places[rows] - places[only[0]]).T))]
         chosen = np.isin(rows, [] if only is None else only)
         rows = np.r_[rows[chosen], rows[~chosen]]
+        rows = rows[: len(rows) if only is None else chosen.sum() + _MOST_NEIGHBOURS]
         crowded = near_duplicates(places[rows], 1.2 * step) & (np.arange(len(rows)) >= chosen.sum())
         for row in rows[~crowded]:
             mine = only is None or row in only
@@ -226,18 +222,40 @@ class MapPainter:
             )
 
 
-def paths_of(shapes: Array) -> list[Path]:
-    """Give a path for each polygon or line."""
-    paths = []
-    for part in shapely.get_parts(shapely.orient_polygons(shapes)):
-        rings = shapely.get_rings(part) if part.geom_type == "Polygon" else [part]
-        closed = part.geom_type == "Polygon"
-        paths.append(
-            Path.make_compound_path(
-                *(Path(shapely.get_coordinates(r), closed=closed) for r in rings)
+def path_of(shapes: Array) -> Path:
+    """Join polygons, or lines, into one path. That is far quicker to draw than a path for each."""
+    parts = shapely.get_parts(shapely.orient_polygons(shapes))
+    rings = shapely.get_rings(parts)
+    xy, line = shapely.get_coordinates(rings if len(rings) else parts, return_index=True)
+    codes = np.where(np.diff(line, prepend=-1) > 0, Path.MOVETO, Path.LINETO)
+    if len(rings):
+        codes[np.diff(line, append=len(rings)) > 0] = Path.CLOSEPOLY
+    return Path(xy, codes.astype(Path.code_type))
+
+
+def add_path(ax: Axes, path: Path, fill: Any, rim: Any, **style: Any) -> None:
+    """Draw a path, without the work of fitting the axes to it."""
+    ax.add_artist(PathPatch(path, facecolor=fill, edgecolor=rim, **style))
+
+
+def _draw_dots(ax: Axes, xy: Array, size: float, colour: str, rim: float, zorder: int) -> None:
+    if len(xy):
+        look: dict[str, Any] = {"markersize": size, "markeredgewidth": rim, "zorder": zorder}
+        ax.add_artist(
+            Line2D(
+                xy[:, 0],
+                xy[:, 1],
+                linestyle="none",
+                color=colour,
+                marker="o",
+                markeredgecolor="white",
+                **look,
             )
         )
-    return paths
+
+
+def _within(xy: Array, extent: Array) -> Array:
+    return np.asarray(((xy > extent[:2]) & (xy < extent[2:])).all(axis=1))
 
 
 def _key(label: str, colour: str, marker: str, size: float) -> Line2D:

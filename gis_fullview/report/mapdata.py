@@ -81,6 +81,14 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "covered_lines": _lines(plane.shapes(plan.covered_lines)),
         "routes": dict(zip(route_rows.tolist(), _lines(lines), strict=True)),
         "stretches": _lines(shapely.simplify(plane.shapes(plan.seen_stretches), 0.2)),
+        "bands": [
+            [palette.QUALITY[name][0], rings]
+            for name, rings in zip(
+                plan.pixel_density.get("quality", []),
+                _rings(plane.shapes(plan.pixel_density)),
+                strict=True,
+            )
+        ],
         "forbidden": _rings(plane.shapes(plan.forbidden)),
         "zones": _rings(plane.shapes(plan.privacy_zones)),
         "masked": is_masked(plan).astype(int).tolist(),

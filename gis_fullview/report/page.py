@@ -32,7 +32,7 @@ _HEADINGS = {
     "latitude": "Latitude", "longitude": "Longitude", "x": "X (m)", "y": "Y (m)",
     "azimuth": "Azimuth", "old_azimuth": "Was", "tilt": "Tilt", "height": "Height (m)",
     "model": "Model", "fov": "View", "cost": "Cost", "site_cost": "Site cost",
-    "aim_slack": "Aim slack",
+    "aim_slack": "Aim slack", "place": "Place", "mount": "Mount",
 }  # fmt: skip
 _ANGLES = ("azimuth", "old_azimuth", "tilt", "fov")
 
@@ -59,13 +59,21 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan
 
 def render(plan: PlanTables) -> str:
     """Make the report."""
-    listed = schedule.table(plan.cameras)
+    listed = schedule.table(plan)
     cameras = plan.cameras.assign(name=schedule.names(plan.cameras).fillna(""))[
         ["camera_id", "name", "n_targets", "critical_weight"]
     ]
     critical = cameras[cameras["critical_weight"] > 0].nlargest(_MOST_CRITICAL, "critical_weight")
+    summary, settings = prose.facts(plan)
+    opening = prose.opening(summary, settings)
+    told = {*opening, *summary.alerts.values()}
     return _TEMPLATES.get_template("report.html").render(
         **_shared(plan),
+        opening=[line for line in opening if line],
+        technical=[line for line in prose.lines(summary, settings)[1:] if line not in told],
+        bands=[
+            (*palette.QUALITY[row.quality], row.px_per_m) for row in plan.pixel_density.itertuples()
+        ],
         bill=totals.bill_of_materials(plan.cameras).to_dict("records"),
         named=totals.named_coverage(plan).to_dict("records"),
         assessed=totals.privacy_assessment(plan).dropna().to_dict("records"),
@@ -154,7 +162,9 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
         )
 
     return {
-        "headings": [(heading(c), c in ("kind", "name", "model")) for c in listed],
+        "headings": [
+            (heading(c), c in ("kind", "name", "model", "place", "mount")) for c in listed
+        ],
         "rows": [[cell(c, v) for c, v in row.items()] for row in listed.to_dict("records")],
     }
 
@@ -162,8 +172,9 @@ def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any
 def _settings(plan: PlanTables) -> list[tuple[str, str]]:
     """List the settings that have a value, leaving out those that played no part."""
     summary, settings = prose.facts(plan)
+    cameras = {"existing": summary.existing_cameras, "sites": summary.new_cameras}
     circumstances = Circumstances(
-        inputs={*summary.inputs, "existing"} if summary.existing_cameras else summary.inputs,
+        inputs={*summary.inputs, *(role for role, count in cameras.items() if count)},
         sampled=summary.sampled,
         routes=bool(summary.total_routes),
         level=bool(plan.cameras["height"].isna().all()),

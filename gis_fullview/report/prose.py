@@ -6,6 +6,7 @@ import pandas as pd
 
 from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.planning.notes import GENERIC_NOTE
 from gis_fullview.revision.comparison import Differences
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
@@ -84,6 +85,25 @@ def headline(summary: Summary, settings: Settings) -> str:
         clauses.append(f"{verb} the face on {covered_routes:,} of {counted(routes, 'route')}")
     ending = ", even if any one camera fails." if settings.redundancy == 2 else "."
     return f"{counted(working, 'camera')} {', and '.join(clauses)}{ending}"
+
+
+def seen(summary: Summary, settings: Settings) -> str:
+    """Say what any camera sees, unless that is just what is covered."""
+    kinds = [
+        (summary.seen_area, summary.total_area, "m²"),
+        (summary.seen_length, summary.total_length, "m"),
+        (summary.seen_points, summary.total_points, ""),
+    ]
+    parts = [
+        f"{_size(got, unit) if unit or summary.sampled else counted(got, 'target')} "
+        f"({percent(got / whole)})"
+        for got, whole, unit in kinds
+        if whole and got is not None
+    ]
+    same = settings.mode == "point" and settings.redundancy == 1
+    if same or not parts or not summary.cameras:
+        return ""
+    return f"Seen by at least one camera: {_joined(parts)}."
 
 
 def _strict(settings: Settings) -> bool:
@@ -225,11 +245,30 @@ def differences(found: Differences) -> list[str]:
     return said + found.notes
 
 
+def opening(summary: Summary, settings: Settings) -> list[str]:
+    """Give what follows the headline for a reader who has never used the tool."""
+    said = [
+        seen(summary, settings),
+        spending(summary, settings.currency),
+        *(note for note in summary.notes if note == GENERIC_NOTE),
+        ROUTES_ONLY if summary.total_routes else "",
+    ]
+    if count := summary.intruding_cameras:
+        said.append(
+            f"A private place that should be avoided is in view of {counted(count, 'camera')}."
+        )
+    if summary.status == "optimal" and not summary.sampled and not summary.finite_tilts:
+        better = "covers more" if summary.lower_bound is None else "reaches the goal with less"
+        said.append(f"No other plan with the same sites, cameras and limits {better}.")
+    return said
+
+
 def lines(summary: Summary, settings: Settings) -> list[str]:
     """Give the short summary of the command line and of QGIS."""
     said = [
         headline(summary, settings),
         *(summary.alerts.get(kind, "") for kind in ("obstacles_lost", "zones_lost")),
+        seen(summary, settings),
         spending(summary, settings.currency),
         changes(summary),
         ROUTES_ONLY if summary.total_routes else "",

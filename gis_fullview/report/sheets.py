@@ -21,6 +21,7 @@ from gis_fullview.report.plane import Plane
 from gis_fullview.report.sketch import Sketcher
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Progress
 from gis_fullview.support.wording import amount
 
 _A4 = (8.27, 11.69)
@@ -38,13 +39,12 @@ _NOTE = (
 )
 
 
-def write_sheets(plan: PlanTables, path: Path) -> None:
+def write_sheets(plan: PlanTables, path: Path, progress: Progress | None = None) -> None:
     """Write the PDF, with its text as text in whatever script."""
-    listed = schedule.table(plan.cameras)
+    listed = schedule.table(plan)
     settings = prose.facts(plan)[1]
     texts = [
-        *listed["name"].dropna(),
-        *listed["model"].dropna(),
+        *listed[["name", "model", "place", "mount"]].stack().dropna(),
         settings.title,
         settings.credit,
         settings.currency,
@@ -58,8 +58,11 @@ def write_sheets(plan: PlanTables, path: Path) -> None:
     with matplotlib.rc_context(style), warnings.catch_warnings(), PdfPages(path) as pdf:  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")
         pdf.infodict()["Title"] = settings.title or "Camera plan"
-        for page in _Sheets(plan, listed).pages():
+        sheets = _Sheets(plan, listed)
+        for done, page in enumerate(sheets.pages(), 1):
             pdf.savefig(page)
+            if progress:
+                progress(done / sheets.count, "Drawing the sheets")
 
 
 class _Sheets:
@@ -70,24 +73,39 @@ class _Sheets:
         self.summary, self.settings = prose.facts(plan)
         self.painter = MapPainter(plan, self.plane)
         self.sketcher = Sketcher(plan, self.plane, self.settings.constant(Settings.face_height))
-
-    def pages(self) -> Iterator[Figure]:
         # The two sides of a fence are one site, and a camera that was moved away is on another.
         keys = pd.DataFrame((self.plane.cameras / 2).round()).assign(
             site=self.listed["site_id"].to_numpy()
         )
         sites = sorted(keys.groupby([0, 1, "site"], dropna=False).indices.values(), key=min)
-        groups = [
+        self.groups = [
             rows[i : i + _MOST_ON_A_PAGE]
             for rows in sites
             for i in range(0, len(rows), _MOST_ON_A_PAGE)
         ]
-        yield self._overview(f"1 / {len(groups) + 1}")
-        for number, rows in enumerate(groups, 2):
-            yield self._site(rows, f"{number} / {len(groups) + 1}")
+        self.count = len(self.groups) + 1
+        # Making axes is slow, so the sites' pages share one figure, with a map and the sketches.
+        self.sheet = Figure(figsize=_A4)
+        self.map = self.sheet.add_axes((_LEFT, 0.555, _WIDTH, 0.33))
+        self.sketches = [
+            self.sheet.add_axes((0, 0, 1, 1), anchor="N") for _ in range(_MOST_ON_A_PAGE)
+        ]
 
-    def _page(self, heading: str, number: str) -> Figure:
-        page = Figure(figsize=_A4)
+    def pages(self) -> Iterator[Figure]:
+        yield self._overview(f"1 / {self.count}")
+        for number, rows in enumerate(self.groups, 2):
+            yield self._site(rows, f"{number} / {self.count}")
+
+    def _blank_sheet(self) -> Figure:
+        drawn = [*self.sheet.texts, *self.sheet.artists]
+        for ax in self.sheet.axes:
+            drawn += [*ax.patches, *ax.lines, *ax.collections, *ax.texts, *ax.artists]
+            ax.set_visible(ax is self.map)
+        for artist in drawn:
+            artist.remove()
+        return self.sheet
+
+    def _headed(self, page: Figure, heading: str, number: str) -> Figure:
         title = self.settings.title or f"Camera {self.summary.command}"
         page.text(_LEFT, 0.962, _cut(title, 70), color=palette.SIGHT, size=10)
         page.text(_LEFT + _WIDTH, 0.962, self.summary.date or "", color=_GREY, ha="right")
@@ -100,9 +118,11 @@ class _Sheets:
         return page
 
     def _overview(self, number: str) -> Figure:
-        page = self._page(prose.headline(self.summary, self.settings), number)
+        page = self._headed(
+            Figure(figsize=_A4), prose.headline(self.summary, self.settings), number
+        )
         ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
-        self.painter.draw(ax, _widened(self.plane.worked(), 0.49), numbers=True, legend=True)
+        self.painter.draw(ax, _widened(self.plane.extent(), 0.49), numbers=True, legend=True)
         bill = totals.bill_of_materials(self.plan.cameras)
         currency = self.settings.currency
         rows = [["Bill of materials", "Count", "Each", "Total"]]
@@ -138,20 +158,24 @@ class _Sheets:
     def _site(self, rows: Array, number: str) -> Figure:
         cameras = self.listed.iloc[rows]
         first = cameras.iloc[0]
-        site = "Added site" if pd.isna(first["site_id"]) else f"Site {first['site_id']}"
-        page = self._page(site + ("" if pd.isna(first["name"]) else f": {first['name']}"), number)
+        heading = f"Camera{'s' * (len(rows) > 1)} {', '.join(map(str, cameras['camera_id']))}"
+        where = dict.fromkeys(first[["name", "place"]].dropna())
+        page = self._headed(
+            self._blank_sheet(), f"{heading}: {', '.join(where) or 'position and aim'}", number
+        )
         if "latitude" in first:
             position = (
                 f"Latitude {first['latitude']:.6f}, longitude {first['longitude']:.6f} (WGS 84)"
             )
         else:
             position = f"x {first['x']:.2f} m, y {first['y']:.2f} m"
-        page.text(_LEFT, 0.895, position)
+        site = None if pd.isna(first["site_id"]) else f"Site {first['site_id']}"
+        facts = pd.Series([first["mount"], site, position]).dropna()
+        page.text(_LEFT, 0.895, _cut("  ·  ".join(facts), 115))
         place = self.plane.cameras[rows[0]]
         reach = 1.1 * float(np.clip(self.plan.cameras["max_range"].iloc[rows].max(), 15, 120))
-        ax = page.add_axes((_LEFT, 0.555, _WIDTH, 0.33))
         self.painter.draw(
-            ax, _widened(np.r_[place - reach, place + reach], 0.33), numbers=True, only=rows
+            self.map, _widened(np.r_[place - reach, place + reach], 0.33), numbers=True, only=rows
         )
         bottom = _table(page, _specification(cameras), 0.53, 0.2) - 0.01
 
@@ -169,9 +193,10 @@ class _Sheets:
                 wide - 0.01 * (columns - 1),
                 tall - 0.03,
             )
-            ax = page.add_axes(box, anchor="N")
+            ax = self.sketches[k]
+            ax.set(position=box, visible=True)
             self.sketcher.draw(ax, row)
-            ax.set_title(f"What camera {camera['camera_id']} should show", loc="left", size=9)
+            ax.set_title(f"What camera {camera['camera_id']} should show", loc="left", size=9, y=1)
         return page
 
 

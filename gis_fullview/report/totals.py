@@ -10,7 +10,9 @@ def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
     """List the new cameras by model and price, then their sites by price, then any re-aiming."""
     new = cameras[cameras["kind"] == "new"]
     lenses = new["fov"].map("Camera, {:g}° field of view".format)
-    models = pd.DataFrame({"item": new["model"].astype(object).fillna(lenses), "each": new["cost"]})
+    # A zoom lens is one product, whichever angle it is set to.
+    products = new["model"].astype("string").str.replace(r" at \d+°$", "", regex=True)
+    models = pd.DataFrame({"item": products.astype(object).fillna(lenses), "each": new["cost"]})
     sites = new["site_cost"].groupby([new.geometry.x.round(7), new.geometry.y.round(7)]).sum()
     turned = pd.DataFrame(
         {"item": "Existing camera to re-aim", "each": 0.0},

@@ -29,7 +29,7 @@ from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
 
 # These hold for one run, and are not handed on.
-ONE_RUN = ("max_changes", "write_model", "threads")
+ONE_RUN = ("max_changes", "aim_only", "write_model", "threads")
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,21 @@ def resume(
     renewed |= {*anew, *unset} - absent
     record = _worked_out_record(plan) if terms.record is None else terms.record
     return Request(inputs, settings, _history(plan, record, renewed, audit))
+
+
+def by_hand(sources: Mapping[str, Sources], settings: Settings, audit: bool) -> Request:
+    """Begin a plan with no past, from the cameras that the user has placed, if any."""
+    nothing = pd.DataFrame(columns=["camera_id", "kind", "model", *PROPERTIES], dtype=float)
+    history = History(
+        last_camera_id=0,
+        lineage="",
+        record=record_of(nothing, per_property(0, np.nan)),
+        required_share=None,
+        renewed=frozenset(),
+        audit=audit,
+    )
+    inputs = {**sources, "from_plan": sources["plan_cameras"], "plan_cameras": None}
+    return Request(inputs, settings, history)
 
 
 def _history(plan: StoredPlan, record: pd.DataFrame, renewed: set[str], audit: bool) -> History:

@@ -20,12 +20,14 @@ from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Inputs
 from gis_fullview.reading.loading import all_shapes, load_layers
 from gis_fullview.reading.sources import Reader, Sources, as_list
+from gis_fullview.scene.cameras import generic
 from gis_fullview.scene.cameras.candidates import with_site_costs
 from gis_fullview.scene.cameras.catalogue import is_catalogue_header, read_catalogue
 from gis_fullview.scene.cameras.choices import History
 from gis_fullview.scene.cameras.drawn import Mounts, read_cameras
 from gis_fullview.scene.cameras.lineup import Lineup, line_up, on_sites
 from gis_fullview.scene.cameras.mounting import mount
+from gis_fullview.scene.cameras.suggested import suggested_sites
 from gis_fullview.scene.surroundings import (
     Outlines,
     build_world,
@@ -69,6 +71,7 @@ class Scene:
     inputs: Inputs
     files: tuple[Path, ...]
     priced: bool  # whether any cost was given
+    models: tuple[str, ...]  # the names that a camera's model may take
 
     @property
     def cameras(self) -> Cameras:
@@ -97,16 +100,20 @@ def load_scene(
     settings: Settings,
     control: Control,
     history: History | None = None,
+    suggest: bool = False,
 ) -> Scene:
     """Read the layers of a plan, an audit or a curve, and apply the settings to them.
 
-    With a `history`, the source `from_plan` is the layer of a stored plan's cameras.
+    With a `history`, the source `from_plan` is the layer of a stored plan's cameras. `suggest`
+    asks for sites to be suggested.
     """
     given = {role: as_list(source) for role, source in sources.items() if as_list(source)}
     for role in given.keys() & INPUTS.keys():
         if len(given[role]) > 1 and not INPUTS[role].many:
             raise InputError(f"`{role}` takes one layer. Merge the layers first.")
-    conflicts.refuse_conflicts(settings, given, costs_in_sites=True)
+    # Sites that will be suggested, and cameras that have yet to be placed, count as given.
+    roles = {*given, *(["sites"] if suggest else []), *(["from_plan"] if history else [])}
+    conflicts.refuse_conflicts(settings, roles, costs_in_sites=True)
     log = control.log
     reader = Reader(settings, log)
     spatial = [role for role, kind in INPUTS.items() if kind.shapes and not kind.is_raster]
@@ -114,14 +121,19 @@ def load_scene(
         {role: given.get(role) for role in (*spatial, "from_plan")},
         reader,
         ("targets",),
-        ("sites", "existing") if not history else ("from_plan", "sites", "targets"),
+        ("sites", "existing", "targets") if not history else ("from_plan", "sites", "targets"),
         control.part(0, 0.6),
     )
+    if suggest:
+        targets, walls = (all_shapes(layers[role]) for role in ("targets", "obstacles"))
+        reach = settings.constant(Settings.range)
+        layers["sites"] = [suggested_sites(targets, walls, reach, projection)]
     settings = with_site_costs(settings, layers["sites"], log)
-    conflicts.refuse_conflicts(settings, given)
+    conflicts.refuse_conflicts(settings, roles)
     settings = with_scene_heights(_with_credit(settings, layers), layers)
     catalogue = None
     for source in given.get("catalogue", []):
+        source = generic.table() if generic.is_named(source) else source
         table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
         catalogue = read_catalogue(table, settings.constant(Settings.lens), log)
         reader.kept["catalogue"] = [table]
@@ -168,7 +180,7 @@ def load_scene(
     cameras = lineup.cameras
     outranged = cameras.max_range > settings.constant(Settings.privacy_range)
     circumstances = Circumstances(
-        inputs={*given, "existing"} if cameras.existing.any() else given,
+        inputs={*roles, "existing"} if cameras.existing.any() else roles,
         sampled=features.sampled,
         routes=bool(features.routes),
         level=bool(np.isnan(cameras.height).all()),
@@ -194,6 +206,7 @@ def load_scene(
         coarse_spacing=coarse,
         inputs={role: kept for role, kept in reader.kept.items() if kept and role != "from_plan"},
         files=tuple(reader.files),
+        models=tuple(catalogue.model if catalogue else generic.MODELS["model"]),
         priced=conflicts.priced(settings, given) or _has_prices(lineup),
     )
     scene = scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))

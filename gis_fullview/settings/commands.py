@@ -40,7 +40,9 @@ class Command:
 
 # fmt: off
 INPUTS = {
-    "sites": Input("Candidate sites", ("point",), "Points where a camera may go.", many=True),
+    "sites": Input("Candidate sites", ("point",),
+        "Points where a camera may go. Without them, sites are suggested along the walls and the "
+        "edges of the areas.", many=True),
     "targets": Input(
         "Targets", ("point", "line", "polygon"), "The places to watch.", many=True),
     "obstacles": Input(
@@ -64,12 +66,13 @@ INPUTS = {
         "Forbidden places", ("point", "polygon"),
         "Where no new camera may go: points at sites, or areas.", many=True),
     "plan_cameras": Input(
-        "Edited cameras of the stored plan", ("point",),
-        "The stored plan's cameras as they now are, in place of those in its file."),
+        "Cameras placed by hand", ("point",),
+        "New cameras, with the fields azimuth, model, height and tilt. With a stored plan, they "
+        "replace those in its file."),
     "catalogue": Input(
         "Camera catalogue", (),
         "A table of models to choose from: model, pixels, fov, cost, and optionally aspect, "
-        "range and lens."),
+        "range and lens. The word generic gives a few generic models."),
     "buildings": Input(
         "Buildings", ("polygon",), "Buildings to put sites on, and to keep sites out of.",
         many=True),
@@ -113,12 +116,19 @@ COMMANDS = {
     "plan": Command(
         (*_SCENE, "plan_cameras"),
         ("targets",),
-        (*_CHOOSING, groups.Share, groups.Revising, groups.Export, groups.Presentation),
+        (
+            *_CHOOSING,
+            groups.Share,
+            groups.Requiring,
+            groups.Revising,
+            groups.Export,
+            groups.Presentation,
+        ),
     ),
     "audit": Command(
         (*_AUDITED, *FOR_STORED_PLAN, "plan_cameras"),
-        ("existing", "targets"),
-        (*_JUDGING, groups.Presentation),
+        ("targets",),
+        (*_JUDGING, groups.Budget, groups.Presentation),
     ),
     "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
     "sites": Command(

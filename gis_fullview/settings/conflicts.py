@@ -41,8 +41,8 @@ def refuse_conflicts(
         ),
         "`reaim` needs `existing` cameras.": settings.reaim
         and not {"existing", "from_plan"} & {*given},
-        "`plan_cameras` needs the plan that they belong to. Give it as `from_plan`.": (
-            "plan_cameras" in given
+        "`aim_only` needs cameras to aim. Give them as `plan_cameras`, or in `from_plan`.": (
+            settings.aim_only and "from_plan" not in given
         ),
         "`max_changes` needs a plan to revise. Give it as `from_plan`.": (
             Settings.max_changes in settings and "from_plan" not in given

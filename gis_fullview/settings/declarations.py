@@ -249,16 +249,24 @@ class Share(Group):
         "share of the coverable weight, such as 80%.", high=1, above=True)
 
 
-class Revising(Group):
-    """Revising a plan"""
+class Requiring(Group):
+    """Targets and obstacles"""
 
     required = Setting[Field | None](
         "Required targets", "field", None,
         "The field that marks the targets which must be covered, with 1, true or yes.",
         per="targets")
+
+
+class Revising(Group):
+    """Revising a plan"""
+
     max_changes = Setting[int | None](
         "Most changes", "count", None,
         "The most cameras of the earlier plan that may be removed, moved, turned or replaced.")
+    aim_only = Setting[bool](
+        "Only aim the cameras", "flag", False,
+        "Give the unlocked cameras their best aims where they stand, and add or remove none.")
 
 
 class Export(Group):
@@ -340,6 +348,7 @@ class Settings(
     Steps,
     Optics,
     Criteria,
+    Requiring,
     Landscape,
     Privacy,
     Existing,

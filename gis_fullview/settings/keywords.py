@@ -48,6 +48,10 @@ class Criteria(TypedDict, total=False):
     obstacle_base: float | str | None
 
 
+class Requiring(TypedDict, total=False):
+    required: str | None
+
+
 class Landscape(TypedDict, total=False):
     terrain_unit: Literal["auto", "m", "ft", "us-ft", "cm"] | None
     tree_height: float | str | None
@@ -74,8 +78,8 @@ class Reaiming(TypedDict, total=False):
 
 
 class Revising(TypedDict, total=False):
-    required: str | None
     max_changes: int | str | None
+    aim_only: bool | None
 
 
 class SitePlacement(TypedDict, total=False):
@@ -128,6 +132,7 @@ class PlanSettings(
     Reaiming,
     Solving,
     Share,
+    Requiring,
     Revising,
     Export,
     Presentation,
@@ -143,6 +148,7 @@ class AuditSettings(
     Privacy,
     Existing,
     Reading,
+    Budget,
     Presentation,
     total=False,
 ):

@@ -73,7 +73,7 @@ def unused(settings: Settings, circumstances: Circumstances) -> Unused:
         because("no camera's range is shorter", Settings.privacy_range)
     if "existing" not in inputs:
         because("there are no `existing` cameras", *Existing.own())
-    if "sites" not in inputs:
+    if not inputs & {"sites", "from_plan"}:
         because("there are no `sites`", *Budget.own())
 
     if settings.solver != "paper":

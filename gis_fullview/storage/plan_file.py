@@ -57,6 +57,7 @@ LAYERS = {
     "views": PlanLayer("MultiPolygon", "The ground on which each camera sees faces."),
     "target_lines": PlanLayer("MultiLineString", "The lines to watch."),
     "target_areas": PlanLayer("MultiPolygon", "The polygons to watch."),
+    "pixel_density": PlanLayer("MultiPolygon", "The best image quality on the ground, in bands."),
     "forbidden": PlanLayer("Polygon", "Where no new camera may go."),
     "privacy_zones": PlanLayer("Polygon", "The privacy zones, with their heights."),
     "privacy_masks": PlanLayer("MultiPolygon", "Each camera's masks, in shares of its image."),
@@ -71,7 +72,7 @@ TABLES = "|".join([*LAYERS, "summary", stored_inputs.TABLES, *COMPARISON.layers]
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
 _TIMED_ROWS = 3_000
 _SETTING = "setting_"
-_AS_JSON = ("warnings", "alerts", "notes", "inputs")
+_AS_JSON = ("warnings", "alerts", "notes", "inputs", "models")
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:

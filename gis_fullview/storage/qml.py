@@ -10,11 +10,13 @@ SymbolLayer = tuple[str, Mapping[str, object], Mapping[str, str]]
 Rule = tuple[str, str, list[SymbolLayer]]  # a label, a filter and a symbol
 
 _SYMBOL_TYPES = {"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}
-_DETAIL_SCALE = 1500
+# Detail that would only clutter a town appears on zooming in to these scales.
+_FIRST_SHOWN_AT = {"sightlines": 1500, "blind_spots": 1500, "sites": 2500, "ends": 2500}
+_NUMBERS_SHOWN_AT = 3000
 
 
-def table(layers: Mapping[str, list[Rule]]) -> pd.DataFrame:
-    """Give the rows that make some rules each layer's default style."""
+def table(layers: Mapping[str, list[Rule]], numbered: str = "") -> pd.DataFrame:
+    """Give the rows that make some rules each layer's default style. One may show camera_id."""
     rows = [
         {
             "f_table_catalog": "",
@@ -22,7 +24,7 @@ def table(layers: Mapping[str, list[Rule]]) -> pd.DataFrame:
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(name, rules),
+            "styleQML": _qml(name, rules, name == numbered),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -43,13 +45,26 @@ def _options(parent: Element, values: Mapping[str, object], name: str = "") -> N
             SubElement(group, "Option", name=key, type="QString", value=str(value))
 
 
-def _qml(layer: str, drawn: list[Rule]) -> str:
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering|MapTips")
-    if layer in ("sightlines", "blind_spots"):
-        # Detail that would only clutter a whole district appears on zooming in.
+def _label_with_numbers(root: Element) -> None:
+    root.set("labelsEnabled", "1")
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    font = {"fontSize": "9", "fontWeight": "75", "textColor": "26,26,26,255", "textOpacity": "1"}
+    text = SubElement(settings, "text-style", font, fieldName="camera_id", fontSizeUnit="Point")
+    halo = {"bufferSize": "0.8", "bufferColor": "255,255,255,255", "bufferOpacity": "1"}
+    SubElement(text, "text-buffer", halo, bufferDraw="1", bufferSizeUnits="MM")
+    SubElement(settings, "placement", placement="0", dist="2.2", distUnits="MM", priority="10")
+    scales = {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": str(_NUMBERS_SHOWN_AT)}
+    SubElement(settings, "rendering", scales, drawLabels="1", obstacle="1")
+
+
+def _qml(layer: str, drawn: list[Rule], numbered: bool) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering|MapTips")
+    if numbered:
+        _label_with_numbers(root)
+    if layer in _FIRST_SHOWN_AT:
         root.attrib |= {
             "hasScaleBasedVisibilityFlag": "1",
-            "minScale": str(_DETAIL_SCALE),
+            "minScale": str(_FIRST_SHOWN_AT[layer]),
             "maxScale": "0",
         }
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette
+from gis_fullview.settings.quantities import QUALITY_LEVELS
 from gis_fullview.storage import qml
 from gis_fullview.storage.qml import Rule, SymbolLayer
 
@@ -18,12 +19,14 @@ _WHITE = "#FFFFFF"
 _CLOSE = "coalesce(@map_scale, 0) < 200"
 _SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
 _MASKED = "attribute($currentfeature, 'privacy') = 'mask'"
+# From this scale out a map shows a town, and its symbols are simpler.
+_TOWN = "coalesce(@map_scale, 0) > 4000"
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
 def of_results(layers: Collection[str]) -> pd.DataFrame:
     """Give the table of styles for the layers of a plan, of a comparison, or of sites."""
-    return qml.table({name: _rules(name, layers) for name in sorted(layers)})
+    return qml.table({name: _rules(name, layers) for name in sorted(layers)}, "cameras")
 
 
 def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
@@ -50,6 +53,11 @@ def _marker(
     )
 
 
+def _smaller_in_town(marker: SymbolLayer, size: float) -> SymbolLayer:
+    kind, look, _ = marker
+    return kind, look, {"size": f"if({_TOWN}, {size}, {look['size']})"}
+
+
 def _line(colour: str, width: float, opacity: float = 1) -> SymbolLayer:
     return (
         "SimpleLine",
@@ -59,9 +67,14 @@ def _line(colour: str, width: float, opacity: float = 1) -> SymbolLayer:
 
 
 def _fill(
-    colour: str, opacity: float, rim: str, rim_opacity: float, style: str = "solid"
+    colour: str,
+    opacity: float,
+    rim: str,
+    rim_opacity: float,
+    style: str = "solid",
+    width: float = 0.15,
 ) -> SymbolLayer:
-    outline = {"outline_color": _rgba(rim, rim_opacity), "outline_width": 0.15}
+    outline = {"outline_color": _rgba(rim, rim_opacity), "outline_width": width}
     return "SimpleFill", {"color": _rgba(colour, opacity), "style": style, **outline}, {}
 
 
@@ -81,11 +94,14 @@ def _camera_rules() -> list[Rule]:
             colour, 3, "line", offset="0,-2", outline_color=_rgba(colour), outline_width=0.5
         )
         head = _marker(colour, 2.6, "equilateral_triangle", 0, offset="0,-3.8")
-        arrow = [(name, look, {"angle": _ARROW}) for name, look, _ in (shaft, head)]
+        driven = {"angle": _ARROW, "enabled": f"NOT {_TOWN}"}
+        arrow = [(name, look, driven) for name, look, _ in (shaft, head)]
         aimed = (
             f"coalesce(kind, 'new') = '{kind}' AND azimuth IS NOT NULL AND coalesce(fov, 0) < 360"
         )
-        rules.append((label, aimed, [*arrow, _marker(colour, 2.3, rim=0.25)]))
+        rules.append(
+            (label, aimed, [*arrow, _smaller_in_town(_marker(colour, 2.3, rim=0.25), 1.6)])
+        )
     dark = palette.KIND["new"][0]
     grey = palette.KIND["existing"][0]
     ring = _marker(
@@ -130,9 +146,19 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     close = f" AND {_CLOSE}" if traced else ""
     shown = f" AND {_POINT_OR_CLOSE}" if traced else ""
     shown += " AND \"mode\" != 'route'" if "target_routes" in written else ""
+    # Fills are kept thin over the bands of image quality, so that those can still be read.
+    banded = "pixel_density" in written
+    wash = 0 if banded else 0.12 if traced else 0.22
+    view_symbol = _fill(view, wash, palette.VIEW_EDGE, 0.7, width=0.2)
+    covered_symbol = [_fill(covered, 0.62, covered, 1, width=0.3)]
+    if banded:
+        covered_symbol = [_fill(covered, 1, covered, 1, "b_diagonal", 0.6)]
+    # In a town, a halo marks each covered place.
+    halo = [_marker(covered, 5, rim=0, color=_rgba(covered, 0.3))]
     styles: dict[str, list[Rule]] = {
         "cameras": _camera_rules(),
-        "targets": [
+        "targets": [("Covered, seen from afar", f'"covered" AND {_TOWN}{shown}', halo)]
+        + [
             (
                 label,
                 f"{_SHOWN_STATUS} = '{status}'{shown}",
@@ -141,7 +167,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
             for status, (colour, label) in palette.STATUS.items()
         ],
         "views": [
-            ("View", 'NOT "intrudes"', [_fill(view, 0.05 if traced else 0.16, view, 0.6)]),
+            ("View", 'NOT "intrudes"', [view_symbol]),
             ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.25, alert, 1)]),
         ],
         "blind_spots": [
@@ -162,11 +188,25 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "routes": [("Route", "", [_line(palette.ROUTE, 0.15, 0.7)])],
         "route_changes": [(label, test, [_line(colour, 0.3)]) for label, test, colour in changes],
         "covered_lines": [("Covered", "", [_line(covered, 1.1)])],
-        "covered_areas": [("Covered", "", [_fill(covered, 0.62, covered, 1)])],
+        "covered_areas": [("Covered", "", covered_symbol)],
+        "pixel_density": [
+            (
+                f"{label} ({QUALITY_LEVELS[name]:g} px/m)",
+                f"\"quality\" = '{name}'",
+                [_fill(colour, 0.6, colour, 0)],
+            )
+            for name, (colour, label) in palette.QUALITY.items()
+        ],
         "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])]
         if traced
         else _share_rules("line"),
-        "target_areas": [("Area to watch", "", [_fill(open_ground, 0.16, open_ground, 1)])]
+        "target_areas": [
+            (
+                "Area to watch",
+                "",
+                [_fill(open_ground, 0.16 * (not banded), open_ground, 1, width=0.5)],
+            )
+        ]
         if traced
         else _share_rules("fill"),
         "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
@@ -178,7 +218,8 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "point_changes": [(label, test, [_marker(colour, 2.4)]) for label, test, colour in changes],
         "line_changes": [(label, test, [_line(colour, 1.1)]) for label, test, colour in changes],
         "area_changes": [
-            (label, test, [_fill(colour, 0.6, colour, 1)]) for label, test, colour in changes
+            (label, test, [_fill(colour, 0.35, colour, 1, width=0.4)])
+            for label, test, colour in changes
         ],
         "privacy_zones": [
             ("Masked", _MASKED, [_fill(palette.MASK, 0.5, palette.MASK, 1, "f_diagonal")]),

@@ -12,7 +12,9 @@ from qgis.core import (
     QgsEditFormConfig,
     QgsFeature,
     QgsField,
+    QgsGeometry,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
 )
 
 from .. import geopackages
@@ -94,7 +96,7 @@ class CameraEditor:
     def export(self, draft: Draft) -> tuple[str, str]:
         """Copy the cameras and those to forbid into a draft, and give their addresses."""
         export = Export(self.layer)
-        export.skipped = [FORBID]
+        export.skipped = [FORBID, "fid"]
         edited = export.write(Path(draft.new_file("cameras")))
         ids = [f.id() for f in self.layer.getFeatures() if self._is_set(f, FORBID)]
         export.wanted = lambda feature: feature.id() in ids
@@ -139,6 +141,22 @@ class CameraEditor:
             for camera in cameras:
                 for name, value in values.items():
                     layer.changeAttributeValue(camera.id(), self._column(name), value)
+            layer.endEditCommand()
+            layer.triggerRepaint()
+
+    def add(self, place: Any, values: dict[str, Any]) -> None:
+        """Place an unlocked camera, as one step that can be undone."""
+        layer = self.layer
+        if layer.isEditable() or layer.startEditing():
+            cells = {self._column(name): value for name, value in values.items()}
+            cells[self._column("locked")] = False
+            point = QgsGeometry.fromPointXY(place)
+            camera = QgsVectorLayerUtils.createFeature(
+                layer, point, cells, layer.createExpressionContext()
+            )
+            camera["fid"] = None
+            layer.beginEditCommand("Place a camera")
+            layer.addFeature(camera)
             layer.endEditCommand()
             layer.triggerRepaint()
 

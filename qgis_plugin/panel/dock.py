@@ -23,11 +23,14 @@ from qgis.PyQt.QtWidgets import (
 
 from . import texts, widgets
 from .cameras import FORBID
+from .choices import Choices
+from .highlight import Highlight
 from .links import Link
+from .map_tools import PlaceTool, TurnTool
+from .new_design import NewDesign
 from .project_file import ProjectFile
 from .recovery import Recovery
 from .session import Session
-from .turn_tool import TurnTool
 from .workspace import Workspace
 
 _TITLE = "Full View"
@@ -43,7 +46,13 @@ class Panel(QgsDockWidget):
         self.iface = iface
         self.workspace = Workspace()
         self.project_file = ProjectFile(self.workspace)
-        self.tool = TurnTool(iface.mapCanvas(), self._editable_cameras)
+        self.choices = Choices()
+        self.new_design = NewDesign(iface, self.workspace.server)
+        self.highlight = Highlight(iface.mapCanvas())
+        self.tools = {
+            "Place": PlaceTool(iface.mapCanvas(), self._editor, self.choices.camera),
+            "Turn": TurnTool(iface.mapCanvas(), self._editor),
+        }
         self.buttons: dict[str, Any] = {}
         self.watched: set[str] = set()
         self.plans = widgets.choice()
@@ -53,13 +62,16 @@ class Panel(QgsDockWidget):
         self.outdated = widgets.label(f"{_WARNING}; font-weight: bold")
         self.why = widgets.label("font-style: italic")
         self.details = widgets.label()
+        self.hint = widgets.label("font-style: italic")
         self.progress = QProgressBar()
         self.recovery = Recovery(self.workspace)
-        self.changes = widgets.number("Any number of changes", "At most ", " changes")
-        self.seconds = widgets.number("The plan's own time limit", "Within ", " s")
+        self.changes = widgets.number("Any changes", "", " changes")
+        self.seconds = widgets.number("Usual time", "Within ", " s")
         self.setWidget(self._laid_out())
 
         self.plans.activated.connect(self._switch)
+        self.new_design.made.connect(self.open)
+        self.new_design.failed.connect(self._complain)
         self.workspace.changed.connect(self.refresh)
         self.workspace.failed.connect(self._complain)
         self.workspace.wrote.connect(self._wrote)
@@ -83,12 +95,20 @@ class Panel(QgsDockWidget):
         self.workspace.open(path, links)
         self.setUserVisible(True)
 
+    def begin_design(self) -> None:
+        """Ask for the area of a new design by hand."""
+        self._complain("")
+        self.setUserVisible(True)
+        self.new_design.begin()
+
     def shut_down(self) -> None:
         """Let go of QGIS."""
         self.iface.currentLayerChanged.disconnect(self._follow_layer)
         self.iface.projectRead.disconnect(self._project_read)
         self.workspace.changed.disconnect(self.refresh)
-        self.iface.mapCanvas().unsetMapTool(self.tool)
+        for tool in (*self.tools.values(), self.new_design.tool):
+            self.iface.mapCanvas().unsetMapTool(tool)
+        self.highlight.follow(None)
         self.project_file.disconnect_all()
         self.workspace.shut_down()
 
@@ -103,6 +123,8 @@ class Panel(QgsDockWidget):
         self._show_verdict()
         self._enable_buttons()
         self._explain_selection()
+        self.choices.follow(session)
+        self.highlight.follow(session)
         if not self.workspace.busy:
             self.recovery.refresh()
 
@@ -114,9 +136,16 @@ class Panel(QgsDockWidget):
         text = QVBoxLayout(inner)
         text.setContentsMargins(0, 0, 0, 0)
         update = self._button("Bring up to date", Session.bring_up_to_date)
-        for widget in (self.headline, self.problem, self.outdated, update, self.alerts):
+        for widget in (
+            self.new_design,
+            self.headline,
+            self.problem,
+            self.outdated,
+            update,
+            self.alerts,
+        ):
             text.addWidget(widget)
-        for widget in (self.why, self.details, self.recovery):
+        for widget in (self.why, self.recovery, self.details, self.hint):
             text.addWidget(widget)
         text.addStretch()
         scrolled = QScrollArea()
@@ -125,16 +154,22 @@ class Panel(QgsDockWidget):
         scrolled.setFrameShape(QScrollArea.Shape.NoFrame)
 
         self.buttons["Open…"] = widgets.button("Open…", self._choose_plan)
+        self.buttons["New design"] = widgets.button("New design", self.begin_design)
         self.buttons |= self.recovery.buttons
         top = widgets.row(self.plans, self._button("Compare", self._compare))
         top.layout().setStretch(0, 3)
         editing = {
-            "Turn": self._turn,
+            "Place": lambda _: self._take_tool("Place"),
+            "Turn": lambda _: self._take_tool("Turn"),
             "Lock": lambda session: self._mark(session, "locked"),
             "Forbid": lambda session: self._mark(session, FORBID),
         }
-        revising = {
+        revising: dict[str, Callable[[Session], None]] = {
+            "Best aims": lambda session: session.revise(["--aim-only", *self._time_limit()]),
+            "Add cameras": self._add_cameras,
             "Revise": self._revise,
+        }
+        undoing = {
             "Undo revision": lambda session: session.step(forward=False),
             "Redo": lambda session: session.step(forward=True),
         }
@@ -148,20 +183,28 @@ class Panel(QgsDockWidget):
         }
         whole = QWidget()
         layout = QVBoxLayout(whole)
+        layout.setSpacing(3)
+        choices = self.choices
         for widget in (
             top,
             scrolled,
             self.progress,
             widgets.row(*buttons(editing)),
-            self.changes,
-            self.seconds,
+            choices.model,
+            widgets.row(choices.height, choices.tilt),
+            choices.mode,
+            widgets.row(choices.count, choices.budget),
+            widgets.row(self.changes, self.seconds),
             widgets.row(*buttons(revising)),
+            widgets.row(*buttons(undoing)),
             widgets.row(self.buttons["Open…"], *buttons(saving)),
-            widgets.row(*buttons(handing_over)),
+            widgets.row(self.buttons["New design"], *buttons(handing_over)),
         ):
             layout.addWidget(widget)
-        self.buttons["Turn"].setCheckable(True)
-        self.tool.setButton(self.buttons["Turn"])
+        for name, tool in self.tools.items():
+            self.buttons[name].setCheckable(True)
+            self.buttons[name].setMinimumWidth(50)
+            tool.setButton(self.buttons[name])
         return whole
 
     def _button(self, name: str, action: Callable[[Session], None]) -> Any:
@@ -199,7 +242,7 @@ class Panel(QgsDockWidget):
         judged = idle and bool(session and session.is_judged)
         enabled = {
             **dict.fromkeys(self.buttons, on_map and not revising),
-            **dict.fromkeys(("Open…", "Recover", "Discard"), True),
+            **dict.fromkeys(("Open…", "New design", "Recover", "Discard"), True),
             **dict.fromkeys(("Report…", "Sheets…"), judged),
             "Revise": on_map,
             "Compare": judged and len(self.workspace.sessions) > 1,
@@ -213,19 +256,22 @@ class Panel(QgsDockWidget):
 
     def _explain_selection(self) -> None:
         session = self.session
-        widgets.say(self.why, texts.HINT if session and session.editor else "")
-        for name in ("targets", "target_routes", "target_areas", "target_lines") if session else ():
+        widgets.say(self.hint, texts.HINT if session and session.editor else "")
+        widgets.say(self.why, "")
+        for name in ("cameras", "targets", "target_routes", "target_areas", "target_lines"):
             layer = session.layers.get(name) if session else None
             if layer is not None and layer.id() not in self.watched:
                 self.watched.add(layer.id())
                 layer.selectionChanged.connect(self.refresh)
-            if layer is not None and layer.selectedFeatureCount():
-                self.why.setText(texts.explain_target(name, next(layer.getSelectedFeatures())))
+            if layer is not None and layer.selectedFeatureCount() and name != "cameras":
+                widgets.say(self.why, texts.explain_target(name, next(layer.getSelectedFeatures())))
                 return
 
+    def _editor(self) -> Any:
+        return self.session.editor if self.session and not self.session.revising else None
+
     def _editable_cameras(self) -> Any:
-        session = self.session
-        return session.editor.layer if session and session.editor and not session.revising else None
+        return None if self._editor() is None else self._editor().layer
 
     def _switch(self, index: int) -> None:
         self._complain("")
@@ -243,7 +289,10 @@ class Panel(QgsDockWidget):
             self.setUserVisible(True)
 
     def _arrived(self) -> None:
-        self.iface.setActiveLayer(self._editable_cameras())
+        cameras = self._editable_cameras()
+        self.iface.setActiveLayer(cameras)
+        if cameras is not None and not cameras.featureCount():
+            self._take_tool("Place")
         # QGIS zooms out to a project's first layers a moment after they are added.
         QTimer.singleShot(200, self._bring_into_view)
 
@@ -260,19 +309,28 @@ class Panel(QgsDockWidget):
             self.raise_()
         if not QgsProject.instance().crs().isValid():
             QgsProject.instance().setCrs(cameras.crs())
-        extent = canvas.mapSettings().layerExtentToOutputExtent(cameras, cameras.extent())
+        framed = (
+            cameras
+            if cameras.featureCount() > 2
+            else self.session and self.session.layers.get("targets")
+        )
+        if framed is None:
+            return
+        extent = canvas.mapSettings().layerExtentToOutputExtent(framed, framed.extent())
+        # A design with no cameras yet needs room round its area, where they will stand.
+        margin = extent.width() / (10 if cameras.featureCount() else 4)
         in_view = canvas.extent().intersects(extent) and canvas.extent().area() < 10 * extent.area()
-        if cameras.featureCount() > 2 and not in_view:
-            canvas.setExtent(extent.buffered(extent.width() / 10))
+        if margin and not (in_view and cameras.featureCount()):
+            canvas.setExtent(extent.buffered(margin))
             canvas.refresh()
 
     def _progressed(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))
         self.progress.setFormat(message.replace("%", " percent"))
 
-    def _turn(self, _: Session) -> None:
-        self.iface.mapCanvas().setMapTool(self.tool)
-        self.buttons["Turn"].setChecked(True)
+    def _take_tool(self, name: str) -> None:
+        self.iface.mapCanvas().setMapTool(self.tools[name])
+        self.buttons[name].setChecked(True)
 
     def _mark(self, session: Session, column: str) -> None:
         if not (session.editor and session.editor.mark(column)):
@@ -282,8 +340,17 @@ class Panel(QgsDockWidget):
         if session.revising:
             self.workspace.server.interrupt(session)
             return
-        limits = {"max-changes": self.changes.value(), "time-limit": self.seconds.value() or -1}
-        session.revise([f"--{flag}={value}" for flag, value in limits.items() if value >= 0])
+        changes = self.changes.value()
+        session.revise([*[f"--max-changes={changes}"] * (changes >= 0), *self._time_limit()])
+
+    def _add_cameras(self, session: Session) -> None:
+        if self.choices.count.value() < 0 and self.choices.budget.value() < 0:
+            self._complain("Set a number of cameras, or a budget, first.")
+        else:
+            session.revise(["--max-changes=0", *self._time_limit()])
+
+    def _time_limit(self) -> list[str]:
+        return [f"--time-limit={self.seconds.value()}"] if self.seconds.value() > 0 else []
 
     def _compare(self, session: Session) -> None:
         others = [other for other in self.workspace.sessions if other is not session]

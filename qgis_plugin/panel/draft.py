@@ -30,6 +30,7 @@ class Draft:
     plan: str = ""  # the stored plan that the edits apply to
     cameras: str = ""  # the addresses of the edited cameras, and of those to forbid
     forbid: str = ""
+    settings: dict[str, str] = field(default_factory=dict)  # those changed in the panel, by flag
     links: list[dict[str, Any]] = field(default_factory=list)  # to the layers that it was made from
     name: str = "Camera plan"
     headline: str = ""
@@ -104,6 +105,7 @@ class Draft:
     def terms(self) -> list[str]:
         """Give the flags that stand for the plan as it now is."""
         flags = {"from": self.plan, "plan-cameras": self.cameras, "forbid": self.forbid}
+        flags |= self.settings
         return [f"--{flag}={value}" for flag, value in flags.items() if value]
 
     def record(self) -> None:

@@ -14,6 +14,7 @@ PLAN = "fullview/plan"
 NAME = "fullview/panel"
 _TITLES = {**PLAN_LAYERS, "buildings": "Buildings"}
 _TITLES = {"cameras": "Cameras", **CHANGE_LAYERS, **_TITLES}
+_EXPANDED = ("cameras", "camera_changes", "pixel_density")
 
 
 class PlanLayers:
@@ -48,6 +49,9 @@ class PlanLayers:
         self, path: str, present: Collection[str], among: Collection[str], title: str, again: bool
     ) -> None:
         """Point the layers `among` at a file. Those that were deleted come back only `again`."""
+        # The bands of image quality come with other styles for what lies over them.
+        restyle = "pixel_density" in among and "pixel_density" in present
+        restyle = restyle and "pixel_density" not in self.known
         for name in (name for name in _TITLES if name in among):
             layers = self.every(name)
             if name not in present:
@@ -56,6 +60,8 @@ class PlanLayers:
             for layer in layers:
                 subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
                 repoint(layer, address(path, name) + ("" if name == "cameras" else subset))
+                if restyle and name in ("views", "covered_areas", "target_areas"):
+                    layer.loadDefaultStyle()
             if not layers and (again or name not in self.known):
                 self._add(path, name, title)
             self.known.add(name)
@@ -80,6 +86,10 @@ class PlanLayers:
         layer = QgsVectorLayer(address(path, name), _TITLES[name], "ogr")
         layer.setCustomProperty(PLAN, self.key)
         layer.setCustomProperty(NAME, name)
+        crs = project.crs()
+        if crs.isValid() and not crs.ellipsoidAcronym() and not layer.crs().ellipsoidAcronym():
+            # QGIS finds no transform between two spellings of plain metres.
+            project.setCrs(layer.crs())
         group = self.group()
         if group is None:
             group = project.layerTreeRoot().insertGroup(0, title)
@@ -88,4 +98,4 @@ class PlanLayers:
         shown = [node.layer() for node in group.findLayers() if node.layer() is not None]
         position = sum(other.customProperty(NAME) in higher for other in shown)
         project.addMapLayer(layer, False)
-        group.insertLayer(position, layer).setExpanded(name in ("cameras", "camera_changes"))
+        group.insertLayer(position, layer).setExpanded(name in _EXPANDED)

@@ -34,6 +34,7 @@ class Version(NamedTuple):
     cameras: str
     forbid: str
     links: list[Link]
+    settings: dict[str, str]
 
 
 class Verdict(NamedTuple):
@@ -103,6 +104,7 @@ class Session(QObject):
             layer = self.editor.layer
             self.editor = None
             layer.rollBack()
+            layer.removeSelection()
         # The cameras get a copy of their own, so that saving the layer's edits changes no plan.
         self.layers.show(edited_copy(draft), ["cameras"], ["cameras"], draft.name, again)
         self._start_editing()
@@ -146,6 +148,16 @@ class Session(QObject):
             self.editor.show_figures(self.verdict.path)
         self.changed.emit()
 
+    def change_setting(self, flag: str, value: str) -> None:
+        """Have the cameras judged, and later revised, with another value of a setting."""
+        self.take_edits()
+        self.draft.settings = {**self.draft.settings, flag: value}
+        self._touch()
+        self.later.clear()
+        self._forget_differences()
+        self._audit()
+        self.changed.emit()
+
     def cameras_going(self) -> None:
         """Keep the edits of a layer that is about to be removed."""
         self.take_edits()
@@ -154,6 +166,8 @@ class Session(QObject):
     def revise(self, flags: list[str]) -> None:
         """Plan again, on the input layers as they now are, and show what changed."""
         self.take_edits()
+        if self._has_unwritten_edits():
+            return
         before = self.draft.new_file("before")
         judging = ["audit", *self.draft.terms(), f"--output={before}"]
         self._freeze()
@@ -162,6 +176,8 @@ class Session(QObject):
     def bring_up_to_date(self) -> None:
         """Judge the cameras on the input layers as they now are."""
         self.take_edits()
+        if self._has_unwritten_edits():
+            return
         self._freeze()
         self._go_on("audit", [], self.verdict.path if self.verdict and self.is_judged else "")
 
@@ -191,7 +207,7 @@ class Session(QObject):
         """Write the plan as it now is to a file. Raises one of FILE_ERRORS."""
         self.take_edits()
         draft = self.draft
-        is_stored = not draft.cameras and self.verdict is None
+        is_stored = not (draft.cameras or draft.settings) and self.verdict is None
         source = self.verdict.path if self.verdict and self.is_judged else draft.plan
         if draft.cameras and not self.is_judged:
             source = edited_copy(draft)
@@ -239,6 +255,9 @@ class Session(QObject):
         self.server.submit(Job(arguments, ended, self))
         self.changed.emit()
 
+    def _has_unwritten_edits(self) -> bool:
+        return self.editor is not None and self.editor.choices() != self.last_choices
+
     def _start_editing(self) -> None:
         layer = self.layers.get("cameras")
         if layer is None:
@@ -281,6 +300,7 @@ class Session(QObject):
     def _audited(self, job: Job) -> None:
         _, *terms, output = job.arguments
         if not self.is_judged and f"--from={self.draft.plan}" in terms:
+            self.failed.emit("")  # Any fault of an earlier edit has been mended.
             self._show(Verdict(terms, output.partition("=")[2], job))
 
     def _show(self, verdict: Verdict) -> None:
@@ -327,16 +347,17 @@ class Session(QObject):
             self._forget_differences()
             if before:
                 self._compare(before, after)
-            self._become(Version(after, "", "", links), job)
+            self._become(Version(after, "", "", links, {}), job)
 
         self.run([command, *draft.terms(), *inputs, *flags, f"--output={after}"], adopt)
 
     def _version(self) -> Version:
-        return Version(self.draft.plan, self.draft.cameras, self.draft.forbid, self.draft.links)
+        draft = self.draft
+        return Version(draft.plan, draft.cameras, draft.forbid, draft.links, draft.settings)
 
     def _become(self, version: Version, judged: Job | None = None) -> None:
         draft = self.draft
-        draft.plan, draft.cameras, draft.forbid, draft.links = version
+        draft.plan, draft.cameras, draft.forbid, draft.links, draft.settings = version
         self._touch()
         self.load(judged)
 

@@ -8,11 +8,22 @@ from ..contract import in_qgis_words
 from ..export import plain
 from .server import Job
 
-WELCOME = "Plan cameras from the Full View menu, or open a stored plan."
+WELCOME = "Plan cameras from the Full View menu, design by hand, or open a stored plan."
 HINT = (
-    "Move, add or delete cameras with the editing tools. Select a target to see why it is or "
-    "is not covered."
+    "Click a camera with Place or Turn to select it. Move and delete cameras with the editing "
+    "tools. Select a target to see why it is or is not covered."
 )
+DRAW = "Click at each corner of the area to watch, and right-click to end. Or use a selection."
+OWN_MODEL = "The plan's own camera"
+MODEL_TIP = "The model of the selected cameras, and of the next one that is placed."
+MODE_TIP = "What it takes for a place to be covered."
+MODES = {
+    "full": "Full view: the face, whichever way it turns",
+    "point": "Point: seen by any camera",
+    "along": "Along: the face, both ways along a line",
+    "facing": "Facing: the face, in a given direction",
+    "route": "Route: each walker's face, once",
+}
 TIPS = {
     "Recover": "Put this unsaved plan back on the map.",
     "Discard": "Delete this unsaved plan.",
@@ -20,6 +31,12 @@ TIPS = {
     "Bring up to date": "Judge these cameras on the input layers as they now are.",
     "Undo revision": "Go back to the plan as it was before the last revision.",
     "Redo": "Bring back the revision that was undone.",
+    "New design": "Start from an area alone, and place the cameras by hand.",
+    "Use the selection": "Watch the polygons that are selected in the active layer.",
+    "Cancel": "Start no design.",
+    "Place": "Press where a new camera stands, and drag to where it should point.",
+    "Best aims": "Give the unlocked cameras their best aims where they stand.",
+    "Add cameras": "Keep these cameras, and add the best others up to the number or the budget.",
     "Turn": "Press on a camera, and drag to where it should point.",
     "Lock": "Keep the selected cameras as they are, or unlock them.",
     "Forbid": "Let no camera stand where the selected ones do.",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.gui import QgsSpinBox
-from qgis.PyQt.QtCore import Qt
+from qgis.gui import QgsDoubleSpinBox, QgsSpinBox
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
 
 from .texts import TIPS
@@ -36,20 +36,49 @@ def button(name: str, action: Callable[[], None]) -> Any:
     return made
 
 
-def number(unset: str, prefix: str, suffix: str) -> Any:
+def number(unset: str, prefix: str, suffix: str, most: int = 100_000) -> Any:
     """Make a box for a whole number, which is −1 until one is set."""
-    box = QgsSpinBox()
-    box.setRange(-1, 100_000)
-    box.setClearValue(-1, unset)
-    box.setPrefix(prefix)
-    box.setSuffix(suffix)
+    return _unset_at_first(QgsSpinBox(), unset, (prefix, suffix), -1, most)
+
+
+def decimal(unset: str, prefix: str, suffix: str, least: float, most: float) -> Any:
+    """Make a box for a number with one decimal."""
+    box = QgsDoubleSpinBox()
+    box.setDecimals(1)
+    box.setSingleStep(0.5)
+    return _unset_at_first(box, unset, (prefix, suffix), least - 0.5, most)
+
+
+def value_of(box: Any) -> Any:
+    """Give a box's number, or None if it is not set."""
+    return None if box.value() == box.minimum() else box.value()
+
+
+def _unset_at_first(box: Any, unset: str, words: tuple[str, str], none: float, most: float) -> Any:
+    box.setRange(none, most)
+    box.setClearValue(none, unset)
+    box.setPrefix(words[0])
+    box.setSuffix(words[1])
+    box.setKeyboardTracking(False)
+    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     box.clear()
+    box.installEventFilter(_Selector(box))
     return box
 
 
-def choice() -> Any:
+class _Selector(QObject):
+    """Selects a box's text when it is clicked, so that typing replaces it."""
+
+    def eventFilter(self, box: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            QTimer.singleShot(0, box.selectAll)
+        return False
+
+
+def choice(tip: str = "") -> Any:
     """Make a list that does not widen the panel, however long its entries are."""
     box = QComboBox()
+    box.setToolTip(tip)
     box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     return box
 

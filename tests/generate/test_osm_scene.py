@@ -127,6 +127,7 @@ def test_a_real_scene_plans_with_no_warning_about_its_own_layers():
         trees=layers["trees"],
         privacy_zones=layers["privacy_zones"],
         cameras=10,
+        height=4,
         solver="greedy",
     )
     assert result.summary["warnings"] == []

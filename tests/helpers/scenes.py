@@ -19,7 +19,9 @@ COMMAND = [sys.executable, "-m", "gis_fullview"]
 
 
 def layer(shapes, crs=None, **columns):
-    return gpd.GeoDataFrame(columns, geometry=list(shapes), crs=crs)
+    return gpd.GeoDataFrame(geometry=list(shapes), crs=crs).assign(**columns)[
+        [*columns, "geometry"]
+    ]
 
 
 def points(xy, crs=None, **columns):

@@ -1,5 +1,6 @@
 """A plan belongs to the project, over several days of real quitting and restarting."""
 
+import re
 import shutil
 import time
 from pathlib import Path
@@ -80,3 +81,21 @@ def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_pa
     assert "over the “Budget” of 1,500" in found["alerts"] and not found["alerts_undone"]
     assert found["remembered"] == "2 + 2"
     assert not any(found["for_sample"] + found["reset"])
+
+
+def test_a_yard_is_designed_by_hand_in_25_clicks_and_drags(desktop, tmp_path):
+    found = desktop("yard.py")
+    assert found["gestures"] <= 25
+    assert (found["problem"], found["messages"]) == ("", [])
+    assert found["empty"].startswith("0 cameras") and found["placed"].startswith("6 cameras")
+    assert "Seen by at least one camera" in found["details"] and "point" in found["details"]
+    assert found["as_placed"][4] == ["Generic narrow, 4 MP", 5, pytest.approx(180, abs=1)]
+    assert found["lit"] > 500
+    placed, aimed, added = (
+        float(re.search(r"([\d.]+)%", found[step])[1]) for step in ("placed", "aimed", "added")
+    )
+    assert placed < aimed < added
+    saved = fv.read_plan(tmp_path / "yard.gpkg")
+    assert (saved.settings["mode"], saved.settings["cameras"]) == ("point", 9)
+    assert (saved.summary["new_cameras"], saved.summary["cost"]) == (9, saved.cameras["cost"].sum())
+    assert (tmp_path / "yard.pdf").read_bytes().count(b"/Type /Page ") == 10

@@ -172,9 +172,10 @@ def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
     assert ("of 4,152 m²" in found["planned"], found["problem"]) == (True, "")
     saved = fv.read_plan(tmp_path / "second.gpkg")
     assert 7 not in set(saved.cameras["camera_id"])
+    assert (saved.settings["cameras"], saved.summary["covered_points"]) == (14, 1)
     assert (saved.summary["inputs"]["obstacles"], set(saved.cameras["height"])) == (
         ["Buildings", "Walls"],
-        {4},
+        {5},
     )
     assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")

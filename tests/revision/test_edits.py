@@ -69,7 +69,7 @@ def test_a_typed_cell_holds_until_it_is_emptied(bullet, tmp_path):
 
 def test_an_audit_takes_new_prices_from_a_new_catalogue(bullet):
     assert fv.audit(from_plan=bullet, catalogue=MODELS.assign(cost=250)).summary["cost"] == 250
-    with pytest.raises(fv.InputError, match="only to renew those of a plan"):
+    with pytest.raises(fv.InputError, match="only for new cameras"):
         audit(origin(azimuth=[0]), origin(), catalogue=MODELS)
 
 

@@ -13,7 +13,9 @@ from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Export, Reading, Settings
 
 # These say how to read and write files, or how long to work, and not what a plan is.
-UNTRIED = [*Reading.own(), *Export.own(), Settings.pulp_solver, Settings.max_changes]
+UNTRIED = [*Reading.own(), *Export.own(), Settings.pulp_solver]
+# These need a plan to go on from.
+UNTRIED += [Settings.max_changes, Settings.aim_only]
 BY_KIND = {
     "length": (2, 30),
     "angle": (10, 120),
@@ -82,6 +84,7 @@ def scene():
 @pytest.fixture(scope="module")
 def audited(scene):
     terms = {name: value for name, value in scene.items() if name != "sites"}
+    terms["camera_cost"] = 100
     return terms, fv.audit(**terms)
 
 

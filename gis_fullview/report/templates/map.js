@@ -1,24 +1,28 @@
 // The map. One unit is one metre, and north is up.
 "use strict";
 const box = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
-const worked = box(plan.worked);
-const map = L.map("map", {
-  crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 3 }), attributionControl: false,
-  minZoom: -12, maxZoom: 6, zoomSnap: 0.1, zoomDelta: 0.8, wheelPxPerZoomLevel: 80,
-}).fitBounds(worked);
-const firstView = map.getBounds();
+const [whole, worked] = [box(plan.extent), box(plan.worked)];
 const still = { interactive: false, weight: 0.7 };
 const colours = plan.colours;
 
-L.control.scale({ imperial: false }).addTo(map);
-const compass = L.control({ position: "topright" });
-compass.onAdd = () => Object.assign(html("div", "▲", html("br"), "N"), { className: "north" });
-compass.addTo(map);
-
-for (const rings of plan.buildings) {
-  L.polygon(rings, { ...still, color: colours.wall, fillColor: colours.building, fillOpacity: 1 }).addTo(map);
+function baseMap(id, bounds, more) {
+  const made = L.map(id, {
+    crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 3 }), attributionControl: false,
+    minZoom: -12, maxZoom: 6, zoomSnap: 0.1, zoomDelta: 0.8, wheelPxPerZoomLevel: 80, ...more,
+  }).fitBounds(bounds);
+  L.control.scale({ imperial: false }).addTo(made);
+  const compass = L.control({ position: "topright" });
+  compass.onAdd = () => Object.assign(html("div", "▲", html("br"), "N"), { className: "north" });
+  compass.addTo(made);
+  for (const rings of plan.buildings) {
+    L.polygon(rings, { ...still, color: colours.wall, fillColor: colours.building, fillOpacity: 1 }).addTo(made);
+  }
+  L.polyline(plan.walls, { ...still, color: colours.wall, weight: 1.2 }).addTo(made);
+  return made;
 }
-L.polyline(plan.walls, { ...still, color: colours.wall, weight: 1.2 }).addTo(map);
+const map = baseMap("map", whole);
+const firstView = map.getBounds();
+document.getElementById("closer").onclick = () => map.fitBounds(worked);
 const [blue, orange] = [plan.status.covered[0], plan.status.partial[0]];
 const traced = targets.sample.includes(1);
 if (traced) {
@@ -38,7 +42,7 @@ plan.zones.forEach((rings, zone) => {
 });
 cameras.view.forEach((rings, camera) => {
   const color = cameras.intrudes[camera] ? colours.alert : colours.view;
-  L.polygon(rings, { ...still, color, opacity: 0.55, fillOpacity: traced ? 0.04 : 0.13 }).addTo(map);
+  L.polygon(rings, { ...still, color, opacity: 0.9, weight: 1, fillOpacity: traced ? 0.1 : 0.18 }).addTo(map);
 });
 for (const rings of plan.covered_areas) L.polygon(rings, { ...still, color: blue, fillOpacity: 0.62 }).addTo(map);
 L.polyline(plan.covered_lines, { ...still, color: blue, weight: 4, lineCap: "butt" }).addTo(map);
@@ -46,7 +50,7 @@ L.polyline(plan.covered_lines, { ...still, color: blue, weight: 4, lineCap: "but
 const routeLayers = { seen: L.layerGroup().addTo(map), missed: L.layerGroup().addTo(map) };
 for (const [target, line] of Object.entries(plan.routes)) {
   const seen = targets.status[target] === "covered";
-  const style = seen ? { color: colours.route, weight: 0.6, opacity: 0.5 } : { color: colours.alert, weight: 1.5 };
+  const style = seen ? { color: colours.route, weight: 0.6, opacity: 0.5 } : { color: colours.alert, weight: 1.2, opacity: 0.45 };
   const drawn = L.polyline(line, { ...style, bubblingMouseEvents: false });
   drawn.on("click", () => pickTarget(Number(target))).addTo(routeLayers[seen ? "seen" : "missed"]);
 }
@@ -67,7 +71,7 @@ Object.assign(byStatus, routeLayers);
 targets.at.forEach((at, target) => {
   if (plan.routes[target]) return;
   const status = targets.status[target];
-  const style = { size: sizes[status], stroke: false, fillColor: plan.status[status][0], fillOpacity: 1 };
+  const style = { size: sizes[status], stroke: traced && !targets.sample[target], color: "#fff", weight: 1.5, fillColor: plan.status[status][0], fillOpacity: 1 };
   const dot = new Dot(at, { ...style, size: style.size * (targets.sample[target] ? 0.6 : 1), bubblingMouseEvents: false });
   dot.on("click", () => pickTarget(target)).addTo(byStatus[targets.sample[target] ? "samples" : status]);
 });
@@ -162,7 +166,7 @@ onRows("cause", (cause) => {
   marks.clearLayers();
   targets.at.forEach((at, target) => plan.causes[targets.reason[target]] === cause && ring(at, 4, colours.alert));
   document.getElementById("details").replaceChildren(html("h3", "Marked targets"), html("p", `Not covered: ${cause}.`));
-  map.fitBounds(box(plan.extent));
+  map.fitBounds(whole);
 });
 for (const input of document.querySelectorAll("input[data-status]")) {
   input.onchange = () => {
@@ -172,15 +176,30 @@ for (const input of document.querySelectorAll("input[data-status]")) {
   };
 }
 
+const banded = L.latLngBounds(plan.bands.flatMap(([, rings]) => rings.flat()));
+const qualityMap = banded.isValid() ? baseMap("quality-map", banded, { scrollWheelZoom: false }) : null;
+if (qualityMap) {
+  for (const [fillColor, rings] of plan.bands) {
+    L.polygon(rings, { ...still, stroke: false, fillColor, fillOpacity: 0.9 }).addTo(qualityMap);
+  }
+  for (const rings of plan.areas) L.polygon(rings, { ...still, color: orange, weight: 1.5, fill: false }).addTo(qualityMap);
+  L.polyline(plan.lines, { ...still, color: orange, weight: 1.5 }).addTo(qualityMap);
+  cameras.at.forEach((at, camera) => {
+    const fillColor = plan.kinds[cameras.kind[camera]][0];
+    L.circleMarker(at, { ...still, radius: 3.5, color: "#fff", fillColor, fillOpacity: 1 }).addTo(qualityMap);
+  });
+}
+
 let onScreen;
 function resize(printing, bounds) {
   document.body.classList.toggle("printing", printing);
   map.invalidateSize({ animate: false }).fitBounds(bounds, { animate: false });
   // Paper does not wait for an animation frame, and the canvas draws at once on a reset.
   map.fire("viewreset").fire("moveend");
+  qualityMap?.invalidateSize({ animate: false }).fitBounds(banded, { animate: false }).fire("viewreset").fire("moveend");
 }
 addEventListener("beforeprint", () => {
   onScreen = map.getBounds();
-  resize(true, onScreen.equals(firstView) ? worked : onScreen);
+  resize(true, onScreen.equals(firstView) ? whole : onScreen);
 });
 addEventListener("afterprint", () => resize(false, onScreen));

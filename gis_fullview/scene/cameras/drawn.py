@@ -138,6 +138,8 @@ def read_cameras(
             stale = np.r_[site_ids, 0][site] != choices.site_id
             stale |= "sites" in history.renewed
             attributes = _refreshed(attributes, site_table, np.where(stale, site, -1))
+            if sites:
+                attributes = _without_mounts(attributes, site_table, site < 0)
         cameras, site_cost = reader.read(parts, choices, existing, of_site)
         found.append(
             CameraLayer(parts, replace(cameras, placed=cameras.placed + first), is_earlier)
@@ -244,3 +246,10 @@ def _refreshed(attributes: Layer, sites: pd.DataFrame, site: Array) -> Layer:
         own = table[name].to_numpy() if name in table else np.full(len(table), None)
         table[name] = np.where(site >= 0, sites[name].to_numpy(object)[site], own)
     return replace(attributes, table=table)
+
+
+def _without_mounts(attributes: Layer, sites: pd.DataFrame, adrift: Array) -> Layer:
+    """Empty the address and the kind of mount of the cameras that stand on no site."""
+    table = attributes.table
+    names = [name for name in ("kind", "address") if name in sites and name in table]
+    return replace(attributes, table=table.assign(**{n: table[n].mask(adrift) for n in names}))

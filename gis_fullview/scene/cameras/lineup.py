@@ -12,7 +12,7 @@ from gis_fullview.scene.cameras.catalogue import Catalogue
 from gis_fullview.scene.cameras.choices import Choices, History
 from gis_fullview.scene.cameras.drawn import Drawn, Mounts
 from gis_fullview.scene.cameras.forbidden import is_forbidden
-from gis_fullview.scene.cameras.snapping import SAME_SITE
+from gis_fullview.scene.cameras.snapping import SAME_SITE, near_duplicates
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log
@@ -40,6 +40,8 @@ def on_sites(mounted: Cameras, drawn: Drawn, history: History | None) -> tuple[C
     A site of its own also offers that model afresh, so that the solver may aim it anew.
     """
     mounts = drawn.mounts
+    if drawn.settings.aim_only:
+        return _each_on_its_own(mounted.take(~mounted.offered), mounts)
     planned = np.flatnonzero(np.isin(mounted.role, (Role.PLANNED, Role.LOCKED)))
     if not (history and len(planned)):
         return mounted, mounts
@@ -55,20 +57,35 @@ def on_sites(mounted: Cameras, drawn: Drawn, history: History | None) -> tuple[C
 
     alone = cameras.take(planned[~on_site])
     capacity = mounts.capacity.copy()
-    most = drawn.settings.constant(Settings.per_site)
-    capacity[alone.site] = np.bincount(alone.site)[alone.site].clip(None, max(most, 1))
+    capacity[alone.site] = np.bincount(alone.site)[alone.site]
+    if Settings.per_site in drawn.settings:
+        most = max(drawn.settings.constant(Settings.per_site), 1)
+        capacity[alone.site] = capacity[alone.site].clip(None, most)
     cost = mounts.cost.copy()
     typed = drawn.choices.stated["site_cost"][cameras.placed[planned]]
     cost[site[planned][~np.isnan(typed)]] = typed[~np.isnan(typed)]
 
+    return _with_fresh_aims(cameras, alone), replace(mounts, capacity=capacity, cost=cost)
+
+
+def _each_on_its_own(cameras: Cameras, mounts: Mounts) -> tuple[Cameras, Mounts]:
+    """Offer nothing but new aims. Of the cameras that share a pole, the first pays for it."""
+    order = np.argsort(~cameras.existing, kind="stable")
+    sharing = order[near_duplicates(cameras.xy[order], SAME_SITE)]
+    cost = mounts.cost.copy()
+    cost[cameras.site[sharing]] = 0
+    return _with_fresh_aims(cameras, cameras), replace(mounts, cost=cost)
+
+
+def _with_fresh_aims(cameras: Cameras, alone: Cameras) -> Cameras:
+    """Offer the unlocked ones of some cameras again, for the solver to aim."""
     alone = alone.take(alone.role == Role.PLANNED)
     unknown = np.full(len(alone), np.nan)
     role = np.full(len(alone), Role.OFFERED, np.int8)
     afresh = replace(alone, role=role, azimuth=unknown, tilt=unknown)
     cameras = Cameras.join([cameras, afresh])
     # The order is kept within a site, where the cameras of the earlier plan go first.
-    cameras = cameras.take(np.lexsort((cameras.offered, cameras.site)))
-    return cameras, replace(mounts, capacity=capacity, cost=cost)
+    return cameras.take(np.lexsort((cameras.offered, cameras.site)))
 
 
 def line_up(
@@ -97,7 +114,8 @@ def line_up(
     unfit = barred | (mounts.capacity[cameras.site] == 0)
     if history:
         unfit |= _is_outdated(cameras, mounts, catalogue, history)
-    cameras = cameras.take(~(optional & unfit))
+    if not drawn.settings.aim_only:
+        cameras = cameras.take(~(optional & unfit))
     if spares:
         twice = cameras.offered & (mounts.capacity[cameras.site] > 1)
         cameras = cameras.take(np.repeat(np.arange(len(cameras)), 1 + twice))

@@ -20,7 +20,8 @@ from gis_fullview.reading import fields
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.values import part_values
-from gis_fullview.scene.cameras.catalogue import Catalogue
+from gis_fullview.scene.cameras import generic
+from gis_fullview.scene.cameras.catalogue import Catalogue, read_catalogue
 from gis_fullview.scene.cameras.choices import LENS, PROPERTIES, Choices, or_else, per_property
 from gis_fullview.scene.cameras.existing import GENERAL, OVERRIDES
 from gis_fullview.settings.declarations import Settings
@@ -91,6 +92,8 @@ class PlacedReader:
         found = per_property(len(choices), np.nan)
         catalogue = self.catalogue
         if not catalogue:
+            if not existing and any(str(name).startswith(generic.PREFIX) for name in choices.model):
+                _look_up(read_catalogue(generic.table(), np.nan, self.log), choices, found)
             return found
         bare = pd.isna(choices.model) & np.isnan(choices.stated["fov"])
         bare &= np.isnan(choices.written["fov"]) | choices.new_model
@@ -103,19 +106,13 @@ class PlacedReader:
         asked = (
             choices.new_model & ~pd.isna(choices.model) if existing else np.ones(len(found), bool)
         )
-        kind = np.where(asked, catalogue.find(choices.model), -1)
-        rows = np.flatnonzero(kind >= 0)
-        models = catalogue.take(kind[rows])
-        choices.model[rows] = models.model
-        for name in (*LENS, "cost"):
-            found[name][rows] = getattr(models, name)
-        found["max_range"][rows] = models.range
+        known = _look_up(catalogue, choices, found, asked)
         if existing:
             for name in (*LENS, "max_range"):
-                choices.stated[name][rows] = found[name][rows]
+                choices.stated[name][known] = found[name][known]
         else:
-            self._hold_without_model(choices, kind < 0)
-        self._warn_of_models(parts, choices, asked & (kind < 0))
+            self._hold_without_model(choices, ~known)
+        self._warn_of_models(parts, choices, asked & ~known)
         return found
 
     def _hold_without_model(self, choices: Choices, unknown: Array) -> None:
@@ -237,3 +234,17 @@ class PlacedReader:
                 f"{layer.name}: no direction for {counted(undirected.sum(), 'camera')} "
                 f"({layer.rows(parts.row[undirected])}). {fate}."
             )
+
+
+def _look_up(
+    catalogue: Catalogue, choices: Choices, found: Array, asked: Array | bool = True
+) -> Array:
+    """Fill in `found` from the cameras' models, and mark those that the catalogue has."""
+    kind = np.where(asked, catalogue.find(choices.model), -1)
+    known = kind >= 0
+    models = catalogue.take(kind[known])
+    choices.model[known] = models.model
+    for name in (*LENS, "cost"):
+        found[name][known] = getattr(models, name)
+    found["max_range"][known] = models.range
+    return known

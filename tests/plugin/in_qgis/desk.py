@@ -111,6 +111,27 @@ def press(widget):
     xdotool("mousemove", spot.x(), spot.y(), "click", 1)
 
 
+def pick(box, words):
+    """Open a list and click the entry that begins with some words."""
+    row = next(i for i in range(box.count()) if box.itemText(i).startswith(words))
+    press(box)
+    view = box.view()
+    wait(5, view.isVisible)
+    wait(0.6)  # Qt ignores a click that follows the opening too soon.
+    spot = view.viewport().mapToGlobal(view.visualRect(box.model().index(row, 0)).center())
+    gestures.append("click")
+    xdotool("mousemove", spot.x(), spot.y(), "click", 1)
+
+
+def type_in(box, text):
+    """Click a box, and type a value with the real keyboard."""
+    iface.mainWindow().activateWindow()
+    press(box)
+    wait(0.2)
+    xdotool("type", text)
+    xdotool("key", "Return")
+
+
 def tap(place, button=1):
     gestures.append("click")
     point_at(place)

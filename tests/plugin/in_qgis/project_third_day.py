@@ -20,9 +20,9 @@ def audit_in_batch(name, load):
             table.wrappers[row][table.parameter_to_column[key]].setParameterValue(
                 value, table.processing_context
             )
-        for key, suffix in {"OUTPUT": "gpkg", "REPORT": "html"}.items():
-            cell = table.tblParameters.cellWidget(row + 1, table.parameter_to_column[key])
-            cell.setValue(os.path.join(FOLDER, f"{name}{row}.{suffix}"))
+        # The batch dialog of QGIS 3.22 fails on any algorithm's HTML output, so none is asked for.
+        cell = table.tblParameters.cellWidget(row + 1, table.parameter_to_column["OUTPUT"])
+        cell.setValue(os.path.join(FOLDER, f"{name}{row}.gpkg"))
     dialog.show()
     dialog.runButton().click()
     wait(1)

@@ -1,9 +1,27 @@
 """Follow the tutorial's steps in QGIS. With SCREENSHOTS set, this takes its pictures."""
 
 import os
+from pathlib import Path
 
-from desk import click, iface, layer, menu, named, plugin, project, run, run_dialog, settle, shoot
-from qgis.core import QgsProcessingFeatureSourceDefinition
+from desk import (
+    click,
+    iface,
+    layer,
+    menu,
+    named,
+    plugin,
+    project,
+    run,
+    run_dialog,
+    settle,
+    shoot,
+    tap,
+    type_in,
+    wait,
+)
+from qgis.core import QgsProperty, QgsVectorLayer
+
+SAMPLES = Path(os.environ["EXTRACT"]).parent
 
 
 def steps():
@@ -11,30 +29,52 @@ def steps():
     menu("Make layers from OpenStreetMap…")
     run_dialog(EXTRACT=os.environ["EXTRACT"], BBOX="24.934,24.938,60.169,60.1712 [EPSG:4326]")
     found["layers"] = sorted(each.name() for each in project.mapLayers().values())
-    squares = named("Squares")
-    squares.selectByExpression("name = 'Lasipalatsinaukio'")
+    homes, square, spot = (
+        project.addMapLayer(QgsVectorLayer(f"{SAMPLES}/brief.gpkg|layername={name}", name, "ogr"))
+        for name in ("homes", "square", "spot")
+    )
+    menu("Make routes…")
+    run_dialog(AREAS=square.id(), OBSTACLES=named("Buildings").id())
+    canvas = iface.mapCanvas()
+    canvas.setExtent(
+        canvas.mapSettings().layerExtentToOutputExtent(square, square.extent()).buffered(15)
+    )
+    for each in (homes, square):
+        each.setOpacity(0.3)
+    project.layerTreeRoot().findGroups()[-1].setExpanded(False)
     shoot("qgis-layers")
 
     menu("Plan cameras…")
     run_dialog(
-        "qgis-dialog",
-        TARGETS=QgsProcessingFeatureSourceDefinition(squares.id(), True),
-        CAMERAS=40,
-        HEIGHT=4,
-        TIME_LIMIT=10 if os.environ.get("SCREENSHOTS") else 4,
+        TARGETS=square.id(),
+        MORE_TARGETS=[spot.id(), named("Routes").id()],
+        MODE=QgsProperty.fromField("mode"),
+        QUALITY="level or recognise",
+        REQUIRED="must",
+        CATALOGUE=str(SAMPLES / "lenses.csv"),
+        HEIGHT=5,
+        PRIVACY_ZONES=homes.id(),
+        PRIVACY="mask",
+        PRIVACY_HEIGHT=20,
+        CAMERAS=12,
+        TIME_LIMIT=15 if os.environ.get("SCREENSHOTS") else 8,
         TITLE="Lasipalatsinaukio",
     )
     found["planned"] = settle()
-    squares.removeSelection()
-    project.layerTreeRoot().findGroups()[-1].setExpanded(False)
+    for each in (homes, square, spot, named("Footways"), named("Squares")):
+        project.layerTreeRoot().findLayer(each).setItemVisibilityChecked(False)
     iface.messageBar().clearWidgets()
     shoot("qgis-result")
 
-    layer("cameras").selectByExpression("camera_id = 7")
+    click("Turn")
+    seventh = next(layer("cameras").getFeatures("camera_id = 7")).geometry().asPoint()
+    tap(canvas.mapSettings().layerToMapCoordinates(layer("cameras"), seventh))
     click("Forbid")
-    layer("cameras").removeSelection()
-    panel.changes.setValue(4)
+    type_in(panel.choices.count, "14")
+    type_in(panel.changes, "3")
+    settle()
     found["revised"] = click("Revise")
+    wait(0.5)
     shoot("qgis-revised")
     for button, file in (
         ("Save plan", "second.gpkg"),

@@ -1,0 +1,40 @@
+"""The layer `pixel_density`: the best image quality on the ground, in bands."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_fullview.geometry.views import views
+from gis_fullview.outputs.palette import QUALITY
+from gis_fullview.planning.judge import is_directed
+from gis_fullview.planning.outcome import Outcome
+from gis_fullview.reading.attributes import frame
+from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.support.batches import in_batches
+from gis_fullview.support.control import Control
+
+# Smaller pieces, in m², are what rounding leaves where two bands share an edge.
+_SLIVER = 0.05
+
+
+def density_layer(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
+    """Give a row for each band, from the best down. The bands do not overlap."""
+    scene = outcome.scene
+    cameras = outcome.verdict.cameras
+    cameras = cameras.take(is_directed(cameras) & ~np.isnan(cameras.pixels))
+    names = np.array(list(QUALITY) if len(cameras) else [], object)
+    levels = np.array([QUALITY_LEVELS[name] for name in names], float)
+    drawn = [views(scene.visibility, cameras, control, level) for level in levels]
+
+    def united(band: slice) -> shapely.Geometry:
+        return shapely.disjoint_subset_union_all(drawn[band.start])
+
+    reached = in_batches(united, len(drawn), 1) if drawn else []
+    bands = shapely.difference(reached, [shapely.Polygon(), *reached][:-1])
+    pieces, band = shapely.get_parts(bands, return_index=True)
+    large = shapely.area(pieces) > _SLIVER
+    present, owner = np.unique(band[large], return_inverse=True)
+    shapes = shapely.multipolygons(pieces[large], indices=owner) if large.any() else pieces[:0]
+    columns = {"quality": pd.array(names[present], "string"), "px_per_m": levels[present]}
+    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)

@@ -1,0 +1,30 @@
+"""A few generic camera models, for planning before any product has been chosen."""
+
+import os
+
+import pandas as pd
+
+from gis_fullview.reading.formats.layer import Layer, from_frame
+
+PREFIX = "Generic "
+# The optics are typical of each class. The prices are round figures, in no currency.
+MODELS = pd.DataFrame(
+    [
+        ("wide, 4 MP", "2688x1520", "H: 103, V: 55", "barrel", 30, 300),
+        ("medium, 4 MP", "2688x1520", "H: 84, V: 45", "barrel", 40, 300),
+        ("narrow, 4 MP", "2688x1520", "H: 52, V: 28", "barrel", 60, 350),
+        ("wide, 8 MP", "3840x2160", "H: 103, V: 55", "barrel", 45, 500),
+        ("panoramic, 8 MP", "5120x1440", "H: 180, V: 50", "barrel", 30, 1000),
+    ],
+    columns=["model", "pixels", "fov", "lens", "range", "cost"],
+).assign(model=lambda table: PREFIX + table["model"])
+
+
+def table() -> Layer:
+    """Give the models as a catalogue's table."""
+    return from_frame(MODELS, "generic models")
+
+
+def is_named(source: object) -> bool:
+    """Tell whether a source is the word for these models, and not the name of a file."""
+    return isinstance(source, str) and source == "generic" and not os.path.exists(source)
