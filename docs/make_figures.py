@@ -1,6 +1,7 @@
 """Draw the README's map, and the figures of the tutorial and of the method page."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import pyplot
@@ -45,7 +46,7 @@ def draw_modes() -> None:
     }
     for mode, colour in modes.items():
         targets = routes if mode == "route" else square
-        terms = {"facing": 150} if mode in ("facing", "along") else {}
+        terms: dict[str, Any] = {"facing": 150} if mode in ("facing", "along") else {}
         terms |= {} if mode == "route" else {"spacing": 2}
         curve = gis_fullview.curve(
             sample, targets, sample, mode=mode, cameras=60, steps=30, time_limit=12, **terms

@@ -45,6 +45,7 @@ def settle():
 def shoot(name, widget=None):
     if os.environ.get("SCREENSHOTS"):
         wait(1.5)
+        wait(20, lambda: not iface.mapCanvas().isDrawing())
         picture = (widget or iface.mainWindow()).grab()
         picture.save(os.path.join(os.environ["SCREENSHOTS"], f"{name}.png"))
 

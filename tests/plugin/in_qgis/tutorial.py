@@ -41,13 +41,14 @@ def steps():
     )
     for each in (homes, square):
         each.setOpacity(0.3)
-    project.layerTreeRoot().findGroups()[-1].setExpanded(False)
+    canvas.refreshAllLayers()
     shoot("qgis-layers")
+    project.layerTreeRoot().findGroups()[-1].setExpanded(False)
 
     menu("Plan cameras…")
     run_dialog(
         TARGETS=square.id(),
-        MORE_TARGETS=[spot.id(), named("Routes").id()],
+        MORE_TARGETS=[spot.id(), named("Walks").id()],
         MODE=QgsProperty.fromField("mode"),
         QUALITY="level or recognise",
         REQUIRED="must",
