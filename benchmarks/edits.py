@@ -11,15 +11,16 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
+from typing import Any
 
 import gis_fullview as fv
 
 CITY = Path(__file__).parent.parent / "sample_data" / "helsinki.gpkg"
 
 
-def time_edits(layer: str, folder: Path) -> float:
+def time_edits(layer: str, folder: Path, **terms: Any) -> float:
     """Give the median seconds of five edits, after one that warms the engine up."""
-    plan = fv.plan(CITY, f"{CITY}:{layer}", CITY, cameras=100, time_limit=10)
+    plan = fv.plan(CITY, f"{CITY}:{layer}", CITY, cameras=100, time_limit=10, **terms)
     plan.to_file(folder / "plan.gpkg", overwrite=True)
     seconds = []
     command = [sys.executable, "-m", "gis_fullview", "serve"]
@@ -46,3 +47,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for name in ("targets", "squares"):
             print(f"| `{name}` | {time_edits(name, Path(scratch)):.2f} |", flush=True)
+        banded = time_edits("squares", Path(scratch), pixels=2688)
+        print(f"| `squares`, with `pixel_density` | {banded:.2f} |")

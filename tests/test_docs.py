@@ -68,7 +68,7 @@ def test_the_tutorial(tmp_path):
     second = fv.read_plan(tmp_path / "second.gpkg")
     assert 7 not in set(second.cameras["camera_id"])
     assert second.summary["covered_area"] > 0.9 * second.summary["total_area"]
-    assert second.summary["covered_routes"] > 0.9 * second.summary["total_routes"]
+    assert second.summary["covered_routes"] == second.summary["total_routes"]
     assert second.summary["covered_points"] == 1 and second.summary["masked_cameras"] > 5
     assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from ..contract import in_qgis_words
@@ -54,11 +55,14 @@ def paragraphs(verdict: Job, differences: list[str], unsaved: bool) -> list[str]
     headline, *rest = (line for line in verdict.lines if not line.startswith("Wrote "))
     if differences:
         # The comparison counts the changed cameras too, and says more.
-        rest = [" ".join(differences), *(line for line in rest if not line.startswith("Cameras:"))]
+        rest = [
+            " ".join(differences),
+            *(re.sub(r"^Cameras: .*?unchanged\. ?", "", line) for line in rest),
+        ]
     if unsaved:
         rest.append("The changes are not saved yet.")
     said = alerts(verdict)
-    return [headline, *(line for line in (*rest, *verdict.warnings) if line not in said)]
+    return [headline, *(line for line in (*rest, *verdict.warnings) if line and line not in said)]
 
 
 def alerts(verdict: Job) -> list[str]:
