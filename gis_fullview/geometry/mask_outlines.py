@@ -70,7 +70,7 @@ def masks_of(
     def batch(part: slice) -> list[Mask]:
         return [mask(row) for row in range(part.start, part.stop)]
 
-    return [each for part in in_batches(batch, len(cameras), 16) for each in part]
+    return [each for part in in_batches(batch, len(cameras), 4) for each in part]
 
 
 def _cells(plane: ImagePlane) -> Array:

@@ -5,9 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 import shapely
-from pyproj import CRS
 
 from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.layer import Layer
@@ -48,12 +46,6 @@ class Parts:
             left_out=dropped.sum(),
         )
         return self.keep(~dropped)
-
-
-def no_parts(crs: CRS) -> Parts:
-    """Make an empty layer."""
-    layer = Layer("", pd.DataFrame(), np.empty(0, object), crs)
-    return Parts(layer, np.empty(0, object), np.empty(0, np.int64), np.empty((0, 2)))
 
 
 def shapes_for(role: str) -> tuple[str, ...]:

@@ -101,9 +101,9 @@ class MapPainter:
                 handles=handles,
                 loc="upper center",
                 bbox_to_anchor=(0.5, 0),
-                ncols=3,
+                ncols=3 if len(handles) < 10 else 4,
                 frameon=False,
-                fontsize=8.5,
+                fontsize=8.5 if len(handles) < 10 else 7.5,
             )
         _draw_scale_and_north(ax, east - west)
 
@@ -130,9 +130,8 @@ class MapPainter:
 
         blue = palette.STATUS["covered"][0]
         orange = palette.STATUS["partial"][0]
-        draw("buildings", "", palette.BUILDING, palette.WALL)
-        draw("walls", "", None, palette.WALL)
-        keys = []
+        keys = draw("buildings", "Building", palette.BUILDING, palette.WALL)
+        keys += draw("walls", "Wall", None, palette.WALL)
         traced = self.traced
         if traced:
             keys += draw("target_areas", "Area to watch", orange + "2A", orange)

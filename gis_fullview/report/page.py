@@ -69,6 +69,7 @@ def render(plan: PlanTables) -> str:
     told = {*opening, *summary.alerts.values()}
     return _TEMPLATES.get_template("report.html").render(
         **_shared(plan),
+        title=prose.kind_of(summary),
         opening=[line for line in opening if line],
         technical=[line for line in prose.lines(summary, settings)[1:] if line not in told],
         bands=[

@@ -23,6 +23,12 @@ def facts(plan: PlanTables) -> tuple[Summary, Settings]:
     return Summary.from_dict(plan.summary), restore_settings(plan.settings)
 
 
+def kind_of(summary: Summary) -> str:
+    """Name a result. Cameras that are yet to be bought are a plan, whoever placed them."""
+    is_audit = summary.command == "audit" and not summary.new_cameras
+    return "Camera audit" if is_audit else "Camera plan"
+
+
 def figure(value: float) -> str:
     """Write a sum to one decimal, unless it is small."""
     return amount(round(value, 1) if abs(value) >= 1 else value)

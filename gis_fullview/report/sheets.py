@@ -9,6 +9,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pandas as pd
+import shapely
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
@@ -30,6 +31,9 @@ _WIDTH = 0.86
 _LINE = 0.0165
 _MOST_ON_A_PAGE = 4
 _MOST_ITEMS = 14
+# A site's map shows its views out to this many metres, and so many more.
+_FARTHEST = 120
+_MARGIN = 12
 _GREY = "0.35"
 _NOTE = (
     "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
@@ -77,12 +81,17 @@ class _Sheets:
         keys = pd.DataFrame((self.plane.cameras / 2).round()).assign(
             site=self.listed["site_id"].to_numpy()
         )
-        sites = sorted(keys.groupby([0, 1, "site"], dropna=False).indices.values(), key=min)
+        ids = listed["camera_id"].to_numpy()
+        sites = keys.groupby([0, 1, "site"], dropna=False).indices.values()
+        sites = sorted(sites, key=lambda rows: ids[rows].min())
         self.groups = [
             rows[i : i + _MOST_ON_A_PAGE]
             for rows in sites
             for i in range(0, len(rows), _MOST_ON_A_PAGE)
         ]
+        self.views = pd.DataFrame(
+            shapely.bounds(self.plane.shapes(plan.views)), plan.views["camera_id"]
+        )
         self.count = len(self.groups) + 1
         # Making axes is slow, so the sites' pages share one figure, with a map and the sketches.
         self.sheet = Figure(figsize=_A4)
@@ -106,7 +115,7 @@ class _Sheets:
         return self.sheet
 
     def _headed(self, page: Figure, heading: str, number: str) -> Figure:
-        title = self.settings.title or f"Camera {self.summary.command}"
+        title = self.settings.title or prose.kind_of(self.summary)
         page.text(_LEFT, 0.962, _cut(title, 70), color=palette.SIGHT, size=10)
         page.text(_LEFT + _WIDTH, 0.962, self.summary.date or "", color=_GREY, ha="right")
         page.text(
@@ -155,6 +164,13 @@ class _Sheets:
         page.text(_LEFT, 0.045, textwrap.fill(_NOTE, 130), color=_GREY, size=7.5)
         return page
 
+    def _around(self, rows: Array) -> Array:
+        """Give the box round a site and its views, with a margin."""
+        place = self.plane.cameras[rows[0]]
+        views = self.views.reindex(self.listed["camera_id"].iloc[rows]).dropna().to_numpy()
+        corners = np.r_[views.reshape(-1, 2), [place]].clip(place - _FARTHEST, place + _FARTHEST)
+        return np.r_[corners.min(axis=0) - _MARGIN, corners.max(axis=0) + _MARGIN]
+
     def _site(self, rows: Array, number: str) -> Figure:
         cameras = self.listed.iloc[rows]
         first = cameras.iloc[0]
@@ -172,11 +188,7 @@ class _Sheets:
         site = None if pd.isna(first["site_id"]) else f"Site {first['site_id']}"
         facts = pd.Series([first["mount"], site, position]).dropna()
         page.text(_LEFT, 0.895, _cut("  ·  ".join(facts), 115))
-        place = self.plane.cameras[rows[0]]
-        reach = 1.1 * float(np.clip(self.plan.cameras["max_range"].iloc[rows].max(), 15, 120))
-        self.painter.draw(
-            self.map, _widened(np.r_[place - reach, place + reach], 0.33), numbers=True, only=rows
-        )
+        self.painter.draw(self.map, _widened(self._around(rows), 0.33), numbers=True, only=rows)
         bottom = _table(page, _specification(cameras), 0.53, 0.2) - 0.01
 
         columns = 1 if len(rows) == 1 else 2

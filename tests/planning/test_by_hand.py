@@ -111,3 +111,9 @@ def test_the_command_line_does_the_same(tmp_path):
     flags = "--targets yard.csv --plan-cameras mine.csv --catalogue generic --crs local"
     done = run("plan", *flags.split(), "--aim-only", "--mode=point", "-o", "a.gpkg", cwd=tmp_path)
     assert done.stdout.startswith("2 cameras cover"), done.stderr
+
+
+def test_a_layer_of_placed_cameras_may_have_its_own_headers():
+    cameras = points(PLACES[:1], Bearing=45, HEIGHT=4, Model=WIDE.replace(" ", "\u00a0"))
+    row = fv.audit(plan_cameras=cameras, **TERMS).cameras.iloc[0]
+    assert row[["azimuth", "height", "model", "fov"]].tolist() == [45, 4, WIDE, 103]

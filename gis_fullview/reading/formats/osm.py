@@ -13,7 +13,7 @@ from xml.etree.ElementTree import iterparse
 from gis_fullview.errors import InputError
 from gis_fullview.reading.formats import json_files
 from gis_fullview.reading.formats.addresses import Address
-from gis_fullview.reading.formats.guards import checked_xml
+from gis_fullview.reading.formats.guards import checked_xml, marked_encoding
 from gis_fullview.settings import limits
 from gis_fullview.support import paths
 from gis_fullview.support.log import Log
@@ -82,7 +82,8 @@ def read_elements(path: Path, box: Box | None, log: Log) -> Elements:
     if path.suffix.lower() == ".pbf":
         return _from_pbf(path, box)
     data = _unpacked(path)
-    if not data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    start = data[:200].decode(marked_encoding(data) or "utf-8", "ignore")
+    if not start.lstrip("\ufeff \t\r\n").startswith("{"):
         elements = Elements()
         return _filled(elements, _xml_items(path.name, data, elements, log), path.name)
     value = json_files.parse(json_files.decode(data, Address(path), None, log), path.name)

@@ -110,7 +110,7 @@ def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
                 f"{layer.name}: '{columns[key]}' is empty in {layer.rows(empty)}. "
                 f"Every model needs {listed(_NEEDED)}."
             )
-    names = names.astype(str).str.strip()
+    names = names.astype(str).str.split().str.join(" ")
     if (twice := names.duplicated(keep=False).to_numpy()).any():
         raise InputError(f"{layer.name}: {layer.rows(twice)} share a model name. Rename them.")
     models = []

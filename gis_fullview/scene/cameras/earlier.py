@@ -9,6 +9,7 @@ import pandas as pd
 from gis_fullview.reading.attributes import carried_columns, storable
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
+from gis_fullview.reading.formats.spreadsheets import matching
 from gis_fullview.reading.values import YES_NO, numbers, words
 from gis_fullview.scene.cameras.choices import (
     LENS,
@@ -20,7 +21,7 @@ from gis_fullview.scene.cameras.choices import (
     differs,
     per_property,
 )
-from gis_fullview.scene.cameras.existing import OVERRIDES, RULES
+from gis_fullview.scene.cameras.existing import OTHER_NAMES, OVERRIDES, RULES
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 
@@ -38,7 +39,7 @@ def read_earlier(
     parts: Parts, history: History, settings: Settings
 ) -> tuple[Parts, Choices, Array]:
     """Give the cameras with their input attributes alone, their choices, and which exist."""
-    layer = parts.layer.take(parts.row)
+    layer = _with_own_headers(parts.layer.take(parts.row))
     ids = _whole_numbers(layer, "camera_id")
     record = history.record.set_index("camera_id").reindex(ids)
     existing = _words(layer, "kind", _KINDS)
@@ -65,6 +66,16 @@ def read_earlier(
     table = storable(carried_columns(layer.table, CAMERA_COLUMNS))
     layer = replace(layer, table=table.set_axis(choices.camera_id.astype(np.int64)))
     return replace(parts, layer=layer, row=np.arange(len(layer))), choices, existing
+
+
+def _with_own_headers(layer: Layer) -> Layer:
+    """Rename the columns that a user's own layer spells otherwise, such as Azimuth or bearing."""
+    renamed = {}
+    for name in (name for name in CAMERA_COLUMNS if name not in layer.table):
+        others = matching(layer.table.columns, OTHER_NAMES["azimuth"]) if name == "azimuth" else []
+        if found := layer.find(name) or next(iter(others), None):
+            renamed[found] = name
+    return replace(layer, table=layer.table.rename(columns=renamed))
 
 
 def distinct_ids(ids: Array, last_id: int) -> Array:
@@ -142,4 +153,6 @@ def _words(layer: Layer, name: str, meanings: dict[str, int]) -> Array:
 def _texts(column: Any, count: int) -> Array:
     if column is None:
         return np.full(count, None)
-    return np.array([None if pd.isna(v) else str(v).strip() or None for v in column], object)
+    return np.array(
+        [None if pd.isna(v) else " ".join(str(v).split()) or None for v in column], object
+    )

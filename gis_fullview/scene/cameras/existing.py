@@ -49,7 +49,7 @@ RULES = {
     **OVERRIDES,
     "tilt": Setting[float]("Tilt", "angle", None, "", low=-90, high=90),
 }
-_OTHER_NAMES = {
+OTHER_NAMES = {
     "azimuth": header_keys(
         "bearing heading direction camera:direction orientation azimut richtung"
     ),
@@ -123,7 +123,7 @@ def _column(layer: Layer, column: str, log: Log) -> str | None:
     """Find the field for a property, under our own name or else under a usual one."""
     if found := layer.find(column):
         return found
-    others = matching(layer.table.columns, _OTHER_NAMES.get(column, ()))
+    others = matching(layer.table.columns, OTHER_NAMES.get(column, ()))
     axes = {"fov": ("", "h"), "vertical_fov": ("v",)}.get(column)
     for other in [name for name in others if not axes or axis_of(name) in axes][:1]:
         try:
