@@ -67,6 +67,9 @@ def run_audit(request: Request, control: Control) -> Plan:
                 "their plan as `from_plan`."
             )
     scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
+    is_blank = request.history and not request.history.lineage and not len(scene.cameras)
+    if is_blank and not (scene.features.dimension == 2).any():
+        raise InputError("Give `existing` cameras to judge, or new ones as `plan_cameras`.")
     if not request.history:
         warn_of_other_terms(request.sources, request.settings, control.log)
     return _as_plan("audit", request, audit(scene, control), control)

@@ -7,11 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gis_fullview.reading.osm_themes import is_hidden
+from gis_fullview.reading.osm_themes import is_hidden, is_private
 
 # A feature is listed under the first of these that it has. Those of the first row are the ones
 # that can block a view or be watched, so they are listed even when they are left out.
-_NOTABLE_KEYS = ("building", "barrier", "highway", "man_made")
+_NOTABLE_KEYS = ("building", "barrier", "highway", "man_made", "building:part")
 _KEYS = (*_NOTABLE_KEYS, "amenity", "leisure", "natural", "landuse", "place", "entrance",
          "railway", "public_transport", "crossing", "healthcare", "fence_type")  # fmt: skip
 _OWN_KEYS = {
@@ -43,11 +43,15 @@ def account(
     ]
     rest = features.drop(np.concatenate(list(taken.values())))
     notable = rest[list(_NOTABLE_KEYS)].notna().any(axis=1)
-    notable |= rest["natural"].isin(_WOODS) | rest["landuse"].isin(_WOODS)
+    notable |= is_private(rest) | rest["natural"].isin(_WOODS) | rest["landuse"].isin(_WOODS)
     rest = rest[notable | rest.index.isin(reasons.index)]
     tag = _tag(rest, _KEYS)
     reason = tag.map(_REASONS).fillna("not used")
-    reason[rest["building"].notna() & (rest.geom_type == "Point")] = "no outline"
+    reason[
+        (rest["building"].notna() | is_private(rest))
+        & ~(rest.geom_type.isin(["Polygon", "MultiPolygon"]))
+    ] = "no outline"
+    reason[is_private(rest) & (rest.geom_type == "Point")] = "within another privacy zone"
     reason[rest.geometry.isna()] = "incomplete in the file"
     reason[is_hidden(rest)] = "underground or indoors"
     reason.update(reasons)

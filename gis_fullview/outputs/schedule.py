@@ -6,12 +6,13 @@ import shapely
 
 from gis_fullview.geometry.projection import Projection, convert_shapes
 from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.support.arrays import Array
 
 WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
 _NAMES = ("name", "site_name", "label", "title", "address", "nimi", "nom", "nombre", "nome", "naam")
 _ADDRESSES = ("address", "addr", "addr:full", "location", "adresse", "osoite", "direccion", "adres")
 _STREETS = ("street", "street_name", "addr:street", "road", "road_name", "strasse", "rue", "katu")
-_MOUNTS = ("mount", "mounting", "support", "site_type", "input_kind", "type")
+_MOUNTS = ("mount", "mounting", "support", "site_type", "input_kind")
 # The kinds of site that the commands sites and scene make.
 _KINDS = {
     "facade": "Wall",
@@ -45,7 +46,9 @@ def names(frame: pd.DataFrame, headers: tuple[str, ...] = _NAMES) -> pd.Series:
 
 def _places(cameras: pd.DataFrame) -> pd.Series:
     """Give each camera's address, or else its nearest street."""
-    return names(cameras, _ADDRESSES).fillna("Near " + names(cameras, _STREETS))
+    address = names(cameras, _ADDRESSES)
+    is_position = address.str.fullmatch(r"(?i)(point)?[-+\d\s.,;()°]*").fillna(False)
+    return address.mask(is_position).fillna("Near " + names(cameras, _STREETS))
 
 
 def _mounts(plan: PlanTables) -> pd.Series:
@@ -54,24 +57,28 @@ def _mounts(plan: PlanTables) -> pd.Series:
     stated = names(cameras, _MOUNTS).map(lambda kind: _KINDS.get(kind, kind), na_action="ignore")
     # A layer of sites that does not say may hold any kind of support.
     made_here = "sites" not in plan.summary["inputs"] or cameras["site_id"].isna()
+    made_here |= "input_kind" in cameras
     unsaid = stated.isna() & (cameras["kind"] == "new") & made_here
     if unsaid.any():
-        crs = cameras.crs
-        plane = Projection.around(cameras.get_coordinates().to_numpy(), crs, crs).crs
-        solid, points = (
-            convert_shapes(np.asarray(shapes), crs, plane)
-            for shapes in (
-                np.r_[plan.buildings.geometry, plan.walls.geometry],
-                cameras.geometry.values,
-            )
-        )
-        beside = np.isin(
-            np.arange(len(points)), shapely.STRtree(solid).query(points, "dwithin", _BRACKET)[0]
-        )
-        stated = stated.astype(object).mask(
-            unsaid, pd.Series(np.where(beside, "Wall", "New pole"), cameras.index)
-        )
+        guess = pd.Series(np.where(_is_on_a_wall(plan), "Wall", "New pole"), cameras.index)
+        stated = stated.astype(object).mask(unsaid, guess)
     return stated.astype("string")
+
+
+def _is_on_a_wall(plan: PlanTables) -> Array:
+    """Mark the cameras that a bracket can hold on a building or a wall."""
+    cameras = plan.cameras
+    crs = cameras.crs
+    plane = Projection.around(cameras.get_coordinates().to_numpy(), crs, crs).crs
+    points = convert_shapes(np.asarray(cameras.geometry.values), crs, plane)
+    height = cameras["height"].to_numpy(float, na_value=0)
+    held = np.zeros(len(cameras), bool)
+    for layer in filter(len, (plan.buildings, plan.walls)):
+        index = shapely.STRtree(convert_shapes(np.asarray(layer.geometry.values), crs, plane))
+        camera, wall = index.query(points, "dwithin", _BRACKET)
+        top = layer["height"].to_numpy(float, na_value=np.inf)[wall]
+        held[camera[top + _BRACKET >= height[camera]]] = True
+    return held
 
 
 def table(plan: PlanTables) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reaso
         reason = Reason(int(lost.argmax()))
         cure = _CURES.get(reason, "Add `sites`, or raise `range`")
         if "sites" not in scene.inputs and reason in _FOR_LACK_OF_SITES:
-            cure = "Raise `range`, or place cameras there by hand"
+            cure = "Place cameras there by hand, or use some that reach further"
         elif reason in _FOR_LACK_OF_SITES and scene.features.sampled:
             cure = "Raise `range`, or make sites again with `areas` for new poles"
         cause = reason.sentence(audit=False)

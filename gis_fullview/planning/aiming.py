@@ -97,7 +97,10 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
 
     needed = ~(cameras.offered & np.isnan(azimuth))
     if scene.settings.aim_only:
-        return _with_the_rest(formulation, replace(cameras, azimuth=azimuth).take(needed), control)
+        in_view = np.diff(np.r_[0, np.cumsum(state.seen)][state.first_window])
+        needed &= (in_view > 0) | (cameras.role != Role.PLANNED)
+        aimed = replace(cameras, azimuth=azimuth).take(needed)
+        return _with_the_rest(formulation, aimed, control)
     sights = sights.take(needed[sights.camera])
     number = np.cumsum(needed, dtype=np.int32) - 1
     cameras = replace(cameras, azimuth=azimuth).take(needed)
@@ -105,7 +108,7 @@ def final_cameras(formulation: Formulation, chosen: Array, control: Control) -> 
 
 
 def _with_the_rest(formulation: Formulation, aimed: Cameras, control: Control) -> Aimed:
-    """Put back the cameras that add nothing. One with no aim gets the one that sees most."""
+    """Put back the cameras that add nothing. Each takes the allowed aim that sees most."""
     scene = formulation.scene
     instance = formulation.instance
     earlier = scene.lineup.earlier
@@ -115,7 +118,9 @@ def _with_the_rest(formulation: Formulation, aimed: Cameras, control: Control) -
         np.bincount(instance.low, minlength=size) - np.bincount(instance.high, minlength=size)
     )
     options = formulation.cameras.take(formulation.camera)
-    for row in np.flatnonzero(np.isnan(rest.azimuth)):
+    intruding = formulation.cameras.placed[formulation.intrudes]
+    rest.azimuth[np.isin(rest.placed, intruding)] = np.nan
+    for row in range(len(rest)):
         own = np.flatnonzero(options.offered & (options.placed == rest.placed[row]))
         if len(own):
             best = own[sees[own].argmax()]

@@ -36,6 +36,12 @@ def alert_to_breaches(outcome: Outcome, log: Log) -> None:
     forbidden = np.r_[scene.lineup.forbidden, False][cameras.placed]
     if forbidden.any():
         log.alert(Alert.FORBIDDEN_PLACE, cameras=_named(ids[forbidden]))
+    visibility = scene.visibility
+    inside = visibility.world.obstacles.prisms.contain(
+        cameras.xy, cameras.z(visibility.face_height)
+    )
+    if inside.any():
+        log.alert(Alert.INSIDE_BUILDING, cameras=_named(ids[inside]))
     if scene.history.audit and (missed := _missed_requirements(outcome)).any():
         log.alert(Alert.REQUIRED_MISSED, targets=scene.features.name(missed))
 

@@ -61,6 +61,7 @@ def _fewest_to_keep(instance: Instance, scene: Scene, turnable: Cameras) -> int:
     if forced > most:
         raise InputError(
             f"`max_changes` is {most}, but {counted(forced, 'camera')} cannot stay, for a "
-            "forbidden place, a privacy zone, or a site or model that is gone. Raise it."
+            "forbidden place, a privacy zone, no azimuth, or a site or model that is gone. Raise "
+            "it. `aim_only` gives a camera an azimuth that is allowed."
         )
     return int(changeable) - most

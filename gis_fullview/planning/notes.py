@@ -81,6 +81,8 @@ def camera_notes(outcome: Outcome) -> tuple[str, ...]:
     if count := (~is_directed(outcome.verdict.cameras)).sum():
         noun = "existing camera" if outcome.verdict.cameras.existing.any() else "camera"
         said.append(f"No direction is known for {counted(count, noun)}, counted as seeing nothing.")
+    if not len(cameras):
+        said.append("There are no cameras yet. Place some, or give `existing` ones.")
     said += _unknown_lenses(outcome)
     if any(str(name).startswith(PREFIX) for name in outcome.verdict.cameras.model):
         said.append(GENERIC_NOTE)

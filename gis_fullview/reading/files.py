@@ -77,7 +77,10 @@ class FileReader:
             return of_wanted_kind(placemarks.read_gpx(address), self.role)
         if suffix == ".dxf":
             drawing = dxf.read(address, shapes_for(self.role) == ("point",), self.crs, self.log)
-            return of_wanted_kind(without_annotation(drawing), self.role)
+            shapes = without_annotation(drawing)
+            if len(drawing) and not len(shapes):
+                raise InputError(f"{address} holds only text, with no shapes for `{self.role}`.")
+            return of_wanted_kind(shapes, self.role)
         if suffix in (".gml", ".xml", ".vrt", ".osm"):
             with address.path.open("rb") as file:
                 check_xml(address.file_name, file, address.path.stat().st_size)

@@ -15,12 +15,12 @@ SIDEWALKS = ("sidewalk", "sidewalk:both", "sidewalk:left", "sidewalk:right")
 # The tags that these themes, or a scene's fields, are read from.
 TAGS = (
     "addr:housenumber", "addr:street", "amenity", "barrier", "building", "building:levels",
-    "building:levels:underground", "building:min_level", "camera:angle", "camera:direction",
-    "camera:type", "crossing", "diameter_crown", "direction", "entrance", "fence_type", "foot",
-    "healthcare", "height", "highway", "indoor", "landuse", "lanes", "layer", "leisure", "level",
-    "location", "man_made", "maxheight", "min_height", "name", "natural", "parking", "place",
-    "power", "public_transport", "railway", "roof:levels", *SIDEWALKS, "surveillance",
-    "surveillance:type", "tunnel", "width",
+    "building:levels:underground", "building:min_level", "building:part", "camera:angle",
+    "camera:direction", "camera:type", "crossing", "diameter_crown", "direction", "entrance",
+    "fence_type", "foot", "healthcare", "height", "highway", "indoor", "landuse", "lanes", "layer",
+    "leisure", "level", "location", "man_made", "maxheight", "min_height", "name", "natural",
+    "parking", "place", "power", "public_transport", "railway", "roof:levels", *SIDEWALKS,
+    "surveillance", "surveillance:type", "tunnel", "width",
 )  # fmt: skip
 ROOFS = ("roof", "carport", "canopy", "bridge")
 _STRUCTURES = ("storage_tank", "silo", "gasometer", "chimney", "tower", "water_tower")
@@ -47,7 +47,7 @@ def _is_footway(tags: pd.DataFrame) -> pd.Series:
     return (tags["highway"].isin(_FOOTWAYS) & (tags["foot"] != "no")) | shared
 
 
-def _is_private(tags: pd.DataFrame) -> pd.Series:
+def is_private(tags: pd.DataFrame) -> pd.Series:
     used = tags["amenity"].isin(_PRIVATE) | tags["healthcare"].isin(_PRIVATE)
     built = tags["building"].isin([*_PRIVATE, *_WORSHIP])
     return used | built | (tags["leisure"] == "playground")
@@ -81,7 +81,7 @@ THEMES: dict[str, tuple[int, Callable[[pd.DataFrame], pd.Series]]] = {
         0,
         lambda t: (t["man_made"] == "surveillance") & ~t["surveillance:type"].isin(_NO_CAMERAS),
     ),
-    "private": (2, _is_private),
+    "private": (2, is_private),
     "ends": (0, _is_end),
 }
 # What each role takes from a file when no layer is named.
@@ -121,7 +121,11 @@ def is_hidden(frame: pd.DataFrame) -> pd.Series:
     )
     return (
         (~rises & ((storeys == "0") | (storeys.isna() & below)))
-        | (tags["surveillance"] == "indoor")
+        | (
+            (tags["surveillance"] == "indoor")
+            & (tags["man_made"] == "surveillance")
+            & ~_yes(tags["building"])
+        )
         | tags["location"].isin(["underground", "indoor"])
         | (_yes(tags["tunnel"]) & (tags["tunnel"] != "building_passage"))
         | (_yes(tags["indoor"]) & ~_yes(tags["building"]))
@@ -149,7 +153,7 @@ def private_places(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     areas = frame[in_theme(frame, "private")]
     areas = areas.set_geometry(areas.make_valid(method="structure", keep_collapsed=False))
     is_point = shapely.get_dimensions(frame.geometry) == 0
-    points = frame[_is_private(tagged(frame)) & is_point]
+    points = frame[is_private(tagged(frame)) & is_point]
     points = points.drop(points.index[areas.sindex.query(points.geometry, "intersects")[0]])
     buildings = frame.geometry[in_theme(frame, "buildings")].make_valid()
     shapes = np.array([_circle(point) for point in points.geometry], object)

@@ -11,6 +11,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_fullview.outputs import palette, schedule
+from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import (
     PlanTables,
     causes,
@@ -27,6 +28,7 @@ from gis_fullview.settings.unused import Circumstances, unused
 from gis_fullview.support.wording import amount, percent
 
 _MOST_CRITICAL = 10
+_LEAST_SHARE = 0.0005
 _HEADINGS = {
     "camera_id": "Camera", "site_id": "Site", "kind": "Work", "name": "Name",
     "latitude": "Latitude", "longitude": "Longitude", "x": "X (m)", "y": "Y (m)",
@@ -75,12 +77,12 @@ def render(plan: PlanTables) -> str:
         bands=[
             (*palette.QUALITY[row.quality], row.px_per_m) for row in plan.pixel_density.itertuples()
         ],
-        bill=totals.bill_of_materials(plan.cameras).to_dict("records"),
+        bill=totals.bill_of_materials(plan.cameras, listed["mount"]).to_dict("records"),
         named=totals.named_coverage(plan).to_dict("records"),
         assessed=totals.privacy_assessment(plan).dropna().to_dict("records"),
         causes=_causes(plan),
         critical=critical.to_dict("records"),
-        schedule=_schedule_cells(listed, plan.settings.get("currency")),
+        schedule=_schedule_cells(listed.sort_values("camera_id"), plan.settings.get("currency")),
         schedule_csv=base64.b64encode(schedule.as_csv(listed)).decode(),
         kinds=[
             (kind, *style)
@@ -110,6 +112,7 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
     counts = status[~samples & ~is_route(plan)].value_counts()
     weights = plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
+    shares = _shares_of_ground(summary) if samples.any() else (weights / weights.sum()).to_dict()
     headline, *lines = prose.lines(summary, settings)
     return {
         "summary": summary,
@@ -120,10 +123,26 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
         "money": partial(prose.money, currency=settings.currency),
         "has_samples": samples.any(),
         "statuses": [
-            (key, *style, int(counts.get(key, 0)), weights.get(key, 0) / weights.sum())
+            (key, *style, int(counts.get(key, 0)), shares.get(key, 0))
             for key, style in palette.STATUS.items()
         ],
     }
+
+
+def _shares_of_ground(summary: Summary) -> dict[str, float]:
+    """Divide the true ground as the headline does. Targets of several kinds have no one whole."""
+    kinds = [
+        (summary.total_area, summary.covered_area, summary.seen_area),
+        (summary.total_length, summary.covered_length, summary.seen_length),
+    ]
+    present = [(whole, got or 0, seen) for whole, got, seen in kinds if whole]
+    if len(present) != 1 or summary.total_points or summary.total_routes:
+        return {}
+    whole, got, seen = present[0]
+    if seen is None:
+        return {}
+    shares = {"covered": got / whole, "partial": (seen - got) / whole, "unseen": 1 - seen / whole}
+    return {status: share for status, share in shares.items() if share >= _LEAST_SHARE}
 
 
 def _causes(plan: PlanTables) -> list[dict[str, Any]]:

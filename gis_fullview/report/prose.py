@@ -278,7 +278,7 @@ def lines(summary: Summary, settings: Settings) -> list[str]:
         spending(summary, settings.currency),
         changes(summary),
         ROUTES_ONLY if summary.total_routes else "",
-        coverable_share(summary),
+        "" if settings.aim_only else coverable_share(summary),
         summary.advice or "",
         optimality(summary, settings.currency),
     ]

@@ -132,7 +132,7 @@ class _Sheets:
         )
         ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
         self.painter.draw(ax, _widened(self.plane.extent(), 0.49), numbers=True, legend=True)
-        bill = totals.bill_of_materials(self.plan.cameras)
+        bill = totals.bill_of_materials(self.plan.cameras, self.listed["mount"])
         currency = self.settings.currency
         rows = [["Bill of materials", "Count", "Each", "Total"]]
         for item in bill[:_MOST_ITEMS].itertuples():
@@ -188,6 +188,11 @@ class _Sheets:
         site = None if pd.isna(first["site_id"]) else f"Site {first['site_id']}"
         facts = pd.Series([first["mount"], site, position]).dropna()
         page.text(_LEFT, 0.895, _cut("  ·  ".join(facts), 115))
+        idle = cameras["camera_id"][self.plan.cameras["n_targets"].to_numpy()[rows] == 0]
+        if len(idle):
+            ids = ", ".join(map(str, idle))
+            warning = f"Check before installing: no target is in view of camera {ids}."
+            page.text(_LEFT, 0.913, warning, color=palette.ALERT, weight="bold")
         self.painter.draw(self.map, _widened(self._around(rows), 0.33), numbers=True, only=rows)
         bottom = _table(page, _specification(cameras), 0.53, 0.2) - 0.01
 

@@ -6,14 +6,21 @@ from gis_fullview.outputs import schedule
 from gis_fullview.outputs.tables import PlanTables, is_route
 
 
-def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
+def bill_of_materials(cameras: pd.DataFrame, mounts: pd.Series | None = None) -> pd.DataFrame:
     """List the new cameras by model and price, then their sites by price, then any re-aiming."""
     new = cameras[cameras["kind"] == "new"]
     lenses = new["fov"].map("Camera, {:g}° field of view".format)
     # A zoom lens is one product, whichever angle it is set to.
     products = new["model"].astype("string").str.replace(r" at \d+°$", "", regex=True)
     models = pd.DataFrame({"item": products.astype(object).fillna(lenses), "each": new["cost"]})
-    sites = new["site_cost"].groupby([new.geometry.x.round(7), new.geometry.y.round(7)]).sum()
+    kinds = pd.Series(mounts, cameras.index, "string").loc[new.index].str.lower()
+    sites = (
+        pd.DataFrame(
+            {"item": ("Site to equip: " + kinds).fillna("Site to equip"), "each": new["site_cost"]}
+        )
+        .groupby([new.geometry.x.round(7), new.geometry.y.round(7)])
+        .agg({"item": "first", "each": "sum"})
+    )
     turned = pd.DataFrame(
         {"item": "Existing camera to re-aim", "each": 0.0},
         cameras.index[cameras["kind"] == "reaimed"],
@@ -21,7 +28,7 @@ def bill_of_materials(cameras: pd.DataFrame) -> pd.DataFrame:
     items = pd.concat(
         [
             models.sort_values("item"),
-            pd.DataFrame({"item": "Site to equip", "each": sites.to_numpy()}),
+            sites.astype({"item": object}).sort_values("item"),
             turned,
         ]
     )

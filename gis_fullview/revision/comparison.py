@@ -78,6 +78,10 @@ def compare(
             "A plan in format 1 has no covered ground, so lines and areas are left out. Audit "
             "it first."
         )
+    totals = ("total_area", "total_length", "total_points", "total_routes")
+    old, new = ([plan.summary.get(key) or 0 for key in totals] for plan in (before, after))
+    if traced and not np.allclose(old, new, rtol=1e-3):
+        notes.append("The plans have different targets, which counts in what is gained and lost.")
     sizes: dict[str, tuple[float, float]] = {}
     for kind, measure in (
         ("point", shapely.get_num_coordinates),

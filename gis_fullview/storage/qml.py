@@ -1,6 +1,6 @@
 """Rule-based styles in QGIS's format, QML, as rows of a GeoPackage's table `layer_styles`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
@@ -11,12 +11,18 @@ Rule = tuple[str, str, list[SymbolLayer]]  # a label, a filter and a symbol
 
 _SYMBOL_TYPES = {"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}
 # Detail that would only clutter a town appears on zooming in to these scales.
-_FIRST_SHOWN_AT = {"sightlines": 1500, "blind_spots": 1500, "sites": 2500, "ends": 2500}
+_FIRST_SHOWN_AT = {"sightlines": 1500, "blind_spots": 1500, "sites": 2500}
+_DETAIL_SCALE = 2500
 _NUMBERS_SHOWN_AT = 3000
 
 
-def table(layers: Mapping[str, list[Rule]], numbered: str = "") -> pd.DataFrame:
-    """Give the rows that make some rules each layer's default style. One may show camera_id."""
+def table(
+    layers: Mapping[str, list[Rule]], numbered: str = "", details: Collection[str] = ()
+) -> pd.DataFrame:
+    """Give the rows that make some rules each layer's default style.
+
+    The layer `numbered` shows its camera_id, and those of `details` show only on zooming in.
+    """
     rows = [
         {
             "f_table_catalog": "",
@@ -24,7 +30,12 @@ def table(layers: Mapping[str, list[Rule]], numbered: str = "") -> pd.DataFrame:
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(name, rules, name == numbered),
+            "styleQML": _qml(
+                name,
+                rules,
+                name == numbered,
+                _FIRST_SHOWN_AT.get(name, _DETAIL_SCALE if name in details else 0),
+            ),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -57,14 +68,14 @@ def _label_with_numbers(root: Element) -> None:
     SubElement(settings, "rendering", scales, drawLabels="1", obstacle="1")
 
 
-def _qml(layer: str, drawn: list[Rule], numbered: bool) -> str:
+def _qml(layer: str, drawn: list[Rule], numbered: bool, scale: int) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering|MapTips")
     if numbered:
         _label_with_numbers(root)
-    if layer in _FIRST_SHOWN_AT:
+    if scale:
         root.attrib |= {
             "hasScaleBasedVisibilityFlag": "1",
-            "minScale": str(_FIRST_SHOWN_AT[layer]),
+            "minScale": str(scale),
             "maxScale": "0",
         }
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")

@@ -31,7 +31,9 @@ def of_results(layers: Collection[str]) -> pd.DataFrame:
 
 def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     """Give the table of styles for a scene, whose layers have not been judged."""
-    return qml.table({name: _scene_rules(name, layers) for name in layers})
+    return qml.table(
+        {name: _scene_rules(name, layers) for name in layers}, details=("ends", "trees", "cameras")
+    )
 
 
 def _rgba(colour: str, opacity: float = 1) -> str:

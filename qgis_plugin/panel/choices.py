@@ -20,6 +20,7 @@ class Choices(QObject):
     def __init__(self) -> None:
         super().__init__()
         self.session: Session | None = None
+        self.has_time_limit = False
         self.shown: tuple[Any, ...] = ()
         self.model = widgets.choice(texts.MODEL_TIP)
         self.mode = widgets.choice(texts.MODE_TIP)
@@ -50,6 +51,10 @@ class Choices(QObject):
 
     def follow(self, session: Session | None) -> None:
         """Show a plan's settings, and the values of its selected camera."""
+        if session is not self.session:
+            self.shown = ()
+            for box in (self.height, self.tilt, self.count, self.budget):
+                _show(box, None)
         self.session = session
         for box in self.boxes:
             box.setEnabled(bool(session and session.editor and not session.revising))
@@ -76,9 +81,10 @@ class Choices(QObject):
             )
 
     def _show_settings(self, stored: dict[str, Any]) -> None:
+        self.has_time_limit = bool(stored.get("setting_time_limit"))
         modes = dict(texts.MODES)
         mode = stored["setting_mode"]
-        modes.setdefault(mode, f"By the field {mode}")
+        modes.setdefault(mode, texts.FACING if mode == "facing" else f"By the field {mode}")
         widgets.offer(self.mode, list(modes.values()), list(modes).index(mode))
         for box, name in ((self.count, "cameras"), (self.budget, "budget")):
             value = stored.get(f"setting_{name}")

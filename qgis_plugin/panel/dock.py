@@ -34,6 +34,7 @@ from .session import Session
 from .workspace import Workspace
 
 _TITLE = "Full View"
+_SECONDS_TO_ADD = 15
 _WARNING = "color: #C04000"
 
 
@@ -50,7 +51,7 @@ class Panel(QgsDockWidget):
         self.new_design = NewDesign(iface, self.workspace.server)
         self.highlight = Highlight(iface.mapCanvas())
         self.tools = {
-            "Place": PlaceTool(iface.mapCanvas(), self._editor, self.choices.camera),
+            "Place": PlaceTool(iface.mapCanvas(), self._editor, self.choices.camera, self._sites),
             "Turn": TurnTool(iface.mapCanvas(), self._editor),
         }
         self.buttons: dict[str, Any] = {}
@@ -123,6 +124,9 @@ class Panel(QgsDockWidget):
         self._show_verdict()
         self._enable_buttons()
         self._explain_selection()
+        if session is not self.choices.session:
+            self.changes.clear()
+            self.seconds.clear()
         self.choices.follow(session)
         self.highlight.follow(session)
         if not self.workspace.busy:
@@ -270,6 +274,9 @@ class Panel(QgsDockWidget):
     def _editor(self) -> Any:
         return self.session.editor if self.session and not self.session.revising else None
 
+    def _sites(self) -> list[Any]:
+        return self.session.links.layers_of("sites") if self.session else []
+
     def _editable_cameras(self) -> Any:
         return None if self._editor() is None else self._editor().layer
 
@@ -346,8 +353,13 @@ class Panel(QgsDockWidget):
     def _add_cameras(self, session: Session) -> None:
         if self.choices.count.value() < 0 and self.choices.budget.value() < 0:
             self._complain("Set a number of cameras, or a budget, first.")
+        elif session.verdict and {"over_budget", "over_count"} & {
+            *session.verdict.job.summary["alerts"]
+        }:
+            self._complain("These cameras are over the number or the budget already. Raise it.")
         else:
-            session.revise(["--max-changes=0", *self._time_limit()])
+            usual = [] if self.choices.has_time_limit else [f"--time-limit={_SECONDS_TO_ADD}"]
+            session.revise(["--max-changes=0", *(self._time_limit() or usual)])
 
     def _time_limit(self) -> list[str]:
         return [f"--time-limit={self.seconds.value()}"] if self.seconds.value() > 0 else []

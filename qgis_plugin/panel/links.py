@@ -70,6 +70,11 @@ class Links(QObject):
         """The names of the layers that have changed."""
         return list(dict.fromkeys(_layer(x).name() for x in self.outdated if _layer(x) is not None))
 
+    def layers_of(self, role: str) -> list[Any]:
+        """List the layers of one role that are still in the project."""
+        layers = [_layer(link) for link in self.links if link["role"] == role]
+        return [layer for layer in layers if layer is not None]
+
     def follow(self, links: list[Link]) -> None:
         """Watch these layers from now on."""
         self.links = links

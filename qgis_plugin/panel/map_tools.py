@@ -59,20 +59,21 @@ class _AimTool(QgsMapTool):
         if self.editor() is None or event.button() != Qt.MouseButton.LeftButton:
             return
         layer = self.editor().layer
+        self.near = self.nearest(layer, event.mapPoint())
+        if self.near is None:
+            self.start = self.without_camera(event.mapPoint())
+        else:
+            self.start = self.near.geometry().asPoint()
+
+    def nearest(self, layer: Any, place: Any) -> Any:
+        """Give a layer's feature beneath a place on the map, or None. A selected one goes first."""
         side = 2 * _REACH * self.canvas().mapUnitsPerPixel()
-        box = self.toLayerCoordinates(
-            layer, QgsRectangle.fromCenterAndSize(event.mapPoint(), side, side)
-        )
-        point = self.toLayerCoordinates(layer, event.mapPoint())
-        here = QgsGeometry.fromPointXY(point)
-        # Of several cameras on one pole, a selected one is taken.
-        self.near = min(
+        box = self.toLayerCoordinates(layer, QgsRectangle.fromCenterAndSize(place, side, side))
+        here = QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, place))
+        return min(
             layer.getFeatures(QgsFeatureRequest(box)),
             key=lambda f: (f.id() not in layer.selectedFeatureIds(), f.geometry().distance(here)),
             default=None,
-        )
-        self.start = (
-            self.without_camera(point) if self.near is None else self.near.geometry().asPoint()
         )
 
     def canvasMoveEvent(self, event: Any) -> None:
@@ -113,14 +114,24 @@ class TurnTool(_AimTool):
 
 
 class PlaceTool(_AimTool):
-    """Adds a camera. One that is placed on another shares its pole."""
+    """Adds a camera. It snaps to another camera, whose pole it then shares, or to a site."""
 
-    def __init__(self, canvas: Any, editor: Callable[[], Any], values: Callable[[], Any]) -> None:
+    def __init__(
+        self,
+        canvas: Any,
+        editor: Callable[[], Any],
+        values: Callable[[], Any],
+        sites: Callable[[], list[Any]],
+    ) -> None:
         super().__init__(canvas, editor)
         self.values = values
+        self.sites = sites
 
     def without_camera(self, point: Any) -> Any:
-        return point
+        for layer in self.sites():
+            if (site := self.nearest(layer, point)) is not None:
+                point = self.toMapCoordinates(layer, site.geometry().centroid().asPoint())
+        return self.toLayerCoordinates(self.editor().layer, point)
 
     def aim(self, start: Any, azimuth: float) -> None:
         self.editor().layer.removeSelection()

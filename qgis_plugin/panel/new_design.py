@@ -37,7 +37,7 @@ _FILTERS = QgsMapLayerProxyModel.Filter
 
 
 class NewDesign(QWidget):
-    """Asks for the area, any obstacles and any catalogue, and has a plan with no cameras made."""
+    """Asks for the area and any other layers, and has a plan with no cameras made."""
 
     made = pyqtSignal(str, list)
     failed = pyqtSignal(str)
@@ -48,8 +48,18 @@ class NewDesign(QWidget):
         self.server = server
         self.tool = AreaTool(iface.mapCanvas())
         self.hint = widgets.label("font-weight: bold")
-        self.obstacles = _layer_list(_FILTERS.PolygonLayer | _FILTERS.LineLayer, "None")
-        self.catalogue = _layer_list(_FILTERS.NoGeometry, "Generic models")
+        solid = _FILTERS.PolygonLayer | _FILTERS.LineLayer
+        # For each label: the role, the list of layers, and the names of those that it starts on.
+        self.lists = {
+            "Obstacles": ("obstacles", _layer_list(solid, "None"), ("buildings", "obstacles")),
+            "More obstacles": ("obstacles", _layer_list(solid, "None"), ("walls",)),
+            "Sites": (
+                "sites",
+                _layer_list(_FILTERS.PointLayer, "Suggest some"),
+                ("candidate sites", "sites"),
+            ),
+            "Catalogue": ("catalogue", _layer_list(_FILTERS.NoGeometry, "Generic models"), ()),
+        }
         self.buttons = {
             "Use the selection": widgets.button("Use the selection", self._use_selection),
             "Cancel": widgets.button("Cancel", self.end),
@@ -57,8 +67,8 @@ class NewDesign(QWidget):
         layout = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addRow(self.hint)
-        layout.addRow("Obstacles", self.obstacles)
-        layout.addRow("Catalogue", self.catalogue)
+        for label, (_, box, _) in self.lists.items():
+            layout.addRow(label, box)
         layout.addRow(widgets.row(*self.buttons.values()))
         self.tool.drawn.connect(self._use_drawn)
         self.tool.measured.connect(self._show_length)
@@ -79,11 +89,10 @@ class NewDesign(QWidget):
             canvas.setExtent(QgsRectangle(0, 0, *_SHEET))
             canvas.refresh()
         results = [layer for layer in project.mapLayers().values() if layer.customProperty(PLAN)]
-        self.obstacles.setExceptedLayerList(results)
-        named = [layer for layer in project.mapLayers().values() if layer not in results]
-        named = [layer for layer in named if layer.name().casefold() in ("buildings", "obstacles")]
-        self.obstacles.setLayer(named[0] if named else None)
-        self.catalogue.setLayer(None)
+        own = {x.name().casefold(): x for x in project.mapLayers().values() if x not in results}
+        for _, box, names in self.lists.values():
+            box.setExceptedLayerList(results)
+            box.setLayer(next((own[name] for name in names if name in own), None))
         self.hint.setText(texts.DRAW)
         canvas.setMapTool(self.tool)
         self.show()
@@ -124,23 +133,25 @@ class NewDesign(QWidget):
         area.is_part = True
         area.wanted = lambda feature: feature.id() in selected
         self._start(area)
+        layer.removeSelection()
 
     def _start(self, area: Export) -> None:
-        exports = {"targets": area}
-        for role, choice in (("obstacles", self.obstacles), ("catalogue", self.catalogue)):
-            if (layer := choice.currentLayer()) is not None:
-                exports[role] = Export(layer, layer)
+        exports = {"targets": [area]}
+        for role, box, _ in self.lists.values():
+            if (layer := box.currentLayer()) is not None:
+                exports.setdefault(role, []).append(Export(layer, layer))
         flags = [f"--height={_USUAL_HEIGHT}"]
         flags += [] if "catalogue" in exports else ["--catalogue=generic"]
         flags += [] if area.wkt else ["--crs=local"]
         try:
             folder = engine.new_folder(Path(QgsProcessingUtils.tempFolder()), "fullview-")
-            for role, export in exports.items():
-                flags.append(f"{flag(role)}={export.write(folder / f'{role}.gpkg')}")
+            for role, layers in exports.items():
+                for number, export in enumerate(layers):
+                    flags.append(f"{flag(role)}={export.write(folder / f'{role}{number}.gpkg')}")
         except FILE_ERRORS as error:
             self.failed.emit(str(error))
             return
-        links = links_to({role: [export] for role, export in exports.items() if export.layer_id})
+        links = links_to({role: layers for role, layers in exports.items() if layers[0].layer_id})
         output = str(folder / "design.gpkg")
 
         def ended(job: Job) -> None:

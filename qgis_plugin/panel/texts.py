@@ -18,11 +18,12 @@ DRAW = "Click at each corner of the area to watch, and right-click to end. Or us
 OWN_MODEL = "The plan's own camera"
 MODEL_TIP = "The model of the selected cameras, and of the next one that is placed."
 MODE_TIP = "What it takes for a place to be covered."
+# The panel has no box for the direction that this mode needs, and so only shows it.
+FACING = "Facing: the face, in a given direction"
 MODES = {
     "full": "Full view: the face, whichever way it turns",
     "point": "Point: seen by any camera",
     "along": "Along: the face, both ways along a line",
-    "facing": "Facing: the face, in a given direction",
     "route": "Route: each walker's face, once",
 }
 TIPS = {

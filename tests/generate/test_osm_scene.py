@@ -132,3 +132,36 @@ def test_a_real_scene_plans_with_no_warning_about_its_own_layers():
     )
     assert result.summary["warnings"] == []
     assert layers["sites"]["street"].notna().mean() > 0.9
+
+
+def court(outer_nodes, more=""):
+    """Give a school whose building is a multipolygon, with some of its outer ring."""
+    corners = [(0, 0), (9, 0), (9, 9), (0, 9), (3, 3), (6, 3), (6, 6), (3, 6)]
+    nodes = "".join(
+        f'<node id="{i}" lon="9.000{x}" lat="50.000{y}"/>' for i, (x, y) in enumerate(corners)
+    )
+    ways = "".join(
+        f'<way id="{number}">{"".join(f"<nd ref={str(ref)!r}/>" for ref in refs)}</way>'
+        for number, refs in ((1, outer_nodes), (2, [4, 5, 6, 7, 4]))
+    )
+    members = '<member type="way" ref="1" role="outer"/><member type="way" ref="2" role="inner"/>'
+    tags = f'<tag k="type" v="multipolygon"/><tag k="building" v="school"/>{more}'
+    lamp = '<node id="9" lon="9.001" lat="50"><tag k="highway" v="street_lamp"/></node>'
+    return (
+        f'<osm version="0.6">{nodes}{lamp}{ways}<relation id="1">{members}{tags}</relation></osm>'
+    )
+
+
+def test_a_broken_outer_ring_is_accounted_for_and_its_courtyard_is_no_building(extract):
+    extract.write_text(court([0, 1, 2]))
+    scene = fv.make_scene(extract)
+    assert "obstacles" not in scene.layers
+    assert ("building=school", "", "incomplete in the file", 1) in [
+        tuple(row.values()) for row in scene.summary["tags"]
+    ]
+
+
+def test_a_building_with_cameras_indoors_is_itself_out_of_doors(extract):
+    extract.write_text(court([0, 1, 2, 3, 0], '<tag k="surveillance" v="indoor"/>'))
+    layers = fv.make_scene(extract).layers
+    assert (len(layers["obstacles"].interiors[0]), len(layers["privacy_zones"])) == (1, 1)

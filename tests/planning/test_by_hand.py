@@ -117,3 +117,16 @@ def test_a_layer_of_placed_cameras_may_have_its_own_headers():
     cameras = points(PLACES[:1], Bearing=45, HEIGHT=4, Model=WIDE.replace(" ", "\u00a0"))
     row = fv.audit(plan_cameras=cameras, **TERMS).cameras.iloc[0]
     assert row[["azimuth", "height", "model", "fov"]].tolist() == [45, 4, WIDE, 103]
+
+
+def test_aiming_turns_every_camera_off_a_zone_or_leaves_it_unaimed():
+    ring = shapely.box(-9, -9, 49, 37).difference(shapely.box(-3, -3, 43, 31))
+    for zone in (shapely.box(-9, 31, 49, 37), ring):
+        terms = {"targets": YARD, "crs": "local", "spacing": 3, "privacy_zones": layer([zone])}
+        result = fv.plan(plan_cameras=placed(azimuth=0), aim_only=True, mode="point", **terms)
+        assert (len(result.cameras), result.summary["intruding_cameras"]) == (4, 0)
+
+
+def test_a_camera_inside_a_building_is_an_alert():
+    design = fv.audit(plan_cameras=points([(1, 5), (9, -4)], azimuth=0), **TERMS)
+    assert "camera 2" in design.summary["alerts"]["inside_building"]

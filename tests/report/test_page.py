@@ -72,7 +72,8 @@ def test_the_report_works_offline(result, browser, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((tmp_path / "plan.html").as_uri())
     assert page.inner_text("h1") == "4 cameras cover 1 of 3 targets in full view."
-    assert "Proved optimal" in page.inner_text(".lead")
+    assert "Proved optimal" in page.inner_text("#technical")
+    assert not {"weight", "Range", "raise"} & set(page.inner_text("header").split())
 
     assert "Every facing is seen" in click(page, "targets", 0)
     assert page.locator("#details .rose circle[cx]").count() == 4
@@ -106,7 +107,7 @@ def test_the_report_has_a_title_a_bill_named_places_and_camera_numbers(result, b
     assert page.inner_text("#bill tbody").split()[-6:] == ["4", "€0", "€0", "In", "all", "€400"]
     assert page.inner_text("#named tbody tr").split() == [HOSTILE[0], "1", "1", "100%"]
     assert sorted(page.locator(".number").all_inner_texts()) == ["1", "2", "3", "4"]
-    assert "Seen, but not covered 1" in page.inner_text(".legend").replace("\n", " ")
+    assert "Seen, but not covered 1" in page.inner_text("#overview .legend").replace("\n", " ")
     assert page.evaluate("window.hacked") is None
 
 

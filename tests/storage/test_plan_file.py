@@ -82,6 +82,14 @@ def test_a_plan_in_format_1_opens(tmp_path):
     assert fv.read_plan(tmp_path / "copy.gpkg").summary == old.summary
 
 
+def test_a_plan_in_format_3_opens_and_stands_alone():
+    old = fv.read_plan(ROOT / "tests" / "data" / "format_3.gpkg")
+    assert all(map(len, (old.privacy_masks, old.pixel_density, old.target_routes)))
+    again = fv.audit(from_plan=old)
+    assert again.summary["covered_routes"] == old.summary["covered_routes"] > 0
+    assert again.cameras["azimuth"].tolist() == old.cameras["azimuth"].tolist()
+
+
 def test_a_plan_in_format_2_opens_and_stands_alone():
     old = fv.read_plan(ROOT / "tests" / "data" / "format_2.gpkg")
     assert old.summary["engine_version"] == "0.2.0"

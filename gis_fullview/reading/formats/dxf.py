@@ -2,11 +2,13 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
@@ -66,10 +68,16 @@ def read(address: Address, points: bool, crs: CRS | None, log: Log) -> Layer:
                 f"{address.file_name} has no layer '{address.layer}'. It has "
                 f"{listed(names.unique(), 40)}."
             )
-    elif (off := frame["Layer"].str.casefold().isin(_hidden_layers(address.path))).any():
+    elif (off := _is_hidden(frame, address.path)).any():
+        names = listed(frame["Layer"][off].unique())
+        if off.all():
+            raise InputError(
+                f"{address}: all its layers are frozen or switched off ({names}). Name one "
+                "as FILE:LAYER."
+            )
         log.warn(
-            f"{address}: left out the layers that are frozen or switched off: "
-            f"{listed(frame['Layer'][off].unique())}. To use one, name it as FILE:LAYER."
+            f"{address}: left out what is frozen or switched off, on the layers {names}. "
+            "To use one, name it as FILE:LAYER."
         )
         frame = frame[~off]
     layer = from_frame(frame, str(address))
@@ -98,23 +106,33 @@ def _unescaped(name: str) -> str:
     return re.sub(r"\\U\+([0-9A-Fa-f]{4})", lambda code: chr(int(code[1], 16)), name)
 
 
-def _hidden_layers(path: Path) -> set[str]:
-    """Name the layers that are frozen, or switched off by a negative colour. GDAL does not."""
-    hidden = set()
-    record: dict[bytes, bytes] = {}
+def _is_hidden(frame: pd.DataFrame, path: Path) -> pd.Series:
+    """Mark what is on a layer that is frozen or has a negative colour, or was inserted on one."""
+    names = set()
+    inserts = set()
+    for record in _records(path):
+        frozen = record.get(b"70", b"0")[-1:] in b"13579"
+        if record[b"0"] == b"LAYER" and (frozen or record.get(b"62", b"")[:1] == b"-"):
+            names.add(record.get(b"2", b""))
+        elif record[b"0"] == b"INSERT" and record.get(b"8") in names and b"5" in record:
+            inserts.add(record[b"5"].decode("ascii", "replace"))
+        elif record.get(b"2") == b"ENTITIES" and not names:
+            break
+    texts = {name.decode(page, "replace") for name in names for page in ("utf-8", "cp1252")}
+    hidden = {_unescaped(text).casefold() for text in texts}
+    return frame["Layer"].str.casefold().isin(hidden) | frame["EntityHandle"].isin(inserts)
+
+
+def _records(path: Path) -> Iterator[dict[bytes, bytes]]:
+    """Give each record's values by their group codes. GDAL does not say which layers are off."""
+    record = {b"0": b""}
     with path.open("rb") as file:
         lines = map(bytes.strip, file)
         for code, value in zip(lines, lines, strict=False):
             if code == b"0":
-                frozen = record.get(b"70", b"0")[-1:] in b"13579"
-                if record.get(b"0") == b"LAYER" and (frozen or record.get(b"62", b"")[:1] == b"-"):
-                    name = record.get(b"2", b"")
-                    hidden |= {name.decode(page, "replace") for page in ("utf-8", "cp1252")}
+                yield record
                 record = {}
-            elif value == b"ENTITIES":
-                break
             record[code] = value
-    return {_unescaped(name).casefold() for name in hidden}
 
 
 def _is_within(xy: Array, crs: CRS) -> bool:

@@ -51,10 +51,9 @@ class Elements:
         tags = {str(key): str(value) for key, value in item.get("tags", {}).items()}
         if kind == "node":
             self.positions[number] = _position(item)
-        if kind == "node" or ("center" in item and not item.get("geometry")):
-            if tags:
-                self.points[kind, number] = tags, _position(item.get("center", item))
-        elif kind == "way":
+        if tags and (kind == "node" or ("center" in item and not item.get("geometry"))):
+            self.points[kind, number] = tags, _position(item.get("center", item))
+        if kind == "way":
             self._add_way(number, tags, item)
         elif kind == "relation":
             members = [each for each in item.get("members", []) if each["type"] == "way"]
@@ -62,7 +61,7 @@ class Elements:
                 self._add_way(int(member["ref"]), {}, member)
             if tags:
                 self.relations[number] = tags, [(int(m["ref"]), m["role"]) for m in members]
-        elif kind not in ("count", "area"):
+        elif kind not in ("node", "count", "area"):
             raise ValueError(kind)
 
     def _add_way(self, number: int, tags: Tags, item: Mapping[str, Any]) -> None:
@@ -208,7 +207,7 @@ def _from_pbf(path: Path, box: Box | None) -> Elements:
                     )
             for relation in each(osmium.osm.RELATION):
                 members = [(m.ref, m.role) for m in relation.members if m.type == "w"]
-                if any(number in elements.ways for number, _ in members):
+                if not box or any(number in elements.ways for number, _ in members):
                     elements.relations[relation.id] = dict(relation.tags), members
         except RuntimeError:
             raise _not_whole(path) from None

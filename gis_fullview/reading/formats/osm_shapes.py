@@ -33,7 +33,9 @@ def features(elements: Elements) -> list[Feature]:
     """Give the id, the tags and the shape of all that is tagged. An outline with a gap has none."""
     found: list[Feature] = [
         (number, tags, shapely.Point(position))
-        for (_, number), (tags, position) in sorted(elements.points.items())
+        for (kind, number), (tags, position) in sorted(elements.points.items())
+        # The centre of a way stands in for it only if the file lacks its nodes.
+        if kind != "way" or not any(_located(elements.ways[number][1], elements))
     ]
     absorbed = set[int]()
     for number, (tags, members) in sorted(elements.relations.items()):
@@ -41,6 +43,8 @@ def features(elements: Elements) -> list[Feature]:
             tags, outers = _with_outer_tags(tags, members, elements)
             absorbed.update(outers)
             found.append((number, tags, _area(members, elements)))
+        elif tags.get("type") in ("multipolygon", "site"):
+            found.append((number, tags, None))
     for number, (tags, vertices) in sorted(elements.ways.items()):
         if tags and number not in absorbed:
             found.append((number, tags, _way(tags, _located(vertices, elements))))
@@ -120,10 +124,13 @@ def _way(tags: Tags, places: list[Position | None]) -> BaseGeometry | None:
 
 def _area(members: list[tuple[int, str]], elements: Elements) -> BaseGeometry | None:
     """Join a multipolygon's ways into rings. A ring that lies within another is a hole."""
-    lines = [
-        line
-        for number in dict(members)
-        for line in _stretches(_located(elements.ways.get(number, ({}, []))[1], elements))
-    ]
-    area = shapely.build_area(shapely.union_all(lines))
-    return None if area.is_empty else area
+    lines = {}
+    for number in dict(members):
+        places = list(filter(None, _located(elements.ways.get(number, ({}, []))[1], elements)))
+        lines[number] = shapely.LineString(places if len(set(places)) > 1 else None)
+    outers = shapely.union_all([lines[number] for number, role in members if role != "inner"])
+    # Where an outer ring is broken, its courtyard must not stand in for it.
+    enclosed = shapely.union_all(shapely.get_parts(shapely.polygonize(shapely.get_parts(outers))))
+    area = shapely.build_area(shapely.union_all(list(lines.values()))).intersection(enclosed)
+    parts = shapely.get_parts(area)
+    return shapely.multipolygons(parts[shapely.area(parts) > 0]) if area.area else None

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gis_fullview.errors import InputError
+from gis_fullview.geometry.optics import PANORAMIC
 from gis_fullview.reading import fields
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
@@ -96,7 +97,10 @@ def with_layer_values(
             if name == "lens":  # Any other text there, such as a focal length, says nothing.
                 return or_else(values, as_numbers(parts.layer.table[field].rename(name))[parts.row])
             rule = RULES[name]
-            return or_else(values, numbers(parts.layer, field, rule.kind, rule)[parts.row])
+            read = numbers(parts.layer, field, rule.kind, rule)
+            if name == "fov":  # For a panning camera, so wide an angle is how far it can turn.
+                read[_is_of_type(parts.layer, _PANNING) & (read >= PANORAMIC)] = np.nan
+            return or_else(values, read[parts.row])
         return values
 
     for name in (*LENS, "height", "min_range", "max_range"):
@@ -186,7 +190,7 @@ def _directed(
     if (turning := _is_of_type(layer, f"{_PANNING}|dome")).any():
         log.warn(
             f"{layer.name}: found {counted(turning.sum(), 'dome or panning camera')}. Each is "
-            "counted as looking one way, though it may be turned to show other places."
+            "counted as having one fixed view, though it may be turned to show other places."
         )
     rows = np.repeat(np.arange(len(each)), [*map(len, each)])
     choices = choices.take(rows)

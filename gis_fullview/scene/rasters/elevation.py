@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference
+from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference, interpolate
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import StoredRaster
 from gis_fullview.reading.formats.raster import (
@@ -32,7 +33,7 @@ from gis_fullview.support.wording import amount
 _LEVEL = 1e-3
 _TALLEST_TREE = 125.0
 _SHRUB = 1.0  # metres; nothing lower is drawn
-# A canopy that has only one of these values, besides 0, is a mask.
+# A canopy that has only these values, besides 0, is a mask. The least of them marks its trees.
 _MASK_VALUES = (1, 100, 255)
 
 
@@ -64,6 +65,14 @@ def load_elevation(
         role: _read(source, role, box, kept_box, reader, projection)
         for role, source in sources.items()
     }
+    if "terrain" in windows:
+        windows["terrain"] = gaps.without_zero_fill(windows["terrain"], log)
+    # Over ground that is itself near 0, a surface's zeros are real.
+    if (
+        "surface" in windows
+        and np.nanmin(np.abs(windows["terrain"].values), initial=np.inf) > gaps.DROP_TO_ZERO
+    ):
+        windows["surface"] = gaps.without_zero_fill(windows["surface"], log)
     kept = [np.ones(len(cameras), bool) for _, cameras in offered]
     for role, window in windows.items():
         needs.refuse_if_cropped(window, role, layers["privacy_zones"])
@@ -90,17 +99,24 @@ def load_elevation(
     if surface := windows.get("surface"):
         filled = replace(surface, values=needs.fill_holes(surface, "surface", log))
         obstacles = surface_model.with_heights(obstacles, filled, box, terrain, log)
-        if not len(obstacles):
+        solid = not shapely.intersects(needs.buildings, shapely.box(*box)).any()
+        if solid:
             log.warn(
-                f"With no `obstacles`, the buildings in {surface.name} cannot be told from its "
-                "trees, so all of it blocks views right down to the ground. Give the buildings' "
-                "outlines as `obstacles`, or give trees alone as `canopy`."
+                f"With no outlines among the `obstacles`, the buildings in {surface.name} "
+                "cannot be told from its "
+                "trees, so all of it blocks views right down to the ground. Give those "
+                "outlines, or give a `canopy` and no `surface`."
             )
             terrain = replace(terrain, crown_base=0.0)
             base_is_assumed = False
-        if not leaves or not len(obstacles):
+        if not leaves or solid:
+            raised = surface_model.vegetation(filled, terrain, obstacles)
+            if leaves and heights is not None:
+                xy = surface.centres(*np.indices(raised.shape).reshape(2, -1))
+                trees = interpolate(georeference(heights, box, leaves.cells), xy, nearest=True)
+                raised = np.maximum(raised, trees.reshape(raised.shape))
             leaves = surface
-            heights = surface_model.vegetation(filled, terrain, obstacles)
+            heights = raised
     outline = np.empty(0, object)
     if leaves and heights is not None:
         if base_is_assumed:
@@ -122,8 +138,6 @@ def _read(
         source = _copy(source, role, kept_box, reader, projection)
     reader.kept[role] = [source]
     window = open_stored(source, role, box, projection.crs, unit)
-    if role != "canopy":
-        window = gaps.without_zero_fill(window, reader.log)
     if not window.read_as:
         if Settings.terrain_unit in settings and "terrain_unit" not in settings.inherited:
             raise InputError(
@@ -168,13 +182,13 @@ def _canopy_heights(window: Window, needs: gaps.Needs, reader: Reader) -> Array:
     """Give tree heights. Canopy models often leave the cells with no tree empty."""
     heights = np.nan_to_num(window.values)
     marks = np.unique(heights[heights != 0]) / METRES[window.read_as or "m"]
-    if len(marks) == 1 and round(marks[0], 3) in _MASK_VALUES:
+    if len(marks) and np.isin(marks.round(3), _MASK_VALUES).all():
         height = reader.settings.constant(Settings.tree_height)
         reader.log.warn(
             f"{window.name} marks where trees are, and holds no heights. They are taken to have "
             f"`tree_height` {amount(height)} m."
         )
-        heights = (heights != 0) * height
+        heights = (heights == heights[heights != 0].min()) * height
     elif len(marks) and heights.max() <= reader.settings.constant(Settings.crown_base):
         reader.log.warn(
             f"Nothing in {window.name} rises above `crown_base`, so it hides nothing. A `canopy` "

@@ -29,7 +29,7 @@ _MOST_KEPT = 300.0
 _LEAST_KEPT = 30.0
 _MOST_PROBES = 200_000
 # Ground does not fall this many metres to exactly 0 all along an edge.
-_DROP_TO_ZERO = 5.0
+DROP_TO_ZERO = 5.0
 
 
 def without_zero_fill(window: Window, log: Log) -> Window:
@@ -38,7 +38,7 @@ def without_zero_fill(window: Window, log: Log) -> Window:
     if not zero.any():
         return window
     border = window.values[ndimage.binary_dilation(zero) & ~zero & ~np.isnan(window.values)]
-    if not len(border) or np.quantile(np.abs(border), 0.1) < _DROP_TO_ZERO:
+    if not len(border) or np.quantile(np.abs(border), 0.1) < DROP_TO_ZERO:
         return window
     log.warn(f"{window.name} has cells of 0 far beneath the rest, which are taken as no data.")
     return replace(window, values=np.where(zero, np.nan, window.values))
