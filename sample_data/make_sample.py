@@ -72,8 +72,8 @@ def brief(squares: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> dict[str, g
     outline = square.union_all().convex_hull
     around = buildings.dwithin(outline, 60) & ~buildings.within(outline)
     return {
-        "square": square.assign(mode="point", level="observe", must=0, worth=0.02),
-        "spot": spot.assign(mode="full", level="recognise", must=1, worth=1.0),
+        "square": square.assign(mode="point", level="observe", must=0, weight=0.02),
+        "spot": spot.assign(mode="full", level="recognise", must=1, weight=1.0),
         "homes": buildings.loc[around, ["osm_id", "geometry"]],
     }
 

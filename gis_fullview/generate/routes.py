@@ -62,6 +62,7 @@ def run_routes(
         )
     lines = np.column_stack([lines, shapely.reverse(lines)]).ravel()
     columns = {"mode": np.full(len(lines), "route", object), "length": shapely.length(lines)}
+    columns["weight"] = np.ones(len(lines))
     routes = frame(columns, projection.shapes_to_map(lines), projection.output)
     control.report(1, "Done")
     routes.index += 1

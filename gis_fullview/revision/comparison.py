@@ -79,8 +79,8 @@ def compare(
             "it first."
         )
     totals = ("total_area", "total_length", "total_points", "total_routes")
-    old, new = ([plan.summary.get(key) or 0 for key in totals] for plan in (before, after))
-    if traced and not np.allclose(old, new, rtol=1e-3):
+    wholes = [[plan.summary.get(key) or 0 for key in totals] for plan in (before, after)]
+    if traced and not np.allclose(wholes[0], wholes[1], rtol=1e-3):
         notes.append("The plans have different targets, which counts in what is gained and lost.")
     sizes: dict[str, tuple[float, float]] = {}
     for kind, measure in (

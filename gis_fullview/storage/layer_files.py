@@ -15,6 +15,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_fullview.reading.formats.geopackage import check_replaceable, query
+from gis_fullview.reading.formats.local_files import configured
 from gis_fullview.reading.formats.osm import CREDIT
 from gis_fullview.storage import styles
 from gis_fullview.support import atomic, paths
@@ -90,7 +91,8 @@ def check_path(
 def new_geopackage(path: Path) -> Iterator[Path]:
     """Give a plain path at which to write a file. A failure of GDAL or SQLite is an OSError."""
     try:
-        with paths.for_writing(path) as plain:
+        # The whole file is flushed once, before it takes its place, and not after each layer.
+        with paths.for_writing(path) as plain, configured({"OGR_SQLITE_SYNCHRONOUS": "OFF"}):
             yield plain
     except FAILURES as error:
         raise OSError(str(error)) from None

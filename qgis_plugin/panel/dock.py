@@ -125,8 +125,8 @@ class Panel(QgsDockWidget):
         self._enable_buttons()
         self._explain_selection()
         if session is not self.choices.session:
-            self.changes.clear()
-            self.seconds.clear()
+            self.changes.setValue(-1)
+            self.seconds.setValue(-1)
         self.choices.follow(session)
         self.highlight.follow(session)
         if not self.workspace.busy:

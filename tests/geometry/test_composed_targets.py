@@ -60,6 +60,7 @@ def test_along_needs_both_directions():
 
 @pytest.mark.parametrize("angle", [60, 90, 120])
 @pytest.mark.parametrize(("stretch", "expected"), [(1, True), (1.03, False)])
+@pytest.mark.slow
 def test_the_lattice_of_wang_and_cao(angle, stretch, expected):
     spacing = stretch * 2 * 40 / (math.sqrt(3) + 1 / math.tan(math.radians(angle / 2)))
     nodes = [

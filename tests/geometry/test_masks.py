@@ -58,6 +58,7 @@ def scene(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_no_ray_outside_a_mask_meets_a_zone(seed):
     sites, targets, buildings, terms = scene(seed)
     rng = np.random.default_rng(seed)

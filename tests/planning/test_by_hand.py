@@ -47,6 +47,7 @@ def test_seen_points_and_lengths_are_those_of_the_mode_point():
     assert seen["seen_length"] == pytest.approx(covered["covered_length"], abs=0.3)
 
 
+@pytest.mark.slow
 def test_aiming_keeps_every_camera_where_it_stands():
     cameras = points([*PLACES, PLACES[2], (300, 300)], model=WIDE, azimuth=0.0)
     cameras["locked"] = [True, *[False] * 5]

@@ -99,6 +99,7 @@ def test_a_share_out_of_reach_is_explained():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_an_audit_reproduces_a_written_plan(seed, tmp_path):
     sites, _, obstacles = random_scene(seed, 50)
     street = layer([shapely.LineString([(10, 12), (45, 30), (20, 50)])])

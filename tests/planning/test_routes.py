@@ -153,6 +153,7 @@ def test_a_tree_and_a_zone_are_blamed():
     assert [each.targets["reason_code"][0] for each in (hidden, barred)] == ["tree", "privacy"]
 
 
+@pytest.mark.slow
 def test_one_run_meets_a_mixed_brief_and_survives_its_file(tmp_path):
     sites = points([(x, y) for x in (0, 15, 30) for y in (0, 15, 30) if (x, y) != (15, 15)])
     routes = fv.make_routes(layer([shapely.box(0, 0, 30, 30)]), crs="local")

@@ -87,6 +87,7 @@ TERMS |= {"redundancy": "spare", "required": "must"}
 
 @pytest.mark.parametrize("solver", ["auto", "milp", "search"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_modes_redundancy_and_required_targets_match_enumeration(seed, solver):
     sites, xy, targets = tiny(seed)
     table = [row for row in every_plan(sites, xy, targets, 3) if row[3]]
@@ -108,6 +109,7 @@ def test_modes_redundancy_and_required_targets_match_enumeration(seed, solver):
 
 @pytest.mark.parametrize("solver", ["auto", "milp", "search"])
 @pytest.mark.parametrize("seed", range(0, 12, 2))
+@pytest.mark.slow
 def test_limited_changes_match_enumeration(seed, solver):
     sites, xy, targets = tiny(seed)
     first = plan(points(sites), targets, cameras=3, solver="greedy", **TERMS)

@@ -45,6 +45,7 @@ def first():
     return plan(*random_scene(2), cameras=9, weight_field="weight")
 
 
+@pytest.mark.slow
 def test_a_plan_stands_alone_with_all_its_inputs(tmp_path):
     folder = tmp_path / "inputs"
     folder.mkdir()

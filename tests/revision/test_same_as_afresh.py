@@ -105,6 +105,7 @@ def test_an_audit_under_a_new_setting_is_a_fresh_one(audited, setting):
 
 
 @tried("plan")
+@pytest.mark.slow
 def test_a_revision_under_a_new_setting_is_a_fresh_plan_and_then_rests(planned, setting):
     terms, first = planned
     change = {setting.name: draw(setting)}

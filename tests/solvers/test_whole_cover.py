@@ -20,6 +20,7 @@ SEARCH = SolverSettings("search", 0, 1, 0.1, None)
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_the_search_finds_the_optimum_and_the_bound_stays_beneath_it(seed):
     rng, by_cost, twice = np.random.default_rng(seed), bool(seed % 2), seed % 4 > 1
     groups = [[set(rng.choice(30, 6).tolist()) for _ in range(4)] for _ in range(16)]

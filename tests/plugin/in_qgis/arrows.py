@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 
 layer = QgsVectorLayer(f"{sys.argv[1]}|layername=cameras", "cameras", "ogr")
+layer.setLabelsEnabled(False)
 angles = {}
 for crs in sys.argv[2:]:
     settings = QgsMapSettings()
@@ -24,7 +25,7 @@ for crs in sys.argv[2:]:
     settings.setOutputSize(QSize(200, 200))
     settings.setOutputDpi(400)
     centre = settings.layerToMapCoordinates(layer, next(layer.getFeatures()).geometry().asPoint())
-    settings.setExtent(QgsRectangle.fromCenterAndSize(centre, 100, 100))
+    settings.setExtent(QgsRectangle.fromCenterAndSize(centre, 20, 20))
     scopes = QgsExpressionContext()
     scopes.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
     settings.setExpressionContext(scopes)

@@ -52,7 +52,7 @@ def steps():
         MODE=QgsProperty.fromField("mode"),
         QUALITY="level or recognise",
         REQUIRED="must",
-        WEIGHT_FIELD="worth",
+        WEIGHT_FIELD="weight",
         CATALOGUE=str(SAMPLES / "lenses.csv"),
         HEIGHT=5,
         PRIVACY_ZONES=homes.id(),
