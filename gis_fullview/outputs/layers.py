@@ -104,10 +104,7 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd
         "tilt": cameras.tilt,
         "vertical_fov": cameras.vertical_fov,
         "pixels": cameras.pixels,
-        "lens": pd.array(
-            np.r_[np.array(LENSES, object), None][np.nan_to_num(cameras.lens, nan=-1).astype(int)],
-            "string",
-        ),
+        "lens": np.array([*LENSES, None], object)[np.nan_to_num(cameras.lens, nan=-1).astype(int)],
         "cost": cameras.cost,
         "site_cost": scene.mounts.cost_at_first(cameras),
         "aim_slack": aim_slack(outcome, control),
