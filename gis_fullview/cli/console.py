@@ -153,6 +153,7 @@ class Console:
             self._emit(**{kind: message})
         else:
             tqdm.write(f"{kind.capitalize()}: {printable(with_flags(message))}", sys.stderr)
+            sys.stderr.flush()
 
     def _emit(self, **event: object) -> None:
         print(json.dumps(event), flush=True)
