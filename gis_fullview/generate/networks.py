@@ -149,4 +149,7 @@ def _inner_corners(free: shapely.Geometry) -> Array:
 
 def _lengths(xy: Array, one: Array, other: Array) -> sparse.csr_array:
     one, other = np.unique(np.sort([one, other], axis=0), axis=1)
+    # The shortest paths of scipy 1.14 take only 32-bit indices.
+    one = one.astype(np.int32)
+    other = other.astype(np.int32)
     return sparse.csr_array((np.hypot(*(xy[one] - xy[other]).T), (one, other)), (len(xy),) * 2)
