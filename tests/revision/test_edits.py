@@ -118,6 +118,7 @@ def test_a_quality_does_not_shorten_the_privacy_range():
     terms = {"privacy_zones": school, "mode": "point", "quality": "observe"}
     camera = origin(azimuth=[0], fov=[110], max_range=[40], pixels=[1920], lens=["rectilinear"])
     again = fv.audit(from_plan=audit(camera, points([(0, 5)]), **terms))
+    assert audit(again.cameras, points([(0, 5)]), **terms).cameras["intrudes"][0]
     assert again.cameras[["privacy_range", "intrudes"]].to_numpy().tolist() == [[40, True]]
     result = plan(None, points([(0, 5)]), existing=camera.assign(azimuth=180), reaim=True, **terms)
     assert fv.plan(from_plan=result).cameras.equals(result.cameras)

@@ -74,6 +74,7 @@ class Drawn:
         settings = self.settings
         default = settings.constant(Settings.range)
         protected = privacy_ranges(cameras, settings.privacy_range, default)
+        protected = np.fmax(protected, cameras.privacy_range)
         cameras = fit_ranges(cameras, targets, settings.max_tilt, default, flat)
         held = np.r_[self.choices.held["max_range"], False][cameras.placed]
         written = np.r_[self.choices.written["max_range"], np.nan][cameras.placed]

@@ -80,7 +80,7 @@ class PlacedReader:
             model=choices.model,
             azimuth=choices.azimuth,
             tilt=tilt,
-            privacy_range=np.full(len(xy), np.nan),
+            privacy_range=self._checked_range(parts, existing),
             placed=np.arange(len(xy)),
             **values,
         )
@@ -186,6 +186,17 @@ class PlacedReader:
                 f"`{general.name}` does not apply to {counted(own.sum(), 'camera')} whose {name} "
                 "was typed in. Empty that cell to follow the setting."
             )
+
+    def _checked_range(self, parts: Parts, existing: bool) -> Array:
+        """Read how far a plan's cameras were checked for privacy, when given as existing ones.
+
+        A quality may have shortened their max_range since, and that excuses nothing.
+        """
+        column = parts.layer.table.get("privacy_range")
+        if column is None or not existing or Settings.privacy_range in self.settings:
+            return np.full(len(parts.shapes), np.nan)
+        ranges = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+        return np.asarray(ranges[parts.row])
 
     def _usual_tilt(self, values: Mapping[str, Array]) -> Array:
         """Let a camera that was drawn with no tilt look a third of the way out to its range."""
