@@ -24,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
 from . import texts, widgets
 from .cameras import FORBID
 from .choices import Choices
+from .framing import zoom_to_plan
 from .highlight import Highlight
 from .links import Link
 from .map_tools import PlaceTool, TurnTool
@@ -147,9 +148,11 @@ class Panel(QgsDockWidget):
             self.outdated,
             update,
             self.alerts,
+            self.why,
+            self.recovery,
+            self.details,
+            self.hint,
         ):
-            text.addWidget(widget)
-        for widget in (self.why, self.recovery, self.details, self.hint):
             text.addWidget(widget)
         text.addStretch()
         scrolled = QScrollArea()
@@ -305,8 +308,7 @@ class Panel(QgsDockWidget):
 
     def _bring_into_view(self) -> None:
         cameras = self._editable_cameras()
-        canvas = self.iface.mapCanvas()
-        if cameras is None:
+        if self.session is None or cameras is None:
             return
         # Processing opens its list of reports in the same place, and would squeeze the verdict.
         window = self.iface.mainWindow()
@@ -314,22 +316,7 @@ class Panel(QgsDockWidget):
         if reports and window.dockWidgetArea(reports) == window.dockWidgetArea(self):
             window.tabifyDockWidget(reports, self)
             self.raise_()
-        if not QgsProject.instance().crs().isValid():
-            QgsProject.instance().setCrs(cameras.crs())
-        framed = (
-            cameras
-            if cameras.featureCount() > 2
-            else self.session and self.session.layers.get("targets")
-        )
-        if framed is None:
-            return
-        extent = canvas.mapSettings().layerExtentToOutputExtent(framed, framed.extent())
-        # A design with no cameras yet needs room round its area, where they will stand.
-        margin = extent.width() / (10 if cameras.featureCount() else 4)
-        in_view = canvas.extent().intersects(extent) and canvas.extent().area() < 10 * extent.area()
-        if margin and not (in_view and cameras.featureCount()):
-            canvas.setExtent(extent.buffered(margin))
-            canvas.refresh()
+        zoom_to_plan(self.iface.mapCanvas(), cameras, self.session.layers.get("targets"))
 
     def _progressed(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))
@@ -348,7 +335,8 @@ class Panel(QgsDockWidget):
             self.workspace.server.interrupt(session)
             return
         changes = self.changes.value()
-        session.revise([*[f"--max-changes={changes}"] * (changes >= 0), *self._time_limit()])
+        limit = [f"--max-changes={changes}"] if changes >= 0 else []
+        session.revise([*limit, *self._time_limit()])
 
     def _add_cameras(self, session: Session) -> None:
         if self.choices.count.value() < 0 and self.choices.budget.value() < 0:
