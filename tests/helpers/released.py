@@ -1,6 +1,6 @@
 """The public surface, as it is now and as it was released.
 
-tests/data/released_surface.json records releases 0.1.0 and 0.2.0. At a release, add what
+tests/data/released_surface.json records releases 0.1.0 to 0.3.0. At a release, add what
 `surface` and in_qgis/describe.py give to that file, and remove nothing.
 """
 
@@ -17,6 +17,8 @@ from scenes import ROOT, around, layer, origin
 import gis_fullview as fv
 from gis_fullview import problem
 from gis_fullview.cli import main
+from gis_fullview.planning.reasons import Reason
+from gis_fullview.support.log import Alert
 
 RELEASED = json.loads((ROOT / "tests" / "data" / "released_surface.json").read_text("utf-8"))
 
@@ -87,6 +89,20 @@ def surface(folder):
         required="must",
         redundancy="spares",
     )
+    walks = fv.make_routes(
+        layer([shapely.box(-6, -6, 6, 6)]), ends=around([0, 180], 5), crs="local"
+    )
+    plans["routes"] = fv.plan(
+        scene[0],
+        walks,
+        mode="route",
+        catalogue="generic",
+        height=3,
+        privacy_zones=layer([shapely.box(-20, 12, 20, 15), shapely.box(-20, -15, 20, -12)]),
+        privacy="mask",
+        crs="local",
+    )
+    no_routes = fv.plan(from_plan=plans["routes"], cameras=0)
     plans["plan"].to_csv(folder / "schedule.csv")
     curve = fv.curve(*scene, steps=1, camera_cost=1, **terms)
     sites = fv.make_sites(solids[:1], poles=origin(), crs="local")
@@ -112,14 +128,20 @@ def surface(folder):
             "priced_sites": list(priced_sites),
             "revision": tables(plans["revision"], folder / "revision.gpkg"),
             "comparison": tables(comparison, folder / "comparison.gpkg"),
+            "walks": list(walks),
+            "routes": tables(plans["routes"], folder / "routes.gpkg"),
+            "lost_routes": tables(fv.compare(plans["routes"], no_routes), folder / "lost.gpkg"),
             "scene": tables(project, folder / "scene.gpkg"),
         },
         "summary": {
             **{name: list(plan.summary) for name, plan in plans.items()},
             "curve": list(curve.summary),
             "sites": list(sites.attrs),
+            "walks": list(walks.attrs),
             "comparison": list(comparison.summary),
             "scene": list(project.summary),
         },
+        "alerts": [kind.name.lower() for kind in Alert],
+        "reason_codes": [reason.code for reason in Reason],
         "settings": {name: list(plan.settings) for name, plan in plans.items()},
     }

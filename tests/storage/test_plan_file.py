@@ -84,10 +84,16 @@ def test_a_plan_in_format_1_opens(tmp_path):
 
 def test_a_plan_in_format_3_opens_and_stands_alone():
     old = fv.read_plan(ROOT / "tests" / "data" / "format_3.gpkg")
-    assert all(map(len, (old.privacy_masks, old.pixel_density, old.target_routes)))
+    assert (old.summary["engine_version"], old.summary["format_version"]) == ("0.3.0", 3)
+    assert all(map(len, (old.privacy_masks, old.pixel_density, old.target_routes, old.forbidden)))
     again = fv.audit(from_plan=old)
-    assert again.summary["covered_routes"] == old.summary["covered_routes"] > 0
-    assert again.cameras["azimuth"].tolist() == old.cameras["azimuth"].tolist()
+    for key in ("covered", "covered_routes", "cost", "locked_cameras", "existing_cameras"):
+        assert again.summary[key] == old.summary[key] > 0
+    chosen = ["camera_id", "site_id", "azimuth", "model", "height", "site_cost"]
+    assert again.cameras[chosen].to_csv() == old.cameras[chosen].to_csv()
+    assert list(again.cameras) == list(old.cameras)
+    # Camera 1 is locked, and the height of camera 2 was typed in.
+    assert fv.audit(from_plan=old, height=7).cameras["height"].tolist() == [4, 5, 7, 7, 7, 3]
 
 
 def test_a_plan_in_format_2_opens_and_stands_alone():
