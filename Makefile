@@ -1,5 +1,6 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
 # Everything that these targets install has the version in constraints.txt, build tools included.
 PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
@@ -8,26 +9,32 @@ PINNED := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt
 TOP := .ci .gitignore LICENSE Makefile README.md benchmarks constraints.txt docs gis_fullview \
     pyproject.toml qgis_plugin sample_data tests
 
-.PHONY: sample test quick lowest lint plugin benchmark constraints keywords
+.PHONY: sample test test-qgis quick lowest lint plugin benchmark constraints generated
 
-sample: .venv/engine
+sample: $(VENV)/engine
 	$(BIN)/gis-fullview plan sample_data/helsinki.gpkg --cameras 100 -o plan.gpkg --report plan.html --overwrite
 
-test: .venv/test
+test: $(VENV)/test
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
-quick: .venv/test
+# Runs the plugin's tests in another suite of Debian: bookworm (QGIS 3.22), trixie (3.40) or sid.
+test-qgis: SUITE ?= trixie
+test-qgis:
+	.ci/in-debian $(SUITE) make test VENV=.venv/$(SUITE) PYTHON=python3 \
+	    ARGS='tests/plugin $(ARGS)'
+
+quick: $(VENV)/test
 	$(BIN)/pytest -n 2 -m "not slow and not network" $(ARGS)
 
 # Runs the quick tests on the lowest version of each library that pyproject.toml allows.
-lowest: .venv/test
+lowest: $(VENV)/test
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable .
 	$(BIN)/uv pip install --quiet --python .venv/lowest -c constraints.txt pytest pytest-xdist
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/cache .venv/lowest/bin/pytest -n 2 \
 	    -m "not slow and not network" $(ARGS)
 
-lint: .venv/test
+lint: $(VENV)/test
 	@! git ls-files --cached --others --exclude-standard | cut -d/ -f1 | sort -u \
 	    | grep -vxF $(addprefix -e ,$(TOP)) | sed 's/^/Stray at the top of the project: /' | grep .
 	$(BIN)/ruff check .
@@ -36,15 +43,16 @@ lint: .venv/test
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/bandit --quiet --recursive qgis_plugin
 
-plugin: .venv/plugin
+plugin: $(VENV)/plugin
 	$(BIN)/python qgis_plugin/package.py $(ARGS)
 
-benchmark: .venv/benchmark
+benchmark: $(VENV)/benchmark
 	$(BIN)/python -m benchmarks.compare $(ARGS)
 
-# Writes the API's keyword types again, after a setting has been declared.
-keywords: .venv/engine
+# Writes the API's keyword types and the page of columns again, after a declaration has changed.
+generated: $(VENV)/engine
 	$(BIN)/python -m gis_fullview.settings.make_keywords
+	$(BIN)/python docs/make_columns.py
 
 # Renews the pinned versions. Macs get older ones, which have wheels for Intel and for macOS 13.
 constraints: | $(BIN)/pip
@@ -57,12 +65,12 @@ constraints: | $(BIN)/pip
 	    --custom-compile-command "make constraints" --output-file qgis_plugin/constraints-mac.txt
 
 $(BIN)/pip:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/engine: pyproject.toml constraints.txt | $(BIN)/pip
+$(VENV)/engine: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PINNED) $(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/test .venv/plugin .venv/benchmark: .venv/%: pyproject.toml constraints.txt | $(BIN)/pip
+$(VENV)/test $(VENV)/plugin $(VENV)/benchmark: $(VENV)/%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PINNED) $(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from gis_fullview.planning.formulation import find_exposure, formulate_scene
-from gis_fullview.planning.solving import cover_goal
-from gis_fullview.scene.scene import load_scene
+from gis_fullview.planning.formulating.formulation import find_exposure, formulate_scene
+from gis_fullview.scene.loading import Request, load_scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings
@@ -105,10 +104,10 @@ def main(name: str, request: dict[str, Any]) -> None:
     """Build the problem, solve it, and score the answer with the product's own count."""
     sources = {role: request.pop(role, None) for role in COMMANDS["plan"].inputs}
     seconds = request.pop("time_limit")
-    scene = load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
+    scene = load_scene(Request(sources, parse_settings(request, SETTINGS.values())), Control())
     formulation = formulate_scene(scene, find_exposure(scene, Control()), Control())
     instance = formulation.instance
-    goal = cover_goal(formulation)
+    goal = formulation.goal
     chosen, bound = RIVALS[name](instance, goal, seconds)
     assert instance.allows(chosen)
     summary: dict[str, Any] = {"covered_weight": instance.value(chosen)}

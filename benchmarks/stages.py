@@ -19,11 +19,12 @@ import numpy as np
 import pandas as pd
 
 import gis_fullview as fv
-from gis_fullview.geometry.views import views
-from gis_fullview.planning.covered_ground import covered_ground
-from gis_fullview.planning.formulation import find_exposure
-from gis_fullview.planning.judge import judge
-from gis_fullview.scene.scene import Scene, load_scene
+from gis_fullview.geometry.sight.views import views
+from gis_fullview.planning.formulating.formulation import find_exposure
+from gis_fullview.planning.judging.covered_ground import covered_ground
+from gis_fullview.planning.judging.judge import judge
+from gis_fullview.scene.loading import Request, load_scene
+from gis_fullview.scene.scene import Scene
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings
@@ -37,7 +38,7 @@ HILL = SAMPLES / "harlem"
 def scene(**request: Any) -> Scene:
     """Load a scene from the arguments of `plan`."""
     sources = {role: request.pop(role, None) for role in COMMANDS["plan"].inputs}
-    return load_scene(sources, parse_settings(request, SETTINGS.values()), Control())
+    return load_scene(Request(sources, parse_settings(request, SETTINGS.values())), Control())
 
 
 def show(name: str, work: Callable[..., object], *arguments: object) -> None:

@@ -9,14 +9,13 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from threading import Event
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gis_fullview.errors import InputError
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import Settings
-from gis_fullview.settings.docstrings import described, entry, filled
+from gis_fullview.settings.docstrings import described
 from gis_fullview.settings.keywords import (
     AuditSettings,
     CurveSettings,
@@ -35,19 +34,8 @@ if TYPE_CHECKING:
     from gis_fullview.results import Comparison, Curve, Plan, Project
     from gis_fullview.support.paths import PathLike
 
-_WATCHING = [
-    entry("progress", "callable", "Called with the share done, from 0 to 1, and a message."),
-    entry(
-        "cancel",
-        "threading.Event",
-        "Setting it during a search returns the best result so far, whose summary says that it "
-        "was interrupted. At any other time it raises `Cancelled`.",
-    ),
-]
-_described = partial(described, watching=_WATCHING)
 
-
-@_described("plan")
+@described(COMMANDS["plan"].settings, "The cameras, what they cover, and a bound on the best.")
 def plan(
     sites: Sources = None,
     targets: Sources = None,
@@ -72,18 +60,6 @@ def plan(
     A first plan needs `sites`, `targets`, `obstacles` and a number of `cameras`. A path may be
     ``FILE`` or ``FILE:LAYER``, and a number may be text with a unit, as in ``range="30 ft"``.
 
-    Parameters
-    ----------
-    {inputs}
-    from_plan : Plan or path
-        A plan to revise on its stored terms. Any other argument replaces the stored one, and
-        `forbid` adds to it.
-    {watching}
-
-    Other Parameters
-    ----------------
-    {settings}
-
     Raises
     ------
     InputError
@@ -103,7 +79,7 @@ def plan(
     return _judged("plan", locals())
 
 
-@_described("audit")
+@described(COMMANDS["audit"].settings, "The cameras and what they cover, as in a plan.")
 def audit(
     existing: Sources = None,
     targets: Sources = None,
@@ -127,25 +103,14 @@ def audit(
 
     `existing` is read by the columns of a plan's own `cameras` layer, unless settings such as
     ``existing_azimuth`` name others. Cameras that are yet to be bought are `plan_cameras`.
-
-    Parameters
-    ----------
-    {inputs}
-    from_plan : Plan or path
-        A plan whose cameras are judged as they now are, on its stored terms.
-    {watching}
-
-    Other Parameters
-    ----------------
-    {settings}
     """
     return _judged("audit", locals())
 
 
-@_described("curve")
+@described(COMMANDS["curve"].settings, "A row of figures for each budget.")
 def curve(
-    sites: Sources,
-    targets: Sources,
+    sites: Sources = None,
+    targets: Sources = None,
     obstacles: Sources = None,
     *,
     existing: Sources = None,
@@ -163,15 +128,6 @@ def curve(
     """Find the coverage for `steps` budgets, up to ``budget`` or else up to ``cameras``.
 
     With neither, the curve runs until more cameras add nothing.
-
-    Parameters
-    ----------
-    {inputs}
-    {watching}
-
-    Other Parameters
-    ----------------
-    {settings}
     """
     sources, checked, control = _start("curve", locals())
     from gis_fullview.pipeline import run_curve
@@ -179,7 +135,7 @@ def curve(
     return run_curve(sources, checked, control)
 
 
-@_described("sites")
+@described(COMMANDS["sites"].settings, "A point for each site, with its `kind`.")
 def make_sites(
     buildings: Sources = None,
     *,
@@ -190,24 +146,14 @@ def make_sites(
     cancel: Event | None = None,
     **settings: Unpack[SitesSettings],
 ) -> GeoDataFrame:
-    """Make candidate sites on buildings, along lines and across areas, and add existing poles.
-
-    Parameters
-    ----------
-    {inputs}
-    {watching}
-
-    Other Parameters
-    ----------------
-    {settings}
-    """
+    """Make candidate sites on buildings, along lines and across areas, and add existing poles."""
     sources, checked, control = _start("sites", locals())
     from gis_fullview.generate.sites import run_sites
 
     return run_sites(sources, checked, control)
 
 
-@_described("routes")
+@described(COMMANDS["routes"].settings, "A line for each walk in each direction.")
 def make_routes(
     areas: Sources = None,
     obstacles: Sources = None,
@@ -218,24 +164,14 @@ def make_routes(
     cancel: Event | None = None,
     **settings: Unpack[RoutesSettings],
 ) -> GeoDataFrame:
-    """Make the shortest walks across areas or along lines, each both ways, for the mode route.
-
-    Parameters
-    ----------
-    {inputs}
-    {watching}
-
-    Other Parameters
-    ----------------
-    {settings}
-    """
+    """Make the shortest walks across areas or along lines, each both ways, for the mode route."""
     sources, checked, control = _start("routes", locals())
     from gis_fullview.generate.routes import run_routes
 
     return run_routes(sources, checked, control)
 
 
-@filled(watching=_WATCHING)
+@described(returns="The layers by name, and a summary of what was taken and left out.")
 def make_scene(
     extract: PathLike,
     *,
@@ -243,42 +179,23 @@ def make_scene(
     progress: Progress | None = None,
     cancel: Event | None = None,
 ) -> Project:
-    """Make sites, targets, obstacles and more from an OpenStreetMap file.
-
-    Parameters
-    ----------
-    extract : path
-        A .osm.pbf, .osm, .osm.bz2 or .osm.gz file, or the reply of an Overpass server.
-    bbox : str or sequence of float, optional
-        The west, south, east and north edges of the area, in degrees.
-    {watching}
-    """
+    """Make sites, targets, obstacles and more from an OpenStreetMap file."""
     from gis_fullview.pipeline import run_scene
 
     return run_scene(expand(extract), bbox, Control.start(progress, cancel, None))
 
 
+@described(returns="The plan as it was judged, in the present format.")
 def read_plan(path: PathLike) -> Plan:
-    """Open a plan or an audit that was stored with `Plan.to_file`, by any release.
-
-    Parameters
-    ----------
-    path : path
-        The plan's GeoPackage.
-    """
+    """Open a plan or an audit that was stored with `Plan.to_file`, by any release."""
     from gis_fullview.pipeline import open_plan
 
     return open_plan(expand(path))
 
 
+@described(returns="Layers of the differences, and their summary.")
 def compare(before: Plan | PathLike, after: Plan | PathLike) -> Comparison:
-    """Find the cameras added, removed and changed, and the coverage gained and lost.
-
-    Parameters
-    ----------
-    before, after : Plan or path
-        Two plans or audits, as they were judged.
-    """
+    """Find the cameras added, removed and changed, and the coverage gained and lost."""
     from gis_fullview.pipeline import run_comparison
 
     return run_comparison(_opened(before), _opened(after))
@@ -304,7 +221,8 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
     sources, settings, control = _start(name, arguments)
     from gis_fullview import pipeline
     from gis_fullview.reading.sources import as_list
-    from gis_fullview.revision.resume import Request, by_hand, resume
+    from gis_fullview.revision.resume import by_hand, resume
+    from gis_fullview.scene.loading import Request
 
     request = Request(sources, settings)
     if arguments["from_plan"] is not None:

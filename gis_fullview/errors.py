@@ -1,7 +1,7 @@
 """Errors and warnings.
 
 Messages put a setting's name in backticks. The command line shows it as a flag, and QGIS as
-the label of a parameter.
+the label of a parameter. A value may follow the name, as in `height="storeys or NUMBER"`.
 """
 
 

@@ -4,7 +4,6 @@ This is the place to start reading. `api` calls these functions once the setting
 """
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 
 from gis_fullview.errors import InputError
@@ -12,25 +11,29 @@ from gis_fullview.generate.osm_scene import make_layers
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
 from gis_fullview.outputs.summary import summarise
-from gis_fullview.planning.breaches import required_share
-from gis_fullview.planning.budget_curve import trace_curve
-from gis_fullview.planning.optimise import audit, optimise
-from gis_fullview.planning.outcome import Outcome
+from gis_fullview.planning.choosing import stages
+from gis_fullview.planning.choosing.aiming import aim_and_judge
+from gis_fullview.planning.choosing.budget_curve import trace_curve
+from gis_fullview.planning.choosing.timing import finishing_seconds, solving_stage
+from gis_fullview.planning.explaining.breaches import required_share
+from gis_fullview.planning.formulating.formulation import Formulation, find_exposure
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.reading.formats.osm import CREDIT
 from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.results import Comparison, Curve, Plan, Project
-from gis_fullview.revision.audit_terms import warn_of_other_terms
 from gis_fullview.revision.comparison import compare
-from gis_fullview.revision.resume import ONE_RUN, Request
+from gis_fullview.revision.planned_settings import warn_of_other_settings
+from gis_fullview.revision.resume import ONE_RUN
 from gis_fullview.scene.cameras.choices import record_of
-from gis_fullview.scene.scene import load_scene
+from gis_fullview.scene.loading import Request, load_scene
 from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.storage import plan_file
 from gis_fullview.storage.plan_file import camera_digest
-from gis_fullview.storage.stored_inputs import Terms
+from gis_fullview.storage.stored_inputs import StoredInputs
 from gis_fullview.support.control import Control
 from gis_fullview.support.log import Alert
 
@@ -41,20 +44,20 @@ _LATE_SECONDS = 2
 
 def run_plan(request: Request, control: Control) -> Plan:
     """Choose and aim cameras."""
-    settings = request.settings
-    suggest = not as_list(request.sources.get("sites")) and not (
-        settings.reaim or settings.aim_only
-    )
-    if suggest and settings.cameras is None and settings.budget is None and not settings.cover:
-        raise InputError(
-            "Give `sites` for new cameras, or a number of `cameras` to have sites suggested. To "
-            "aim the cameras that there are, set `aim_only`, or `reaim` for `existing` ones."
-        )
     method = SolverSettings.of(request.settings)
-    scene = load_scene(
-        request.sources, request.settings, control.part(0, 0.08), request.history, suggest
-    )
-    outcome = optimise(scene, method, control, partial(_writing_seconds, control=control))
+    scene = load_scene(request, control.part(0, 0.08), suggest=_needs_sites(request))
+    exposure = find_exposure(scene, control.part(0.08, 0.12))
+    formulation, start = stages.prepare(scene, exposure, method, control.part(0.12, 0.4))
+    _write_model(formulation)
+    reserve = finishing_seconds(formulation, method, start, _writing_seconds, control)
+    selection, late = stages.search(formulation, start, method, reserve, control.part(0.4, 0.85))
+    outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
+    settling = solving_stage(control.part(0.9, 0.95), reserve)
+    outcome = stages.settle_on_ground(outcome, formulation, exposure, method, settling)
+    outcome = stages.with_bounds(outcome, formulation, selection, method)
+    if late is not None and outcome.optimality.status != "optimal":
+        control.log.alert(Alert.BRIEF_SEARCH, seconds=late)
+    stages.explain(outcome, formulation, control.log)
     return _as_plan("plan", request, outcome, control)
 
 
@@ -66,13 +69,16 @@ def run_audit(request: Request, control: Control) -> Plan:
                 f"An audit takes `{role}` only for new cameras. Give those as `plan_cameras`, or "
                 "their plan as `from_plan`."
             )
-    scene = load_scene(request.sources, request.settings, control.part(0, 0.5), request.history)
+    scene = load_scene(request, control.part(0, 0.5))
     is_blank = request.history and not request.history.lineage and not len(scene.cameras)
     if is_blank and not (scene.features.dimension == 2).any():
         raise InputError("Give `existing` cameras to judge, or new ones as `plan_cameras`.")
     if not request.history:
-        warn_of_other_terms(request.sources, request.settings, control.log)
-    return _as_plan("audit", request, audit(scene, control), control)
+        warn_of_other_settings(request.sources, request.settings, control.log)
+    outcome = stages.audit(scene, control)
+    control.step(0.9, "Drawing the views")
+    stages.explain(outcome, None, control.log)
+    return _as_plan("audit", request, outcome, control)
 
 
 def run_comparison(before: Plan, after: Plan) -> Comparison:
@@ -86,7 +92,8 @@ def run_comparison(before: Plan, after: Plan) -> Comparison:
 def run_curve(sources: Mapping[str, Sources], settings: Settings, control: Control) -> Curve:
     """Find the coverage for each of several budgets."""
     method = SolverSettings.of(settings)
-    scene = load_scene(sources, settings, control.part(0, 0.05))
+    suggest = not as_list(sources["sites"])
+    scene = load_scene(Request(sources, settings), control.part(0, 0.05), suggest)
     table, summary = tabulate(trace_curve(scene, method, control), control)
     control.report(1, "Done")
     return Curve(table=table, summary=summary, _inputs=scene.files)
@@ -107,10 +114,30 @@ def open_plan(path: Path, whole: bool = True) -> Plan:
     return Plan(**vars(plan_file.read_plan(path, whole)))
 
 
+def _needs_sites(request: Request) -> bool:
+    """Tell whether sites must be suggested for a plan. That takes a limit on their cameras."""
+    settings = request.settings
+    if as_list(request.sources.get("sites")) or settings.reaim or settings.aim_only:
+        return False
+    if settings.cameras is None and settings.budget is None and not settings.cover:
+        raise InputError(
+            "Give `sites` for new cameras, or a number of `cameras` to have sites suggested. To "
+            "aim the cameras that there are, set `aim_only`, or `reaim` for `existing` ones."
+        )
+    return True
+
+
+def _write_model(formulation: Formulation) -> None:
+    if path := formulation.scene.settings.write_model:
+        from gis_fullview.solvers.milp import pulp_bridge
+
+        pulp_bridge.write(formulate(formulation.instance, formulation.goal), path)
+
+
 def _as_plan(command: str, request: Request, outcome: Outcome, control: Control) -> Plan:
     """Draw the layers of a judged plan, and sum it up."""
     scene = outcome.scene
-    layers = output_layers(outcome, control.silent())
+    layers = output_layers(outcome, control.to_completion())
     control.report(1, "Done")
     _warn_if_late(control)
     cameras = layers["cameras"]
@@ -118,29 +145,30 @@ def _as_plan(command: str, request: Request, outcome: Outcome, control: Control)
         command, outcome, control, camera_digest(cameras), len(layers["privacy_masks"])
     )
 
-    # An audit of a stored plan hands on all of its terms, so that it can be revised in turn.
+    # An audit of a stored plan hands on all of its settings, so that it can be revised in turn.
     recorded = COMMANDS["plan" if scene.history else command].settings
     settings = scene.settings.stored(each for each in recorded if each is not Settings.write_model)
     inputs = {role: kept for role, kept in scene.inputs.items() if role != "existing"}
     given = {
         name: value for name, value in as_text(request.settings).items() if name not in ONE_RUN
     }
+    record = record_of(cameras, outcome.choices.overrides)
     return Plan(
         **layers,
         summary=summary.as_dict(),
         settings=settings,
         _inputs=(*scene.files, *request.files),
-        _terms=Terms(inputs, given, record_of(cameras, outcome.stated), required_share(outcome)),
+        _stored=StoredInputs(inputs, given, record, required_share(outcome)),
     )
 
 
 def _writing_seconds(outcome: Outcome, control: Control) -> float:
     """Estimate how long it takes to draw a plan's layers and to write its file."""
     began = control.elapsed
-    layers = output_layers(outcome, control.silent())
+    layers = output_layers(outcome, control.to_completion())
     drawing = control.elapsed - began
     scene = outcome.scene
-    input_rows = len(scene.mounts.ids) + len(scene.features.shapes) + len(scene.obstacles)
+    input_rows = len(scene.sites.ids) + len(scene.features.shapes) + len(scene.obstacles)
     return drawing + plan_file.seconds_to_write(layers, input_rows)
 
 
@@ -148,6 +176,6 @@ def _warn_if_late(control: Control) -> None:
     """Say that the time limit was passed, unless a warning has given the cause already."""
     limit = control.deadline - control.started
     late = control.elapsed > (1 + _LATE_SHARE) * limit + _LATE_SECONDS
-    explained = control.log.alerts.keys() & {Alert.BRIEF_SEARCH, Alert.SLOW_COMPILE}
+    explained = control.log.has(Alert.BRIEF_SEARCH) or control.log.has(Alert.SLOW_COMPILE)
     if late and not explained:
         control.log.alert(Alert.OVERRUN, seconds=control.elapsed)

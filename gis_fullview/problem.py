@@ -28,14 +28,14 @@ from numpy.typing import ArrayLike
 from gis_fullview.errors import InputError
 from gis_fullview.settings import keywords
 from gis_fullview.settings.declarations import Settings, Solving
-from gis_fullview.settings.docstrings import filled, setting_entry
+from gis_fullview.settings.docstrings import described
 from gis_fullview.settings.parsing import parse_settings
-from gis_fullview.solvers import dispatch
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import Instance, reaches
 from gis_fullview.solvers.milp.model import formulate
 from gis_fullview.solvers.presolve import Reduction, presolve
+from gis_fullview.solvers.solve import solve
 from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control, Progress
@@ -129,7 +129,7 @@ class Problem:
                 "The `fixed` subsets alone break a capacity, `max_count` or `max_cost`."
             )
 
-    @filled(settings=[setting_entry(setting) for setting in Solving.own()])
+    @described(Solving.own(), "The chosen subsets, what they cover, and the bounds.")
     def solve(
         self,
         *,
@@ -142,10 +142,6 @@ class Problem:
 
         `cover` is the share of the coverable weight to cover, such as 1.0, at the least cost if
         there are costs and with the fewest subsets otherwise.
-
-        Other Parameters
-        ----------------
-        {settings}
         """
         checked = parse_settings({**settings, "cover": cover}, [*Solving.own(), Settings.cover])
         control = Control.start(progress, cancel, checked.time_limit, checked.threads)
@@ -189,7 +185,7 @@ class Problem:
         if share is not None:
             coverable = float(whole.weight @ whole.covered(np.arange(len(whole))))
             goal = Goal(share * coverable, bool(whole.cost.any() or whole.group_cost.any()))
-        found = dispatch.solve(reduced.instance, goal, method, control)
+        found = solve(reduced.instance, goal, method, control)
         chosen = np.union1d(self._fixed, reduced.origin[found.chosen])
         group = whole.group[chosen]
         value = whole.value(chosen)

@@ -15,8 +15,9 @@ from gis_fullview.errors import InputError
 from gis_fullview.outputs import schedule
 from gis_fullview.report import prose
 from gis_fullview.revision import comparison
+from gis_fullview.schema.layers import LAYERS
 from gis_fullview.settings.commands import COMMANDS
-from gis_fullview.settings.docstrings import described, entry
+from gis_fullview.settings.docstrings import described, entry, with_sections
 from gis_fullview.settings.keywords import ReportSettings
 from gis_fullview.settings.parsing import parse_settings
 from gis_fullview.storage import plan_file
@@ -33,25 +34,13 @@ HTML = (".html", ".htm")
 CSV = (".csv",)
 PDF = (".pdf",)
 CHARTS = (".png", ".svg", ".pdf")
-_LAYERS = [entry(name, "GeoDataFrame", layer.help) for name, layer in plan_file.LAYERS.items()]
 
 
-@described("plan", layers=_LAYERS)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(StoredPlan):
     """Cameras and what they cover, as layers in the CRS of the sites.
 
-    Plans come from `plan`, `audit` and `read_plan`. docs/outputs.md lists the columns.
-
-    Attributes
-    ----------
-    {layers}
-    summary : dict
-        The figures of the run, such as ``covered``, ``upper_bound``, ``cost`` and ``warnings``.
-    settings : dict
-        The value of each setting that the plan was made with:
-
-        {setting_labels}
+    Plans come from `plan`, `audit` and `read_plan`. docs/columns.md lists the columns.
     """
 
     _inputs: tuple[Path, ...] = field(default=())
@@ -60,20 +49,15 @@ class Plan(StoredPlan):
         """Write a GeoPackage with QGIS styles. Only an earlier plan is ever replaced."""
         atomic.write(plan_file.check_plan_path(path, overwrite, self._inputs), self._write_file)
 
-    @described("report")
+    @described(COMMANDS["report"].settings)
     def to_html(
         self, path: PathLike, *, overwrite: bool = False, **settings: Unpack[ReportSettings]
     ) -> None:
-        """Write the report: one page that works offline. A setting replaces the plan's own.
-
-        Other Parameters
-        ----------------
-        {settings}
-        """
+        """Write the report: one page that works offline. A setting replaces the plan's own."""
         target = atomic.check_target(path, HTML, overwrite, self._inputs)
         atomic.write(target, partial(self._write_html, settings=settings))
 
-    @described("report")
+    @described(COMMANDS["report"].settings)
     def to_pdf(
         self,
         path: PathLike,
@@ -82,14 +66,7 @@ class Plan(StoredPlan):
         progress: Progress | None = None,
         **settings: Unpack[ReportSettings],
     ) -> None:
-        """Write the installer's sheets: an overview, then a page for each site.
-
-        `progress` is called with the share that is done and a message, after each page.
-
-        Other Parameters
-        ----------------
-        {settings}
-        """
+        """Write the installer's sheets: an overview, then a page for each site."""
         target = atomic.check_target(path, PDF, overwrite, self._inputs)
         atomic.write(target, partial(self._write_pdf, settings=settings, progress=progress))
 
@@ -145,6 +122,15 @@ class Plan(StoredPlan):
         return render_card(self)
 
 
+_LABELS = "".join(f"\n    - ``{each.name}``: {each.label}" for each in COMMANDS["plan"].settings)
+_ATTRIBUTES = [
+    *(entry(name, "GeoDataFrame", layer.help) for name, layer in LAYERS.items()),
+    entry("summary", "dict", "The figures of the run, such as ``covered`` and ``cost``."),
+    entry("settings", "dict", "The value of each setting that it was made with:") + "\n" + _LABELS,
+]
+with_sections(Plan, {"Attributes": _ATTRIBUTES})
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve:
     """Coverage against budget. `table` has a row for each budget, and never decreases."""
@@ -195,9 +181,8 @@ class Comparison:
         COMPARISON.write(path, filled)
 
     def __repr__(self) -> str:
-        return (
-            f"<Comparison: {' '.join(prose.differences(comparison.Differences(**self.summary)))}>"
-        )
+        said = prose.differences(comparison.Differences(**self.summary))
+        return f"<Comparison: {' '.join(remark.text for remark in said)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -16,6 +16,12 @@ INPUTS: dict[str, dict[str, Any]] = _RECORD["inputs"]
 COMMANDS: dict[str, dict[str, list[str]]] = _RECORD["commands"]
 QUALITY_LEVELS: dict[str, float] = _RECORD["quality_levels"]
 PLAN_TABLES: str = _RECORD["plan_tables"]  # a pattern for the names of those that a plan may hold
+# A plan's layers and those of a comparison, with their titles, from the top of the map down.
+ALL_LAYERS: dict[str, str] = _RECORD["plan_layers"]
+CHANGE_LAYERS: dict[str, str] = _RECORD["change_layers"]
+# A project has its own obstacles, so a plan's copies of them are not usually shown.
+PLAN_LAYERS = {name: x for name, x in ALL_LAYERS.items() if name not in ("walls", "buildings")}
+CAMERA_COLUMNS: dict[str, dict[str, Any]] = _RECORD["camera_columns"]
 LOCAL_CRS: str = _RECORD["local_crs"]  # plain metres, as WKT
 SAMPLE = FOLDER / "sample" / "helsinki.gpkg"
 OVERWRITE_LABEL = "Replace the output of an earlier run"
@@ -30,25 +36,22 @@ def is_raster(role: str) -> bool:
 
 
 def in_qgis_words(message: str) -> str:
-    """Name settings by their labels, and turn advice about empty cells into steps in QGIS."""
+    """Show the settings that a message puts in backticks by their labels."""
     labels = {name: entry["label"] for name, entry in {**SETTINGS, **INPUTS}.items()}
     labels.update(overwrite=OVERWRITE_LABEL, from_plan=FROM_LABEL)
-    message = re.sub(r'set `(\w+)` to "([^"]+) or (NUMBER|MODE)"', _coalesce, message)
-    message = message.replace(
-        'to a number or to "FIELD or NUMBER"', "to a number, or fill in its field"
-    )
+
+    def shown(found: re.Match[str]) -> str:
+        label = f"“{labels.get(found[1], found[1])}”"
+        return f"{label} to {_with_fallback(found[1], found[2])}" if found[2] else label
+
     message = re.sub(rf"'{COMPUTED}(\w+)'", r"the expression for `\1`", message)
-    return re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
+    return re.sub(r'`(\w+)(?:="([^`]+) or [A-Z]+")?`', shown, message)
 
 
-def _coalesce(found: re.Match[str]) -> str:
-    name = found[1]
-    field = found[2]
+def _with_fallback(name: str, field: str) -> str:
+    """Write the engine's value "FIELD or NUMBER" as QGIS takes it."""
     if SETTINGS[name]["kind"] == "field":
-        return "choose a field that is filled in"
-    example = "'full'" if found[3] == "MODE" else SETTINGS[name]["default"] or 1
+        return "a field that is filled in"
+    example = repr(SETTINGS[name]["default"] or 1)
     value = "…" if field.startswith(COMPUTED) else f'"{field}"'
-    return (
-        f"click the button beside `{name}`, choose Edit, and enter coalesce({value}, {example}) "
-        "with your own value"
-    )
+    return f"an expression such as coalesce({value}, {example}), with the button beside it"

@@ -123,6 +123,6 @@ def run(
         raise QgsProcessingException(
             f"The engine stopped unexpectedly ({cause}). If it does so again: {INSTALL}"
         )
-    for line in result["lines"]:
-        feedback.pushInfo(in_qgis_words(line))
+    for remark in result["said"]:
+        feedback.pushInfo(in_qgis_words(remark["text"]))
     return dict(result["summary"])

@@ -16,31 +16,6 @@ from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
 from . import memory
 
-# A plan's layers and their titles, from the top of the map down.
-PLAN_LAYERS = {
-    "cameras": "Cameras",
-    "targets": "Targets",
-    "blind_spots": "Blind spots",
-    "sightlines": "Sight lines",
-    "seen_stretches": "Faces seen",
-    "target_routes": "Routes",
-    "covered_lines": "Covered lines",
-    "covered_areas": "Covered areas",
-    "views": "Views",
-    "target_lines": "Lines to watch",
-    "target_areas": "Areas to watch",
-    "pixel_density": "Image quality",
-    "forbidden": "Forbidden places",
-    "privacy_zones": "Privacy zones",
-    "trees": "Tree crowns",
-}
-CHANGE_LAYERS = {
-    "camera_changes": "Changed cameras",
-    "point_changes": "Changed points",
-    "route_changes": "Changed routes",
-    "line_changes": "Changed lines",
-    "area_changes": "Changed areas",
-}
 # The custom property that says what made a layer, and names its file if that has to be kept.
 MADE = "fullview/made"
 _RANK = "fullview/rank"

@@ -14,6 +14,8 @@ from pathlib import Path
 
 from gis_fullview import __version__
 from gis_fullview.geometry.projection import LOCAL
+from gis_fullview.schema.columns import CAMERAS
+from gis_fullview.schema.layers import CHANGE_LAYERS, LAYERS
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.quantities import QUALITY_LEVELS
@@ -39,6 +41,9 @@ def contract() -> str:
     inputs = {name: asdict(layer) for name, layer in INPUTS.items()}
     record = {"version": __version__, "settings": settings, "inputs": inputs, "commands": commands}
     record |= {"quality_levels": QUALITY_LEVELS, "plan_tables": f"{TABLES}|layer_styles"}
+    record["plan_layers"] = {name: layer.title for name, layer in LAYERS.items() if layer.title}
+    record["change_layers"] = CHANGE_LAYERS
+    record["camera_columns"] = {column.name: column._asdict() for column in CAMERAS}
     record["local_crs"] = LOCAL.to_wkt()
     return json.dumps(record, indent=1)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -87,6 +88,10 @@ class FullViewPlugin:
             return
         if values:
             memory.remember(name, {})  # What another job left there may not go with these.
+        with suppress(RuntimeError):  # QGIS deletes a dialog once it is closed.
+            # A dialog of ours that stands idle would stay over the map, behind the new one.
+            if self.dialog is not None and self.dialog.runButton().isEnabled():
+                self.dialog.close()
         self.dialog = processing.createAlgorithmDialog(f"fullview:{name}", values or {})
         self.dialog.show()
 

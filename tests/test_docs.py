@@ -2,11 +2,13 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import fixed_work
 import pytest
 from scenes import ROOT
 
@@ -23,8 +25,15 @@ def run_examples(page, language, interpreter, folder):
     if language == "sh" and sys.platform == "win32":
         pytest.skip("these examples are for a POSIX shell")
     shutil.copytree(ROOT / "sample_data", folder / "sample_data", copy_function=shutil.copyfile)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "MPLBACKEND": "Agg"}
+    (folder / "bin").mkdir()
+    fixed_work.program(folder / "bin" / "gis-fullview")
+    if language == "python":
+        blocks.insert(0, "import fixed_work; fixed_work.install()")
+    environment = os.environ | {
+        "PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": str(Path(fixed_work.__file__).parent),
+        "MPLBACKEND": "Agg",
+    }
     done = subprocess.run(
         [*interpreter, "\n".join(blocks)],
         cwd=folder,
@@ -108,6 +117,11 @@ def test_the_terrain_example(tmp_path):
 def test_the_python_examples(page, tmp_path):
     run_examples(page, "python", [sys.executable, "-c"], tmp_path)
     assert list(tmp_path.glob("*.gpkg"))
+
+
+def test_the_page_of_columns_is_current():
+    page = runpy.run_path(str(ROOT / "docs" / "make_columns.py"))["page"]()
+    assert (ROOT / "docs" / "columns.md").read_text("utf-8") == page, "Run `make generated`."
 
 
 def test_every_setting_is_in_the_manual():

@@ -21,6 +21,7 @@ from gis_fullview.cli.delivery import Delivery
 from gis_fullview.cli.options import with_flags
 from gis_fullview.errors import Cancelled, InputError, InputWarning
 from gis_fullview.support.control import Notice
+from gis_fullview.support.log import Log, Remark
 from gis_fullview.support.paths import printable
 
 DONE = 0
@@ -40,7 +41,7 @@ def use_unicode() -> None:
 class Console:
     """Talks to a person on standard error, or to the QGIS plugin in JSON lines."""
 
-    def __init__(self, quiet: bool, as_json: bool, events: bool) -> None:
+    def __init__(self, quiet: bool, as_json: bool, events: bool, overwrite: bool) -> None:
         self.quiet = quiet
         self.as_json = as_json
         self.events = events
@@ -48,8 +49,8 @@ class Console:
         self.status = DONE
         # Where an interrupted plan goes, if not to the output that was named.
         self.fallback: Path | None = None
-        self.files = Delivery()
-        self.remarks: list[str] = []  # shown with the result, before its last line
+        self.files = Delivery(overwrite)
+        self.log = Log()  # for what the command line itself has to say
         if events:
             channel().on_cancel = self._cancel_to
         self.shown = (0.0, "")
@@ -78,22 +79,24 @@ class Console:
             print(message, file=sys.stderr)
 
     def finish(
-        self, summary: Mapping[str, Any], lines: Sequence[str], layers: Sequence[str] = ()
+        self, summary: Mapping[str, Any], said: Sequence[Remark], layers: Sequence[str] = ()
     ) -> None:
         """Show the result. The plugin is also told which layers were written."""
         self.bar.close()
         summary = {**summary, **self.files.summary}
-        lines = [*lines[:-1], *self.remarks, *lines[-1:]]
+        said = [*said, *(x for x in self.log.remarks if x.level == "note"), *self.files.remarks]
         if summary.get("interrupted") or self.fallback:
             self.status = INTERRUPTED
             if self.quiet or self.as_json:
                 self._say("warning", "Interrupted. The best result so far was written.")
         if self.events:
-            self._emit(summary={**summary, "layers": layers}, lines=lines)
+            self._emit(
+                summary={**summary, "layers": layers}, said=[each._asdict() for each in said]
+            )
         elif self.as_json:
             print(json.dumps(summary, indent=2, allow_nan=False))
         elif not self.quiet:
-            print(printable(with_flags("\n".join(lines))))
+            print(printable(with_flags("\n".join(remark.text for remark in said))))
 
     @contextmanager
     def running(self) -> Iterator[None]:

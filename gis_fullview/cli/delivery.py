@@ -4,35 +4,44 @@ from __future__ import annotations
 
 import os
 import shutil
-import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
-from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.errors import InputError
 from gis_fullview.support import atomic
 from gis_fullview.support.atomic import Writer
+from gis_fullview.support.log import Log, Remark
 
-Check = Callable[[Path], Path]
+Check = Callable[..., Path]  # takes a path, and the keywords overwrite and inputs
 
 
 class Delivery:
     """The outputs of one command. Each is checked before the work, and again at the end."""
 
-    def __init__(self) -> None:
+    def __init__(self, overwrite: bool = False) -> None:
+        self.overwrite = overwrite
+        self.inputs: list[Path] = []  # which no output may replace
         self.checks: dict[Path, Check] = {}
         self.places: dict[Path, Path] = {}  # where each output goes, with links resolved
         self.instead: dict[Path, Path] = {}  # and where it went, if that was not possible
+        self.written: list[Path] = []
 
-    def expect(self, path: Path | None, check: Check) -> None:
-        """Refuse an output that cannot, or must not, be written. None is one that is not wanted."""
+    def expect(self, path: Path | None, check: Check | tuple[str, ...]) -> None:
+        """Refuse an output that cannot, or must not, be written. None is one that is not wanted.
+
+        For a plain file, `check` lists the endings that its name may have.
+        """
+        if isinstance(check, tuple):
+            check = partial(atomic.check_target, suffixes=check)
         if path:
-            self.places[path] = check(path)
-            self.checks[path] = check
+            self.checks[path] = partial(check, overwrite=self.overwrite, inputs=self.inputs)
+            self.places[path] = self.checks[path](path)
 
-    def deliver(self, writers: dict[Path | None, Writer]) -> str:
-        """Write every output beside its place, then move them all there. Says what was written."""
+    def deliver(self, writers: dict[Path | None, Writer]) -> None:
+        """Write every output beside its place, then move them all there."""
         with ExitStack() as stack:
             drafts: dict[Path, Path] = {}
             try:
@@ -48,9 +57,15 @@ class Delivery:
                     check(path)
                 self._replace(drafts)
             except (InputError, OSError) as error:
-                cause = getattr(error, "strerror", None) or str(error).partition(". ")[0]
+                cause = getattr(error, "strerror", None) or str(error)
                 self._keep_elsewhere(drafts, cause.rstrip("."))
-        return f"Wrote {', '.join(str(self.place_of(path)) for path in self.places)}."
+        self.written = [self.place_of(path) for path in self.places]
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """A remark that names the files that were written, if any were."""
+        names = ", ".join(map(str, self.written))
+        return [Remark("file", "wrote", f"Wrote {names}.")] if names else []
 
     def place_of(self, path: Path) -> Path:
         """Give where an output went."""
@@ -93,8 +108,7 @@ class Delivery:
             raise InputError(f"An output could not be written ({error}).") from None
         self.instead = free
         names = ", ".join(other.name for other in free.values())
-        message = f"{cause}. So nothing was replaced, and the result is kept as {names}."
-        warnings.warn(message, InputWarning, stacklevel=1)
+        Log().warn(f"Nothing was replaced, and the result is kept as {names}. {cause}.")
 
 
 def _numbered(path: Path, number: int) -> Path:

@@ -30,8 +30,8 @@ def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None
     """Register a function that takes a Console and the flags."""
 
     def register(function: Callable[..., None]) -> click.Command:
-        def run(quiet: bool, as_json: bool, events: bool, **flags: Any) -> None:
-            console = Console(quiet, as_json, events)
+        def run(quiet: bool, as_json: bool, events: bool, overwrite: bool, **flags: Any) -> None:
+            console = Console(quiet, as_json, events, overwrite)
             with console.running(), clock_started():
                 function(console, **flags)
 

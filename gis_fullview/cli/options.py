@@ -1,12 +1,13 @@
 """Flags made from the declarations."""
 
-import re
+from typing import Any
 
 import click
 
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.support.paths import expand
+from gis_fullview.support.wording import with_names
 
 _METAVARS = {
     "length": "METRES",
@@ -24,7 +25,9 @@ _FIRST_PLAN = ("sites", "targets", "obstacles", "cameras", "output")
 class Flag(click.Option):
     """An option that is listed under a heading."""
 
-    heading = "Output"
+    def __init__(self, names: list[str], heading: str = "Output", **more: Any) -> None:
+        super().__init__(names, **more)
+        self.heading = heading
 
 
 class Grouped(click.Command):
@@ -34,9 +37,11 @@ class Grouped(click.Command):
         sections: dict[str, list[tuple[str, str]]] = {}
         first = _FIRST_PLAN if self.name == "plan" else ()
         for parameter in sorted(self.get_params(ctx), key=lambda each: each.name not in first):
-            heading = getattr(parameter, "heading", Flag.heading)
-            heading = "A first plan needs only these" if parameter.name in first else heading
-            if record := parameter.get_help_record(ctx):
+            heading = getattr(parameter, "heading", "Output")
+            if parameter.name in first:
+                heading = "A first plan needs only these"
+            # The command's own text explains its arguments.
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections.setdefault(heading, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):
@@ -49,15 +54,9 @@ def flag(name: str) -> str:
 
 
 def with_flags(message: str) -> str:
-    """Show the settings that a message names as flags.
-
-    >>> with_flags("Raise `min_range`, or set `mode` point.")
-    'Raise --min-range, or set --mode point.'
-    """
+    """Show the settings that a message names as flags."""
     known = (*SETTINGS, *INPUTS, "overwrite", "from_plan", "bbox")
-    return re.sub(
-        r"`(\w+)`", lambda found: flag(found[1]) if found[1] in known else found[0], message
-    )
+    return with_names(message, {name: flag(name) for name in known}, " ")
 
 
 def declared(command: str) -> list[click.Parameter]:
@@ -66,29 +65,20 @@ def declared(command: str) -> list[click.Parameter]:
     for name in COMMANDS[command].inputs:
         layer = INPUTS[name]
         text = layer.help + (" May be repeated." if layer.many else "")
+        metavar = "RASTER" if layer.is_raster else "SOURCE"
         # Every source may repeat here, so that a second one is refused rather than overruled.
-        flags.append(
-            _headed(
-                Flag(
-                    [flag(name)],
-                    multiple=True,
-                    metavar="RASTER" if layer.is_raster else "SOURCE",
-                    help=text,
-                ),
-                "Inputs",
-            )
-        )
+        flags.append(Flag([flag(name)], "Inputs", multiple=True, metavar=metavar, help=text))
     for setting in COMMANDS[command].settings:
         name = setting.name
         if setting.kind == "flag":
             both = f"{flag(name)}/{flag(f'no_{name}')}"
-            option = Flag([both], default=None, help=setting.help)
+            flags.append(Flag([both], setting.heading, default=None, help=setting.help))
         else:
             metavar = "|".join(setting.choices) or _METAVARS.get(setting.kind, setting.kind.upper())
             metavar += "|FIELD" if setting.per and setting.kind != "field" else ""
             default = "" if setting.default is None else f"  [default: {setting.default}]"
-            option = Flag([flag(name)], metavar=metavar, help=setting.help + default)
-        flags.append(_headed(option, setting.heading))
+            text = setting.help + default
+            flags.append(Flag([flag(name)], setting.heading, metavar=metavar, help=text))
     return flags
 
 
@@ -101,7 +91,7 @@ def output(name: str, text: str, required: bool = False) -> click.Parameter:
 def from_plan(purpose: str) -> click.Parameter:
     """Make the flag that names a stored plan."""
     text = f"A stored plan to {purpose}, on its own terms. Any other flag replaces the stored one."
-    return _headed(Flag(["--from", "from_plan"], type=expand, metavar="PLAN", help=text), "Inputs")
+    return Flag(["--from", "from_plan"], "Inputs", type=expand, metavar="PLAN", help=text)
 
 
 def common() -> list[click.Parameter]:
@@ -113,8 +103,3 @@ def common() -> list[click.Parameter]:
         # The QGIS plugin's channel, which changes together with the plugin.
         Flag(["--events"], is_flag=True, hidden=True),
     ]
-
-
-def _headed(option: Flag, heading: str) -> Flag:
-    option.heading = heading
-    return option

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from gis_fullview.cli.delivery import Delivery
 from gis_fullview.errors import InputError
 from gis_fullview.settings.parsing import is_none
-from gis_fullview.support.atomic import Writer, check_target
+from gis_fullview.support.atomic import Writer
 from gis_fullview.support.control import Progress
 from gis_fullview.support.paths import expand, plain_folder
 
@@ -22,13 +22,12 @@ if TYPE_CHECKING:
 Extras = tuple[Path | None, Path | None, Path | None]  # the report, the schedule and the sheets
 
 
-def expect_extras(files: Delivery, extras: Extras, overwrite: bool, inputs: list[Path]) -> None:
+def expect_extras(files: Delivery, extras: Extras) -> None:
     """Check the paths of those that are wanted."""
     from gis_fullview.results import CSV, HTML, PDF
 
     for path, suffixes in zip(extras, (HTML, CSV, PDF), strict=True):
-        check = partial(check_target, suffixes=suffixes, overwrite=overwrite, inputs=inputs)
-        files.expect(path, check)
+        files.expect(path, suffixes)
 
 
 def extra_writers(
@@ -44,9 +43,7 @@ def extra_writers(
 
 
 @contextmanager
-def held_model(
-    files: Delivery, flags: dict[str, Any], overwrite: bool, inputs: list[Path]
-) -> Iterator[dict[Path | None, Writer]]:
+def held_model(files: Delivery, flags: dict[str, Any]) -> Iterator[dict[Path | None, Writer]]:
     """Have the run write any model to a temporary file, and give the writer that copies it."""
     if flags.get("write_model") is None or is_none("write_model", flags["write_model"]):
         yield {}
@@ -54,7 +51,7 @@ def held_model(
     from gis_fullview.solvers.milp.pulp_bridge import check_model_path
 
     model = expand(flags["write_model"])
-    files.expect(model, partial(check_model_path, overwrite=overwrite, inputs=inputs))
+    files.expect(model, check_model_path)
     with plain_folder() as folder:
         held = flags["write_model"] = folder / f"model{model.suffix}"
         try:

@@ -1,20 +1,18 @@
 """Filling in a command's layers from a project file."""
 
 import os
-import warnings
-from pathlib import Path
 from typing import Any
 
 from gis_fullview.cli.console import Console
-from gis_fullview.errors import InputError, InputWarning
+from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 
 _PROJECT_ROLES: tuple[str, ...] = ("sites", "targets", "obstacles")
 
 
-def fill_sources(name: str, flags: dict[str, Any], console: Console) -> list[Path]:
-    """Fill in the sources from the project file, and list the files that will be read."""
+def fill_sources(name: str, flags: dict[str, Any], console: Console) -> None:
+    """Fill in the sources from the project file, and note the files that will be read."""
     from gis_fullview.reading.formats.gdal import layer_names
     from gis_fullview.storage.layer_files import SCENE
 
@@ -32,16 +30,13 @@ def fill_sources(name: str, flags: dict[str, Any], console: Console) -> list[Pat
                 layers = (role, "walls") if walled else (role,)
                 flags[role] = [f"{project}|layername={layer}" for layer in layers]
             elif role == "obstacles":
-                message = (
+                console.log.warn(
                     f"{project.name} has no layer 'obstacles', so nothing blocks the view. "
                     "`obstacles` names some."
                 )
-                warnings.warn(message, InputWarning, stacklevel=1)
-        console.remarks += [
-            f"The layer {role} of {project.name} was not used. To use it, give it as `{role}`."
-            for role in roles
-            if role in present and not flags[role]
-        ]
+        for role in (role for role in roles if role in present and not flags[role]):
+            text = f"The layer {role} of {project.name} was not used."
+            console.log.note("unused_layer", f"{text} To use it, give it as `{role}`.")
     stored = [flags["from_plan"]] if flags.get("from_plan") else []
     if missing := [role for role in declared.required if not flags[role] and not stored]:
         raise InputError(
@@ -50,4 +45,4 @@ def fill_sources(name: str, flags: dict[str, Any], console: Console) -> list[Pat
     paths = [Address.parse(source).path for role in declared.inputs for source in flags[role]]
     for role in declared.inputs:
         flags[role] = list(flags[role]) or None
-    return [*paths, *stored]
+    console.files.inputs += [*paths, *stored]

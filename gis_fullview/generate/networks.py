@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
-from gis_fullview.geometry.prisms import segments
-from gis_fullview.geometry.sampling import sample
+from gis_fullview.geometry.shapes.sampling import sample
+from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, spread
 from gis_fullview.support.batches import batches

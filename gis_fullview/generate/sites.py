@@ -9,9 +9,9 @@ import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.corners import corners
-from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.sampling import sample
+from gis_fullview.geometry.shapes.corners import corners
+from gis_fullview.geometry.shapes.sampling import sample
+from gis_fullview.geometry.surroundings.obstacles import Obstacles
 from gis_fullview.reading.attributes import frame, stack
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.loading import all_shapes, load_layers
@@ -42,7 +42,7 @@ def run_sites(
     warn_of_unused(settings, idle, reader.used, control.log)
     control.step(0.5, "Placing sites")
     buildings = all_shapes(layers["buildings"])
-    obstacles = Obstacles.build(buildings, *(np.full(len(buildings), z) for z in (-np.inf, np.inf)))
+    obstacles = Obstacles.endless(buildings)
     poles = [
         snap_outside(parts, np.zeros(len(parts.shapes)), obstacles, "pole", control.log)[0]
         for parts in layers["poles"]

@@ -5,19 +5,11 @@ from typing import Any
 import pandas as pd
 
 from gis_fullview.outputs.summary import summarise
-from gis_fullview.planning.budget_curve import CurveOutcome
+from gis_fullview.planning.choosing.budget_curve import CurveOutcome
 from gis_fullview.support.control import Control
 
-_COLUMNS = (
-    "new_cameras",
-    "cost",
-    "covered",
-    "covered_weight",
-    "share",
-    "upper_bound",
-    "gap",
-    "status",
-)
+_COLUMNS = ("new_cameras", "cost", "covered", "covered_weight", "share")
+_BOUNDS = ("upper_bound", "gap", "status")
 # The keys of a plan's summary that hold for the whole curve.
 _SHARED = (
     "targets", "coverable", "coverable_weight", "total_weight", "total_area",
@@ -33,7 +25,7 @@ def tabulate(curve: CurveOutcome, control: Control) -> tuple[pd.DataFrame, dict[
     rows = [summarise("curve", outcome, control).as_dict() for outcome in curve.outcomes]
     table = pd.DataFrame(rows)
     table["share"] = (table["covered_weight"] / table["coverable_weight"]).fillna(0)
-    table = table[[name for name in _COLUMNS if table[name].notna().any()]]
+    table = table[[name for name in _COLUMNS + _BOUNDS if table[name].notna().any()]]
     for measure in ("area", "length", "routes"):
         if rows[-1][f"total_{measure}"]:
             table = table.assign(

@@ -6,24 +6,25 @@ import pandas as pd
 import shapely
 
 from gis_fullview.geometry.angles import Ring, bearing, turn
-from gis_fullview.geometry.optics import density_of
+from gis_fullview.geometry.lenses.optics import density_of
 from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, LENSES, ROUTE, SightLines
-from gis_fullview.geometry.rings import sectors
+from gis_fullview.geometry.shapes.rings import sectors
 from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.outputs.pixel_density import density_layer
 from gis_fullview.outputs.privacy_layers import mask_table, masked_shares, zone_layer
 from gis_fullview.outputs.route_layers import ending_in_view, route_layers, stretches_in_view
-from gis_fullview.planning.judge import Verdict, is_directed, is_reaimed
-from gis_fullview.planning.outcome import Outcome
-from gis_fullview.planning.slack import aim_slack
-from gis_fullview.reading.attributes import frame
+from gis_fullview.outputs.tables import drawn_layer, plan_layer
+from gis_fullview.planning.judging.judge import Verdict, is_directed, is_reaimed
+from gis_fullview.planning.judging.outcome import Outcome
+from gis_fullview.planning.judging.slack import aim_slack
 from gis_fullview.scene.cameras.choices import NO_SITE
 from gis_fullview.scene.cameras.forbidden import REACH
 from gis_fullview.scene.scene import Scene
 from gis_fullview.scene.surroundings import Outlines
+from gis_fullview.schema.layers import LAYERS
 from gis_fullview.settings.setting import Field
-from gis_fullview.support.arrays import Array
+from gis_fullview.support.arrays import Array, lookup
 from gis_fullview.support.control import Control
 
 _WEDGE_STEP = 30.0
@@ -38,7 +39,7 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     is_route = scene.features.is_route[scene.targets.shape]
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward) & ~is_route[verdict.sights.target])
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
-    ids = outcome.succession.ids
+    ids = outcome.camera_ids
     is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
     is_point = shapely.get_dimensions(scene.forbidden) == 0
     unknown = np.full(len(scene.canopy), np.nan)
@@ -46,7 +47,8 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
     targets = _targets(outcome, ring)
     masks = mask_table(outcome, control)
     stretches = stretches_in_view(outcome, control)
-    return {
+    forbidden = np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
+    made = {
         "cameras": _cameras(outcome, masks, control),
         "views": _views(outcome),
         "pixel_density": density_layer(outcome, control),
@@ -55,58 +57,44 @@ def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFr
         "sightlines": _sightlines(scene, verdict, ids, stretches),
         **route_layers(outcome, targets, stretches),
         **feature_layers(outcome),
-        "buildings": _outlines(scene, scene.obstacles.take(~is_wall)),
-        "walls": _outlines(scene, scene.obstacles.take(is_wall)),
-        "trees": _outlines(scene, trees),
-        "forbidden": _drawn(
-            scene, {}, np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
-        ),
+        "buildings": _outlines("buildings", scene, scene.obstacles.take(~is_wall)),
+        "walls": _outlines("walls", scene, scene.obstacles.take(is_wall)),
+        "trees": _outlines("trees", scene, trees),
+        "forbidden": drawn_layer("forbidden", {}, forbidden, scene),
         "privacy_zones": zone_layer(scene),
         "privacy_masks": masks,
     }
+    empty = gpd.GeoDataFrame(geometry=[], crs=scene.projection.output)
+    return {name: made.get(name, empty) for name in LAYERS}
 
 
-def _outlines(scene: Scene, outlines: Outlines) -> gpd.GeoDataFrame:
-    return _drawn(scene, {"height": outlines.height, "base": outlines.base}, outlines.shapes)
-
-
-def _drawn(scene: Scene, columns: dict[str, Array], shapes: Array) -> gpd.GeoDataFrame:
-    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)
+def _outlines(name: str, scene: Scene, outlines: Outlines) -> gpd.GeoDataFrame:
+    return drawn_layer(name, vars(outlines), outlines.shapes, scene)
 
 
 def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd.GeoDataFrame:
-    ids = outcome.succession.ids
+    ids = outcome.camera_ids
     scene = outcome.scene
     verdict = outcome.verdict
-    old_azimuth = outcome.old_azimuth
-    site_ids = scene.mounts.ids[verdict.cameras.site]
+    old_azimuth = outcome.choices.old_azimuth
+    site_ids = scene.sites.ids[verdict.cameras.site]
     cameras = verdict.cameras
     sights = verdict.sights
     count = len(ids)
     turned = is_reaimed(cameras, old_azimuth)
     at_stake = scene.targets.weight[sights.target] * verdict.critical
+    if NO_SITE in site_ids:
+        site_ids = pd.arrays.IntegerArray(site_ids, site_ids == NO_SITE)
+    lens = np.nan_to_num(cameras.lens, nan=-1).astype(int)
     columns = {
+        **vars(cameras),
         "camera_id": ids,
-        "site_id": pd.arrays.IntegerArray(site_ids, site_ids == NO_SITE)
-        if NO_SITE in site_ids
-        else site_ids,
-        "kind": pd.array(
-            np.where(cameras.existing, np.where(turned, "reaimed", "existing"), "new"), "string"
-        ),
-        "locked": outcome.locked,
-        "model": pd.array(cameras.model, "string"),
-        "azimuth": cameras.azimuth,
+        "site_id": site_ids,
+        "kind": np.select([turned, cameras.existing], ["reaimed", "existing"], "new"),
+        "locked": outcome.choices.locked,
         "old_azimuth": old_azimuth,
-        "fov": cameras.fov,
-        "min_range": cameras.min_range,
-        "max_range": cameras.max_range,
-        "height": cameras.height,
-        "tilt": cameras.tilt,
-        "vertical_fov": cameras.vertical_fov,
-        "pixels": cameras.pixels,
-        "lens": np.array([*LENSES, None], object)[np.nan_to_num(cameras.lens, nan=-1).astype(int)],
-        "cost": cameras.cost,
-        "site_cost": scene.mounts.cost_at_first(cameras),
+        "lens": lookup(np.array(LENSES, object), lens, default=None),
+        "site_cost": scene.costs.sites.at_first_camera(cameras),
         "aim_slack": aim_slack(outcome, control),
         "n_targets": np.bincount(sights.camera, minlength=count),
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
@@ -114,21 +102,24 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd
         "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
         "masked": masked_shares(outcome, masks),
         "intrudes": verdict.intrudes,
+        "catalogue_model": [scene.models.get(name, name) for name in cameras.model],
     }
     # What a user has typed into a camera's row stays with that camera.
-    predecessor = outcome.succession.predecessor
-    rows = np.where(predecessor < 0, cameras.site, scene.mounts.first_placed + predecessor)
-    carried = scene.mounts.table.iloc[rows]
-    return frame(columns, shapely.points(cameras.map_xy), scene.projection.output, carried)
+    predecessor = outcome.predecessors
+    rows = np.where(predecessor < 0, cameras.site, scene.sites.candidates + predecessor)
+    carried = scene.sites.table.iloc[rows]
+    return plan_layer(
+        "cameras", columns, shapely.points(cameras.map_xy), scene.projection.output, carried
+    )
 
 
 def _views(outcome: Outcome) -> gpd.GeoDataFrame:
     directed = is_directed(outcome.verdict.cameras)
     columns = {
-        "camera_id": outcome.succession.ids[directed],
+        "camera_id": outcome.camera_ids[directed],
         "intrudes": outcome.verdict.intrudes[directed],
     }
-    return _drawn(outcome.scene, columns, outcome.views)
+    return drawn_layer("views", columns, outcome.views, outcome.scene)
 
 
 def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
@@ -143,16 +134,14 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
         np.select([verdict.covered, ~outcome.coverable, seen_by > 0], [0, 1, 2], 3)
     ]
 
-    def unless_covered(texts: Array) -> pd.api.extensions.ExtensionArray:
-        return pd.array(pd.Series(texts).mask(verdict.covered), "string")
-
+    sentences = outcome.reasons.sentences(audit=outcome.solver is None)
     columns = {
         "target_id": np.arange(1, len(targets) + 1),
         "weight": targets.weight,
         "covered": verdict.covered,
         "status": status,
-        "reason": unless_covered(outcome.reasons.sentences(audit=outcome.solver is None)),
-        "reason_code": unless_covered(outcome.reasons.codes()),
+        "reason": pd.Series(sentences).mask(verdict.covered),
+        "reason_code": pd.Series(outcome.reasons.codes()).mask(verdict.covered),
         "n_cameras": seen_by,
         "max_gap": np.where(targets.criterion == ROUTE, np.nan, ring.widest(len(targets))[0]),
         "facing": targets.facing,
@@ -162,7 +151,6 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
         "source": features.source[feature],
         "feature_id": features.ids[feature],
     }
-    # These three are left out where they would say nothing.
     if isinstance(scene.settings.mode, Field) or features.routes:
         columns["mode"] = np.array(["full", "full", *CRITERIA[2:]], object)[targets.criterion]
     if scene.settings.redundancy != 1:
@@ -172,7 +160,7 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
     xy = features.map_xy[targets.shape]
     carried = features.table.iloc[feature]
     xy[is_sample] = scene.projection.to_map(targets.xy[is_sample])
-    return frame(columns, shapely.points(xy), scene.projection.output, carried)
+    return plan_layer("targets", columns, shapely.points(xy), scene.projection.output, carried)
 
 
 def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame:
@@ -205,9 +193,8 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     step = np.where(width >= 360, 2 * _WEDGE_STEP, _WEDGE_STEP)
     shapes = sectors(targets.xy[target], start + targets.north[target], width, radius, step)
     end = np.where(width >= 360, 360, turn(start + width))
-    return _drawn(
-        scene, {"target_id": target + 1, "start": start, "end": end, "width": width}, shapes
-    )
+    columns = {"target_id": target + 1, "start": start, "end": end, "width": width}
+    return drawn_layer("blind_spots", columns, shapes, scene)
 
 
 def _sightlines(
@@ -232,4 +219,4 @@ def _sightlines(
         "px_per_m": density / np.maximum(np.hypot(distance, drop), TOUCH),
         "critical": critical,
     }
-    return _drawn(scene, columns, shapely.linestrings(ends))
+    return drawn_layer("sightlines", columns, shapely.linestrings(ends), scene)

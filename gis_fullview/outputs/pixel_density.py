@@ -2,14 +2,13 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from gis_fullview.geometry.views import views
+from gis_fullview.geometry.sight.views import views
 from gis_fullview.outputs.palette import QUALITY
-from gis_fullview.planning.judge import is_directed
-from gis_fullview.planning.outcome import Outcome
-from gis_fullview.reading.attributes import frame
+from gis_fullview.outputs.tables import drawn_layer
+from gis_fullview.planning.judging.judge import is_directed
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.settings.quantities import QUALITY_LEVELS
 from gis_fullview.support.batches import in_batches
 from gis_fullview.support.control import Control
@@ -36,5 +35,5 @@ def density_layer(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
     large = shapely.area(pieces) > _SLIVER
     present, owner = np.unique(band[large], return_inverse=True)
     shapes = shapely.multipolygons(pieces[large], indices=owner) if large.any() else pieces[:0]
-    columns = {"quality": pd.array(names[present], "string"), "px_per_m": levels[present]}
-    return frame(columns, scene.projection.shapes_to_map(shapes), scene.projection.output)
+    columns = {"quality": names[present], "px_per_m": levels[present]}
+    return drawn_layer("pixel_density", columns, shapes, scene)

@@ -2,14 +2,13 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from gis_fullview.geometry.mask_outlines import masks_of
+from gis_fullview.geometry.zones.mask_outlines import masks_of
 from gis_fullview.outputs.schedule import names
-from gis_fullview.planning.judge import is_directed
-from gis_fullview.planning.outcome import Outcome
-from gis_fullview.reading.attributes import frame
+from gis_fullview.outputs.tables import drawn_layer, plan_layer
+from gis_fullview.planning.judging.judge import is_directed
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -21,10 +20,10 @@ def zone_layer(scene: Scene) -> gpd.GeoDataFrame:
     columns = {
         "height": zones.height,
         "zone_id": np.arange(1, len(zones) + 1),
-        "privacy": pd.array(np.where(zones.is_masked, "mask", "avoid"), "string"),
+        "privacy": np.where(zones.is_masked, "mask", "avoid"),
         "name": names(zones.table).array,
     }
-    return frame(columns, scene.projection.shapes_to_map(zones.shapes), scene.projection.output)
+    return drawn_layer("privacy_zones", columns, zones.shapes, scene)
 
 
 def mask_table(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
@@ -38,16 +37,16 @@ def mask_table(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
     zone_ids = np.flatnonzero(scene.zones.is_masked) + 1
     outlines = np.array([mask.outline for mask in masks], object)
     columns = {
-        "camera_id": outcome.succession.ids[rows],
+        "camera_id": outcome.camera_ids[rows],
         "masked": shapely.area(outlines),
-        "zone_ids": pd.array([",".join(map(str, zone_ids[m.zones])) for m in masks], "string"),
+        "zone_ids": [",".join(map(str, zone_ids[mask.zones])) for mask in masks],
     }
-    table = frame(columns, outlines, None)
+    table = plan_layer("privacy_masks", columns, outlines, None)
     return table[table["masked"] > 0].reset_index(drop=True)
 
 
 def masked_shares(outcome: Outcome, masks: gpd.GeoDataFrame) -> Array:
     """Give the share of each camera's image that is masked, or NaN if no zone is to be masked."""
-    shares = masks.set_index("camera_id")["masked"].reindex(outcome.succession.ids, fill_value=0.0)
+    shares = masks.set_index("camera_id")["masked"].reindex(outcome.camera_ids, fill_value=0.0)
     known = is_directed(outcome.verdict.cameras) & outcome.scene.zones.is_masked.any()
     return np.where(known, shares.to_numpy(float), np.nan)

@@ -5,17 +5,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_fullview.geometry.aims.route_windows import seen_stretches
 from gis_fullview.geometry.points import SightLines
-from gis_fullview.geometry.route_windows import seen_stretches
-from gis_fullview.planning.outcome import Outcome
-from gis_fullview.reading.attributes import frame
+from gis_fullview.outputs.tables import drawn_layer
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.support.arrays import first_of_each
 from gis_fullview.support.control import Control
-
-_VERDICT = (
-    "target_id", "weight", "covered", "status", "reason", "reason_code", "n_cameras", "source",
-    "feature_id",
-)  # fmt: skip
 
 
 def stretches_in_view(outcome: Outcome, control: Control) -> SightLines | None:
@@ -48,31 +43,27 @@ def ending_in_view(sights: SightLines, stretches: SightLines | None) -> SightLin
 def route_layers(
     outcome: Outcome, targets: gpd.GeoDataFrame, stretches: SightLines | None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Make `target_routes` and `seen_stretches`."""
+    """Make `target_routes` and `seen_stretches`, if there are routes."""
     scene = outcome.scene
     features = scene.features
     routes = features.routes
-    crs = scene.projection.output
     if not routes or stretches is None or stretches.stretch is None:
-        return dict.fromkeys(
-            ("target_routes", "seen_stretches"), frame({}, np.empty(0, object), crs)
-        )
+        return {}
 
     verdicts = pd.DataFrame(targets)[features.is_route[scene.targets.shape]]
-    columns = {name: verdicts[name].array for name in _VERDICT}
+    columns = {name: verdicts[name].array for name in verdicts}
     columns["length"] = shapely.length(routes.lines)
     carried = features.table.iloc[features.feature[routes.shape]]
-    lines = scene.projection.shapes_to_map(routes.lines)
 
     code = routes.distinct(stretches.camera, stretches.stretch)
     rows = first_of_each(code)
     drawn = routes.draw(stretches.stretch[rows])
     seen = {
-        "camera_id": outcome.succession.ids[stretches.camera[rows]],
+        "camera_id": outcome.camera_ids[stretches.camera[rows]],
         "n_routes": np.bincount(code),
         "length": shapely.length(drawn),
     }
     return {
-        "target_routes": frame(columns, lines, crs, carried),
-        "seen_stretches": frame(seen, scene.projection.shapes_to_map(drawn), crs),
+        "target_routes": drawn_layer("target_routes", columns, routes.lines, scene, carried),
+        "seen_stretches": drawn_layer("seen_stretches", seen, drawn, scene),
     }

@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.geometry.projection import Projection, convert_shapes
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.support.arrays import Array
 
 WORK = {"new": "install", "reaimed": "re-aim", "existing": "keep"}
@@ -24,17 +24,8 @@ _KINDS = {
 # A camera this many metres from a wall can be fixed to it.
 _BRACKET = 1.0
 _DECIMALS = {"latitude": 7, "longitude": 7, "x": 2, "y": 2, "height": 2, "cost": 2, "site_cost": 2}
-_COLUMNS = [
-    "azimuth",
-    "old_azimuth",
-    "tilt",
-    "height",
-    "model",
-    "fov",
-    "cost",
-    "site_cost",
-    "aim_slack",
-]
+_COLUMNS = ["azimuth", "old_azimuth", "tilt", "height", "model", "fov"]
+_COLUMNS += ["cost", "site_cost", "aim_slack"]
 
 
 def names(frame: pd.DataFrame, headers: tuple[str, ...] = _NAMES) -> pd.Series:

@@ -8,10 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from gis_fullview.planning.advice import easier_mode
-from gis_fullview.planning.covered_ground import Region
-from gis_fullview.planning.judge import is_directed, is_reaimed
-from gis_fullview.planning.outcome import Outcome
+from gis_fullview.planning.judging.changes import revision_changes
+from gis_fullview.planning.judging.covered_ground import Region
+from gis_fullview.planning.judging.judge import is_directed, is_reaimed
+from gis_fullview.planning.judging.numbering import last_earlier_id
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.version import FORMAT_VERSION, __version__
@@ -84,6 +85,7 @@ class Summary:
     left_out: int
     warnings: list[str]
     alerts: dict[str, str]
+    remarks: list[dict[str, Any]]
     inputs: dict[str, list[str]]
     command: str
     engine_version: str
@@ -111,16 +113,17 @@ def summarise(
     """Count the cameras and the targets, and record how the run went."""
     scene = outcome.scene
     verdict = outcome.verdict
-    optimality = outcome.optimality
     cameras = verdict.cameras
     weight = scene.targets.weight
-    paper = outcome.rounding
     coverable = outcome.coverable | verdict.covered
     whole = Region(scene.features, scene.features.shapes)
     region = outcome.region
     is_route = scene.features.is_route[scene.targets.shape]
     is_point = (scene.features.dimension[scene.targets.shape] == 0) & ~is_route
-    revised = outcome.succession if command == "plan" and scene.history else None
+    log = control.log
+    changes: dict[str, Any] = {}
+    if command == "plan" and scene.history:
+        changes = revision_changes(outcome)
     possible = _coverable_sizes(outcome, coverable, whole)
     return Summary(
         cameras=len(cameras),
@@ -130,13 +133,11 @@ def summarise(
         covered_weight=outcome.covered_weight,
         coverable_weight=math.fsum(weight[coverable]),
         total_weight=math.fsum(weight),
-        upper_bound=optimality.upper_bound,
-        gap=optimality.gap,
-        status=optimality.status,
+        **asdict(outcome.optimality),
         cost=outcome.cost if scene.priced else None,
         new_cameras=outcome.new_cameras,
         existing_cameras=int(cameras.existing.sum()),
-        reaimed_cameras=int(is_reaimed(cameras, outcome.old_azimuth).sum()),
+        reaimed_cameras=int(is_reaimed(cameras, outcome.choices.old_azimuth).sum()),
         undirected_cameras=int((~is_directed(cameras)).sum()),
         intruding_cameras=int(verdict.intrudes.sum()),
         sampled=scene.features.sampled,
@@ -159,34 +160,22 @@ def summarise(
         coverable_routes=int((is_route & coverable).sum()),
         covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
-        advice=" ".join(filter(None, [outcome.advice, easier_mode(outcome.region, outcome.seen)]))
-        or None,
+        advice=" ".join(log.texts("advice")) or None,
         masked_cameras=masked,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),
-        locked_cameras=int(outcome.locked.sum()),
-        added_cameras=revised.added if revised else None,
-        removed_cameras=revised.removed if revised else None,
-        changed_cameras=revised.changed if revised else None,
-        last_camera_id=outcome.succession.last_id,
+        locked_cameras=int(outcome.choices.locked.sum()),
+        **changes,
+        last_camera_id=int(outcome.camera_ids.max(initial=last_earlier_id(scene))),
         lineage=(scene.history.lineage if scene.history else "") or camera_digest,
         date=datetime.date.today().isoformat(),
-        minimised=optimality.minimised,
-        lower_bound=optimality.lower_bound,
-        relaxation=paper.relaxation if paper else None,
-        relaxation_value=paper.relaxation_value if paper else None,
-        relaxation_settled=paper.relaxation_settled if paper else None,
-        rounding=paper.rounding if paper else None,
-        draws=paper.draws if paper else None,
-        mean_draw=paper.mean_draw if paper else None,
+        **(asdict(outcome.rounding) if outcome.rounding else {}),
         solver=outcome.solver,
         models=list(scene.models),
-        notes=list(outcome.notes),
+        notes=log.texts("note"),
         seconds=round(control.elapsed, 2),
-        repaired=control.log.changes["repaired"],
-        moved=control.log.changes["moved"],
-        left_out=control.log.changes["left_out"],
-        warnings=list(control.log.warnings),
-        alerts={kind.name.lower(): text for kind, text in control.log.alerts.items()},
+        **log.tally(),
+        alerts={said.kind: said.text for said in log.remarks if said.level == "alert"},
+        remarks=[said._asdict() for said in log.remarks],
         inputs={role: [source.name for source in kept] for role, kept in scene.inputs.items()},
         command=command,
         engine_version=__version__,

@@ -1,44 +1,38 @@
-"""A plan as its layers, its summary and its settings."""
+"""Making a plan's layers as they are declared, and reading them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 
-from gis_fullview.planning.reasons import Reason
+from gis_fullview.planning.judging.reasons import Reason
+from gis_fullview.reading.attributes import frame
+from gis_fullview.scene.scene import Scene
+from gis_fullview.schema.layers import LAYERS, PlanTables
 from gis_fullview.support.arrays import Array
 
 
-def _empty() -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(geometry=[])
+def plan_layer(
+    name: str, values: Mapping[str, Any], shapes: Array, crs: CRS | None, carried: Any = None
+) -> gpd.GeoDataFrame:
+    """Make a layer of its declared columns, followed by any attributes carried from the input."""
+    columns = {}
+    for column in LAYERS[name].columns:
+        if column.name in values or not column.optional:
+            cells = values[column.name]
+            columns[column.name] = pd.array(cells, "string") if column.dtype == "string" else cells
+    return frame(columns, shapes, crs, carried)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PlanTables:
-    """What a plan holds. The report reads this, and `Plan` adds the methods that users call."""
-
-    cameras: gpd.GeoDataFrame
-    views: gpd.GeoDataFrame
-    targets: gpd.GeoDataFrame
-    blind_spots: gpd.GeoDataFrame
-    sightlines: gpd.GeoDataFrame
-    target_lines: gpd.GeoDataFrame
-    target_areas: gpd.GeoDataFrame
-    buildings: gpd.GeoDataFrame
-    walls: gpd.GeoDataFrame
-    privacy_zones: gpd.GeoDataFrame
-    covered_lines: gpd.GeoDataFrame = field(default_factory=_empty)
-    covered_areas: gpd.GeoDataFrame = field(default_factory=_empty)
-    target_routes: gpd.GeoDataFrame = field(default_factory=_empty)
-    seen_stretches: gpd.GeoDataFrame = field(default_factory=_empty)
-    privacy_masks: gpd.GeoDataFrame = field(default_factory=_empty)
-    pixel_density: gpd.GeoDataFrame = field(default_factory=_empty)
-    trees: gpd.GeoDataFrame = field(default_factory=_empty)
-    forbidden: gpd.GeoDataFrame = field(default_factory=_empty)
-    summary: dict[str, Any]
-    settings: dict[str, Any]
+def drawn_layer(
+    name: str, values: Mapping[str, Any], shapes: Array, scene: Scene, carried: Any = None
+) -> gpd.GeoDataFrame:
+    """Do the same for shapes that are in ground metres."""
+    projection = scene.projection
+    return plan_layer(name, values, projection.shapes_to_map(shapes), projection.output, carried)
 
 
 def is_drawn_as_ground(plan: PlanTables) -> Array:
@@ -48,10 +42,7 @@ def is_drawn_as_ground(plan: PlanTables) -> Array:
 
 def is_masked(plan: PlanTables) -> Array:
     """Mark the privacy zones that are masked, and not avoided."""
-    zones = plan.privacy_zones
-    return np.asarray(
-        zones["privacy"] == "mask" if "privacy" in zones else [False] * len(zones), bool
-    )
+    return np.asarray(plan.privacy_zones.reindex(columns=["privacy"])["privacy"].isin(["mask"]))
 
 
 def is_route(plan: PlanTables) -> Array:

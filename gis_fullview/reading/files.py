@@ -28,19 +28,7 @@ _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".ods")
 _JSON = (".json", ".geojson", ".jsonl", ".ndjson", ".topojson")
 _OSM = (".osm", ".pbf")
 _GDAL_OSM_LAYERS = ("multilinestrings", "other_relations")
-_UNPACKED = (
-    ".csv",
-    ".xlsx",
-    ".ods",
-    ".gpkg",
-    ".kml",
-    ".kmz",
-    ".gpx",
-    ".dxf",
-    ".gml",
-    *_JSON,
-    *_OSM,
-)
+_UNPACKED = (".csv", ".xlsx", ".ods", ".gpkg", ".kml", ".kmz", ".gpx", ".dxf", ".gml")
 
 
 @dataclass(frozen=True)
@@ -97,7 +85,7 @@ class FileReader:
                 names = [n for n in archive.namelist() if not n.startswith("__MACOSX")]
                 if any(n.lower().endswith((".shp", ".gdbtable")) for n in names):
                     return None
-                fit = [n for n in names if n.lower().endswith(_UNPACKED)]
+                fit = [n for n in names if n.lower().endswith(_UNPACKED + _JSON + _OSM)]
                 if len(fit) > 1:
                     raise InputError(
                         f"{address} holds {listed(fit)}. Unpack the one that you need."

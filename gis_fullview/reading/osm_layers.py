@@ -44,15 +44,10 @@ def layer_for(
         frame = frame.assign(**osm_themes.camera_fields(frame))
 
     themes = () if address.layer or address.where else osm_themes.FOR_ROLE.get(role, ())
-    taken = frame[
-        np.any(
-            [
-                np.zeros(len(frame), bool),
-                *(osm_themes.in_theme(frame, theme, broken=True) for theme in themes),
-            ],
-            axis=0,
-        )
-    ]
+    in_a_theme = np.zeros(len(frame), bool)
+    for theme in themes:
+        in_a_theme |= np.asarray(osm_themes.in_theme(frame, theme, broken=True), bool)
+    taken = frame[in_a_theme]
     if themes == ("private",):
         taken = pd.concat([osm_themes.private_places(frame), taken[taken.geometry.isna()]])
     whole = of_wanted_kind(gdal.joined([frame], str(address)), role)

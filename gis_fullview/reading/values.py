@@ -141,7 +141,7 @@ def part_values(
                 f"{layer.name}: '{value.name}' is empty {counted(empty.sum(), 'time')} "
                 f"({layer.rows(empty)})."
             )
-            remedy = f'Fill them in, or set `{name}` to "{value.name} or NUMBER".'
+            remedy = f'Fill them in, or set `{name}="{value.name} or NUMBER"`.'
             if need and np.isnan(constant):
                 raise InputError(f"{where} {need} {remedy}")
             if not np.isnan(constant):

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from gis_fullview.geometry.optics import PANORAMIC
-from gis_fullview.geometry.routes import PACE
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.geometry.lenses.optics import PANORAMIC
+from gis_fullview.geometry.shapes.routes import PACE
 from gis_fullview.report import prose
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
+from gis_fullview.storage.migrations import had_flat_cameras, had_one_kind_of_lens
 from gis_fullview.support.wording import amount
 
 
@@ -33,12 +34,11 @@ def assumptions(plan: PlanTables) -> list[str]:
         else "No buildings or walls were given."
     )
     said.append("Vehicles, crowds, signs, light and weather are not modelled.")
-    # The release that did not trace the ground also had a simpler camera.
     traced = summary.ground_traced
     tilted = cameras["tilt"].notna().any()
     said.append(
         "A tilted camera is a pinhole with a rectangular image. From 180° up it sees a band."
-        if tilted and traced
+        if tilted and not had_flat_cameras(plan)
         else "A camera sees a sector: everything within its field of view and its range."
     )
     lenses = cameras["lens"][cameras["fov"] < PANORAMIC]
@@ -47,7 +47,7 @@ def assumptions(plan: PlanTables) -> list[str]:
             "A barrel lens spreads its pixels evenly over its angle, and privacy allows for its "
             "wider corners."
         )
-    if lenses.isna().any() and summary.format_version > 2:
+    if lenses.isna().any() and not had_one_kind_of_lens(plan):
         said.append("Where a lens is not known, coverage and privacy each take the worse case.")
     if summary.sampled and traced:
         said.append(

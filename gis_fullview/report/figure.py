@@ -15,7 +15,6 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from gis_fullview.geometry.angles import heading
 from gis_fullview.outputs import palette
 from gis_fullview.outputs.tables import (
-    PlanTables,
     is_drawn_as_ground,
     is_masked,
     is_route,
@@ -24,6 +23,7 @@ from gis_fullview.outputs.tables import (
 from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.scene.cameras.snapping import near_duplicates
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import amount
 
@@ -141,17 +141,9 @@ class MapPainter:
         keys[:0] = draw("covered_lines", "Covered line", None, blue, linewidth=2.2 * zoom)
         keys[:0] = draw("covered_areas", "Covered area", blue + ("40" if faint else "A0"), blue)
         if not faint:
-            keys += draw(
-                "seen_routes", "Route with the face seen", None, palette.ROUTE, linewidth=0.25
-            )
-            keys += draw(
-                "missed_routes",
-                "Route that is missed",
-                None,
-                palette.ALERT,
-                linewidth=0.5,
-                alpha=0.5,
-            )
+            seen, missed = "Route with the face seen", "Route that is missed"
+            keys += draw("seen_routes", seen, None, palette.ROUTE, linewidth=0.25)
+            keys += draw("missed_routes", missed, None, palette.ALERT, linewidth=0.5, alpha=0.5)
         keys += draw("seen_stretches", "Face seen", None, palette.STRETCH, linewidth=0.7, zorder=2)
         shade = "55" if faint else "18" if traced else "2C"
         keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
@@ -210,14 +202,9 @@ class MapPainter:
                 "size": 9 if only is not None and mine else 6,
                 "color": "0.1" if mine else "0.45",
             }
+            number = str(self.plan.cameras["camera_id"].iloc[row])
             ax.text(
-                places[row, 0],
-                places[row, 1],
-                str(self.plan.cameras["camera_id"].iloc[row]),
-                look,
-                ha="center",
-                va="center",
-                zorder=6,
+                places[row, 0], places[row, 1], number, look, ha="center", va="center", zorder=6
             )
 
 
@@ -240,17 +227,8 @@ def add_path(ax: Axes, path: Path, fill: Any, rim: Any, **style: Any) -> None:
 def _draw_dots(ax: Axes, xy: Array, size: float, colour: str, rim: float, zorder: int) -> None:
     if len(xy):
         look: dict[str, Any] = {"markersize": size, "markeredgewidth": rim, "zorder": zorder}
-        ax.add_artist(
-            Line2D(
-                xy[:, 0],
-                xy[:, 1],
-                linestyle="none",
-                color=colour,
-                marker="o",
-                markeredgecolor="white",
-                **look,
-            )
-        )
+        look |= {"linestyle": "none", "marker": "o", "markeredgecolor": "white"}
+        ax.add_artist(Line2D(xy[:, 0], xy[:, 1], color=colour, **look))
 
 
 def _within(xy: Array, extent: Array) -> Array:
@@ -258,43 +236,18 @@ def _within(xy: Array, extent: Array) -> Array:
 
 
 def _key(label: str, colour: str, marker: str, size: float) -> Line2D:
-    return Line2D(
-        [],
-        [],
-        label=label,
-        color=colour,
-        marker=marker,
-        markersize=size,
-        linestyle="",
-        markeredgewidth=0,
-    )
+    look: dict[str, Any] = {"marker": marker, "markersize": size, "markeredgewidth": 0}
+    return Line2D([], [], label=label, color=colour, linestyle="", **look)
 
 
 def _draw_scale_and_north(ax: Axes, width: float) -> None:
     power = 10 ** np.floor(np.log10(width / 5))
     length = max(step * power for step in (1, 2, 5) if step * power <= width / 5)
-    bar = AnchoredSizeBar(
-        ax.transData,
-        length,
-        f"{amount(length)} m",
-        "lower left",
-        0.4,
-        0.6,
-        3,
-        label_top=True,
-        size_vertical=width / 500,
-        fontproperties={"size": 8.5},
-    )
+    look: dict[str, Any] = {"pad": 0.4, "borderpad": 0.6, "sep": 3, "label_top": True}
+    look |= {"size_vertical": width / 500, "fontproperties": {"size": 8.5}}
+    bar = AnchoredSizeBar(ax.transData, length, f"{amount(length)} m", "lower left", **look)
     bar.patch.set(edgecolor="none", alpha=0.8)
     ax.add_artist(bar).set_zorder(6)
-    ax.annotate(
-        "N",
-        (0.965, 0.98),
-        (0, -30),
-        "axes fraction",
-        "offset points",
-        {"arrowstyle": "-|>", "color": "black"},
-        ha="center",
-        fontsize=9,
-        zorder=6,
-    )
+    place = (0.965, 0.98), (0, -30), "axes fraction", "offset points"
+    arrow = {"arrowstyle": "-|>", "color": "black"}
+    ax.annotate("N", *place, arrowprops=arrow, ha="center", fontsize=9, zorder=6)

@@ -1,11 +1,10 @@
 """Finding installed fonts for the scripts that a plan's names are written in."""
 
-import warnings
 from collections.abc import Iterable
 
 from matplotlib import font_manager
 
-from gis_fullview.errors import InputWarning
+from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
 
 _DEFAULT = "DejaVu Sans"
@@ -30,11 +29,9 @@ def families_for(texts: Iterable[str]) -> list[str]:
             families.append(font.name)
             missing -= found
     if missing:
-        warnings.warn(
+        Log().warn(
             f"No installed font has the letters {listed(map(chr, sorted(missing)))}, so they print "
-            "as boxes. Install a font for their script, such as one of the Noto family.",
-            InputWarning,
-            stacklevel=2,
+            "as boxes. Install a font for their script, such as one of the Noto family."
         )
     return [_DEFAULT, *families]
 

@@ -9,7 +9,6 @@ import shapely
 
 from gis_fullview.outputs import palette, schedule
 from gis_fullview.outputs.tables import (
-    PlanTables,
     causes,
     is_drawn_as_ground,
     is_masked,
@@ -17,6 +16,8 @@ from gis_fullview.outputs.tables import (
     shown_status,
 )
 from gis_fullview.report.plane import Plane
+from gis_fullview.schema.columns import CAMERAS, names
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, runs
 
@@ -24,6 +25,11 @@ from gis_fullview.support.arrays import Array, runs
 MOST_TARGETS = 60_000
 # The same for routes, of which those that are missed are shown first.
 MOST_ROUTES = 4_000
+_COLOURS = ("view", "alert", "sight", "building", "wall", "tree", "route", "stretch", "mask")
+# The layers that are only drawn, under the names that the map's script has for them.
+_AREAS = {name: name for name in ("buildings", "trees", "covered_areas", "forbidden")}
+_AREAS |= {"areas": "target_areas", "zones": "privacy_zones"}
+_LINES = {"walls": "walls", "lines": "target_lines", "covered_lines": "covered_lines"}
 
 
 def collect(plan: PlanTables) -> dict[str, Any]:
@@ -49,8 +55,10 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         & plan.sightlines["target_id"].isin(target_row)
     ]
     views = dict(zip(plan.views["camera_id"], _rings(plane.shapes(plan.views)), strict=True))
-    carried = cameras.iloc[:, cameras.columns.get_loc("intrudes") + 1 :].drop(columns="geometry")
+    carried = cameras.drop(columns=[*names(CAMERAS), "geometry"])
     own_modes = plan.settings["mode"] not in Settings.mode.choices
+    qualities = plan.pixel_density.get("quality", [])
+    bands = zip(qualities, _rings(plane.shapes(plan.pixel_density)), strict=True)
     return {
         "extent": plane.extent().round(1).tolist(),
         "worked": plane.worked().round(1).tolist(),
@@ -58,39 +66,12 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "thinned": bool(stride > 1 or len(routes) > MOST_ROUTES),
         "status": palette.STATUS,
         "kinds": palette.KIND,
-        "colours": {
-            name: getattr(palette, name.upper())
-            for name in (
-                "view",
-                "alert",
-                "sight",
-                "building",
-                "wall",
-                "tree",
-                "route",
-                "stretch",
-                "mask",
-            )
-        },
-        "buildings": _rings(plane.shapes(plan.buildings)),
-        "walls": _lines(plane.shapes(plan.walls)),
-        "trees": _rings(plane.shapes(plan.trees)),
-        "areas": _rings(plane.shapes(plan.target_areas)),
-        "lines": _lines(plane.shapes(plan.target_lines)),
-        "covered_areas": _rings(plane.shapes(plan.covered_areas)),
-        "covered_lines": _lines(plane.shapes(plan.covered_lines)),
+        "colours": {name: getattr(palette, name.upper()) for name in _COLOURS},
+        **{key: _rings(plane.shapes(getattr(plan, name))) for key, name in _AREAS.items()},
+        **{key: _lines(plane.shapes(getattr(plan, name))) for key, name in _LINES.items()},
         "routes": dict(zip(route_rows.tolist(), _lines(lines), strict=True)),
         "stretches": _lines(shapely.simplify(plane.shapes(plan.seen_stretches), 0.2)),
-        "bands": [
-            [palette.QUALITY[name][0], rings]
-            for name, rings in zip(
-                plan.pixel_density.get("quality", []),
-                _rings(plane.shapes(plan.pixel_density)),
-                strict=True,
-            )
-        ],
-        "forbidden": _rings(plane.shapes(plan.forbidden)),
-        "zones": _rings(plane.shapes(plan.privacy_zones)),
+        "bands": [[palette.QUALITY[name][0], rings] for name, rings in bands],
         "masked": is_masked(plan).astype(int).tolist(),
         "reasons": list(reasons),
         "causes": causes(plan)[shown].groupby(reason).first().tolist(),

@@ -13,7 +13,6 @@ from markupsafe import Markup
 from gis_fullview.outputs import palette, schedule
 from gis_fullview.outputs.summary import Summary
 from gis_fullview.outputs.tables import (
-    PlanTables,
     causes,
     is_drawn_as_ground,
     is_masked,
@@ -22,10 +21,11 @@ from gis_fullview.outputs.tables import (
 )
 from gis_fullview.report import mapdata, prose, totals
 from gis_fullview.report.assumptions import assumptions
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import SETTINGS, Presentation
 from gis_fullview.settings.unused import Circumstances, unused
-from gis_fullview.support.wording import amount, percent
+from gis_fullview.support.wording import amount, percent, with_names
 
 _MOST_CRITICAL = 10
 _LEAST_SHARE = 0.0005
@@ -41,11 +41,8 @@ _ANGLES = ("azimuth", "old_azimuth", "tilt", "fov")
 
 def with_labels(message: str) -> str:
     """Show the settings that a message names by their labels."""
-    labels = {
-        name: declared.label for table in (SETTINGS, INPUTS) for name, declared in table.items()
-    }
-    labels["from_plan"] = "Stored plan"
-    return re.sub(r"`(\w+)`", lambda found: f"“{labels.get(found[1], found[1])}”", message)
+    labels = {name: f"“{x.label}”" for table in (SETTINGS, INPUTS) for name, x in table.items()}
+    return with_names(message, labels | {"from_plan": "“Stored plan”"}, " to ")
 
 
 _TEMPLATES = jinja2.Environment(
@@ -68,12 +65,12 @@ def render(plan: PlanTables) -> str:
     critical = cameras[cameras["critical_weight"] > 0].nlargest(_MOST_CRITICAL, "critical_weight")
     summary, settings = prose.facts(plan)
     opening = prose.opening(summary, settings)
-    told = {*opening, *summary.alerts.values()}
+    told = {"headline", *summary.alerts, *(remark.kind for remark in opening)}
     return _TEMPLATES.get_template("report.html").render(
         **_shared(plan),
         title=prose.kind_of(summary),
-        opening=[line for line in opening if line],
-        technical=[line for line in prose.lines(summary, settings)[1:] if line not in told],
+        opening=[remark.text for remark in opening],
+        technical=[said.text for said in prose.verdict(summary, settings) if said.kind not in told],
         bands=[
             (*palette.QUALITY[row.quality], row.px_per_m) for row in plan.pixel_density.itertuples()
         ],
@@ -113,7 +110,7 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
     weights = plan.targets["weight"].groupby(status).sum()
     summary, settings = prose.facts(plan)
     shares = _shares_of_ground(summary) if samples.any() else (weights / weights.sum()).to_dict()
-    headline, *lines = prose.lines(summary, settings)
+    headline, *lines = (remark.text for remark in prose.verdict(summary, settings))
     return {
         "summary": summary,
         "settings": settings,
@@ -131,16 +128,11 @@ def _shared(plan: PlanTables) -> dict[str, Any]:
 
 def _shares_of_ground(summary: Summary) -> dict[str, float]:
     """Divide the true ground as the headline does. Targets of several kinds have no one whole."""
-    kinds = [
-        (summary.total_area, summary.covered_area, summary.seen_area),
-        (summary.total_length, summary.covered_length, summary.seen_length),
-    ]
-    present = [(whole, got or 0, seen) for whole, got, seen in kinds if whole]
-    if len(present) != 1 or summary.total_points or summary.total_routes:
+    covered, in_view = (prose.measures(summary, part) for part in ("covered", "seen"))
+    if len(in_view) != 1 or summary.total_points or summary.total_routes:
         return {}
-    whole, got, seen = present[0]
-    if seen is None:
-        return {}
+    got, whole, _ = covered[0]
+    seen = in_view[0][0]
     shares = {"covered": got / whole, "partial": (seen - got) / whole, "unseen": 1 - seen / whole}
     return {status: share for status, share in shares.items() if share >= _LEAST_SHARE}
 

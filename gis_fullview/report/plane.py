@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry.projection import Projection, convert_shapes
-from gis_fullview.outputs.tables import PlanTables
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.support.arrays import Array
 
 _MARGIN = 0.04

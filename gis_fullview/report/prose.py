@@ -5,16 +5,15 @@ import math
 import pandas as pd
 
 from gis_fullview.outputs.summary import Summary
-from gis_fullview.outputs.tables import PlanTables
-from gis_fullview.planning.notes import GENERIC_NOTE
 from gis_fullview.revision.comparison import Differences
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
+from gis_fullview.support.log import Remark
 from gis_fullview.support.wording import amount, counted, percent
 
-ROUTES_ONLY = (
-    "This holds for these routes, and not for someone who takes another way or looks away."
-)
+_ROUTES = "This holds for these routes, and not for someone who takes another way or looks away."
+_UNITS = {"area": "m²", "length": "m", "points": ""}
 _HOW = {"full": "in full view", "facing": "face on", "along": "in both directions", "point": ""}
 
 
@@ -46,14 +45,14 @@ def money(value: float, currency: str | None) -> str:
     return f"{text} {currency}" if currency[-1].isalpha() else f"{currency}{text}"
 
 
-def _measures(summary: Summary) -> list[tuple[float, float, float, str]]:
-    """List what is covered, coverable and there in all, for each kind of target that there is."""
-    kinds = [
-        (summary.covered_area, summary.coverable_area, summary.total_area, "m²"),
-        (summary.covered_length, summary.coverable_length, summary.total_length, "m"),
-        (summary.covered_points, summary.coverable_points, summary.total_points, ""),
+def measures(summary: Summary, part: str) -> list[tuple[float, float, str]]:
+    """List a part, such as what is covered, with the whole and its unit, by kind of target."""
+    return [
+        (size, whole, unit)
+        for name, unit in _UNITS.items()
+        if (whole := getattr(summary, f"total_{name}"))
+        and (size := getattr(summary, f"{part}_{name}")) is not None
     ]
-    return [(got or 0, most or 0, whole, unit) for got, most, whole, unit in kinds if whole]
 
 
 def _size(value: float, unit: str, digits: int = 0) -> str:
@@ -75,12 +74,12 @@ def headline(summary: Summary, settings: Settings) -> str:
     routes = summary.total_routes or 0
     covered_routes = summary.covered_routes or 0
     what = f"{summary.covered - covered_routes:,} of {counted(summary.targets - routes, noun)}"
-    if summary.sampled and (measures := _measures(summary)):
+    if summary.sampled and (sizes := measures(summary, "covered")):
         what = _joined(
             [
                 f"{_size(got, unit) if unit else amount(got)} of {_size(whole, unit)} "
                 f"({percent(got / whole)})"
-                for got, _, whole, unit in measures
+                for got, whole, unit in sizes
             ]
         )
     words = ["covers" if working == 1 else "cover", what, _HOW.get(str(settings.mode), "")]
@@ -95,16 +94,10 @@ def headline(summary: Summary, settings: Settings) -> str:
 
 def seen(summary: Summary, settings: Settings) -> str:
     """Say what any camera sees, unless that is just what is covered."""
-    kinds = [
-        (summary.seen_area, summary.total_area, "m²"),
-        (summary.seen_length, summary.total_length, "m"),
-        (summary.seen_points, summary.total_points, ""),
-    ]
     parts = [
         f"{_size(got, unit) if unit or summary.sampled else counted(got, 'target')} "
         f"({percent(got / whole)})"
-        for got, whole, unit in kinds
-        if whole and got is not None
+        for got, whole, unit in measures(summary, "seen")
     ]
     same = settings.mode == "point" and settings.redundancy == 1
     if same or not parts or not summary.cameras:
@@ -118,19 +111,18 @@ def _strict(settings: Settings) -> bool:
 
 def coverable_share(summary: Summary) -> str:
     """Say how much any plan on these sites could cover."""
-    measures = _measures(summary)
+    sizes = measures(summary, "coverable")
     audit = summary.command == "audit"
-    if summary.sampled and measures:
+    if summary.sampled and sizes and audit:
+        return ""
+    if summary.sampled and sizes:
         parts = [
             f"{'about ' if unit else ''}{_size(most, unit, 3)} ({percent(round(most / whole, 2))})"
-            for _, most, whole, unit in measures
+            for most, whole, unit in sizes
         ]
-        parts += [counted(summary.coverable_routes or 0, "route")] if summary.total_routes else []
-        return (
-            ""
-            if audit
-            else f"With any number of cameras, these sites could cover {_joined(parts)} at most."
-        )
+        if summary.total_routes:
+            parts.append(counted(summary.coverable_routes or 0, "route"))
+        return f"With any number of cameras, these sites could cover {_joined(parts)} at most."
     whole = summary.total_weight
     share = percent(summary.covered_weight / summary.total_weight)
     noun = "routes" if summary.total_routes == summary.targets else "targets"
@@ -141,11 +133,9 @@ def coverable_share(summary: Summary) -> str:
             f"That is {share} of the weight ({figure(summary.covered_weight)} of {figure(whole)})."
         )
         most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)} of the weight)"
-    return (
-        got
-        if audit
-        else f"{got} With any number of cameras, these sites could cover {most} at most."
-    )
+    if audit:
+        return got
+    return f"{got} With any number of cameras, these sites could cover {most} at most."
 
 
 def optimality(summary: Summary, currency: str | None) -> str:
@@ -160,9 +150,11 @@ def optimality(summary: Summary, currency: str | None) -> str:
             return "No new camera is needed for that share." if summary.covered else ""
         lower = math.floor(summary.lower_bound * 100 + 1e-9) / 100
         least = f"with fewer than {counted(lower, 'new camera')}"
-        least = f"for less than {money(lower, currency)}" if summary.minimised == "cost" else least
+        if summary.minimised == "cost":
+            least = f"for less than {money(lower, currency)}"
         claim = f"no plan reaches the share {least}"
-        claim += "" if proved else f", so at most {gap}% could be saved"
+        if not proved:
+            claim += f", so at most {gap}% could be saved"
         if not lower and not proved:
             return "No lower bound was found in the time, so a smaller plan may exist."
     elif proved:
@@ -200,12 +192,9 @@ def spending(summary: Summary, currency: str | None) -> str:
     return " ".join(parts)
 
 
-def changes(summary: Summary) -> str:
-    """Say what a revision changed, and what it had to respect."""
+def _constraints(summary: Summary) -> str:
+    """Say what a revision had to respect."""
     said = []
-    if summary.added_cameras is not None:
-        counts = summary.added_cameras, summary.removed_cameras or 0, summary.changed_cameras or 0
-        said.append(_camera_changes(*counts, summary.cameras - counts[0] - counts[2]))
     if summary.locked_cameras:
         said.append(f"Locked: {counted(summary.locked_cameras, 'camera')}.")
     if summary.required and summary.command == "plan":
@@ -213,7 +202,11 @@ def changes(summary: Summary) -> str:
     return " ".join(said)
 
 
-def _camera_changes(added: int, removed: int, changed: int, unchanged: int) -> str:
+def _camera_changes(found: Summary | Differences, cameras: int) -> str:
+    added, removed, changed = found.added_cameras, found.removed_cameras, found.changed_cameras
+    if added is None or removed is None or changed is None:
+        return ""
+    unchanged = cameras - added - changed
     if not added + removed + changed:
         return "No camera has changed."
     return (
@@ -222,76 +215,72 @@ def _camera_changes(added: int, removed: int, changed: int, unchanged: int) -> s
     )
 
 
-def differences(found: Differences) -> list[str]:
+def differences(found: Differences) -> list[Remark]:
     """Say what changed from one plan to another."""
-    said = [
-        _camera_changes(
-            found.added_cameras,
-            found.removed_cameras,
-            found.changed_cameras,
-            found.unchanged_cameras,
-        )
-    ]
-    for word, sizes, routes in (
-        (
-            "gained",
-            (found.gained_area, found.gained_length, found.gained_points),
-            found.gained_routes,
-        ),
-        ("lost", (found.lost_area, found.lost_length, found.lost_points), found.lost_routes),
-    ):
-        parts = [
-            _size(size, unit) for size, unit in zip(sizes, ("m²", "m", ""), strict=True) if size
-        ]
-        parts += [counted(routes, "route")] if routes else []
-        said.append(f"Coverage {word}: {_joined(parts or ['none'])}.")
-    if (cost := found.cost_difference) is not None:
-        more = f"{amount(abs(cost))} {'more' if cost > 0 else 'less'}"
-        said.append(f"The second plan costs {more if cost else 'the same'}.")
-    return said + found.notes
+    cameras = found.added_cameras + found.changed_cameras + found.unchanged_cameras
+    said = {"changes": _camera_changes(found, cameras)}
+    for word in ("gained", "lost"):
+        sizes = {unit: getattr(found, f"{word}_{name}") for name, unit in _UNITS.items()}
+        parts = [_size(size, unit) for unit, size in sizes.items() if size]
+        if routes := getattr(found, f"{word}_routes"):
+            parts.append(counted(routes, "route"))
+        said[word] = f"Coverage {word}: {_joined(parts or ['none'])}."
+    if cost := found.cost_difference:
+        more = "more" if cost > 0 else "less"
+        said["cost"] = f"The second plan costs {amount(abs(cost))} {more}."
+    elif cost == 0:
+        said["cost"] = "The second plan costs the same."
+    return [*results(**said), *(Remark("note", "comparison", note) for note in found.notes)]
 
 
-def opening(summary: Summary, settings: Settings) -> list[str]:
+def results(**texts: str) -> list[Remark]:
+    """Make a remark of each text that says something. Its keyword is its kind."""
+    return [Remark("result", kind, text) for kind, text in texts.items() if text]
+
+
+def opening(summary: Summary, settings: Settings) -> list[Remark]:
     """Give what follows the headline for a reader who has never used the tool."""
-    said = [
-        seen(summary, settings),
-        spending(summary, settings.currency),
-        *(note for note in summary.notes if note == GENERIC_NOTE),
-        ROUTES_ONLY if summary.total_routes else "",
-    ]
+    plain = ("seen", "spending", "generic_models", "routes")
+    said = [remark for remark in verdict(summary, settings) if remark.kind in plain]
     if count := summary.intruding_cameras:
-        said.append(
-            f"A private place that should be avoided is in view of {counted(count, 'camera')}."
-        )
+        cameras = counted(count, "camera")
+        said += results(private=f"A private place that should be avoided is in view of {cameras}.")
     if summary.status == "optimal" and not summary.sampled and not summary.finite_tilts:
         better = "covers more" if summary.lower_bound is None else "reaches the goal with less"
-        said.append(f"No other plan with the same sites, cameras and limits {better}.")
+        said += results(best=f"No other plan with the same sites, cameras and limits {better}.")
     return said
 
 
-def lines(summary: Summary, settings: Settings) -> list[str]:
-    """Give the short summary of the command line and of QGIS."""
+def verdict(summary: Summary, settings: Settings) -> list[Remark]:
+    """Give the short summary of the command line and of QGIS, with the headline first."""
+    logged = [Remark(**remark) for remark in summary.remarks]
     said = [
-        headline(summary, settings),
-        *(summary.alerts.get(kind, "") for kind in ("obstacles_lost", "zones_lost")),
-        seen(summary, settings),
-        spending(summary, settings.currency),
-        changes(summary),
-        ROUTES_ONLY if summary.total_routes else "",
-        "" if settings.aim_only else coverable_share(summary),
-        summary.advice or "",
-        optimality(summary, settings.currency),
+        *results(headline=headline(summary, settings)),
+        *(remark for remark in logged if remark.kind in ("obstacles_lost", "zones_lost")),
+        *results(
+            seen=seen(summary, settings),
+            spending=spending(summary, settings.currency),
+            changes=_camera_changes(summary, summary.cameras),
+            constraints=_constraints(summary),
+            routes=_ROUTES if summary.total_routes else "",
+            coverable="" if settings.aim_only else coverable_share(summary),
+        ),
+        *(remark for remark in logged if remark.level == "advice"),
+        *results(optimality=optimality(summary, settings.currency)),
     ]
     if _strict(settings):
-        said.append("All these figures are for that rule. By the exact rule more may be covered.")
+        said += results(
+            rule="All these figures are for that rule. By the exact rule more may be covered."
+        )
     if summary.relaxation_value is not None:
-        said.append(
-            f"The relaxation ({summary.relaxation}) reached {amount(summary.relaxation_value)}; "
-            f"this is the best of {summary.draws} {summary.rounding} roundings."
+        said += results(
+            rounding=f"The relaxation ({summary.relaxation}) reached "
+            f"{amount(summary.relaxation_value)}; this is the best of {summary.draws} "
+            f"{summary.rounding} roundings."
         )
     if summary.sampled and not summary.ground_traced:
-        said.append("Lines and areas are judged at their sample points only.")
-    return [line for line in (*said, *summary.notes) if line]
+        said += results(samples="Lines and areas are judged at their sample points only.")
+    return [*said, *(remark for remark in logged if remark.level == "note")]
 
 
 def curve_table(table: pd.DataFrame) -> str:

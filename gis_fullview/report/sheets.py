@@ -4,6 +4,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import matplotlib
@@ -14,12 +15,12 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from gis_fullview.outputs import palette, schedule
-from gis_fullview.outputs.tables import PlanTables
 from gis_fullview.report import prose, totals
 from gis_fullview.report.figure import MapPainter
 from gis_fullview.report.fonts import families_for
 from gis_fullview.report.plane import Plane
 from gis_fullview.report.sketch import Sketcher
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Progress
@@ -47,12 +48,8 @@ def write_sheets(plan: PlanTables, path: Path, progress: Progress | None = None)
     """Write the PDF, with its text as text in whatever script."""
     listed = schedule.table(plan)
     settings = prose.facts(plan)[1]
-    texts = [
-        *listed[["name", "model", "place", "mount"]].stack().dropna(),
-        settings.title,
-        settings.credit,
-        settings.currency,
-    ]
+    texts = [*listed[["name", "model", "place", "mount"]].stack().dropna()]
+    texts += [settings.title, settings.credit, settings.currency]
     style = {
         "font.family": families_for(filter(None, texts)),
         "font.size": 9,
@@ -133,34 +130,18 @@ class _Sheets:
         ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
         self.painter.draw(ax, _widened(self.plane.extent(), 0.49), numbers=True, legend=True)
         bill = totals.bill_of_materials(self.plan.cameras, self.listed["mount"])
-        currency = self.settings.currency
+        money = partial(prose.money, currency=self.settings.currency)
         rows = [["Bill of materials", "Count", "Each", "Total"]]
-        for item in bill[:_MOST_ITEMS].itertuples():
-            rows.append(
-                [
-                    _cut(item.item, 48),
-                    f"{item.count:,}",
-                    *(prose.money(v, currency) for v in (item.each, item.total)),
-                ]
-            )
-        if len(bill) > _MOST_ITEMS:
-            rest = bill[_MOST_ITEMS:]
-            rows.append(
-                [
-                    "Other items",
-                    f"{rest['count'].sum():,}",
-                    "",
-                    prose.money(rest["total"].sum(), currency),
-                ]
-            )
-        rows.append(["In all", "", "", prose.money(self.summary.cost or 0, currency)])
+        for item, each, count, total in bill[:_MOST_ITEMS].itertuples(index=False):
+            rows.append([_cut(item, 48), f"{count:,}", money(each), money(total)])
+        if len(rest := bill[_MOST_ITEMS:]):
+            rows.append(["Other items", f"{rest['count'].sum():,}", "", money(rest["total"].sum())])
+        if self.summary.cost is None:
+            rows = [row[:2] for row in rows]
+        else:
+            rows.append(["In all", "", "", money(self.summary.cost)])
         if len(bill):
-            _table(
-                page,
-                rows if self.summary.cost is not None else [r[:2] for r in rows[:-1]],
-                0.33,
-                0.4,
-            )
+            _table(page, rows, 0.33, 0.4)
         page.text(_LEFT, 0.045, textwrap.fill(_NOTE, 130), color=_GREY, size=7.5)
         return page
 

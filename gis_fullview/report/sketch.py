@@ -10,13 +10,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
 from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.image_plane import ImagePlane
-from gis_fullview.geometry.optics import PANORAMIC
-from gis_fullview.geometry.prisms import segments
+from gis_fullview.geometry.lenses.image_plane import ImagePlane
+from gis_fullview.geometry.lenses.optics import PANORAMIC
+from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import PlanTables, is_route
+from gis_fullview.outputs.tables import is_route
 from gis_fullview.report.figure import add_path, path_of
 from gis_fullview.report.plane import Plane
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.data_sheets import lens_kind
 from gis_fullview.support.arrays import Array, spread
 
@@ -115,13 +116,8 @@ class Sketcher:
             add_path(ax, path_of(shapely.linestrings(lines)), "none", colour, linewidth=0.9)
         self._draw_walls(ax, lens, place, height)
         self._draw_people(ax, lens, camera, place, height)
-        ax.plot(
-            [-0.06, 0.06, np.nan, 0, 0],
-            [0, 0, np.nan, -0.1, 0.1],
-            color=palette.ALERT,
-            linewidth=1,
-            zorder=5,
-        )
+        cross = [-0.06, 0.06, np.nan, 0, 0], [0, 0, np.nan, -0.1, 0.1]
+        ax.plot(*cross, color=palette.ALERT, linewidth=1, zorder=5)
         self._draw_masks(ax, camera["camera_id"])
         ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=[], yticks=[])
         ax.set_box_aspect(float(np.clip(image.half_size[1] / image.half_size[0], 0.2, 1.2)))
@@ -172,15 +168,7 @@ class Sketcher:
         colour = palette.STATUS["covered"][0]
         bodies = list(np.stack([feet, faces], axis=1))
         ax.add_collection(LineCollection(bodies, colors=colour, linewidths=9 * size, zorder=3))
-        ax.scatter(
-            faces[:, 0],
-            faces[:, 1],
-            s=(20 * size) ** 2,
-            c=colour,
-            edgecolors="white",
-            linewidths=0.4,
-            zorder=4,
-        )
+        ax.scatter(faces[:, 0], faces[:, 1], (20 * size) ** 2, colour, ec="white", lw=0.4, zorder=4)
 
 
 def _in_image(shapes: Array) -> Array:

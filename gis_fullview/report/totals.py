@@ -3,35 +3,18 @@
 import pandas as pd
 
 from gis_fullview.outputs import schedule
-from gis_fullview.outputs.tables import PlanTables, is_route
+from gis_fullview.outputs.tables import is_route
+from gis_fullview.scene.costs.whole import Costs
+from gis_fullview.schema.layers import PlanTables
 
 
 def bill_of_materials(cameras: pd.DataFrame, mounts: pd.Series | None = None) -> pd.DataFrame:
-    """List the new cameras by model and price, then their sites by price, then any re-aiming."""
-    new = cameras[cameras["kind"] == "new"]
-    lenses = new["fov"].map("Camera, {:g}° field of view".format)
-    # A zoom lens is one product, whichever angle it is set to.
-    products = new["model"].astype("string").str.replace(r" at \d+°$", "", regex=True)
-    models = pd.DataFrame({"item": products.astype(object).fillna(lenses), "each": new["cost"]})
-    kinds = pd.Series(mounts, cameras.index, "string").loc[new.index].str.lower()
-    sites = (
-        pd.DataFrame(
-            {"item": ("Site to equip: " + kinds).fillna("Site to equip"), "each": new["site_cost"]}
-        )
-        .groupby([new.geometry.x.round(7), new.geometry.y.round(7)])
-        .agg({"item": "first", "each": "sum"})
-    )
+    """List what each kind of cost buys, and then any re-aiming, with a line for each price."""
     turned = pd.DataFrame(
         {"item": "Existing camera to re-aim", "each": 0.0},
         cameras.index[cameras["kind"] == "reaimed"],
     )
-    items = pd.concat(
-        [
-            models.sort_values("item"),
-            sites.astype({"item": object}).sort_values("item"),
-            turned,
-        ]
-    )
+    items = pd.concat([*Costs.items(cameras[cameras["kind"] == "new"], mounts), turned])
     bill = items.groupby(["item", "each"], sort=False).size().reset_index(name="count")
     return bill.assign(total=bill["each"] * bill["count"])
 

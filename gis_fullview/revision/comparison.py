@@ -1,5 +1,6 @@
 """What differs between two plans: their cameras, their coverage and their cost."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -12,15 +13,22 @@ from scipy.spatial import cKDTree
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.projection import Projection, convert_shapes
-from gis_fullview.outputs.tables import PlanTables, is_route
+from gis_fullview.outputs.tables import is_route
+from gis_fullview.planning.judging.changes import DESCRIBED, classify, count_changes
 from gis_fullview.reading.attributes import frame
 from gis_fullview.scene.cameras.snapping import SAME_SITE
+from gis_fullview.schema.layers import PlanTables
 from gis_fullview.support.arrays import Array
 
-# Differences smaller than these are rounding, or within the accuracy of the covered ground.
-_SAME_ANGLE = 0.01
+# A narrower difference is within the accuracy of the covered ground.
 _HAIRLINE = 0.02
-_HARDWARE = ("fov", "vertical_fov", "pixels", "height")
+# For each kind of target, the summary's word for its size, and how that is measured.
+_MEASURES: dict[str, tuple[str, Callable[[Array], float]]] = {
+    "point": ("points", len),
+    "route": ("routes", len),
+    "line": ("length", lambda lines: float(shapely.length(lines).sum())),
+    "area": ("area", lambda areas: float(shapely.area(areas).sum())),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,61 +68,40 @@ def compare(
         return frame(columns, projection.shapes_to_map(found), crs)
 
     related = before.summary["lineage"] == after.summary["lineage"]
-    cameras, unchanged = _cameras(
-        before.cameras, after.cameras, shapes(before.cameras), shapes(after.cameras), related
-    )
-    layers = {
-        "camera_changes": layer(
-            {name: cameras[name].array for name in cameras if name != "shape"},
-            cameras["shape"].to_numpy(),
-        )
-    }
+    old, new = (_described(plan.cameras, shapes(plan.cameras)) for plan in (before, after))
+    partner = pd.Index(old["camera_id"]).get_indexer(new["camera_id"])
+    if not related:
+        partner = _paired_by_place(old, new)
+    changes = classify(old, new, partner)
+    layers = {"camera_changes": layer(*_camera_changes(old, new, partner, changes))}
     notes = []
     traced = all(
         plan.summary["ground_traced"] or not plan.summary["sampled"] for plan in (before, after)
     )
     if not traced:
         notes.append(
-            "A plan in format 1 has no covered ground, so lines and areas are left out. Audit "
-            "it first."
+            "One plan has no covered ground, so lines and areas are left out. Audit it first."
         )
     totals = ("total_area", "total_length", "total_points", "total_routes")
     wholes = [[plan.summary.get(key) or 0 for key in totals] for plan in (before, after)]
     if traced and not np.allclose(wholes[0], wholes[1], rtol=1e-3):
         notes.append("The plans have different targets, which counts in what is gained and lost.")
-    sizes: dict[str, tuple[float, float]] = {}
-    for kind, measure in (
-        ("point", shapely.get_num_coordinates),
-        ("line", shapely.length),
-        ("area", shapely.area),
-    ):
-        old, new = (shapes(_covered(plan, kind, traced)) for plan in (before, after))
-        gained = _outside(new, old, kind)
-        lost = _outside(old, new, kind)
+    sizes: dict[str, Any] = {}
+    for kind, (unit, measure) in _MEASURES.items():
+        was, now = (shapes(_covered(plan, kind, traced)) for plan in (before, after))
+        if kind == "route":
+            gained, lost = _changed_routes(was, now)
+        else:
+            gained, lost = _outside(now, was, kind), _outside(was, now, kind)
         change = pd.array(np.repeat(["gained", "lost"], [len(gained), len(lost)]), "string")
         layers[f"{kind}_changes"] = layer({"change": change}, np.r_[gained, lost])
-        sizes[kind] = float(measure(gained).sum()), float(measure(lost).sum())
-
-    gained, lost = _changed_routes(*(shapes(_covered_routes(plan)) for plan in (before, after)))
-    change = pd.array(np.repeat(["gained", "lost"], [len(gained), len(lost)]), "string")
-    layers["route_changes"] = layer({"change": change}, np.r_[gained, lost])
+        sizes |= {f"gained_{unit}": measure(gained), f"lost_{unit}": measure(lost)}
 
     costs = (before.summary["cost"], after.summary["cost"])
-    counts = cameras["change"].value_counts()
-    added, removed = (int(counts.get(change, 0)) for change in ("added", "removed"))
     summary = Differences(
-        added_cameras=added,
-        removed_cameras=removed,
-        changed_cameras=len(cameras) - added - removed,
-        unchanged_cameras=unchanged,
-        gained_points=int(sizes["point"][0]),
-        lost_points=int(sizes["point"][1]),
-        gained_length=sizes["line"][0],
-        lost_length=sizes["line"][1],
-        gained_area=sizes["area"][0],
-        lost_area=sizes["area"][1],
-        gained_routes=len(gained),
-        lost_routes=len(lost),
+        **count_changes(changes, len(old)),
+        **sizes,
+        unchanged_cameras=int((changes == "").sum()),
         cost_difference=None if None in costs else costs[1] - costs[0],
         notes=notes,
     )
@@ -122,17 +109,14 @@ def compare(
 
 
 def _covered(plan: PlanTables, kind: str, traced: bool) -> gpd.GeoDataFrame:
+    if kind == "route":
+        return plan.target_routes[plan.targets["covered"].to_numpy(bool)[is_route(plan)]]
     if kind != "point":
         layer = plan.covered_lines if kind == "line" else plan.covered_areas
         return layer if traced else layer[:0]
     targets = plan.targets
     is_point = ~targets["is_sample"].to_numpy(bool) & ~is_route(plan)
     return targets[targets["covered"].to_numpy(bool) & is_point]
-
-
-def _covered_routes(plan: PlanTables) -> gpd.GeoDataFrame:
-    routes = plan.target_routes
-    return routes[routes["covered"].to_numpy(bool)] if len(routes) else routes
 
 
 def _changed_routes(old: Array, new: Array) -> tuple[Array, Array]:
@@ -167,78 +151,42 @@ def _outside(shapes: Array, others: Array, kind: str) -> Array:
     if kind == "area":
         shapes = np.array([shapely.union_all(shapes)])
     parts = shapely.get_parts(shapes)
-    width = (
-        shapely.length(parts)
-        if kind == "line"
-        else shapely.area(parts) / shapely.length(parts).clip(1e-9)
-    )
+    width = shapely.length(parts)
+    if kind == "area":
+        width = shapely.area(parts) / width.clip(1e-9)
     return np.asarray(parts[width > _HAIRLINE / 4])
 
 
-def _cameras(
-    old: pd.DataFrame, new: pd.DataFrame, old_points: Array, new_points: Array, related: bool
-) -> tuple[pd.DataFrame, int]:
-    """List the cameras that differ, and count those that do not.
+def _described(cameras: pd.DataFrame, points: Array) -> pd.DataFrame:
+    table = pd.DataFrame(cameras[["camera_id", *DESCRIBED]]).reset_index(drop=True)
+    return table.assign(x=shapely.get_x(points), y=shapely.get_y(points))
 
-    Revisions of one plan share their ids. Other plans' cameras are paired by position and azimuth.
-    """
-    old_xy = shapely.get_coordinates(old_points)
-    new_xy = shapely.get_coordinates(new_points)
+
+def _paired_by_place(old: pd.DataFrame, new: pd.DataFrame) -> Array:
+    """Give each new camera the old one on its site that points most nearly the same way, or −1."""
+    old_index, new_index = (cKDTree(table[["x", "y"]]) for table in (old, new))
+    near = new_index.sparse_distance_matrix(old_index, SAME_SITE, output_type="ndarray")
+    turn = new["azimuth"].to_numpy(float)[near["i"]] - old["azimuth"].to_numpy(float)[near["j"]]
     partner = np.full(len(new), -1)
-    if related:
-        partner = pd.Index(old["camera_id"]).get_indexer(pd.Index(new["camera_id"]))
-    else:
-        near = cKDTree(new_xy).sparse_distance_matrix(
-            cKDTree(old_xy), SAME_SITE, output_type="ndarray"
-        )
-        off = np.abs(
-            signed(
-                new["azimuth"].to_numpy(float)[near["i"]]
-                - old["azimuth"].to_numpy(float)[near["j"]]
-            )
-        )
-        taken = np.zeros(len(old), bool)
-        for i, j, _ in near[np.argsort(off, kind="stable")]:
-            if partner[i] < 0 and not taken[j]:
-                partner[i] = j
-                taken[j] = True
-    rows = np.flatnonzero(partner >= 0)
-    was = old.iloc[partner[rows]]
-    now = new.iloc[rows]
+    taken = np.zeros(len(old), bool)
+    for i, j, _ in near[np.argsort(np.abs(signed(turn)), kind="stable")]:
+        if partner[i] < 0 and not taken[j]:
+            partner[i] = j
+            taken[j] = True
+    return partner
 
-    def differs(name: str, by: float) -> Array:
-        one, other = (table[name].to_numpy(float, na_value=np.nan) for table in (was, now))
-        step = signed(one - other) if name == "azimuth" else one - other
-        return (np.abs(step) > by) | (np.isnan(one) != np.isnan(other))
 
-    models = [table["model"].astype("string").fillna("").to_numpy() for table in (was, now)]
-    change = np.full(len(new), "added", object)
-    change[rows] = np.select(
-        [
-            np.hypot(*(new_xy[rows] - old_xy[partner[rows]]).T) > SAME_SITE,
-            (models[0] != models[1]) | np.any([differs(name, 1e-6) for name in _HARDWARE], axis=0),
-            differs("azimuth", _SAME_ANGLE) | differs("tilt", _SAME_ANGLE),
-        ],
-        ["moved", "replaced", "turned"],
-        "",
-    )
+def _camera_changes(
+    old: pd.DataFrame, new: pd.DataFrame, partner: Array, changes: Array
+) -> tuple[dict[str, Any], Array]:
+    """Give the columns and the points of the cameras that differ, with the removed ones last."""
+    differing = np.flatnonzero(changes != "")
     gone = np.setdiff1d(np.arange(len(old)), partner)
-    differing = change != ""
-    old_row = np.r_[partner[differing], gone]
-    new_row = np.r_[np.flatnonzero(differing), np.full(len(gone), -1)]
-    columns = {"camera_id": "Int64", "azimuth": "float64", "model": "string"}
-    old, new = (
-        pd.DataFrame(table[list(columns)]).astype(columns).reset_index(drop=True)
-        for table in (old, new)
-    )
-    table = pd.concat(
-        [
-            new.reindex(new_row).reset_index(drop=True),
-            old.reindex(old_row).reset_index(drop=True).add_prefix("old_"),
-        ],
-        axis=1,
-    )
-    table.insert(0, "change", pd.array([*change[differing], *["removed"] * len(gone)], "string"))
-    return table.assign(shape=np.r_[new_points[differing], old_points[gone]]), int(
-        (~differing).sum()
-    )
+    now = new.reindex(np.r_[differing, np.full(len(gone), -1)])
+    was = old.reindex(np.r_[partner[differing], gone])
+    columns = {"change": pd.array([*changes[differing], *["removed"] * len(gone)], "string")}
+    for prefix, table in (("", now), ("old_", was)):
+        for name, dtype in {"camera_id": "Int64", "azimuth": "float64", "model": "string"}.items():
+            columns[prefix + name] = table[name].astype(dtype).array
+    places = pd.concat([new.iloc[differing], old.iloc[gone]])
+    return columns, shapely.points(places[["x", "y"]].to_numpy(float))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.obstacles import Obstacles
-from gis_fullview.geometry.prisms import Prisms, crowns, lowest_ground
-from gis_fullview.geometry.terrain import Terrain
-from gis_fullview.geometry.world import World
+from gis_fullview.geometry.surroundings.obstacles import Obstacles
+from gis_fullview.geometry.surroundings.prisms import Prisms, crowns, lowest_ground
+from gis_fullview.geometry.surroundings.terrain import Terrain
+from gis_fullview.geometry.surroundings.world import World
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.loading import all_shapes
 from gis_fullview.reading.values import part_values

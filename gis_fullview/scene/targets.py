@@ -12,9 +12,9 @@ from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.points import ALONG, CRITERIA, FACING, ROUTE, Targets
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.routes import Routes
-from gis_fullview.geometry.sampling import Samples
-from gis_fullview.geometry.terrain import Terrain
+from gis_fullview.geometry.shapes.routes import Routes
+from gis_fullview.geometry.shapes.sampling import Samples
+from gis_fullview.geometry.surroundings.terrain import Terrain
 from gis_fullview.reading.attributes import stack
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.crs import on_map
@@ -162,8 +162,7 @@ def _criteria(layers: list[Parts], settings: Settings, log: Log) -> Array:
     if (found < 0).any() and fallback is None:
         log.warn(
             f"'{settings.mode.name}' is empty for {counted((found < 0).sum(), 'target')}, given "
-            "the "
-            f'mode full. Fill them in, or set `mode` to "{settings.mode.name} or MODE".'
+            f'the mode full. Fill them in, or set `mode="{settings.mode.name} or MODE"`.'
         )
     return np.where(found < 0, modes[str(fallback or "full")], found)
 

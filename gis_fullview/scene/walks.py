@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.prisms import segments
+from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.log import Log

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gis_fullview.geometry.prisms import Prisms
+from gis_fullview.geometry.surroundings.prisms import Prisms
 from gis_fullview.reading.attributes import stack
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.loading import all_shapes

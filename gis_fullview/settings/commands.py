@@ -41,8 +41,8 @@ class Command:
 # fmt: off
 INPUTS = {
     "sites": Input("Candidate sites", ("point",),
-        "Points where a camera may go. Without them, sites are suggested along the walls and the "
-        "edges of the areas.", many=True),
+        "Points where a camera may go. Without them, a plan or a curve suggests sites along the "
+        "walls and the edges of the areas.", many=True),
     "targets": Input(
         "Targets", ("point", "line", "polygon"), "The places to watch.", many=True),
     "obstacles": Input(
@@ -90,47 +90,23 @@ INPUTS = {
 # fmt: on
 
 _LANDSCAPE = ("trees", "terrain", "canopy", "surface")
-_SCENE = (
-    "sites",
-    "targets",
-    "obstacles",
-    "existing",
-    "privacy_zones",
-    "catalogue",
-    "forbid",
-    *_LANDSCAPE,
-)
-_JUDGING = (
-    groups.Optics,
-    groups.Criteria,
-    groups.Landscape,
-    groups.Privacy,
-    groups.Existing,
-    groups.Reading,
-)
+_PLACES = ("sites", "targets", "obstacles", "existing", "privacy_zones")
+_SCENE = (*_PLACES, "catalogue", "forbid", *_LANDSCAPE)
+_RULES = (groups.Optics, groups.Criteria, groups.Landscape, groups.Privacy)
+_JUDGING = (*_RULES, groups.Existing, groups.Reading)
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
+_PLANNING = (*_CHOOSING, groups.Share, groups.Requiring, groups.Revising, groups.Export)
 _AUDITED = ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE, "forbid")
 # An audit of a stored plan may be given these anew, for the prices and the lenses that they hold.
 FOR_STORED_PLAN = ("sites", "catalogue")
 COMMANDS = {
-    "plan": Command(
-        (*_SCENE, "plan_cameras"),
-        ("targets",),
-        (
-            *_CHOOSING,
-            groups.Share,
-            groups.Requiring,
-            groups.Revising,
-            groups.Export,
-            groups.Presentation,
-        ),
-    ),
+    "plan": Command((*_SCENE, "plan_cameras"), ("targets",), (*_PLANNING, groups.Presentation)),
     "audit": Command(
         (*_AUDITED, *FOR_STORED_PLAN, "plan_cameras"),
         ("targets",),
         (*_JUDGING, groups.Budget, groups.Presentation),
     ),
-    "curve": Command(_SCENE, ("sites", "targets"), (*_CHOOSING, groups.Steps)),
+    "curve": Command(_SCENE, ("targets",), (*_CHOOSING, groups.Steps)),
     "sites": Command(
         ("buildings", "lines", "poles", "areas"), (), (groups.SitePlacement, groups.Reading)
     ),

@@ -18,52 +18,47 @@ def refuse_conflicts(
 ) -> None:
     """Refuse a request that cannot be met. Before the sites are read, they may yet hold costs."""
     new = "sites" in given
+    revised = "from_plan" in given
     # A stored plan with no sites may have costs in its cameras alone.
-    has_costs = costs_in_sites or priced(settings, given) or ("from_plan" in given and not new)
-    faults = {
-        "`catalogue` needs `sites` to put its cameras on.": "catalogue" in given
-        and not new
-        and "from_plan" not in given,
-        "`budget` needs costs. Give a `catalogue`, or set `camera_cost` or `site_cost`.": (
-            Settings.budget in settings and not has_costs
-        ),
-        "`quality` needs to know the cameras. Give a `catalogue`, or set `pixels`.": (
-            Settings.quality in settings
-            and new
-            and "catalogue" not in given
-            and Settings.pixels not in settings
-        ),
-        "`mode` facing needs `facing`: a direction, or the field that holds it.": (
-            settings.mode == "facing" and Settings.facing not in settings
-        ),
-        "`surface` needs `terrain`, the bare ground that its heights are counted from.": (
-            "surface" in given and "terrain" not in given
-        ),
-        "`reaim` needs `existing` cameras.": settings.reaim
-        and not {"existing", "from_plan"} & {*given},
-        "`aim_only` needs cameras to aim. Give them as `plan_cameras`, or in `from_plan`.": (
-            settings.aim_only and "from_plan" not in given
-        ),
-        "`max_changes` needs a plan to revise. Give it as `from_plan`.": (
-            Settings.max_changes in settings and "from_plan" not in given
-        ),
-        "`cover` needs `sites` for new cameras.": Settings.cover in settings
-        and not new
-        and "from_plan" not in given,
-    }
-    for setting in FROM_CATALOGUE:
-        message = (
-            f"`{setting.name}` comes from the `catalogue`. Leave it unset, or drop the catalogue."
+    has_costs = costs_in_sites or priced(settings, given) or (revised and not new)
+    has_models = "catalogue" in given
+    if has_models and not (new or revised):
+        raise InputError("`catalogue` needs `sites` to put its cameras on.")
+    if Settings.budget in settings and not has_costs:
+        raise InputError(
+            "`budget` needs costs. Give a `catalogue`, or set `camera_cost` or `site_cost`."
         )
-        faults[message] = setting in settings and "catalogue" in given
-    beyond_paper = {
-        "from_plan": "from_plan" in given,
-        "required": Settings.required in settings,
-        "redundancy": settings.redundancy != 1,
-    }
-    for name, found in beyond_paper.items():
-        message = f"`solver` paper has no method for `{name}`. Use another solver."
-        faults[message] = found and settings.solver == "paper"
-    for message, found in faults.items():
-        if found:
-            raise InputError(message)
+    if Settings.quality in settings and new and not (has_models or Settings.pixels in settings):
+        raise InputError(
+            "`quality` needs to know the cameras. Give a `catalogue`, or set `pixels`."
+        )
+    if settings.mode == "facing" and Settings.facing not in settings:
+        raise InputError("`mode` facing needs `facing`: a direction, or the field that holds it.")
+    if "surface" in given and "terrain" not in given:
+        raise InputError("`surface` needs `terrain`, the bare ground that its heights count from.")
+    if settings.reaim and not ("existing" in given or revised):
+        raise InputError("`reaim` needs `existing` cameras.")
+    if settings.aim_only and not revised:
+        raise InputError(
+            "`aim_only` needs cameras to aim. Give them as `plan_cameras`, or in `from_plan`."
+        )
+    if Settings.max_changes in settings and not revised:
+        raise InputError("`max_changes` needs a plan to revise. Give it as `from_plan`.")
+    if Settings.cover in settings and not (new or revised):
+        raise InputError("`cover` needs `sites` for new cameras.")
+    for setting in FROM_CATALOGUE:
+        if has_models and setting in settings:
+            raise InputError(
+                f"`{setting.name}` comes from the `catalogue`. Leave it unset, or drop the "
+                "catalogue."
+            )
+    if settings.solver == "paper" and (name := _beyond_the_paper(settings, revised)):
+        raise InputError(f"`solver` paper has no method for `{name}`. Use another solver.")
+
+
+def _beyond_the_paper(settings: Settings, revised: bool) -> str:
+    if revised:
+        return "from_plan"
+    if Settings.required in settings:
+        return "required"
+    return "redundancy" if settings.redundancy != 1 else ""

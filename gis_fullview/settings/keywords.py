@@ -1,9 +1,10 @@
-"""The API's keyword arguments. `make keywords` generates this file."""
+"""The API's keyword arguments. `make generated` generates this file."""
 
 from os import PathLike
 from typing import Literal, TypedDict
 
 
+# fmt: off
 class Budget(TypedDict, total=False):
     cameras: int | str | None
     budget: float | str | None
@@ -11,14 +12,11 @@ class Budget(TypedDict, total=False):
     site_cost: float | str | None
     per_site: int | str | None
 
-
 class Share(TypedDict, total=False):
     cover: float | str | None
 
-
 class Steps(TypedDict, total=False):
     steps: int | str | None
-
 
 class Optics(TypedDict, total=False):
     range: float | str | None
@@ -30,7 +28,6 @@ class Optics(TypedDict, total=False):
     height: float | str | None
     max_tilt: float | str | None
     aim_tolerance: float | str | None
-
 
 class Criteria(TypedDict, total=False):
     mode: str | None
@@ -47,10 +44,8 @@ class Criteria(TypedDict, total=False):
     storey_height: float | str | None
     obstacle_base: float | str | None
 
-
 class Requiring(TypedDict, total=False):
     required: str | None
-
 
 class Landscape(TypedDict, total=False):
     terrain_unit: Literal["auto", "m", "ft", "us-ft", "cm"] | None
@@ -58,12 +53,10 @@ class Landscape(TypedDict, total=False):
     crown_radius: float | str | None
     crown_base: float | str | None
 
-
 class Privacy(TypedDict, total=False):
     privacy: str | None
     privacy_range: float | str | None
     privacy_height: float | str | None
-
 
 class Existing(TypedDict, total=False):
     existing_azimuth: float | str | None
@@ -72,15 +65,12 @@ class Existing(TypedDict, total=False):
     existing_height: float | str | None
     existing_pixels: int | str | None
 
-
 class Reaiming(TypedDict, total=False):
     reaim: bool | None
-
 
 class Revising(TypedDict, total=False):
     max_changes: int | str | None
     aim_only: bool | None
-
 
 class SitePlacement(TypedDict, total=False):
     site_spacing: float | str | None
@@ -92,7 +82,6 @@ class SitePlacement(TypedDict, total=False):
     line_cost: float | str | None
     new_pole_cost: float | str | None
 
-
 class Solving(TypedDict, total=False):
     solver: Literal["auto", "search", "milp", "paper", "greedy"] | None
     time_limit: float | str | None
@@ -102,10 +91,8 @@ class Solving(TypedDict, total=False):
     epsilon: float | str | None
     pulp_solver: str | None
 
-
 class Export(TypedDict, total=False):
     write_model: str | PathLike[str] | None
-
 
 class Reading(TypedDict, total=False):
     crs: str | None
@@ -114,80 +101,22 @@ class Reading(TypedDict, total=False):
     wkt_column: str | None
     encoding: str | None
 
-
 class Presentation(TypedDict, total=False):
     title: str | None
     currency: str | None
     credit: str | None
 
+class PlanSettings(Optics, Criteria, Landscape, Privacy, Existing, Reading, Budget, Reaiming,
+    Solving, Share, Requiring, Revising, Export, Presentation): pass
 
-class PlanSettings(
-    Optics,
-    Criteria,
-    Landscape,
-    Privacy,
-    Existing,
-    Reading,
-    Budget,
-    Reaiming,
-    Solving,
-    Share,
-    Requiring,
-    Revising,
-    Export,
-    Presentation,
-    total=False,
-):
+class AuditSettings(Optics, Criteria, Landscape, Privacy, Existing, Reading, Budget, Presentation):
     pass
 
+class CurveSettings(Optics, Criteria, Landscape, Privacy, Existing, Reading, Budget, Reaiming,
+    Solving, Steps): pass
 
-class AuditSettings(
-    Optics,
-    Criteria,
-    Landscape,
-    Privacy,
-    Existing,
-    Reading,
-    Budget,
-    Presentation,
-    total=False,
-):
-    pass
+class SitesSettings(SitePlacement, Reading): pass
 
+class RoutesSettings(Reading): pass
 
-class CurveSettings(
-    Optics,
-    Criteria,
-    Landscape,
-    Privacy,
-    Existing,
-    Reading,
-    Budget,
-    Reaiming,
-    Solving,
-    Steps,
-    total=False,
-):
-    pass
-
-
-class SitesSettings(
-    SitePlacement,
-    Reading,
-    total=False,
-):
-    pass
-
-
-class RoutesSettings(
-    Reading,
-    total=False,
-):
-    pass
-
-
-class ReportSettings(
-    Presentation,
-    total=False,
-):
-    pass
+class ReportSettings(Presentation): pass

@@ -3,6 +3,7 @@
 A type checker cannot read types that are made at run time, so they are written out as source.
 """
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Group, Setting
 
 TARGET = Path(__file__).with_name("keywords.py")
-_HEADER = '''"""The API's keyword arguments. `make keywords` generates this file."""
+_HEADER = '''"""The API's keyword arguments. `make generated` generates this file."""
 
 from os import PathLike
 from typing import Literal, TypedDict
-'''
+
+# fmt: off'''
 _TYPES = {
     "flag": "bool",
     "count": "int | str",
@@ -29,11 +31,12 @@ def source() -> str:
     """Give the text of the module."""
     text = _HEADER
     for group in (group for group in Settings.__bases__ if issubclass(group, Group)):
-        text += f"\n\nclass {group.__name__}(TypedDict, total=False):\n"
+        text += f"\nclass {group.__name__}(TypedDict, total=False):\n"
         text += "".join(f"    {setting.name}: {_type(setting)} | None\n" for setting in group.own())
     for name, command in COMMANDS.items():
-        bases = "".join(f"    {group.__name__},\n" for group in command.groups)
-        text += f"\n\nclass {name.capitalize()}Settings(\n{bases}    total=False,\n):\n    pass\n"
+        bases = ", ".join(group.__name__ for group in command.groups)
+        declaration = f"class {name.capitalize()}Settings({bases}): pass"
+        text += "\n" + textwrap.fill(declaration, 100, subsequent_indent="    ") + "\n"
     return text
 
 

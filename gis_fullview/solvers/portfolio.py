@@ -27,7 +27,6 @@ from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
 from gis_fullview.solvers.search import recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES
-from gis_fullview.solvers.search.column_pool import ColumnPool, pack
 from gis_fullview.solvers.search.core import Core, has_core
 from gis_fullview.solvers.search.strategy import (
     TEMPERATURE_FACTORS,
@@ -63,9 +62,6 @@ _PRICE_STEPS = 60
 _WORK_TO_PRICE = 100
 # Bounding takes this share of the work.
 _BOUND_WORK = 1 / 12
-# The column pool is packed after so many runs, in this share of the time at most.
-_PACK_EVERY = 4
-_PACK_TIME = 1 / 12
 # Recombining the last results may run this many seconds past the deadline.
 _GRACE = 0.3
 
@@ -115,7 +111,6 @@ class Portfolio:
         self.bound = knapsack_bound(instance)
         self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
-        self.column_pool = ColumnPool()
         self.done = 0.0  # the share of the fixed work that has been dealt out
         # Workers report nothing, and stop when the portfolio does.
         self.workers = replace(control, progress=None, cancel=Event())
@@ -152,8 +147,6 @@ class Portfolio:
         if not len(chosen):
             return
         chosen = prune(self.instance, chosen)
-        if not self.large:
-            self.column_pool.add(self.instance, chosen)
         self.incumbent = recombination.cross(self.instance, chosen, self.incumbent, self._grace)
         self.value = self.instance.value(self.incumbent)
 
@@ -179,8 +172,6 @@ class Portfolio:
             if not self.finished:
                 for future in pending:
                     self.update_incumbent(*future.result())
-        if not self.finished and not self.large:
-            self.update_incumbent(*self._packing(self._grace)())
 
     def _collect(self, pending: _Pending, strategy: Strategy) -> None:
         """Wait a moment for tasks to end, and take in their results."""
@@ -261,7 +252,7 @@ class Portfolio:
     def _first_core(self, instance: Instance) -> Core:
         """Find a core from rough prices, long before the bound's own have settled."""
         relaxation = Lagrangian(instance.softened)
-        stage = self.control.quiet().within(self.control.remaining / 4)
+        stage = self.control.without_progress().within(self.control.remaining / 4)
         price_elements(relaxation, _PRICE_STEPS, stage)
         return Core.of(instance, relaxation)
 
@@ -300,15 +291,9 @@ class Portfolio:
             if number == 0 and self.method.prove:
                 stage = self.workers.within(allowed * self._shares.bound_time)
                 yield self._bounding(whole * _BOUND_WORK, stage), None
-            if not self.large and (number + 1) % _PACK_EVERY == 0:
-                yield self._packing(self._slice(allowed * _PACK_TIME)), None
 
     def _bounding(self, work: float, control: Control) -> Task:
         return partial(self.prover.prove, self.incumbent, work, control)
-
-    def _packing(self, control: Control) -> Task:
-        packing = partial(pack, self.instance, self.incumbent, self.column_pool.columns, control)
-        return partial(_unbounded, packing)
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""

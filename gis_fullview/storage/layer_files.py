@@ -17,6 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from gis_fullview.reading.formats.geopackage import check_replaceable, query
 from gis_fullview.reading.formats.local_files import configured
 from gis_fullview.reading.formats.osm import CREDIT
+from gis_fullview.schema.layers import CHANGE_LAYERS
 from gis_fullview.storage import styles
 from gis_fullview.support import atomic, paths
 from gis_fullview.support.paths import PathLike
@@ -73,8 +74,7 @@ SCENE = LayerFile(
     ("tags",),
 )  # fmt: skip
 COMPARISON = LayerFile(
-    ("camera_changes", "point_changes", "route_changes", "line_changes", "area_changes"),
-    "the difference between two plans, made by gis-fullview",
+    tuple(CHANGE_LAYERS), "the difference between two plans, made by gis-fullview"
 )
 
 

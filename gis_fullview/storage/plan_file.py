@@ -9,7 +9,7 @@ import time
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -20,6 +20,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from gis_fullview.errors import InputError
 from gis_fullview.reading.formats.gdal import layer_names
 from gis_fullview.reading.formats.geopackage import query
+from gis_fullview.schema.layers import LAYERS
 from gis_fullview.storage import stored_inputs, styles
 from gis_fullview.storage.layer_files import (
     COMPARISON,
@@ -29,50 +30,20 @@ from gis_fullview.storage.layer_files import (
     verify,
     write_table,
 )
-from gis_fullview.storage.migrations import migrate
-from gis_fullview.storage.stored_inputs import Terms
+from gis_fullview.storage.migrations import is_current, migrate
+from gis_fullview.storage.stored_inputs import StoredInputs
 from gis_fullview.storage.stored_plan import StoredPlan
 from gis_fullview.support import paths
 from gis_fullview.support.paths import PathLike
 from gis_fullview.version import FORMAT_VERSION
 
-
-class PlanLayer(NamedTuple):
-    """A layer's type of geometry, and what it holds."""
-
-    geometry: str
-    help: str
-
-
-# In drawing order, from the top.
-LAYERS = {
-    "cameras": PlanLayer("Point", "Where each camera stands and points."),
-    "targets": PlanLayer("Point", "Each point and sample, whether it is covered, and why not."),
-    "blind_spots": PlanLayer("Polygon", "The facings in which no camera sees a target."),
-    "sightlines": PlanLayer("LineString", "A line from each camera to each target that it sees."),
-    "seen_stretches": PlanLayer("LineString", "Where the faces on the routes are seen."),
-    "target_routes": PlanLayer("LineString", "Each route, whether it is covered, and why not."),
-    "covered_lines": PlanLayer("MultiLineString", "The part of each line that is covered."),
-    "covered_areas": PlanLayer("MultiPolygon", "The part of each polygon that is covered."),
-    "views": PlanLayer("MultiPolygon", "The ground on which each camera sees faces."),
-    "target_lines": PlanLayer("MultiLineString", "The lines to watch."),
-    "target_areas": PlanLayer("MultiPolygon", "The polygons to watch."),
-    "pixel_density": PlanLayer("MultiPolygon", "The best image quality on the ground, in bands."),
-    "forbidden": PlanLayer("Polygon", "Where no new camera may go."),
-    "privacy_zones": PlanLayer("Polygon", "The privacy zones, with their heights."),
-    "privacy_masks": PlanLayer("MultiPolygon", "Each camera's masks, in shares of its image."),
-    "trees": PlanLayer("Polygon", "The crowns of the trees, with their heights."),
-    "walls": PlanLayer("LineString", "The obstacles that are lines, with their heights."),
-    "buildings": PlanLayer("Polygon", "The obstacles that are polygons, with their heights."),
-}
-# These are written even when they are empty.
-ALWAYS = ("cameras", "targets", "blind_spots", "sightlines", "views")
+_ALWAYS = [name for name, layer in LAYERS.items() if layer.always]
 # A pattern for the names of a plan's tables. QGIS saves a comparison that is on the map there too.
 TABLES = "|".join([*LAYERS, "summary", stored_inputs.TABLES, *COMPARISON.layers])
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
 _TIMED_ROWS = 3_000
 _SETTING = "setting_"
-_AS_JSON = ("warnings", "alerts", "notes", "inputs", "models")
+_AS_JSON = ("warnings", "alerts", "notes", "remarks", "inputs", "models")
 
 
 def check_plan_path(path: PathLike, overwrite: bool, inputs: Collection[Path]) -> Path:
@@ -88,32 +59,35 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         for key, value in plan.summary.items()
     }
     row |= {_SETTING + name: value for name, value in plan.settings.items()}
-    wanted = set(ALWAYS)
-    for kind in ("lines", "areas"):
-        # Covered ground is written even if there is none, so that a map can follow edits.
-        if plan.summary["ground_traced"] and len(getattr(plan, f"target_{kind}")):
-            wanted.add(f"covered_{kind}")
-    if len(plan.target_routes):
-        wanted.add("seen_stretches")
-    layers = {name: getattr(plan, name) for name in LAYERS}
-    layers = {name: layer for name, layer in layers.items() if len(layer) or name in wanted}
+    layers = {name: getattr(plan, name) for name in LAYERS if _is_written(plan, name)}
     with new_geopackage(path) as plain:
         for name, layer in layers.items():
             write_table(plain, name, layer, geometry_type=LAYERS[name].geometry)
         write_table(plain, "summary", pd.DataFrame([row]))
-        write_table(plain, "layer_styles", styles.of_results(layers.keys() - {"privacy_masks"}))
-        index = stored_inputs.write_layers(plan._terms, partial(write_table, plain))
+        write_table(
+            plain,
+            "layer_styles",
+            styles.of_results([name for name in layers if LAYERS[name].title]),
+        )
+        index = stored_inputs.write_layers(plan._stored, partial(write_table, plain))
         stored_inputs.write_index(plain, index)
         verify(plain, {name: len(layer) for name, layer in layers.items()})
+
+
+def _is_written(plan: StoredPlan, name: str) -> bool:
+    layer = getattr(plan, name)
+    declared = LAYERS[name]
+    # A layer that was never made has no column but its shapes.
+    is_followed = declared.beside and len(getattr(plan, declared.beside)) and layer.shape[1] > 1
+    return bool(len(layer) or declared.always or is_followed)
 
 
 def read_plan(path: Path, whole: bool = True) -> StoredPlan:
     """Read a plan in any released format. To go on from one, it need not be read whole."""
     summary, settings = read_summary(path)
-    current = summary["format_version"] == FORMAT_VERSION
-    layers = _read_layers(path, ["cameras"] if current and not whole else LAYERS)
-    plan = StoredPlan(**layers, summary=summary, settings=settings, _terms=_read_terms(path))
-    return plan if current else migrate(plan)
+    layers = _read_layers(path, LAYERS if whole or not is_current(summary) else ["cameras"])
+    plan = StoredPlan(**layers, summary=summary, settings=settings, _stored=_read_stored(path))
+    return migrate(plan)
 
 
 def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) -> float:
@@ -176,7 +150,7 @@ def read_summary(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
 def _read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFrame]:
     """Give a stored plan's layers, with empty ones for those that it lacks or are not wanted."""
     present = layer_names(path)
-    if missing := [name for name in ALWAYS if name not in present]:
+    if missing := [name for name in _ALWAYS if name not in present]:
         raise InputError(f"{path.name} is not a whole plan: it lacks {', '.join(missing)}.")
     try:
         with paths.for_reading(path) as plain:
@@ -187,11 +161,11 @@ def _read_layers(path: Path, wanted: Collection[str]) -> dict[str, gpd.GeoDataFr
     return {name: layers.get(name, empty) for name in LAYERS}
 
 
-def _read_terms(path: Path) -> Terms:
+def _read_stored(path: Path) -> StoredInputs:
     if stored_inputs.INDEX not in layer_names(path):
-        return Terms({}, {})
+        return StoredInputs({}, {})
     try:
         with paths.for_reading(path) as plain:
-            return stored_inputs.read_terms(plain)
+            return stored_inputs.read_stored(plain)
     except (*FAILURES, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{path.name} is damaged: its inputs cannot be read ({error}).") from None

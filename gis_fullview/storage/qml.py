@@ -30,12 +30,7 @@ def table(
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(
-                name,
-                rules,
-                name == numbered,
-                _FIRST_SHOWN_AT.get(name, _DETAIL_SCALE if name in details else 0),
-            ),
+            "styleQML": _qml(name, rules, name == numbered, name in details),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -68,16 +63,12 @@ def _label_with_numbers(root: Element) -> None:
     SubElement(settings, "rendering", scales, drawLabels="1", obstacle="1")
 
 
-def _qml(layer: str, drawn: list[Rule], numbered: bool, scale: int) -> str:
+def _qml(layer: str, drawn: list[Rule], numbered: bool, is_detail: bool) -> str:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering|MapTips")
     if numbered:
         _label_with_numbers(root)
-    if scale:
-        root.attrib |= {
-            "hasScaleBasedVisibilityFlag": "1",
-            "minScale": str(scale),
-            "maxScale": "0",
-        }
+    if scale := _FIRST_SHOWN_AT.get(layer, _DETAIL_SCALE * is_detail):
+        root.attrib.update(hasScaleBasedVisibilityFlag="1", minScale=str(scale), maxScale="0")
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
     rules = SubElement(renderer, "rules", key="root")
     symbols = SubElement(renderer, "symbols")

@@ -9,7 +9,7 @@ import json
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,7 @@ _ID = "input_id"
 
 
 @dataclass(frozen=True)
-class Terms:
+class StoredInputs:
     """What a plan was made from."""
 
     inputs: Inputs
@@ -39,14 +39,14 @@ class Terms:
     required_share: float | None = None
 
 
-def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ...]]:
+def write_layers(stored: StoredInputs, write: Callable[..., None]) -> list[tuple[Any, ...]]:
     """Write each input layer with `write(name, table, **options)`, and give the index's rows."""
-    rows: list[tuple[Any, ...]] = [("settings", "", json.dumps(terms.given), None)]
-    if terms.record is not None:
-        record = terms.record.astype(object).where(terms.record.notna(), None).to_dict("list")
-        cameras = {"record": record, "required_share": terms.required_share}
+    rows: list[tuple[Any, ...]] = [("settings", "", json.dumps(stored.given), None)]
+    if stored.record is not None:
+        record = stored.record.astype(object).where(stored.record.notna(), None).to_dict("list")
+        cameras = {"record": record, "required_share": stored.required_share}
         rows.append(("cameras", "", json.dumps(cameras), None))
-    for role, sources in terms.inputs.items():
+    for role, sources in stored.inputs.items():
         for number, source in enumerate(sources, 1):
             if isinstance(source, StoredRaster):
                 rows.append((role, source.name, None, source.geotiff))
@@ -61,11 +61,8 @@ def write_layers(terms: Terms, write: Callable[..., None]) -> list[tuple[Any, ..
                 write(name, table)
             else:
                 shapes = gpd.array.from_shapely(_flat(source.shapes), source.crs)
-                write(
-                    name,
-                    gpd.GeoDataFrame(table, geometry=shapes),
-                    layer_options={"SPATIAL_INDEX": "NO"},
-                )
+                layer = gpd.GeoDataFrame(table, geometry=shapes)
+                write(name, layer, layer_options={"SPATIAL_INDEX": "NO"})
             details = {
                 "table": name,
                 "columns": columns,
@@ -89,7 +86,7 @@ def write_index(path: Path, rows: list[tuple[Any, ...]]) -> None:
         )
 
 
-def read_terms(path: Path) -> Terms:
+def read_stored(path: Path) -> StoredInputs:
     """Read a plan's inputs from a plain path."""
     inputs: Inputs = {}
     given: dict[str, Any] = {}
@@ -107,7 +104,7 @@ def read_terms(path: Path) -> Terms:
             inputs.setdefault(role, []).append(StoredRaster(name, geotiff))
         else:
             inputs.setdefault(role, []).append(_layer(path, name, json.loads(details)))
-    return Terms(inputs, given, record, share)
+    return StoredInputs(inputs, given, record, share)
 
 
 def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
@@ -115,15 +112,8 @@ def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
     table = found.table.iloc[:, : len(details["columns"])].set_axis(details["columns"], axis=1)
     if details["from_text"]:
         table = pd.DataFrame(table.astype(object).where(table.notna(), None))
-    return Layer(
-        name,
-        table,
-        found.shapes,
-        found.crs,
-        details["from_text"],
-        details.get("credit", ""),
-        stored=True,
-    )
+    facts = {"from_text": details["from_text"], "credit": details.get("credit", "")}
+    return replace(found, table=table, stored=True, **facts)
 
 
 def _flat(shapes: np.ndarray) -> np.ndarray:

@@ -121,18 +121,6 @@ def _camera_rules() -> list[Rule]:
     ]
 
 
-def _share_rules(symbol: str) -> list[Rule]:
-    classes = [
-        ("Two thirds or more covered", '"covered_share" >= 2.0 / 3', "covered"),
-        ("Less than two thirds", '"covered_share" > 0 AND "covered_share" < 2.0 / 3', "partial"),
-        ("None", "ELSE", "uncoverable"),
-    ]
-    return [
-        (label, test, [_line(c, 0.5, 0.7) if symbol == "line" else _fill(c, 0.12, c, 0.8)])
-        for label, test, c in ((label, test, palette.STATUS[s][0]) for label, test, s in classes)
-    ]
-
-
 def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
     alert = palette.ALERT
@@ -148,6 +136,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     close = f" AND {_CLOSE}" if traced else ""
     shown = f" AND {_POINT_OR_CLOSE}" if traced else ""
     shown += " AND \"mode\" != 'route'" if "target_routes" in written else ""
+    needed = '"critical"' + (f" AND {_CLOSE}" if traced or "target_routes" in written else "")
     # Fills are kept thin over the bands of image quality, so that those can still be read.
     banded = "pixel_density" in written
     wash = 0 if banded else 0.12 if traced else 0.22
@@ -155,6 +144,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     covered_symbol = [_fill(covered, 0.62, covered, 1, width=0.3)]
     if banded:
         covered_symbol = [_fill(covered, 1, covered, 1, "b_diagonal", 0.6)]
+    area_symbol = _fill(open_ground, 0.16 * (not banded), open_ground, 1, width=0.5)
     # In a town, a halo marks each covered place.
     halo = [_marker(covered, 5, rim=0, color=_rgba(covered, 0.3))]
     styles: dict[str, list[Rule]] = {
@@ -176,11 +166,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
             ("Facings that no camera sees", '"width" < 360' + close, [_fill(alert, 0.5, alert, 0)])
         ],
         "sightlines": [
-            (
-                "Sight line that a target needs",
-                '"critical"' + (f" AND {_CLOSE}" if "target_routes" in written else close),
-                [_line(palette.SIGHT, 0.1, 0.3)],
-            )
+            ("Sight line that a target needs", needed, [_line(palette.SIGHT, 0.1, 0.3)])
         ],
         "seen_stretches": [("Face seen", "", [_line(palette.STRETCH, 0.35)])],
         "target_routes": [
@@ -199,18 +185,8 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
             )
             for name, (colour, label) in palette.QUALITY.items()
         ],
-        "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])]
-        if traced
-        else _share_rules("line"),
-        "target_areas": [
-            (
-                "Area to watch",
-                "",
-                [_fill(open_ground, 0.16 * (not banded), open_ground, 1, width=0.5)],
-            )
-        ]
-        if traced
-        else _share_rules("fill"),
+        "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])],
+        "target_areas": [("Area to watch", "", [area_symbol])],
         "trees": [("Tree crowns", "", [_fill(palette.TREE, 0.35, palette.TREE, 0.7)])],
         "forbidden": [("No camera may go here", "", [_fill(dark, 0.6, dark, 1, "diagonal_x")])],
         "camera_changes": [

@@ -31,6 +31,15 @@ class Rows:
         return cls(*(None if each[0] is None else np.concatenate(each) for each in columns))
 
 
+def lookup(values: Array, rows: Array, default: Any) -> Array:
+    """Give the value in each row, or a default where the row is −1.
+
+    >>> lookup(np.array([5, 6]), np.array([1, -1]), default=0)
+    array([6, 0])
+    """
+    return np.asarray(np.concatenate([values, np.full(1, default, values.dtype)])[rows])
+
+
 def offsets(sizes: Array) -> Array:
     """Give where each run starts, and then where the last one ends.
 

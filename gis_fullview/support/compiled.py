@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -25,6 +26,8 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 
+# Numba compiles a helper again for each literal that it is called with. This cast prevents that.
+int64: Any = np.int64
 _HELPER_MODULES: set[str] = set()
 
 

@@ -103,17 +103,21 @@ class Control:
         deadline = min(self.deadline, time.monotonic() + seconds)
         return replace(self, share=(self._overall(low), self._overall(high)), deadline=deadline)
 
-    def silent(self) -> Control:
+    def to_completion(self) -> Control:
         """Give a stage that shows no progress, and that neither the clock nor Cancel ends."""
         return replace(self, progress=None, cancel=Event(), deadline=math.inf)
 
-    def quiet(self) -> Control:
+    def without_progress(self) -> Control:
         """Give a stage that shows no progress, but that the clock and Cancel still end."""
         return replace(self, progress=None)
 
     def within(self, seconds: float) -> Control:
         """Give a stage at most so many seconds, and no stretch of the bar."""
         return self.part(0, 0, seconds)
+
+    def granted(self, seconds: float) -> Control:
+        """Give a stage so many seconds from now, even if that is past the deadline."""
+        return replace(self, deadline=time.monotonic() + seconds)
 
     def report(self, fraction: float, message: str) -> None:
         """Show progress."""

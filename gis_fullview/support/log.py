@@ -1,11 +1,24 @@
-"""The warnings of one run."""
+"""What the engine says to the user: each sentence with its level and its kind."""
 
 import warnings
 from collections import Counter
 from enum import Enum, unique
+from typing import Any, Literal, NamedTuple
 
 from gis_fullview.errors import InputWarning
 from gis_fullview.support.paths import printable
+
+# A result states a figure. An alert changes the answer, and a warning is about an input. Advice
+# says what would cover more, a note explains a figure, and a file names what was written.
+Level = Literal["result", "alert", "warning", "advice", "note", "file"]
+
+
+class Remark(NamedTuple):
+    """A sentence or a few. Code goes by the level and the kind, and only people read the text."""
+
+    level: Level
+    kind: str
+    text: str
 
 
 @unique
@@ -35,30 +48,44 @@ class Alert(Enum):
 
 
 class Log:
-    """Raises each warning once, unless it is muted, and keeps it for the summary."""
+    """Keeps the remarks of one run. It raises each alert and warning once, unless it is muted."""
 
     def __init__(self, muted: bool = False) -> None:
         self.muted = muted
-        self.warnings: list[str] = []
-        self.alerts: dict[Alert, str] = {}
+        self.remarks: list[Remark] = []
         self.changes: Counter[str] = Counter()
 
     def warn(self, message: str, **changes: int) -> None:
         """Warn about an input. `changes` count the features repaired, moved or left out."""
-        message = printable(message)
-        if message in self.warnings:
-            return
-        self.changes.update({kind: int(count) for kind, count in changes.items()})
-        self.warnings.append(message)
-        if not self.muted:
-            warnings.warn(message, InputWarning, stacklevel=2)
+        if self._raise(Remark("warning", "input", printable(message))):
+            self.changes.update({kind: int(count) for kind, count in changes.items()})
 
     def alert(self, kind: Alert, **facts: object) -> None:
         """Warn about the result, with the facts that the kind's sentence names."""
-        self.alerts[kind] = kind.value.format(**facts)
-        self.warn(self.alerts[kind])
+        self._raise(Remark("alert", kind.name.lower(), printable(kind.value.format(**facts))))
 
-    def tally(self) -> dict[str, object]:
+    def note(self, kind: str, text: str, level: Level = "note") -> None:
+        """Explain the result, or give advice. An empty text says nothing."""
+        if text:
+            self.remarks.append(Remark(level, kind, text))
+
+    def has(self, alert: Alert) -> bool:
+        """Tell whether an alert has been raised."""
+        return any(remark.kind == alert.name.lower() for remark in self.remarks)
+
+    def texts(self, *levels: Level) -> list[str]:
+        """Give what has been said at some levels."""
+        return [remark.text for remark in self.remarks if remark.level in levels]
+
+    def tally(self) -> dict[str, Any]:
         """Give the warnings, and how many inputs were changed, for a summary."""
         changes = {kind: self.changes[kind] for kind in ("repaired", "moved", "left_out")}
-        return {**changes, "warnings": list(self.warnings)}
+        return {**changes, "warnings": self.texts("alert", "warning")}
+
+    def _raise(self, remark: Remark) -> bool:
+        if remark in self.remarks:
+            return False
+        self.remarks.append(remark)
+        if not self.muted:
+            warnings.warn(remark.text, InputWarning, stacklevel=3)
+        return True

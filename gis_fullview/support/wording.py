@@ -1,6 +1,7 @@
 """Small helpers for messages that people read."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from typing import SupportsFloat
 
 SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -35,6 +36,21 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     items = list(items)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + rest
+
+
+def with_names(message: str, names: Mapping[str, str], before_value: str) -> str:
+    """Show the settings that a message puts in backticks as their reader knows them.
+
+    >>> with_names('Set `height="h or 4"`, or `mode`.', {"height": "--height"}, " ")
+    'Set --height "h or 4", or `mode`.'
+    """
+
+    def shown(found: re.Match[str]) -> str:
+        if found[1] not in names:
+            return found[0]
+        return before_value.join(filter(None, [names[found[1]], found[2]]))
+
+    return re.sub(r'`(\w+)(?:=("[^`]*"))?`', shown, message)
 
 
 def side(bearing: float) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .. import loading
+from ..contract import CHANGE_LAYERS
 from ..parameters import destination
 from .base import EngineTool, Values
 from .judged import GEOPACKAGE, load_switch, stored_plan
@@ -44,9 +45,7 @@ class Compare(EngineTool):
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
         if self.loads:
-            shown = {
-                n: title for n, title in loading.CHANGE_LAYERS.items() if n in summary["layers"]
-            }
+            shown = {n: title for n, title in CHANGE_LAYERS.items() if n in summary["layers"]}
             loading.load_on_completion(
                 context, files["OUTPUT"], shown, "differences", "Differences"
             )

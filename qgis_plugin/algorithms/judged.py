@@ -14,6 +14,7 @@ from qgis.core import (
 )
 
 from .. import loading
+from ..contract import PLAN_LAYERS
 from ..parameters import described, destination
 from .base import EngineTool, Values
 
@@ -21,7 +22,7 @@ GEOPACKAGE = "GeoPackage (*.gpkg)"
 HTML = "HTML files (*.html)"
 CSV = "CSV files (*.csv)"
 PDF = "PDF files (*.pdf)"
-_LAYERS = {**loading.PLAN_LAYERS, "summary": "Summary"}
+_LAYERS = {**PLAN_LAYERS, "summary": "Summary"}
 _NUMBERS = {
     "N_CAMERAS": ("cameras", "Cameras"),
     "N_TARGETS": ("targets", "Targets"),

@@ -7,7 +7,8 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from ..loading import CHANGE_LAYERS, PLAN_LAYERS, address, repoint
+from ..contract import CHANGE_LAYERS, PLAN_LAYERS
+from ..loading import address, repoint
 
 # The custom properties that say which plan a layer or a group belongs to, and which layer it is.
 PLAN = "fullview/plan"

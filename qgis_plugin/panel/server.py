@@ -8,13 +8,26 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
 
 from .. import child, engine
 from ..contract import in_qgis_words
+
+
+class Remark(NamedTuple):
+    """What the engine says. Code goes by the level and the kind, and only people read the text."""
+
+    level: str
+    kind: str
+    text: str
+
+
+def _remarks(sent: list[dict[str, str]]) -> list[Remark]:
+    remarks = (Remark(each["level"], each["kind"], in_qgis_words(each["text"])) for each in sent)
+    return list(dict.fromkeys(remarks))
 
 
 @dataclass
@@ -25,8 +38,7 @@ class Job:
     then: Callable[[Job], None]  # called when it has ended, well or not
     owner: Any = None
     summary: dict[str, Any] = field(default_factory=dict)
-    lines: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    said: list[Remark] = field(default_factory=list)
     error: str = ""
     tries: int = 0
 
@@ -112,13 +124,11 @@ class Server(QObject):
             job = self.jobs[0]
             if "progress" in event:
                 self.progressed.emit(event["progress"], event["message"])
-            elif "warning" in event:
-                job.warnings.append(in_qgis_words(event["warning"]))
             elif "error" in event:
                 job.error = in_qgis_words(event["error"])
             elif "summary" in event:
                 job.summary = event["summary"]
-                job.lines = list(map(in_qgis_words, event["lines"]))
+                job.said = _remarks(event["said"] + event["summary"].get("remarks", []))
             elif "done" in event:
                 self._end_job()
 

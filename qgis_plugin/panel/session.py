@@ -12,7 +12,7 @@ from qgis.core import QgsProcessingException, QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .. import geopackages
-from ..loading import CHANGE_LAYERS, PLAN_LAYERS
+from ..contract import CHANGE_LAYERS, PLAN_LAYERS
 from . import saving
 from .cameras import CameraEditor, edited_copy
 from .draft import Draft
@@ -198,7 +198,8 @@ class Session(QObject):
         changes = self.draft.new_file("changes")
 
         def compared(job: Job) -> None:
-            self.differences = [title, *job.lines[:-1]] if title else job.lines[:-1]
+            texts = [each.text for each in job.said if each.level != "file"]
+            self.differences = [title, *texts] if title else texts
             self.layers.show(changes, job.summary["layers"], CHANGE_LAYERS, self.name, True)
 
         self.run(["compare", before, after, f"--output={changes}"], compared)
@@ -307,7 +308,7 @@ class Session(QObject):
         draft = self.draft
         is_shown = self.verdict is None and verdict.path == draft.plan
         self.verdict = verdict
-        draft.headline = verdict.job.lines[0]
+        draft.headline = verdict.job.said[0].text
         draft.record()
         if self.save_due and self.is_judged and not draft.unsaved:
             self.save_due = False

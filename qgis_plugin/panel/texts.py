@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
-from ..contract import in_qgis_words
 from ..export import plain
-from .server import Job
+from .server import Job, Remark
 
 WELCOME = "Plan cameras from the Full View menu, design by hand, or open a stored plan."
 HINT = (
@@ -53,25 +51,20 @@ TIPS = {
 
 def paragraphs(verdict: Job, differences: list[str], unsaved: bool) -> list[str]:
     """Give the headline, and then the rest of the verdict."""
-    headline, *rest = (line for line in verdict.lines if not line.startswith("Wrote "))
-    if differences:
-        # The comparison counts the changed cameras too, and says more.
-        rest = [
-            " ".join(differences),
-            *(re.sub(r"^Cameras: .*?unchanged\. ?", "", line) for line in rest),
-        ]
-    if unsaved:
-        rest.append("The changes are not saved yet.")
-    said = alerts(verdict)
-    return [headline, *(line for line in (*rest, *verdict.warnings) if line and line not in said)]
+    headline, *rest = (x for x in verdict.said if x.level != "file" and not _is_alert(x))
+    # A comparison counts the changed cameras too, and says more.
+    texts = [x.text for x in rest if not (differences and x.kind == "changes")]
+    unsaved_note = "The changes are not saved yet." if unsaved else ""
+    return [text for text in (headline.text, " ".join(differences), *texts, unsaved_note) if text]
 
 
 def alerts(verdict: Job) -> list[str]:
     """Give the warnings that change the answer."""
-    said = [in_qgis_words(text) for text in verdict.summary["alerts"].values()]
-    if count := verdict.summary["intruding_cameras"]:
-        said.append(f"{count} camera{'s look' if count > 1 else ' looks'} into a privacy zone.")
-    return said
+    return [remark.text for remark in verdict.said if _is_alert(remark)]
+
+
+def _is_alert(remark: Remark) -> bool:
+    return remark.level == "alert" or remark.kind == "intrusion"
 
 
 def out_of_date(layers: list[str]) -> str:

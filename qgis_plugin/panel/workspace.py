@@ -10,7 +10,8 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .. import geopackages
-from ..loading import CHANGE_LAYERS, announcer
+from ..contract import CHANGE_LAYERS
+from ..loading import announcer
 from . import saving
 from .draft import Draft
 from .layers import PLAN

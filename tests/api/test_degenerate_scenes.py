@@ -1,4 +1,4 @@
-"""Tiny and degenerate scenes give a result or an InputError, and nothing else."""
+"""Tiny and degenerate scenes give a result, or are refused for a cause that they do have."""
 
 import json
 import os
@@ -60,30 +60,51 @@ def degenerate_scene(rng):
     return points(places(pick(1, 3, 7))), targets, obstacles, terms, caps | {"solver": solver}
 
 
+def true_refusals(targets, terms, caps, question, results):
+    """List the start of each message for which a scene gives cause."""
+    no_length = (shapely.get_dimensions(targets.geometry) == 1) & (targets.length == 0)
+    paper = caps["solver"] == "paper" and question != "audit"
+    most = results["plan"].summary if "plan" in results else {"covered": 0, "coverable": 0}
+    causes = {
+        "targets has no shapes": no_length.all(),
+        "`solver` paper has no method": paper and "redundancy" in terms,
+        "`solver` paper has no costs": paper and "budget" in caps,
+        "`solver` paper takes one camera a site": paper and caps.get("per_site") == 2,
+        "The paper leaves `cover` open": paper and question == "cover",
+        "`cover` cannot be reached": question == "cover" and most["covered"] < most["coverable"],
+        "`max_changes` is": question == "revise",
+        "No plan was found that keeps within": question == "revise",
+    }
+    return tuple(words for words, is_so in causes.items() if is_so)
+
+
 @pytest.mark.parametrize("time_limit", [None, 0.2])
 @pytest.mark.parametrize("seed", range(SEEDS))
 @pytest.mark.slow
-def test_only_a_result_or_an_input_error_comes_out(seed, time_limit):
+def test_only_a_result_or_a_true_refusal_comes_out(seed, time_limit):
     rng = np.random.default_rng(seed)
     sites, targets, obstacles, terms, caps = degenerate_scene(rng)
     solving = terms | caps | {"time_limit": time_limit}
     cameras = sites.assign(azimuth=rng.choice([0, 90, np.nan], len(sites)))
-    for call in (
-        lambda: fv.plan(sites, targets, obstacles, **solving),
-        lambda: fv.plan(sites, targets, obstacles, cover=rng.choice([0.3, 1]), **solving),
-        lambda: fv.curve(sites, targets, obstacles, steps=2, **solving),
-        lambda: fv.plan(
+    questions = {
+        "plan": lambda: fv.plan(sites, targets, obstacles, **solving),
+        "cover": lambda: fv.plan(sites, targets, obstacles, cover=rng.choice([0.3, 1]), **solving),
+        "curve": lambda: fv.curve(sites, targets, obstacles, steps=2, **solving),
+        "revise": lambda: fv.plan(
             from_plan=fv.plan(sites, targets, obstacles, existing=cameras[:1], **solving),
             forbid=sites[: rng.integers(3)],
             max_changes=rng.choice([None, 0, 1]),
             cameras=rng.choice([None, 1]),
             reaim=rng.random() < 0.5,
         ),
-        lambda: fv.audit(cameras, targets, obstacles, **terms),
-    ):
+        "audit": lambda: fv.audit(cameras, targets, obstacles, **terms),
+    }
+    results = {}
+    for question, ask in questions.items():
         try:
-            result = call()
-        except fv.InputError:
+            result = results[question] = ask()
+        except fv.InputError as error:
+            assert str(error).startswith(true_refusals(targets, terms, caps, question, results))
             continue
         json.dumps(result.summary, allow_nan=False)
         rows = result.table.to_dict("records") if hasattr(result, "table") else [result.summary]

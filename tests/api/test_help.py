@@ -19,7 +19,10 @@ def test_every_argument_is_described(name):
     described = {each for heading in headings for each in heading.split(", ")}
     command = COMMANDS.get(name.removeprefix("make_"))
     settings = {setting.name for setting in command.settings} if command else set()
-    assert described == {*inspect.signature(function).parameters, *settings} - {"settings"}
+    assert described == {*inspect.signature(function).parameters, *settings, "result"} - {
+        "settings"
+    }
+    assert "\nReturns\n-------\nresult : " in text
 
 
 def test_a_setting_has_its_unit_its_default_and_its_help():

@@ -1,15 +1,18 @@
 """The command line, run as users run it."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
 
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from scenes import COMMAND, SAMPLE, run
 
 import gis_fullview as fv
+from gis_fullview.cli import main
 
 
 def test_json_is_the_summary_alone(town):
@@ -108,3 +111,11 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     summary = fv.read_plan(tmp_path / "plan.gpkg").summary
     assert summary["interrupted"]
     assert summary["covered"] > 0
+
+
+@pytest.mark.parametrize("name", [n for n, command in main.commands.items() if not command.hidden])
+def test_the_help_lists_only_outputs_under_output(name):
+    section = CliRunner().invoke(main, [name, "--help"]).output.split("\nOutput:\n")[1]
+    entries = set(re.findall(r"(?m)^  (?:-\w, )?(\S+)", section.split("\n\n")[0]))
+    files = {"--output", "--report", "--schedule", "--sheets", "--chart"}
+    assert entries - files == {"--overwrite", "--quiet", "--json", "--help"}

@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-from functools import partial
 
 import pytest
 from click.testing import CliRunner
@@ -15,23 +14,20 @@ import gis_fullview as fv
 from gis_fullview import api
 from gis_fullview.cli import main
 from gis_fullview.cli.delivery import Delivery
-from gis_fullview.support.atomic import check_target
-
-CHECK = partial(check_target, suffixes=(".csv",), overwrite=True)
 
 
 @pytest.fixture
 def delivery(tmp_path):
-    files = Delivery()
+    files = Delivery(overwrite=True)
     for name in "abc":
         if name != "b":
             (tmp_path / f"{name}.csv").write_text("old")
-        files.expect(tmp_path / f"{name}.csv", CHECK)
+        files.expect(tmp_path / f"{name}.csv", (".csv",))
     return files
 
 
 def deliver(files):
-    return files.deliver(dict.fromkeys(files.places, lambda path: path.write_text("new")))
+    files.deliver(dict.fromkeys(files.places, lambda path: path.write_text("new")))
 
 
 def contents(folder):
@@ -63,7 +59,8 @@ def test_a_file_that_is_locked_at_the_last_moment_undoes_the_others(
 
     monkeypatch.setattr(os, "replace", replace)
     with pytest.warns(fv.InputWarning, match=r"kept as a \(2\).csv"):
-        assert "c (2).csv" in deliver(delivery)
+        deliver(delivery)
+    assert "c (2).csv" in delivery.remarks[0].text
     assert contents(tmp_path) == KEPT
 
 
@@ -71,7 +68,7 @@ def test_a_file_that_is_locked_at_the_last_moment_undoes_the_others(
 def test_an_open_file_is_refused_before_the_work_and_spared_after_it(delivery, tmp_path):
     with (tmp_path / "c.csv").open():
         with pytest.raises(fv.InputError, match="open in another program"):
-            CHECK(tmp_path / "c.csv")
+            delivery.expect(tmp_path / "c.csv", (".csv",))
         deliver(delivery)
     assert contents(tmp_path) == KEPT
 

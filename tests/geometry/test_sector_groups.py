@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scenes import apart, plan, random_scene
 
-from gis_fullview.geometry import sector_groups
-from gis_fullview.geometry.azimuths import AzimuthRanges, Windows
-from gis_fullview.geometry.sector_groups import sweep
+from gis_fullview.geometry.aims import sector_groups
+from gis_fullview.geometry.aims.azimuths import AzimuthRanges, Windows
+from gis_fullview.geometry.aims.sector_groups import sweep
 from gis_fullview.support import arcs
 
 

@@ -17,7 +17,7 @@ from scenes import ROOT, around, layer, origin
 import gis_fullview as fv
 from gis_fullview import problem
 from gis_fullview.cli import main
-from gis_fullview.planning.reasons import Reason
+from gis_fullview.planning.judging.reasons import Reason
 from gis_fullview.support.log import Alert
 
 RELEASED = json.loads((ROOT / "tests" / "data" / "released_surface.json").read_text("utf-8"))

@@ -1,7 +1,8 @@
 """Coverage against budget."""
 
 import pytest
-from scenes import at, points, random_scene
+import shapely
+from scenes import at, layer, points, random_scene
 
 import gis_fullview as fv
 
@@ -27,3 +28,11 @@ def test_the_curve_never_decreases(solver):
     assert table["covered_weight"].is_monotonic_increasing
     assert (table["cost"] <= table["budget"]).all()
     assert (table["covered_weight"] <= table["upper_bound"]).all()
+
+
+@pytest.mark.parametrize("existing", [None, points([(90, 90)], azimuth=0)], ids=["none", "some"])
+def test_a_curve_with_no_sites_has_some_suggested(existing):
+    yard = layer([shapely.box(0, 0, 20, 20)])
+    terms = {"mode": "point", "spacing": 4, "crs": "local", "cameras": 2, "existing": existing}
+    table = fv.curve(targets=yard, steps=2, **terms).table
+    assert table["covered"].iloc[-1] == fv.plan(targets=yard, **terms).summary["covered"] > 0

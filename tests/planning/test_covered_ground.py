@@ -8,14 +8,14 @@ import shapely
 from scenes import around, audit, layer, origin, plan, points, random_scene
 
 import gis_fullview as fv
-from gis_fullview.planning import refinement
+from gis_fullview.planning.formulating import refinement
 from gis_fullview.report import prose
 
 SQUARE = layer([shapely.box(-50, -50, 50, 50)], name=["square"])
 
 
 def lines(result):
-    return prose.lines(*prose.facts(result))
+    return [remark.text for remark in prose.verdict(*prose.facts(result))]
 
 
 def test_a_quarter_disc_whatever_the_spacing():

@@ -4,7 +4,7 @@ import pytest
 import shapely
 from scenes import around, at, layer, origin, plan, points
 
-from gis_fullview.planning import reasons
+from gis_fullview.planning.judging import reasons
 
 
 def test_uncovered_targets_say_why():
@@ -54,7 +54,7 @@ def test_rewording_a_reason_changes_nothing_else(monkeypatch):
         return plan(around([0, 120, 240]), points([(0, 0), (200, 0)]))
 
     before = run()
-    monkeypatch.setitem(reasons._SENTENCES, reasons.Reason.OUT_OF_RANGE, "too far away")
+    monkeypatch.setattr(reasons.Reason.OUT_OF_RANGE, "words", "too far away")
     after = run()
     assert after.targets["reason"][1] == "too far away"
     assert after.targets["reason_code"][1] == before.targets["reason_code"][1] == "out_of_range"

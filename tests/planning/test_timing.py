@@ -1,29 +1,61 @@
 """A time limit is kept. The clock is a fake, which moves on each time that it is read."""
 
-import itertools
+from concurrent.futures import Executor, Future
 from types import SimpleNamespace
 
 import pytest
 import shapely
 from scenes import layer, plan, random_scene
 
-from gis_fullview.planning import timing
+from gis_fullview.solvers import portfolio
 from gis_fullview.solvers.bounds import prover
-from gis_fullview.solvers.cover import partial
-from gis_fullview.solvers.portfolio import compile_kernels
+from gis_fullview.solvers.cover import partial, whole
+from gis_fullview.solvers.milp import highs
+from gis_fullview.storage import plan_file
 from gis_fullview.support import control
+
+
+class InTurn(Executor):
+    """Runs each task at once, so that the readings of the clock come in one order."""
+
+    def submit(self, task, *arguments):
+        future = Future()
+        future.set_result(task(*arguments))
+        return future
 
 
 @pytest.fixture
 def clock(monkeypatch):
-    """Make each reading of the clock take a hundredth of a second, and leave HiGHS's own out."""
-    compile_kernels()
-    ticks = itertools.count(1)
-    fake = SimpleNamespace(monotonic=lambda: next(ticks) / 100)
-    monkeypatch.setattr(control, "time", fake)
-    monkeypatch.setattr(timing, "time", fake)
+    """Make each reading take a hundredth of a second. Nothing else does, however long it is."""
+    portfolio.compile_kernels()
+    now = SimpleNamespace(seconds=0.0, step=0.01)
+
+    def read():
+        now.seconds += now.step
+        return now.seconds
+
+    def solve_in_no_time(model, _, *arguments, real=highs.solve, **named):
+        now.step = 0
+        found = real(model, control.Control(), *arguments, **named)
+        now.step = 0.01
+        return found
+
+    monkeypatch.setattr(control, "time", SimpleNamespace(monotonic=read))
+    monkeypatch.setattr(control, "cores", lambda: 1)
+    monkeypatch.setattr(plan_file, "time", SimpleNamespace(perf_counter=read))
+    monkeypatch.setattr(highs, "solve", solve_in_no_time)
+    for module in (portfolio, whole):
+        monkeypatch.setattr(module, "ThreadPoolExecutor", lambda *_: InTurn())
     for module in (prover, partial):
         monkeypatch.setattr(module, "SMALL", 0)
+
+
+def test_the_fake_clock_gives_one_result(clock):
+    def timed():
+        summary = plan(*random_scene(0, 120, 150, 8, 120), cover=0.6, time_limit=3).summary
+        return summary["seconds"], summary["covered"], summary["cameras"]
+
+    assert timed() == timed()
 
 
 @pytest.mark.parametrize("limit", [5, 10])

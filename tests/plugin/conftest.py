@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 
+import fixed_work
 import pytest
 from scenes import ROOT
 
@@ -90,11 +91,14 @@ def desktop(qgis, program, tmp_path):
     def follow(script, *arguments, **environment):
         screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
         start = [program("qgis"), "--nologo", "--noversioncheck", *arguments]
-        environment |= {
+        usual = {
             "QT_QPA_PLATFORM": "xcb",
             "PYTHONPATH": str(SCRIPTS),
             "FOLDER": str(tmp_path),
+            # The plugin gives its Python five arguments before the engine's own.
+            "GIS_FULLVIEW_PYTHON": fixed_work.program(tmp_path / "python", skipped=5),
         }
+        environment = usual | environment
         found = qgis.findings(*screen, *start, "--code", SCRIPTS / script, **environment)
         assert not found["faults"], "\n".join(found["faults"])
         return found

@@ -123,7 +123,7 @@ def test_live_layers_through_processing_run(qgis):
             "is an input",
             "has a mistake",
             "“fdi”, which Lamp posts does not have",
-            "choose Edit, and enter coalesce(…, 1)",
+            "“Cost of a camera” to an expression such as coalesce(…, 1)",
         ],
         strict=True,
     ):
@@ -183,7 +183,7 @@ def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
 
 def test_a_plan_is_adjusted_revised_and_handed_over_on_the_desktop(desktop, tmp_path):
     found = desktop("desktop.py")
-    assert (found["sample_layers"], found["problem"]) == (3, "")
+    assert (found["sample_layers"], found["dialogs"], found["problem"]) == (3, 1, "")
     assert {"Inputs", "Budget", "Cameras", "Privacy", "Solver"} <= set(found["groups"])
     assert {"Cameras", "Covered areas", "Views"} <= set(found["layers"])
     assert found["planned"].endswith("in full view.")

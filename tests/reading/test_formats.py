@@ -24,7 +24,9 @@ SHED = [(10.5, 50.251), (10.5002, 50.251), (10.5002, 50.2512), (10.5, 50.251)]
 
 def read(path, role="sites", **settings):
     log = Log()
-    return Reader(Settings(settings), log).layers(path, role)[0], " ".join(log.warnings)
+    return Reader(Settings(settings), log).layers(path, role)[0], " ".join(
+        log.texts("warning", "alert")
+    )
 
 
 def places(layer):

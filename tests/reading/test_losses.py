@@ -22,7 +22,7 @@ def test_a_layer_with_nothing_usable_is_refused(role):
 @pytest.mark.parametrize(("good", "said"), [(1, True), (20, False)])
 def test_a_large_loss_is_in_the_verdict(role, good, said):
     result = audit(CAMERA, DOOR, mode="point", **{role: layer([None, *[BLOCK] * good])})
-    assert ("could not be used" in prose.lines(*prose.facts(result))[1]) == said
+    assert ("could not be used" in prose.verdict(*prose.facts(result))[1].text) == said
 
 
 @pytest.mark.parametrize("rule", ["avoid", "mask"])

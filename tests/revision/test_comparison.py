@@ -1,6 +1,8 @@
-"""Plans that are not revisions of each other are paired by position, and then by azimuth."""
+"""What has changed. Plans that are not revisions are paired by position, and then by azimuth."""
 
-from scenes import audit, origin, points
+import pytest
+import shapely
+from scenes import around, audit, origin, plan, points
 
 import gis_fullview as fv
 
@@ -36,3 +38,60 @@ def test_one_old_camera_has_one_partner():
     summary = compared([(0, 10, 180)], [(0, 10, 180), (0, 10, 181)]).summary
     assert summary["unchanged_cameras"] == 1
     assert summary["added_cameras"] == 1
+
+
+COUNTS = ("added_cameras", "removed_cameras", "changed_cameras")
+
+
+@pytest.fixture(scope="module")
+def three():
+    return plan(around([0, 120, 240]), origin(), height=4, vertical_fov=60, pixels=1920)
+
+
+@pytest.mark.parametrize(
+    ("column", "step", "change"),
+    [
+        ("tilt", 0.5, "turned"),
+        ("azimuth", 0.5, "turned"),
+        ("height", 0.1, "replaced"),
+        ("fov", 1, "replaced"),
+        ("vertical_fov", 1, "replaced"),
+        ("pixels", 1, "replaced"),
+    ],
+)
+def test_each_figure_of_a_camera_counts_as_a_change(three, column, step, change):
+    cameras = three.cameras.copy()
+    cameras.loc[1, column] += step
+    found = fv.compare(three, fv.audit(from_plan=three, plan_cameras=cameras))
+    assert found.camera_changes[["camera_id", "change"]].to_numpy().tolist() == [[2, change]]
+    assert (found.summary["changed_cameras"], found.summary["unchanged_cameras"]) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "counts"),
+    [
+        ({}, [0, 0, 0]),
+        ({"fov": 30, "height": 6}, [0, 0, 3]),
+        ({"cameras": 2}, [0, 1, 0]),
+        ({"sites": around([0, 120, 240], 11)}, [3, 3, 0]),
+    ],
+)
+def test_a_revision_counts_its_changes_as_a_comparison_does(three, flags, counts):
+    revised = fv.plan(from_plan=three, **flags)
+    for summary in (revised.summary, fv.compare(three, revised).summary):
+        assert [summary[key] for key in COUNTS] == counts
+
+
+def test_a_revision_counts_an_existing_camera_that_a_new_layer_drops():
+    old = points([(0, 10), (0, -10)], azimuth=[180, 0])
+    first = plan(None, origin(), existing=old, reaim=True, mode="point")
+    revised = fv.plan(from_plan=first, existing=old[:1])
+    for summary in (revised.summary, fv.compare(first, revised).summary):
+        assert [summary[key] for key in COUNTS] == [0, 1, 0]
+
+
+def test_the_edits_before_a_revision_are_not_its_changes(three):
+    cameras = three.cameras.assign(locked=True, fov=70)
+    cameras.loc[0, "geometry"] = shapely.Point(0, 12)
+    revised = fv.plan(from_plan=three, plan_cameras=cameras)
+    assert [revised.summary[key] for key in COUNTS] == [0, 0, 0]

@@ -171,7 +171,7 @@ def test_none_unsets_a_stored_setting():
 def test_a_plan_in_format_1_asks_for_what_it_lacks():
     old = fv.read_plan(ROOT / "tests" / "data" / "format_1.gpkg")
     assert fv.audit(from_plan=old).summary["covered"] == old.summary["covered"]
-    with pytest.raises(fv.InputError, match="format 1, which does not hold its `sites`"):
+    with pytest.raises(fv.InputError, match="format 1, which lacks its `sites`"):
         fv.plan(from_plan=old)
     assert changes(fv.plan(old.cameras[["geometry"]], from_plan=old)) == [0, 0, 0]
 

@@ -7,7 +7,7 @@ from gis_fullview.settings.setting import Field
 
 
 def test_the_generated_keywords_are_current():
-    assert make_keywords.TARGET.read_text("utf-8") == make_keywords.source(), "Run make keywords."
+    assert make_keywords.TARGET.read_text("utf-8") == make_keywords.source(), "Run make generated."
 
 
 def test_values_are_parsed_and_defaults_fill_the_rest():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from problems import random_problem, reduced
+from problems import reduced
 from scenes import plan, random_scene
 
 from gis_fullview.problem import Problem
@@ -11,11 +11,9 @@ from gis_fullview.solvers.bounds import prover
 from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.cover import partial, whole
-from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.search import core, recombination, strategy
 from gis_fullview.solvers.search.annealing import SCHEDULES, Search
-from gis_fullview.solvers.search.column_pool import ColumnPool, pack
 from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
 from gis_fullview.support import control
 from gis_fullview.support.control import Control
@@ -94,38 +92,6 @@ def test_a_search_through_a_core_matches_the_exact_solver(monkeypatch):
     costs = np.random.default_rng(1).integers(1, 9, (90, 3)).tolist()
     problem = Problem(problem["groups"], costs=costs, group_costs=2, max_cost=100)
     assert problem.solve(solver="search").value == problem.solve(solver="milp").value
-
-
-def test_packing_takes_clusters_from_three_plans_and_counts_no_target_twice():
-    groups = [[set("abc")], [set("de")], [set("fg")], [set("abh")], [set("i")], [set("j")]]
-    instance, pool = reduced({"groups": groups, "max_count": 3}), ColumnPool()
-    for plan_ in ([0, 4], [1, 3], [2, 5]):
-        pool.add(instance, np.array(plan_))
-    packed = pack(instance, np.array([4, 5]), pool.columns, Control())
-    assert (instance.value(packed), len(packed)) == (7, 3)
-
-
-def test_packing_keeps_every_cap_and_never_loses():
-    gains = 0
-    for seed in range(60):
-        instance, rng, pool = (
-            reduced(random_problem(seed)),
-            np.random.default_rng(seed),
-            ColumnPool(),
-        )
-        for _ in range(6):
-            some = np.flatnonzero(rng.random(len(instance)) < 0.4)
-            pool.add(instance, some[np.unique(instance.group[some], return_index=True)[1]])
-        start = (
-            greedy(instance.capped(min(instance.max_count, 1), False), Control())
-            if len(instance)
-            else NOTHING
-        )
-        packed = pack(instance, start, pool.columns, Control())
-        assert instance.allows(packed)
-        assert instance.value(packed) >= instance.value(start)
-        gains += instance.value(packed) > instance.value(start)
-    assert gains > 5
 
 
 @pytest.mark.parametrize(

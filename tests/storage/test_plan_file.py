@@ -13,6 +13,7 @@ import pytest
 from scenes import COMMAND, ROOT, around, origin, plan, run
 
 import gis_fullview as fv
+from gis_fullview.schema.layers import LAYERS
 
 CONTRACT = {
     "cameras": (
@@ -242,3 +243,19 @@ def test_an_unwritable_path_is_refused_before_the_inputs_are_read(town, output, 
     done = run("plan", town, "--weight-field", "no such field", "-o", output, cwd=town.parent)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_an_earlier_plan_has_every_declared_column_and_a_kind_for_each_sentence(version):
+    old = fv.read_plan(ROOT / "tests" / "data" / f"format_{version}.gpkg")
+    for name, declared in LAYERS.items():
+        wanted = [column.name for column in declared.columns if not column.optional]
+        if len(getattr(old, name)):
+            assert list(getattr(old, name))[: len(wanted)] == wanted, name
+    texts = [remark["text"] for remark in old.summary["remarks"]]
+    assert set(texts) >= {*old.summary["warnings"], *old.summary["notes"]}
+
+
+def test_a_zoom_lens_in_format_3_is_one_product():
+    old = fv.read_plan(ROOT / "tests" / "data" / "format_3.gpkg")
+    assert old.cameras.loc[2, ["model", "catalogue_model"]].tolist() == ["Zoom at 90°", "Zoom"]

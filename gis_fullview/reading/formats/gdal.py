@@ -154,13 +154,7 @@ def _layer_places(path: Path, plain: Path) -> dict[str, str]:
                 path.stem if name == plain.stem else name: str(plain)
                 for name, _ in pyogrio.list_layers(plain)
             }
-    except (
-        sqlite3.Error,
-        OSError,
-        UnicodeError,
-        DataSourceError,
-        DataLayerError,
-    ) as error:
+    except (sqlite3.Error, OSError, UnicodeError, DataSourceError, DataLayerError) as error:
         cause = str(error).split(";")[0].rstrip(".").replace(str(plain), path.name)
         raise InputError(
             f"{path.name} cannot be opened ({cause}). It must be a whole, readable {_FORMATS} file."

@@ -69,6 +69,7 @@ class Catalogue(Rows):
     vertical_fov: Array
     range: Array
     lens: Array
+    product: Array  # the name in the table, which a zoom lens has for each of its settings
 
     def find(self, names: Array) -> Array:
         """Give the row of each name, whatever its case, or −1."""
@@ -132,19 +133,10 @@ def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
             )
         for fov, vertical in lens.views:
             title = f"{name} at {fov:.0f}°" if len(lens.views) > 1 else name
-            models.append(
-                (
-                    title,
-                    lens.pixels,
-                    fov,
-                    read["cost"][row],
-                    vertical,
-                    read["range"][row],
-                    lens.kind,
-                )
-            )
-    titles, *values = zip(*models, strict=True)
-    return Catalogue(np.array(titles, object), *(np.array(column, float) for column in values))
+            cost, reach = read["cost"][row], read["range"][row]
+            models.append((title, lens.pixels, fov, cost, vertical, reach, lens.kind, name))
+    types = (object, *[float] * 6, object)
+    return Catalogue(*map(np.array, zip(*models, strict=True), types))
 
 
 def _lens_kind(texts: dict[str, str], usual: float) -> float:

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from gis_fullview.geometry.projection import Projection, convert
 from gis_fullview.reading.attributes import carried_columns, storable
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
@@ -15,63 +17,70 @@ from gis_fullview.scene.cameras.choices import (
     LENS,
     NO_SITE,
     PROPERTIES,
+    RECORD,
     Choices,
     History,
     as_numbers,
     differs,
     per_property,
 )
-from gis_fullview.scene.cameras.existing import OTHER_NAMES, OVERRIDES, RULES
+from gis_fullview.scene.cameras.existing import OF_EXISTING, OTHER_NAMES, RULES
+from gis_fullview.scene.cameras.snapping import SAME_SITE
+from gis_fullview.schema import columns
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
 
-# The columns that a plan's cameras have of their own. The rest were carried from the inputs.
-CAMERA_COLUMNS = (
-    "camera_id", "site_id", "kind", "locked", "model", "azimuth", "old_azimuth", "fov", "min_range",
-    "max_range", "height", "tilt", "vertical_fov", "pixels", "lens", "cost", "site_cost",
-    "aim_slack", "n_targets", "critical_weight", "ground", "privacy_range", "masked", "intrudes",
-)  # fmt: skip
+_COLUMNS = columns.names(columns.CAMERAS)
 _KINDS = {"new": 0, "existing": 1, "reaimed": 1}
 _OF_THE_MODEL = (*LENS, "max_range", "cost")
 
 
 def read_earlier(
-    parts: Parts, history: History, settings: Settings
+    parts: Parts, history: History, projection: Projection, settings: Settings
 ) -> tuple[Parts, Choices, Array]:
     """Give the cameras with their input attributes alone, their choices, and which exist."""
     layer = _with_own_headers(parts.layer.take(parts.row))
     ids = _whole_numbers(layer, "camera_id")
-    record = history.record.set_index("camera_id").reindex(ids)
+    record = history.record.reindex(columns=RECORD).set_index("camera_id").reindex(ids)
     existing = _words(layer, "kind", _KINDS)
     model = _texts(layer.table.get("model"), len(layer))
-    choices = Choices(
+    xy = shapely.get_coordinates(parts.shapes)
+    site_ids = pd.array(_whole_numbers(layer, "site_id"), "Int64").to_numpy(int, na_value=NO_SITE)
+    choices = replace(
+        Choices.blank(site_ids, xy),
         camera_id=ids,
-        site_id=pd.array(_whole_numbers(layer, "site_id"), "Int64").to_numpy(
-            np.int64, na_value=NO_SITE
-        ),
+        moved=np.hypot(*(xy - _recorded_places(record, history, projection)).T) > SAME_SITE,
         locked=_words(layer, "locked", YES_NO),
         model=model,
         new_model=model != _texts(record["model"], len(layer)),
         azimuth=_numbers(layer, "azimuth"),
         old_azimuth=np.where(existing, _numbers(layer, "old_azimuth"), np.nan),
         tilt=_numbers(layer, "tilt"),
-        stated=per_property(len(layer), np.nan),
-        written=per_property(len(layer), np.nan),
-        held=per_property(len(layer), False),
     )
     typed = _read_properties(layer, record, choices, existing, history)
-    _hold_if_locked(choices, typed, record["kind"].notna().to_numpy(), history, settings)
+    recorded = record["kind"].notna().to_numpy()
+    _freeze_if_locked(choices, typed, recorded, history, settings)
 
-    choices = replace(choices, camera_id=distinct_ids(ids, history.last_camera_id))
-    table = storable(carried_columns(layer.table, CAMERA_COLUMNS))
+    edited = np.any([typed[name] for name in PROPERTIES], axis=0) | choices.new_model | ~recorded
+    choices = replace(choices, camera_id=distinct_ids(ids, history.last_camera_id), edited=edited)
+    table = storable(carried_columns(layer.table, _COLUMNS))
     layer = replace(layer, table=table.set_axis(choices.camera_id.astype(np.int64)))
     return replace(parts, layer=layer, row=np.arange(len(layer))), choices, existing
+
+
+def _recorded_places(record: pd.DataFrame, history: History, projection: Projection) -> Array:
+    """Give where each camera stood when the plan was written, in ground metres, or NaN."""
+    xy = record[["x", "y"]].to_numpy(float, copy=True)
+    known = ~np.isnan(xy[:, 0])
+    if history.crs and history.crs.is_engineering == projection.crs.is_engineering:
+        xy[known] = convert(xy[known], history.crs, projection.crs)
+    return np.asarray(xy)
 
 
 def _with_own_headers(layer: Layer) -> Layer:
     """Rename the columns that a user's own layer spells otherwise, such as Azimuth or bearing."""
     renamed = {}
-    for name in (name for name in CAMERA_COLUMNS if name not in layer.table):
+    for name in (name for name in _COLUMNS if name not in layer.table):
         others = matching(layer.table.columns, OTHER_NAMES["azimuth"]) if name == "azimuth" else []
         if found := layer.find(name) or next(iter(others), None):
             renamed[found] = name
@@ -89,27 +98,27 @@ def distinct_ids(ids: Array, last_id: int) -> Array:
 def _read_properties(
     layer: Layer, record: pd.DataFrame, choices: Choices, existing: Array, history: History
 ) -> Array:
-    """Fill in what is stated and what was written, and mark the cells that were typed over."""
+    """Fill in the overrides and the previous values, and mark the cells that were typed over."""
     typed = per_property(len(layer), False)
     # A planned camera that is now said to exist is no longer described by the settings.
     installed = existing & (record["kind"] == "new").to_numpy(bool, na_value=False)
     for name in PROPERTIES:
-        written = record[name].to_numpy(float)
-        stated = record[f"stated_{name}"].to_numpy(float).copy()
+        previous = record[name].to_numpy(float)
+        own = record[f"own_{name}"].to_numpy(float).copy()
         if name in (*LENS, "height", "max_range"):
-            stated[installed] = written[installed]
+            own[installed] = previous[installed]
         if name in _OF_THE_MODEL:
-            stated[choices.new_model & ~existing] = np.nan
-        if name in OVERRIDES and OVERRIDES[name].name in history.renewed:
-            stated[existing & ~choices.locked] = np.nan
-        cell = _numbers(layer, name) if name in layer.table else written
-        typed[name] = differs(cell, written)
-        choices.stated[name] = np.where(typed[name], cell, stated)
-        choices.written[name] = written
+            own[choices.new_model & ~existing] = np.nan
+        if name in OF_EXISTING and OF_EXISTING[name].name in history.renewed:
+            own[existing & ~choices.locked] = np.nan
+        cell = _numbers(layer, name) if name in layer.table else previous
+        typed[name] = differs(cell, previous)
+        choices.overrides[name] = np.where(typed[name], cell, own)
+        choices.previous[name] = previous
     return typed
 
 
-def _hold_if_locked(
+def _freeze_if_locked(
     choices: Choices, typed: Array, recorded: Array, history: History, settings: Settings
 ) -> None:
     """Let a locked camera keep its lens, its height and its range when the settings change.
@@ -118,13 +127,13 @@ def _hold_if_locked(
     """
     locked = choices.locked & recorded
     for name in LENS:
-        choices.held[name] = locked & ~typed[name] & ~choices.new_model
+        choices.frozen[name] = locked & ~typed[name] & ~choices.new_model
     # Learning what kind of lens a camera has does not change the camera.
-    choices.held["lens"] &= ~np.isnan(choices.written["lens"]) & ("lens" not in history.renewed)
-    choices.held["height"] = locked & ~typed["height"]
+    choices.frozen["lens"] &= ~np.isnan(choices.previous["lens"]) & ("lens" not in history.renewed)
+    choices.frozen["height"] = locked & ~typed["height"]
     edited = np.any([typed[name] for name in (*LENS, "height", "max_range")], axis=0)
     if not (history.renewed & {"quality", "lens"} and Settings.quality in settings):
-        choices.held["max_range"] = locked & ~edited & ~choices.new_model
+        choices.frozen["max_range"] = locked & ~edited & ~choices.new_model
 
 
 def _numbers(layer: Layer, name: str) -> Array:

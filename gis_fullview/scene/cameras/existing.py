@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.optics import PANORAMIC
+from gis_fullview.geometry.lenses.optics import PANORAMIC
 from gis_fullview.reading import fields
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
@@ -34,10 +35,9 @@ GENERAL: dict[str, Setting[Any]] = {
     "pixels": Settings.pixels,
     "lens": Settings.lens,
     "cost": Settings.camera_cost,
-    "site_cost": Settings.site_cost,
 }
 # The setting that replaces each field of a layer of existing cameras.
-OVERRIDES: dict[str, Setting[Any]] = {
+OF_EXISTING: dict[str, Setting[Any]] = {
     "azimuth": Settings.existing_azimuth,
     "fov": Settings.existing_fov,
     "max_range": Settings.existing_range,
@@ -47,7 +47,8 @@ OVERRIDES: dict[str, Setting[Any]] = {
 # The values that each column allows.
 RULES = {
     **GENERAL,
-    **OVERRIDES,
+    **OF_EXISTING,
+    "site_cost": Settings.site_cost,
     "tilt": Setting[float]("Tilt", "angle", None, "", low=-90, high=90),
 }
 OTHER_NAMES = {
@@ -73,7 +74,7 @@ _PANNING = r"(?i)\bptz\b|\bpan(?:ning)?\b"
 def no_choices(parts: Parts) -> Choices:
     """Begin the choices of a layer of existing cameras, with the names of their models."""
     layer = parts.layer.take(parts.row)
-    choices = Choices.blank(layer.table.index.to_numpy())
+    choices = Choices.blank(layer.table.index.to_numpy(), shapely.get_coordinates(parts.shapes))
     if field := layer.find("model"):
         choices.model[:] = [None if pd.isna(name) else str(name) for name in layer.table[field]]
     return choices
@@ -91,7 +92,7 @@ def with_layer_values(
     def filled(name: str, values: Array) -> Array:
         if not np.isnan(values).any():
             return values
-        if name in OVERRIDES and OVERRIDES[name] in settings:
+        if name in OF_EXISTING and OF_EXISTING[name] in settings:
             return or_else(values, _override(parts, name, every, settings, log))
         if field := _column(parts.layer, name, log):
             if name == "lens":  # Any other text there, such as a focal length, says nothing.
@@ -104,7 +105,7 @@ def with_layer_values(
         return values
 
     for name in (*LENS, "height", "min_range", "max_range"):
-        choices.stated[name] = filled(name, choices.stated[name])
+        choices.overrides[name] = filled(name, choices.overrides[name])
     tilt = filled("tilt", choices.tilt)
     if (tilt < 0).any() and not (tilt > 0).any():
         log.warn(
@@ -115,7 +116,7 @@ def with_layer_values(
 
 
 def _override(parts: Parts, name: str, every: list[Parts], settings: Settings, log: Log) -> Array:
-    setting = OVERRIDES[name]
+    setting = OF_EXISTING[name]
     value = settings.value(setting)
     inherited = setting.name in settings.inherited
     if inherited and isinstance(value, Field) and not fields.resolve(parts.layer, value):
@@ -194,7 +195,7 @@ def _directed(
         )
     rows = np.repeat(np.arange(len(each)), [*map(len, each)])
     choices = choices.take(rows)
-    choices.stated["fov"] = or_else(width, choices.stated["fov"])
+    choices.overrides["fov"] = or_else(width, choices.overrides["fov"])
     old_azimuth = np.where(lacking[rows], azimuth, choices.old_azimuth)
     return parts.keep(rows), replace(choices, azimuth=azimuth, old_azimuth=old_azimuth)
 

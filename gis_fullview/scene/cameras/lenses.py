@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from gis_fullview.geometry.optics import PANORAMIC, vertical_view
+from gis_fullview.geometry.lenses.optics import PANORAMIC, vertical_view
 from gis_fullview.geometry.points import BARREL, RECTILINEAR
 from gis_fullview.settings import data_sheets
 from gis_fullview.settings.data_sheets import Span

@@ -8,9 +8,9 @@ import shapely
 from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.world import World
+from gis_fullview.geometry.surroundings.world import World
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.scene.cameras.drawn import CameraLayer
+from gis_fullview.scene.cameras.camera_layers import CameraLayer
 from gis_fullview.scene.cameras.snapping import snap_outside
 from gis_fullview.support.arrays import Array, runs, spread
 from gis_fullview.support.log import Log
@@ -51,7 +51,8 @@ def _outside_walls(
     layer: CameraLayer, world: World, face_height: float, projection: Projection, log: Log
 ) -> Cameras:
     """Move cameras out to the wall. Of those deep inside, only an earlier plan's stay, blind."""
-    parts, cameras, is_earlier = layer
+    role, parts, cameras = layer
+    is_earlier = role in ("planned", "inherited")
     bounds, _, z = _lenses(cameras, world, face_height)
     present = np.isin(np.arange(len(parts.shapes)), cameras.site)
     noun = "site" if cameras.offered.all() else "camera"

@@ -1,7 +1,7 @@
 """From the choices of the cameras that stand already to all that follows from them.
 
 Existing cameras and those of an earlier plan are both read here. Each property takes the first of:
-what the user stated, what a lock holds, the camera's model, its site, and the general setting.
+the user's override, what a lock has frozen, the camera's model, its site, and the general setting.
 """
 
 import difflib
@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.optics import lens_in_force
+from gis_fullview.geometry.lenses.optics import lens_in_force
 from gis_fullview.geometry.points import Cameras, Role
 from gis_fullview.geometry.projection import Projection
 from gis_fullview.reading import fields
@@ -21,9 +21,9 @@ from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.values import part_values
 from gis_fullview.scene.cameras import generic
-from gis_fullview.scene.cameras.catalogue import Catalogue, read_catalogue
-from gis_fullview.scene.cameras.choices import LENS, PROPERTIES, Choices, or_else, per_property
-from gis_fullview.scene.cameras.existing import GENERAL, OVERRIDES
+from gis_fullview.scene.cameras.catalogue import Catalogue
+from gis_fullview.scene.cameras.choices import LENS, Choices, or_else, per_property
+from gis_fullview.scene.cameras.existing import GENERAL, OF_EXISTING
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
 from gis_fullview.support.arrays import Array
@@ -31,7 +31,7 @@ from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted, listed
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class PlacedReader:
     """Works out the cameras that stand already, under the settings in force."""
 
@@ -44,28 +44,27 @@ class PlacedReader:
 
     def read(
         self, parts: Parts, choices: Choices, existing: bool, of_site: Mapping[str, Array]
-    ) -> tuple[Cameras, Array]:
-        """Give the cameras of one layer and their sites' costs. This completes `choices`.
+    ) -> Cameras:
+        """Give the cameras of one layer. This completes `choices`.
 
         `of_site` holds the values of the site that each stands on, or NaN.
         """
         of_model = self._model_values(parts, choices, existing)
         values = {}
-        for name in PROPERTIES:
-            if existing and name in ("cost", "site_cost"):
+        for name in GENERAL:
+            if existing and name == "cost":
                 values[name] = np.zeros(len(choices))
                 continue
             follows = self._general(parts, name, or_else(of_model[name], of_site.get(name, np.nan)))
             if name == "max_range":
-                # A range that is set caps the model's. A held one is put back after the quality.
+                # A range that is set caps the model's. A frozen one is put back after the quality.
                 cap = self._general(parts, name, of_site.get(name, np.full(len(choices), np.nan)))
                 follows = np.fmin(follows, cap)
             else:
-                follows = np.where(choices.held[name], choices.written[name], follows)
-            values[name] = or_else(choices.stated[name], follows)
+                follows = np.where(choices.frozen[name], choices.previous[name], follows)
+            values[name] = or_else(choices.overrides[name], follows)
             self._warn_of_source(parts, choices, name, existing)
 
-        site_cost = np.nan_to_num(values.pop("site_cost"))
         values["cost"] = np.nan_to_num(values["cost"])
         values["lens"] = lens_in_force(values["lens"], values["fov"])
         tilt = choices.tilt if existing else or_else(choices.tilt, self._usual_tilt(values))
@@ -85,7 +84,7 @@ class PlacedReader:
             **values,
         )
         self._check(parts, cameras, existing)
-        return cameras, site_cost
+        return cameras
 
     def _model_values(self, parts: Parts, choices: Choices, existing: bool) -> Array:
         """Look the models up. An existing camera's is only a name, until the user changes it."""
@@ -93,10 +92,10 @@ class PlacedReader:
         catalogue = self.catalogue
         if not catalogue:
             if not existing and any(str(name).startswith(generic.PREFIX) for name in choices.model):
-                _look_up(read_catalogue(generic.table(), np.nan, self.log), choices, found)
+                _look_up(generic.catalogue(), choices, found)
             return found
-        bare = pd.isna(choices.model) & np.isnan(choices.stated["fov"])
-        bare &= np.isnan(choices.written["fov"]) | choices.new_model
+        bare = pd.isna(choices.model) & np.isnan(choices.overrides["fov"])
+        bare &= np.isnan(choices.previous["fov"]) | choices.new_model
         if bare.any() and not existing:
             choices.model[bare] = catalogue.model[0]
             self.log.warn(
@@ -109,17 +108,17 @@ class PlacedReader:
         known = _look_up(catalogue, choices, found, asked)
         if existing:
             for name in (*LENS, "max_range"):
-                choices.stated[name][known] = found[name][known]
+                choices.overrides[name][known] = found[name][known]
         else:
-            self._hold_without_model(choices, ~known)
+            self._freeze_without_model(choices, ~known)
         self._warn_of_models(parts, choices, asked & ~known)
         return found
 
-    def _hold_without_model(self, choices: Choices, unknown: Array) -> None:
+    def _freeze_without_model(self, choices: Choices, unknown: Array) -> None:
         """Let the cameras whose model is not in the catalogue stay as they last were."""
-        unknown = unknown & ~np.isnan(choices.written["fov"])
+        unknown = unknown & ~np.isnan(choices.previous["fov"])
         for name in (*LENS, "max_range", "cost"):
-            choices.held[name] |= unknown & np.isnan(choices.stated[name])
+            choices.frozen[name] |= unknown & np.isnan(choices.overrides[name])
 
     def _warn_of_models(self, parts: Parts, choices: Choices, unknown: Array) -> None:
         assert self.catalogue
@@ -165,13 +164,13 @@ class PlacedReader:
         given = value is not None
         if isinstance(value, Field):
             given = bool(fields.resolve(parts.layer, value))
-        own = ~np.isnan(choices.stated[name])
+        own = ~np.isnan(choices.overrides[name])
         guessed = name == "fov" or (name == "max_range" and Settings.quality not in settings)
-        lacking = ~own & ~choices.held[name]
+        lacking = ~own & ~choices.frozen[name]
         if existing and guessed and lacking.any() and not given:
             self.log.warn(
                 f"{parts.layer.name}: no {name} for {counted(lacking.sum(), 'camera')}, so "
-                f"{amount(settings.constant(general))} is assumed. `{OVERRIDES[name].name}` sets "
+                f"{amount(settings.constant(general))} is assumed. `{OF_EXISTING[name].name}` sets "
                 "another."
             )
         if not given or general.name in settings.inherited or value == Field(name):

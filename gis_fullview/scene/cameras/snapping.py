@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from gis_fullview.geometry.obstacles import SNAP, Obstacles
+from gis_fullview.geometry.surroundings.obstacles import SNAP, Obstacles
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log

@@ -6,10 +6,10 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import heading, signed
-from gis_fullview.geometry.corners import corners
-from gis_fullview.geometry.obstacles import Obstacles
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.sampling import sample
+from gis_fullview.geometry.shapes.corners import corners
+from gis_fullview.geometry.shapes.sampling import sample
+from gis_fullview.geometry.surroundings.obstacles import Obstacles
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.scene.cameras.snapping import near_duplicates
@@ -50,7 +50,7 @@ def suggested_sites(
     near = obstacles[np.unique(shapely.STRtree(obstacles).query(targets, "dwithin", within)[1])]
     is_wall = shapely.get_dimensions(near) == 1
     buildings = near[~is_wall]
-    solid = Obstacles.build(buildings, *(np.full(len(buildings), z) for z in (-np.inf, np.inf)))
+    solid = Obstacles.endless(buildings)
     spaced = Settings({"site_spacing": _SPACING, "offset": _OFFSET})
     mounted = np.concatenate([*on_buildings(solid, spaced).values(), _along(near[is_wall])])
     close = shapely.STRtree(shapely.points(mounted)).query(targets, "dwithin", within)[1]

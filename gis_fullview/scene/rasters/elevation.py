@@ -10,7 +10,7 @@ import shapely
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.projection import Projection
-from gis_fullview.geometry.terrain import NO_RASTER, Terrain, georeference, interpolate
+from gis_fullview.geometry.surroundings.terrain import NO_RASTER, Terrain, georeference, interpolate
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import StoredRaster
 from gis_fullview.reading.formats.raster import (

@@ -11,9 +11,9 @@ import shapely
 from rasterio import features
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.prisms import lowest_ground
-from gis_fullview.geometry.sampling import sample
-from gis_fullview.geometry.terrain import Terrain, georeference, interpolate
+from gis_fullview.geometry.shapes.sampling import sample
+from gis_fullview.geometry.surroundings.prisms import lowest_ground
+from gis_fullview.geometry.surroundings.terrain import Terrain, georeference, interpolate
 from gis_fullview.reading.formats.raster import Window
 from gis_fullview.scene.rasters.gaps import Needs
 from gis_fullview.scene.surroundings import Outlines

@@ -6,7 +6,7 @@ stay uncovered gain weight, which drives the search out of local optima. Capacit
 groups, and elements that demand two options are added to the published method.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.solvers.search.generator import below
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import helper, kernel
+from gis_fullview.support.compiled import helper, int64, kernel
 
 SIZE, OPEN, STEP, BEST_SIZE = range(4)
 # The objective, the other quantity that may have a cap, and the objective of the best cover.
@@ -25,7 +25,6 @@ _SAMPLE = 200
 _TENURE = 2
 # One step in this many adds a random option, which breaks cycles.
 _WANDER = 200
-_int: Any = np.int64
 
 
 class Matrix(NamedTuple):
@@ -139,8 +138,8 @@ def _switch(matrix: Matrix, state: State, option: int, sign: int) -> int:
             for k in range(low, high):
                 state.gain[matrix.option[k]] -= weight
                 state.fresh[matrix.option[k]] = True
-            _list(state.open, state.open_slot, state.sizes, _int(OPEN), _int(element), -sign)
-    _list(state.chosen, state.slot, state.sizes, _int(SIZE), option, sign)
+            _list(state.open, state.open_slot, state.sizes, int64(OPEN), int64(element), -sign)
+    _list(state.chosen, state.slot, state.sizes, int64(SIZE), option, sign)
     group = matrix.group[option]
     opens = state.used[group] == (0 if sign > 0 else 1)
     state.used[group] += sign
@@ -200,9 +199,9 @@ def _most_gain(matrix: Matrix, state: State, element: int) -> int:
     """Choose the option that covers an element and gains most for its price. −1 is nothing."""
     best = -1
     most = -np.inf
-    wanders = below(state.random, _int(_WANDER)) == 0
+    wanders = below(state.random, int64(_WANDER)) == 0
     for k in range(matrix.first_option[element], matrix.first_option[element + 1]):
-        option = _int(matrix.option[k])
+        option = int64(matrix.option[k])
         if state.slot[option] >= 0:
             continue
         group = matrix.group[option]
@@ -214,7 +213,7 @@ def _most_gain(matrix: Matrix, state: State, element: int) -> int:
             / (1 + (state.used[group] >= matrix.capacity[group]))
         )
         ratio = ratio if state.fresh[option] else -1 / ratio
-        ratio = below(state.random, _int(2**20)) if wanders else ratio
+        ratio = below(state.random, int64(2**20)) if wanders else ratio
         if ratio > most or (ratio == most and state.changed[option] < state.changed[best]):
             best = option
             most = ratio
@@ -226,9 +225,9 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
     """Add the options `start`, and then search until the work is done."""
     sizes = state.sizes
     sums = state.sums
-    anywhere = _int(-1)
-    add = _int(1)
-    drop = _int(-1)
+    anywhere = int64(-1)
+    add = int64(1)
+    drop = int64(-1)
     for option in start:
         _switch(matrix, state, option, add)
     while work > 0:
@@ -245,10 +244,12 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
             if option >= 0:
                 group = matrix.group[option]
                 if state.used[group] >= matrix.capacity[group]:
-                    work -= _switch(matrix, state, _least_loss(matrix, state, _int(0), group), drop)
+                    work -= _switch(
+                        matrix, state, _least_loss(matrix, state, int64(0), group), drop
+                    )
                 work -= _switch(matrix, state, option, add)
         while sums[SPENT] >= ceiling or sums[OTHER] > matrix.other_cap:
-            option = _least_loss(matrix, state, _int(sums[SPENT] < ceiling), anywhere)
+            option = _least_loss(matrix, state, int64(sums[SPENT] < ceiling), anywhere)
             if option < 0:
                 return
             work -= _switch(matrix, state, option, drop) + min(sizes[SIZE], _SAMPLE)

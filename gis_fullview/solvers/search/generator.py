@@ -1,21 +1,18 @@
 """Random numbers for compiled code, from a state that each run has to itself."""
 
-from typing import Any
-
 import numpy as np
 
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import helper
+from gis_fullview.support.compiled import helper, int64
 
 # Knuth's constants for a 64-bit linear congruential generator.
 _FACTOR = np.uint64(6364136223846793005)
 _INCREMENT = np.uint64(1442695040888963407)
 _HALF = np.uint64(32)
-_int: Any = np.int64
 
 
 @helper
 def below(random: Array, limit: int) -> int:
     """Draw a whole number from 0 up to `limit`. `random` holds the state, as one uint64."""
     random[0] = random[0] * _FACTOR + _INCREMENT
-    return _int((random[0] >> _HALF) * np.uint64(limit) >> _HALF)
+    return int64((random[0] >> _HALF) * np.uint64(limit) >> _HALF)

@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from gis_fullview.solvers.search.bitmasks import Layout
 from gis_fullview.solvers.search.generator import below
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import helper, kernel
+from gis_fullview.support.compiled import helper, int64, kernel
 
 PLANES = 7
 MOST_NEEDED = 255
@@ -25,7 +25,6 @@ _TRIES = 6
 _ANYWHERE = 48
 _NEAR_OTHERS = 48
 # Numba compiles a helper again for each plain constant that it is given, but not for these.
-_int: Any = np.int64
 _lowest_bit: Any = trailing_zeros
 _ZERO = np.uint64(0)
 _ONE = np.uint64(1)
@@ -72,7 +71,7 @@ def _needed(layout: Layout, word: int, covered: np.uint64) -> int:
     base = layout.first_element[word]
     while rest:
         ahead = rest & onward
-        rest &= ~layout.reach[base + _int(_lowest_bit(ahead if ahead else rest))]
+        rest &= ~layout.reach[base + int64(_lowest_bit(ahead if ahead else rest))]
         count += 1
     return count
 
@@ -193,7 +192,7 @@ def begin(layout: Layout, state: State) -> None:
 def toggle(layout: Layout, state: State, options: Array) -> None:
     """Remove those of some options that are chosen, and add the others."""
     for option in options:
-        _switch(layout, state, option, _int(-1 if state.taken[option] else 1))
+        _switch(layout, state, option, int64(-1 if state.taken[option] else 1))
 
 
 @kernel
@@ -207,9 +206,9 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
     growing = True
     while work > 0:
         size = state.sizes[SIZE]
-        removed = _int(-1)
+        removed = int64(-1)
         # One step in eight tries to add a camera, and goes on while that succeeds.
-        if size and not growing and below(state.random, _int(8)):
+        if size and not growing and below(state.random, int64(8)):
             slot = below(state.random, size)
             if layout.keep[state.chosen[slot]] and state.sizes[KEPT] <= parameters.min_kept:
                 work -= 8
@@ -217,12 +216,12 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
             removed = state.chosen[slot]
             size = size - 1
             state.chosen[slot] = state.chosen[size]
-            _switch(layout, state, removed, _int(-1))
+            _switch(layout, state, removed, int64(-1))
             work -= 4 * (layout.stop[removed] - layout.start[removed])
         best = -1
         best_score = 0.0
         for attempt in range(_TRIES):
-            dice = below(state.random, _int(256))
+            dice = below(state.random, int64(256))
             if removed >= 0 and attempt == 0:
                 group = layout.group[removed]
             elif removed >= 0 and dice >= _NEAR_OTHERS + _ANYWHERE:
@@ -244,7 +243,7 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
                     best_score = score
         growing = removed < 0 and best >= 0
         if best >= 0:
-            _switch(layout, state, best, _int(1))
+            _switch(layout, state, best, int64(1))
             state.chosen[size] = best
             size += 1
         state.sizes[SIZE] = size

@@ -34,7 +34,7 @@ def cross(instance: Instance, one: Array, other: Array, control: Control) -> Arr
     if not len(differing):
         return one
     count, label = connected_components(
-        link_graph(instance, differing, covers[0] | covers[1]), False
+        _link_graph(instance, differing, covers[0] | covers[1]), False
     )
     part, target_part, group_part = np.split(
         label, np.cumsum([len(differing), len(instance.weight)])
@@ -103,7 +103,7 @@ def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Con
     return found if instance.allows(found) and reaches(instance.value(found), wanted) else chosen
 
 
-def link_graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
+def _link_graph(instance: Instance, options: Array, targets: Array) -> sparse.coo_array:
     """Link options to their groups and to the marked targets. Nodes: options, targets, groups."""
     option, arc = instance.pairs(options)
     target = instance.arcs.target[arc]

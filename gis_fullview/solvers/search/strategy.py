@@ -40,7 +40,7 @@ _TRIAL_TOLERANCE = 0.015
 # A result has this weight in the average reward of its kind of run.
 _LEARNING_RATE = 0.3
 # The odds that a kind has with no reward, at the start and at the end. Runs from nothing find the
-# broad shape of a plan and fill the column pool, so they lead at first.
+# broad shape of a plan, so they lead at first.
 _RESTART_ODDS = (1.5, 0.0)
 _REHEATING_ODDS = (0.02, 0.22)
 # Where there is a core, reheating the whole problem has this share of those odds.

@@ -29,6 +29,10 @@ def steps():
         menu("Open the sample")
         found["sample_layers"] = project.count()
     dialog = plugin().dialog
+    wait(0.3)
+    found["dialogs"] = sum(
+        each.isVisible() for each in iface.mainWindow().findChildren(type(dialog))
+    )
     dialog.resize(900, 800)
     found["groups"] = [
         box.title() for box in dialog.findChildren(QgsCollapsibleGroupBox) if box.isVisible()

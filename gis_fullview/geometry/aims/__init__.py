@@ -1,0 +1,1 @@
+"""Where a camera must point to see a target, and what each target needs."""

@@ -1,0 +1,1 @@
+"""Lenses: their ranges, and the directions that fall in their images."""

@@ -1,0 +1,1 @@
+"""Lines and polygons: their samples, corners and contours, and routes cut into paces."""

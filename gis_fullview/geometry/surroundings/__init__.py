@@ -1,0 +1,1 @@
+"""What can block a view: the ground, buildings, walls and trees."""

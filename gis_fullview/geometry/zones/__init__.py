@@ -1,0 +1,1 @@
+"""Privacy zones in a camera's image: the aims that avoid them, and the masks that hide them."""

@@ -1,0 +1,1 @@
+"""Choosing and aiming the cameras, within the time limit."""

@@ -1,0 +1,1 @@
+"""A scene as an optimisation problem, with its caps and its samples."""

@@ -1,0 +1,1 @@
+"""What some aimed cameras cover, on the samples and on the ground."""

@@ -1,0 +1,155 @@
+"""The ground that is truly covered: the judge's verdict between the samples."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.shapes import contours
+from gis_fullview.geometry.shapes.sampling import Samples
+from gis_fullview.geometry.sight.visibility import Visibility
+from gis_fullview.planning.judging.judge import Verdict, coverage, is_directed
+from gis_fullview.scene.scene import Scene
+from gis_fullview.scene.targets import Features
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.batches import batch_size, in_batches
+from gis_fullview.support.control import Control
+
+# The coarsest cells are this share of a camera's range, or of a small polygon's width.
+_OF_RANGE = 1 / 40
+_OF_WIDTH = 1 / 12
+_LEAST_BATCH = 4_000
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of each target shape, or None. A point is there whole or not at all."""
+
+    features: Features
+    shapes: Array
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The area of each polygon's part, the length of each line's, and 1 for each point."""
+        measures = [
+            ~shapely.is_missing(self.shapes),
+            shapely.length(self.shapes),
+            shapely.area(self.shapes),
+        ]
+        return np.nan_to_num(np.choose(self.features.dimension, measures))
+
+    @property
+    def weight(self) -> float:
+        """What the region weighs, as its samples would if they were endlessly dense."""
+        return float(self.sizes @ self.features.requirements.weight)
+
+    @property
+    def length(self) -> float:
+        """The length of the lines, in metres."""
+        return float(self.sizes[self.features.dimension == 1].sum())
+
+    @cached_property
+    def area(self) -> float:
+        """The area of the polygons in m², counting once any ground that several share."""
+        rows = np.flatnonzero((self.features.dimension == 2) & (self.sizes > 0))
+        shapes = self.shapes[rows]
+        one, other = shapely.STRtree(shapes).query(shapes, "intersects")
+        shared = np.isin(np.arange(len(rows)), one[one != other])
+        return float(self.sizes[rows[~shared]].sum() + shapely.union_all(shapes[shared]).area)
+
+
+def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
+    """Trace what some judged cameras cover of each line and polygon."""
+    cameras = verdict.cameras.take(is_directed(verdict.cameras))
+    tolerance = scene.settings.aim_tolerance
+    # A covered point's label stands for the set of cameras that it depends on.
+    marks = np.random.default_rng(0).integers(2**30, size=len(cameras))
+
+    def label(visibility: Visibility, control: Control) -> Array:
+        sights = visibility.sights(cameras, control, aimed=True)
+        found = coverage(visibility, cameras, sights, tolerance)
+        needed = found.sights.take(found.needed)
+        total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
+        return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
+
+    return trace_region(scene, cameras, label, verdict.covered, control)
+
+
+def seen_ground(covered: Region, views: Array, sighted: Array) -> Region:
+    """Give the ground in some camera's view. `sighted` lists the shapes that have a sight line."""
+    features = covered.features
+    shapes = np.full(len(features.shapes), None)
+    points = sighted[features.dimension[sighted] == 0]
+    shapes[points] = features.shapes[points]
+    rows = np.flatnonzero(features.dimension > 0)
+    if len(rows) and len(views):
+        pieces = shapely.get_parts(shapely.disjoint_subset_union_all(views))
+        row, piece = shapely.STRtree(pieces).query(features.shapes[rows], "intersects")
+        found, owner = np.unique(row, return_inverse=True)
+        if len(found):
+            in_view = shapely.multipolygons(pieces[piece], indices=owner)
+            shapes[rows[found]] = shapely.intersection(features.shapes[rows[found]], in_view)
+    # The two are traced in different ways, and whatever is covered is certainly seen.
+    return Region(
+        features, np.where(Region(features, shapes).sizes < covered.sizes, covered.shapes, shapes)
+    )
+
+
+def trace_region(
+    scene: Scene,
+    cameras: Cameras,
+    label: Callable[[Visibility, Control], Array],
+    marked: Array,
+    control: Control,
+) -> Region:
+    """Trace the ground near some cameras that `label` gives more than 0.
+
+    `marked` says which of the scene's own targets pass, and serves for the points.
+    """
+    features = scene.features
+    terrain = scene.visibility.world.terrain
+    shapes = np.full(len(features.shapes), None)
+    points = scene.targets.shape[marked & (features.dimension[scene.targets.shape] == 0)]
+    shapes[points] = features.shapes[points]
+    if not features.sampled or not len(cameras):
+        return Region(features, shapes)
+    index = cKDTree(cameras.xy)
+    reach = cameras.max_range.max()
+    step = _OF_RANGE * max(np.median(cameras.max_range), reach / 4, 1)
+
+    def near(xy: Array, distance: Array) -> Array:
+        return np.asarray(index.query(xy)[0] <= reach + distance)
+
+    def labeller(rows: Array) -> contours.Labeller:
+        def labels(samples: Samples) -> Array:
+            samples = Samples(samples.xy, rows[samples.shape], samples.size, samples.direction)
+
+            def batch(some: slice) -> Array:
+                targets = features.targets_at(samples.take(some), terrain)
+                return label(scene.visibility.with_targets(targets), control.to_completion())
+
+            if not len(samples):
+                return np.empty(0, np.int64)
+            size = batch_size(len(samples), _LEAST_BATCH)
+            return np.concatenate(in_batches(batch, len(samples), size, control.to_completion()))
+
+        return labels
+
+    control.report(0, "Measuring the covered ground")
+    rows = np.flatnonzero(features.dimension == 1)
+    lines = features.shapes[rows]
+    steps = np.minimum(step / 2, shapely.length(lines) / 8)
+    shapes[rows] = contours.trace_lines(lines, steps, labeller(rows), near)
+
+    rows = np.flatnonzero(features.dimension == 2)
+    polygons = features.shapes[rows]
+    steps = np.minimum(step, _OF_WIDTH * np.sqrt(shapely.area(polygons)))
+    # A sliver would otherwise get endless cells.
+    finest = shapely.length(polygons).clip(None, 200 * step) / 2000
+    steps = np.maximum(steps, finest)
+    shapes[rows] = contours.trace_polygons(polygons, steps, labeller(rows), near)
+    return Region(features, shapes)

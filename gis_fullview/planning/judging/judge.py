@@ -1,0 +1,89 @@
+"""Judging a set of aimed cameras. Every reported coverage comes from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gis_fullview.geometry.aims.composed_targets import compose
+from gis_fullview.geometry.aims.windows import aim_windows
+from gis_fullview.geometry.angles import signed
+from gis_fullview.geometry.points import Cameras, SightLines
+from gis_fullview.geometry.sight.visibility import Visibility
+from gis_fullview.geometry.tolerances import ANGLE_EPS
+from gis_fullview.geometry.zones import privacy
+from gis_fullview.scene.scene import Scene
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What some aimed cameras see of some targets."""
+
+    sights: SightLines  # the sight lines that are in the image
+    room: Array  # for each of those, the degrees that its camera could turn left and right
+    critical: Array  # for each of those, whether its target is lost without it
+    needed: Array  # and whether it would stop counting, which differs under redundancy
+    covered: Array
+
+
+@dataclass(frozen=True)
+class Verdict(Coverage):
+    """What a set of cameras achieves in a scene."""
+
+    cameras: Cameras
+    privacy_room: Array  # the degrees that each could turn and touch no zone
+    intrudes: Array
+
+
+def coverage(
+    visibility: Visibility, cameras: Cameras, sights: SightLines, tolerance: float
+) -> Coverage:
+    """Find what is covered through these clear sight lines, however far each aim is off."""
+    windows = aim_windows(visibility, cameras, sights, tolerance)
+    azimuth = np.where(cameras.fov >= 360, 0, cameras.azimuth)[sights.camera[windows.sight]]
+    in_image = ~np.isnan(azimuth) & (windows.room(azimuth) >= 0)
+    windows = windows.take(in_image)
+    sights = sights.take(windows.sight)
+    off = signed(azimuth[in_image] - windows.centre)
+    room = windows.half[:, None] + np.column_stack([off, -off]) + tolerance - ANGLE_EPS
+    room[windows.half >= 180] = 180
+    arcs = compose(sights, visibility.targets)
+    depth = arcs.depth()
+    covered = arcs.complete(depth)
+    critical = covered[sights.target] & (arcs.holds(depth == 1) > 0)
+    needed = critical
+    if arcs.demands is not None:
+        needed = covered[sights.target] & (arcs.holds(depth == arcs.demands) > 0)
+    return Coverage(sights=sights, room=room, critical=critical, needed=needed, covered=covered)
+
+
+def judge(
+    scene: Scene, cameras: Cameras, control: Control, sights: SightLines | None = None
+) -> Verdict:
+    """Find what the cameras cover and which intrude, from their positions and aims alone.
+
+    `sights` are their clear sight lines, if those have been traced already.
+    """
+    visibility = scene.visibility
+    tolerance = scene.settings.aim_tolerance
+    if sights is None:
+        sights = visibility.sights(cameras, control, aimed=True)
+    found = coverage(visibility, cameras, sights, tolerance)
+    room = privacy.room_to_turn(
+        visibility.world, scene.avoided, cameras, visibility.face_height, tolerance, control
+    )
+    intrudes = is_directed(cameras) & (room < 0)
+    # A camera that intrudes already has nothing to keep off.
+    room = np.where(room < 0, 180, room + tolerance)
+    return Verdict(**vars(found), cameras=cameras, privacy_room=room, intrudes=intrudes)
+
+
+def is_directed(cameras: Cameras) -> Array:
+    """Mark the cameras whose view is known."""
+    return (cameras.fov >= 360) | ~np.isnan(cameras.azimuth)
+
+
+def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:
+    """Mark the existing cameras that were given another azimuth."""
+    return cameras.existing & ~np.isnan(cameras.azimuth) & (cameras.azimuth != old_azimuth)

@@ -1,0 +1,113 @@
+"""What planning hands to the outputs: judged cameras, and how far from optimal they can be."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from gis_fullview.geometry.sight.views import views
+from gis_fullview.planning.judging.covered_ground import Region, seen_ground
+from gis_fullview.planning.judging.judge import Verdict, is_directed
+from gis_fullview.planning.judging.numbering import camera_ids, predecessors
+from gis_fullview.planning.judging.reasons import Reasons
+from gis_fullview.scene.cameras.choices import Choices
+from gis_fullview.scene.scene import Scene
+from gis_fullview.solvers.goal import Goal
+from gis_fullview.solvers.instance import reaches
+from gis_fullview.solvers.selection import RoundingReport, Selection
+from gis_fullview.support.arrays import Array
+from gis_fullview.support.control import Control
+
+
+@dataclass(frozen=True)
+class Optimality:
+    """The bounds and the optimality gap. An audit has none."""
+
+    upper_bound: float | None = None
+    gap: float | None = None
+    status: Literal["optimal", "feasible"] = "feasible"
+    minimised: Literal["cameras", "cost"] | None = None
+    lower_bound: float | None = None
+
+    @classmethod
+    def of_maximum(cls, value: float, bound: float) -> "Optimality":
+        """Compare the judged coverage with the solver's upper bound."""
+        if reaches(value, bound):
+            return cls(value, 0.0, "optimal")
+        return cls(float(bound), 1 - value / float(bound))
+
+    @classmethod
+    def of(cls, outcome: "Outcome", selection: Selection, goal: Goal | None) -> "Optimality":
+        """Compare a judged plan with the solver's bound on whatever was optimised."""
+        lower = selection.lower_bound
+        if goal is None or lower is None:
+            return cls.of_maximum(outcome.covered_weight, selection.upper_bound)
+        spent = outcome.cost if goal.by_cost else outcome.new_cameras
+        proved = reaches(lower, spent)
+        return cls(
+            upper_bound=max(float(selection.upper_bound), outcome.covered_weight),
+            gap=0.0 if proved else 1 - float(lower) / spent,
+            status="optimal" if proved else "feasible",
+            minimised="cost" if goal.by_cost else "cameras",
+            lower_bound=float(min(lower, spent)),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The result of a plan or an audit, before it is turned into layers."""
+
+    scene: Scene
+    verdict: Verdict
+    region: Region
+    coverable: Array
+    reasons: Reasons  # why each target that is not covered is not
+    optimality: Optimality = field(default_factory=Optimality)
+    coverable_region: Region | None = None  # where it was traced, and not only sampled
+    finite_tilts: bool = False
+    solver: str | None = None
+    interrupted: bool = False
+    rounding: RoundingReport | None = None
+
+    @cached_property
+    def predecessors(self) -> Array:
+        """For each camera, the row of the choices that it succeeds, or −1 if it was added."""
+        return predecessors(self.scene.lineup, self.verdict.cameras)
+
+    @cached_property
+    def camera_ids(self) -> Array:
+        """The number of each camera."""
+        return camera_ids(self.scene, self.verdict.cameras, self.predecessors)
+
+    @cached_property
+    def views(self) -> Array:
+        """The footprint of each camera whose direction is known."""
+        cameras = self.verdict.cameras
+        return views(self.scene.visibility, cameras.take(is_directed(cameras)), Control())
+
+    @cached_property
+    def seen(self) -> Region:
+        """The part of each target that some camera sees, from whichever side."""
+        return seen_ground(
+            self.region, self.views, self.scene.targets.shape[self.verdict.sights.target]
+        )
+
+    @cached_property
+    def choices(self) -> Choices:
+        """What had been chosen for each camera, with blank rows for those that a site offered."""
+        return self.scene.lineup.choices.of(self.verdict.cameras)
+
+    @property
+    def covered_weight(self) -> float:
+        """The weight of the covered targets."""
+        return math.fsum(self.scene.targets.weight[self.verdict.covered])
+
+    @property
+    def new_cameras(self) -> int:
+        """The number of cameras to buy."""
+        return int((~self.verdict.cameras.existing).sum())
+
+    @property
+    def cost(self) -> float:
+        """The whole cost."""
+        return self.scene.costs.total(self.verdict.cameras)

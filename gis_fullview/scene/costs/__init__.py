@@ -1,0 +1,1 @@
+"""What a plan costs, with a module for each kind of cost."""

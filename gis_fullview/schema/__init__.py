@@ -1,0 +1,1 @@
+"""The layers and the columns that a plan has, each declared once."""
