@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal
-from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
 from . import memory
 
@@ -84,15 +83,6 @@ def load_on_completion(
         _waiting.append(_Arranger(group, path, rank, kind, name))
         details.setPostProcessor(_waiting[-1])
         context.addLayerToLoadOnCompletion(address(path, name), details)
-
-
-def batch_loads(feedback: Any) -> bool:
-    """Give False in a batch whose own switch for loading is off, which it does not pass on."""
-    if type(feedback).__name__ != "BatchFeedback":
-        return True
-    windows = [window for window in QApplication.topLevelWidgets() if window.isVisible()]
-    switches = [window.findChild(QCheckBox, "checkLoadLayersOnCompletion") for window in windows]
-    return any(switch is not None and switch.isChecked() for switch in switches)
 
 
 def repoint(layer: Any, source: str) -> None:

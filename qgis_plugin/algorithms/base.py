@@ -21,7 +21,8 @@ from .. import child, engine, parameters
 from ..contract import COMMANDS, FOLDER, OVERWRITE_LABEL, SETTINGS
 from ..export import file_of
 from ..inputs import Inputs, flag
-from ..loading import announcer, batch_loads
+from ..loading import announcer
+from ..running import batch_switch, dialog_running
 
 Values = dict[str, Any]
 
@@ -134,9 +135,9 @@ class EngineTool(Tool):
             self.fault = str(error)
         if self.inputs:
             announcer.prepared.emit(self.inputs)
-        self.loads = self.parameterAsBoolean(values, "LOAD_LAYERS", context) and batch_loads(
-            feedback
-        )
+        self.loads = self.parameterAsBoolean(values, "LOAD_LAYERS", context)
+        if (switch := batch_switch(dialog_running(self.key))) is not None:
+            self.loads = self.loads and switch.isChecked()
         layers = context.project().mapLayers().values() if context.project() else []
         in_use = [
             *(file_of(layer)[0] for layer in layers),

@@ -106,9 +106,9 @@ def error(**changes):
 harness.finish(
     results=results,
     cameras=[[camera[column] for column in columns] for camera in cameras.getFeatures()],
-    warnings=log.texts("warning", "alert"),
+    warnings=log.warnings,
     audited=audited,
-    audit_warnings=audit_log.texts("warning", "alert"),
+    audit_warnings=audit_log.warnings,
     capped=capped,
     others=others,
     errors=[

@@ -26,6 +26,7 @@ def audit_in_batch(name, load):
     dialog.show()
     dialog.runButton().click()
     wait(1)
+    wait(150, lambda: not dialog.cancelButton().isEnabled())  # From QGIS 3.26 a batch runs on.
     shoot(f"project-batch-{name}", dialog)
     dialog.close()
 
