@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from gis_fullview.planning.formulating.formulation import find_exposure, formulate_scene
-from gis_fullview.scene.loading import Request, load_scene
+from gis_fullview.scene.loading import load_scene
+from gis_fullview.scene.setup import Request
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings

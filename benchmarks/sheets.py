@@ -6,7 +6,9 @@ import warnings
 from pathlib import Path
 
 import gis_fullview as fv
-from benchmarks.edits import CITY
+from benchmarks.edits import SAMPLES
+
+CITY = SAMPLES / "helsinki.gpkg"
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fv.InputWarning)

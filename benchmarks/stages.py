@@ -23,8 +23,9 @@ from gis_fullview.geometry.sight.views import views
 from gis_fullview.planning.formulating.formulation import find_exposure
 from gis_fullview.planning.judging.covered_ground import covered_ground
 from gis_fullview.planning.judging.judge import judge
-from gis_fullview.scene.loading import Request, load_scene
+from gis_fullview.scene.loading import load_scene
 from gis_fullview.scene.scene import Scene
+from gis_fullview.scene.setup import Request
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.parsing import parse_settings

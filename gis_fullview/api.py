@@ -222,7 +222,7 @@ def _judged(name: str, arguments: Mapping[str, Any]) -> Plan:
     from gis_fullview import pipeline
     from gis_fullview.reading.sources import as_list
     from gis_fullview.revision.resume import by_hand, resume
-    from gis_fullview.scene.loading import Request
+    from gis_fullview.scene.setup import Request
 
     request = Request(sources, settings)
     if arguments["from_plan"] is not None:

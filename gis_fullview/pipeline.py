@@ -3,7 +3,7 @@
 This is the place to start reading. `api` calls these functions once the settings are checked.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from gis_fullview.errors import InputError
@@ -25,7 +25,8 @@ from gis_fullview.revision.comparison import compare
 from gis_fullview.revision.planned_settings import warn_of_other_settings
 from gis_fullview.revision.resume import ONE_RUN
 from gis_fullview.scene.cameras.choices import record_of
-from gis_fullview.scene.loading import Request, load_scene
+from gis_fullview.scene.loading import load_scene
+from gis_fullview.scene.setup import Request
 from gis_fullview.settings.commands import COMMANDS, FOR_STORED_PLAN
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text
@@ -58,7 +59,7 @@ def run_plan(request: Request, control: Control) -> Plan:
     if late is not None and outcome.optimality.status != "optimal":
         control.log.alert(Alert.BRIEF_SEARCH, seconds=late)
     stages.explain(outcome, formulation, control.log)
-    return _as_plan("plan", request, outcome, control)
+    return as_plan("plan", request, outcome, control)
 
 
 def run_audit(request: Request, control: Control) -> Plan:
@@ -78,7 +79,7 @@ def run_audit(request: Request, control: Control) -> Plan:
     outcome = stages.audit(scene, control)
     control.step(0.9, "Drawing the views")
     stages.explain(outcome, None, control.log)
-    return _as_plan("audit", request, outcome, control)
+    return as_plan("audit", request, outcome, control)
 
 
 def run_comparison(before: Plan, after: Plan) -> Comparison:
@@ -121,8 +122,8 @@ def _needs_sites(request: Request) -> bool:
         return False
     if settings.cameras is None and settings.budget is None and not settings.cover:
         raise InputError(
-            "Give `sites` for new cameras, or a number of `cameras` to have sites suggested. To "
-            "aim the cameras that there are, set `aim_only`, or `reaim` for `existing` ones."
+            "Give `sites` for new cameras, or set `cameras` to have sites suggested. To "
+            "aim the cameras that there are, set `aim_only`, or `reaim` for those of `existing`."
         )
     return True
 
@@ -134,10 +135,12 @@ def _write_model(formulation: Formulation) -> None:
         pulp_bridge.write(formulate(formulation.instance, formulation.goal), path)
 
 
-def _as_plan(command: str, request: Request, outcome: Outcome, control: Control) -> Plan:
-    """Draw the layers of a judged plan, and sum it up."""
+def as_plan(
+    command: str, request: Request, outcome: Outcome, control: Control, later: Collection[str] = ()
+) -> Plan:
+    """Draw the layers of a judged plan, and sum it up. Those named `later` may be left empty."""
     scene = outcome.scene
-    layers = output_layers(outcome, control.to_completion())
+    layers = output_layers(outcome, control.to_completion(), later)
     control.report(1, "Done")
     _warn_if_late(control)
     cameras = layers["cameras"]

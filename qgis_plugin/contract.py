@@ -22,6 +22,10 @@ CHANGE_LAYERS: dict[str, str] = _RECORD["change_layers"]
 # A project has its own obstacles, so a plan's copies of them are not usually shown.
 PLAN_LAYERS = {name: x for name, x in ALL_LAYERS.items() if name not in ("walls", "buildings")}
 CAMERA_COLUMNS: dict[str, dict[str, Any]] = _RECORD["camera_columns"]
+GEOMETRIES: dict[str, str] = _RECORD["geometries"]  # of a plan's layers
+SHAPE_KINDS: dict[str, dict[str, Any]] = _RECORD["shape_kinds"]
+STYLES: dict[str, str] = _RECORD["styles"]  # QML for the layers that are edited
+GENERIC_MODELS: list[str] = _RECORD["generic_models"]
 LOCAL_CRS: str = _RECORD["local_crs"]  # plain metres, as WKT
 SAMPLE = FOLDER / "sample" / "helsinki.gpkg"
 OVERWRITE_LABEL = "Replace the output of an earlier run"

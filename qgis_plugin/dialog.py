@@ -9,6 +9,7 @@ from qgis.gui import QgsCollapsibleGroupBox, QgsDoubleSpinBox, QgsSpinBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPixmap
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialogButtonBox,
     QLabel,
@@ -20,8 +21,6 @@ from qgis.PyQt.QtWidgets import (
 
 from . import memory, parameters
 from .contract import QUALITY_LEVELS, SETTINGS
-from .loading import announcer
-from .panel.links import Link, links_to
 
 try:
     from processing.gui.algorithm_widget import AlgorithmWidget as ProcessingDialog
@@ -30,15 +29,15 @@ except ImportError:  # before QGIS 4.2
 
 
 class ToolDialog(ProcessingDialog):
-    """The dialog of an algorithm that runs the engine. It alone gives plans to the panel."""
+    """The dialog of an algorithm that runs the engine. Nothing depends on it."""
 
     def __init__(self, tool: Any, parent: Any) -> None:
         super().__init__(tool, parent=parent)
         self.tool = tool
         self.chart: Any = None
-        self.links: list[Link] = []
         self.wrappers = self.mainWidget().wrappers
         self._group()
+        self._drop_optional()
         self._show_defaults()
         self._list_quality_levels()
         self.reset_button = QPushButton("Reset")
@@ -67,21 +66,13 @@ class ToolDialog(ProcessingDialog):
                 box.setScrollOnExpand(True)
 
     def runAlgorithm(self) -> None:
-        announcer.prepared.connect(self._link)
-        try:
-            super().runAlgorithm()
-        finally:
-            announcer.prepared.disconnect(self._link)
+        super().runAlgorithm()
         outputs = {parameter.name() for parameter in self.tool.destinationParameterDefinitions()}
         kept = self.wrappers.keys() - {*outputs, "OVERWRITE"}
         memory.remember(self.tool.name(), {n: self.wrappers[n].parameterValue() for n in kept})
 
     def finish(self, successful: bool, result: Any, context: Any, *rest: Any, **more: Any) -> None:
-        """Give a plan to the panel, in place of its plain layers. Open the chart of a curve."""
-        is_plan = successful and "STATUS" in result
-        if is_plan and announcer.listening and context.layersToLoadOnCompletion():
-            context.setLayersToLoadOnCompletion({})
-            announcer.planned.emit(result["OUTPUT"], self.links)
+        """Open the chart of a curve."""
         super().finish(successful, result, context, *rest, **more)
         picture = QPixmap(str(result.get("CHART") or "")) if successful else QPixmap()
         if not picture.isNull():
@@ -92,8 +83,12 @@ class ToolDialog(ProcessingDialog):
             )
             self.chart.show()
 
-    def _link(self, inputs: Any) -> None:
-        self.links = links_to(inputs.exports)
+    def _drop_optional(self) -> None:
+        """Take "[optional]" off the labels. It is only so because a stored plan may stand in."""
+        for wrapper in self.wrappers.values():
+            label = wrapper.wrappedLabel() or wrapper.wrappedWidget()
+            if isinstance(label, (QLabel, QCheckBox)):
+                label.setText(wrapper.parameterDefinition().description())
 
     def _list_quality_levels(self) -> None:
         """Turn the field for the quality into a list of levels, which still takes a number."""

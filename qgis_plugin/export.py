@@ -6,7 +6,7 @@ import hashlib
 import os
 import re
 import sqlite3
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ _ID = "fullview_id"
 _GEOMETRY = "fullview_geometry"
 _SRS_ID = 100_000
 TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
-_TEXT = TYPES.QString if Qgis.QGIS_VERSION_INT >= 33800 else TYPES.String
+TEXT = TYPES.QString if Qgis.QGIS_VERSION_INT >= 33800 else TYPES.String
 
 
 class Export:
@@ -57,7 +57,6 @@ class Export:
         self.is_part = False  # whether only some of the layer's features were picked
         self.computed: dict[str, tuple[str, Any]] = {}  # column: (label, expression)
         self.wanted: Callable[[Any], bool] = lambda _: True
-        self.skipped: Collection[str] = ()
 
     def compute(self, column: str, label: str, text: str) -> None:
         """Add a column with the values of an expression, which must be a correct one."""
@@ -81,11 +80,7 @@ class Export:
         """
         own = self.source.fields()
         features = self._features(cancelled)
-        kept = [
-            i
-            for i, f in enumerate(own)
-            if not _is_row_id(f, features) and f.name() not in self.skipped
-        ]
+        kept = [i for i, field in enumerate(own) if not _is_row_id(field, features)]
         computed = {
             column: found for column, found in self.computed.items() if not self.lacks(column)
         }
@@ -216,8 +211,13 @@ def _file_type(wkb_type: Any) -> Any:
 
 def _is_row_id(field: Any, features: list[Any]) -> bool:
     """Tell whether a field is only the id that QGIS shows as a GeoPackage's first column."""
+    if field.name() != "fid":
+        return False
     saved = [feature for feature in features if feature.id() >= 0]
-    return field.name() == "fid" and bool(saved) and all(f["fid"] == f.id() for f in saved)
+    if saved:
+        return all(feature["fid"] == feature.id() for feature in saved)
+    # Until a feature is saved, QGIS fills the column with a word such as "Autogenerate".
+    return field.isNumeric() and not all(isinstance(f["fid"], (int, float)) for f in features)
 
 
 def _fields(own: list[Any], computed: list[str]) -> Any:
@@ -236,5 +236,5 @@ def _fields(own: list[Any], computed: list[str]) -> Any:
         copy.setName(name)
         fields.append(copy)
     for name in computed:
-        fields.append(QgsField(name, _TEXT))
+        fields.append(QgsField(name, TEXT))
     return fields

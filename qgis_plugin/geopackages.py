@@ -51,10 +51,10 @@ def copy(source: str, target: str) -> None:
         raise
 
 
-def free_name(folder: Path, stem: str) -> str:
-    """Give the path of a GeoPackage that does not exist yet."""
+def free_name(folder: Path, stem: str, suffix: str = ".gpkg") -> str:
+    """Give the path of a file that does not exist yet."""
     stem = "".join("_" if letter in '\\/:*?"<>|' else letter for letter in stem)[:100]
-    paths = (folder / (f"{stem} ({n}).gpkg" if n > 1 else f"{stem}.gpkg") for n in count(1))
+    paths = (folder / (f"{stem} ({n}){suffix}" if n > 1 else stem + suffix) for n in count(1))
     return str(next(path for path in paths if not os.path.lexists(path)))
 
 

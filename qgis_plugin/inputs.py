@@ -16,6 +16,7 @@ from qgis.core import (
 
 from .contract import COMMANDS, COMPUTED, INPUTS, SETTINGS, is_raster
 from .export import Export, file_of
+from .loading import announcer
 from .parameters import settings_of
 from .rasters import raster_file
 
@@ -65,6 +66,7 @@ class Inputs:
             scope = tool.createExpressionContext(values, context, source)
             scope.setFields(source.fields())
             exports.append(Export(source, layer, scope))
+            exports[-1].origin = announcer.origin_of(layer) or exports[-1].origin
             self.files.append(file_of(layer)[0])
             return exports[-1]
 

@@ -26,14 +26,26 @@ _waiting: list[Any] = []
 class _Announcer(QObject):
     """Tells the desktop what the algorithms have made. `listening` is false without a desktop."""
 
-    prepared = pyqtSignal(object)
-    planned = pyqtSignal(str, list)
-    interrupted = pyqtSignal(str)
+    # Each gives the file of a plan, and the links to its input layers.
+    planned = pyqtSignal(str, tuple)  # from a dialog, and so meant for the panel
+    offered = pyqtSignal(str, tuple)  # from a batch, a model or a script
+    interrupted = pyqtSignal(str, tuple)
 
     def __init__(self) -> None:
         super().__init__()
         self.listening = False
-        self.drafts: list[Any] = []  # of the plans that are open, whose files no run may replace
+        self.plans: list[Any] = []  # that are open in the panel
+
+    def files_in_use(self) -> list[str]:
+        """List the files of the open plans, which no run may replace."""
+        return [plan.history.marks.file for plan in list(self.plans)]
+
+    def origin_of(self, layer: Any) -> tuple[str, str] | None:
+        """Give the stored plan that an open plan's layer of cameras goes back to, if any."""
+        for plan in list(self.plans):
+            if plan.design.base and layer in plan.layers.every("cameras"):
+                return str(plan.history.folder / plan.design.base), "cameras"
+        return None
 
 
 announcer = _Announcer()
@@ -66,6 +78,7 @@ class _Arranger(QgsProcessingLayerPostProcessorInterface):
             group = root.insertGroup(0, self.title)
             group.setCustomProperty(_GROUP, self.path)
         placed = node.clone()
+        placed.setItemVisibilityChecked(self.name != "pixel_density")  # It would hide the coverage.
         placed.setCustomProperty(_RANK, self.rank)
         above = sum(int(child.customProperty(_RANK, -1)) < self.rank for child in group.children())
         group.insertChildNode(above, placed)

@@ -14,11 +14,14 @@ from pathlib import Path
 
 from gis_fullview import __version__
 from gis_fullview.geometry.projection import LOCAL
+from gis_fullview.scene.cameras import generic
 from gis_fullview.schema.columns import CAMERAS
 from gis_fullview.schema.layers import CHANGE_LAYERS, LAYERS
+from gis_fullview.schema.shapes import SHAPE_KINDS
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
 from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.storage import styles
 from gis_fullview.storage.plan_file import TABLES
 
 HERE = Path(__file__).resolve().parent
@@ -44,6 +47,10 @@ def contract() -> str:
     record["plan_layers"] = {name: layer.title for name, layer in LAYERS.items() if layer.title}
     record["change_layers"] = CHANGE_LAYERS
     record["camera_columns"] = {column.name: column._asdict() for column in CAMERAS}
+    record["geometries"] = {name: layer.geometry for name, layer in LAYERS.items()}
+    record["shape_kinds"] = {name: kind._asdict() for name, kind in SHAPE_KINDS.items()}
+    record["styles"] = {name: styles.of_layer(name, ()) for name in ("cameras", *SHAPE_KINDS)}
+    record["generic_models"] = list(generic.table().table["model"])
     record["local_crs"] = LOCAL.to_wkt()
     return json.dumps(record, indent=1)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -29,6 +30,7 @@ class FullViewPlugin:
         self.provider: Provider | None = None
         self.actions: list[Any] = []
         self.dialog: Any = None
+        self.offer: Any = None  # in the message bar
         self.panel: Any = None
 
     def initProcessing(self) -> None:
@@ -42,9 +44,11 @@ class FullViewPlugin:
         self.initProcessing()
         self.panel = Panel(self.iface)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-        self.panel.setVisible(bool(self.panel.session or self.panel.workspace.recoverable()))
+        self.panel.setVisible(bool(self.panel.plan or self.panel.workspace.recoverable()))
+        queued = Qt.ConnectionType.QueuedConnection
         announcer.planned.connect(self.panel.open)
-        announcer.interrupted.connect(self.offer_best, Qt.ConnectionType.QueuedConnection)
+        announcer.offered.connect(self.offer_plan, queued)
+        announcer.interrupted.connect(self.offer_best, queued)
         announcer.listening = True
         entries: dict[str, Callable[[], None]] = {
             "Open the sample": self.open_sample,
@@ -64,6 +68,7 @@ class FullViewPlugin:
         if self.panel is not None:
             announcer.listening = False
             announcer.planned.disconnect()
+            announcer.offered.disconnect()
             announcer.interrupted.disconnect()
             self.panel.shut_down()
             self.iface.removeDockWidget(self.panel)
@@ -99,12 +104,23 @@ class FullViewPlugin:
         """Add central Helsinki to the project, and show the dialog ready to run."""
         self.open("plan", open_sample(self.iface.mapCanvas()))
 
-    def offer_best(self, path: str) -> None:
+    def offer_best(self, path: str, links: tuple[Any, ...]) -> None:
         """Offer the plan that a cancelled run had found."""
+        self._offer("The search was cancelled.", "Show the best plan so far", path, links)
+
+    def offer_plan(self, path: str, links: tuple[Any, ...]) -> None:
+        """Offer the last plan that a batch, a model or a script has made."""
+        self._offer(
+            f"A plan was written to {Path(path).name}.", "Open it in the panel", path, links
+        )
+
+    def _offer(self, text: str, action: str, path: str, links: tuple[Any, ...]) -> None:
         bar = self.iface.messageBar()
-        button = QPushButton("Show the best plan so far")
-        message = bar.createMessage(_MENU, "The search was cancelled.")
-        button.clicked.connect(lambda: (self.panel.open(path), bar.popWidget(message)))
+        if self.offer in bar.items():
+            bar.popWidget(self.offer)
+        button = QPushButton(action)
+        message = self.offer = bar.createMessage(_MENU, text)
+        button.clicked.connect(lambda: (self.panel.open(path, links), bar.popWidget(message)))
         message.layout().addWidget(button)
         bar.pushWidget(message)
 

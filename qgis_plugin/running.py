@@ -9,10 +9,14 @@ from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtWidgets import QApplication, QCheckBox
 
 
+def on_main_thread() -> bool:
+    """Tell whether widgets and the project's layers may be touched."""
+    return bool(QThread.currentThread() == QgsApplication.instance().thread())
+
+
 def dialog_running(name: str) -> Any:
     """Give the dialog, single or batch, that is running one of our algorithms, or None."""
-    application = QgsApplication.instance()
-    if QThread.currentThread() != application.thread() or not isinstance(application, QApplication):
+    if not (on_main_thread() and isinstance(QgsApplication.instance(), QApplication)):
         return None
     for widget in QApplication.allWidgets():
         is_dialog = hasattr(widget, "cancelButton") and hasattr(widget, "algorithm")

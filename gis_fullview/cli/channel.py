@@ -1,7 +1,7 @@
 """What the QGIS plugin says on standard input, one JSON object to a line.
 
 {"cancel": PATH} stops the search, and has the best plan so far written to that path. It needs no
-signals, so it works on every platform. {"run": ARGUMENTS} gives the command `serve` its next job.
+signals, so it works on every platform. {"call": NAME, ...} gives the command `serve` its next job.
 """
 
 import json
@@ -11,13 +11,14 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from typing import Any
 
 
 class Channel:
     """Reads standard input on a thread of its own."""
 
     def __init__(self) -> None:
-        self.jobs: queue.Queue[list[str] | None] = queue.Queue()
+        self.jobs: queue.Queue[dict[str, Any] | None] = queue.Queue()
         self.on_cancel: Callable[[str], None] = lambda _: None
         self.serving = False
         # On Windows, loading a library waits for any read of standard input. So this reads a copy.
@@ -39,11 +40,11 @@ class Channel:
             os._exit(0)  # QGIS has ended, and nobody waits for the job in hand.
         self.jobs.put(None)
 
-    def _take(self, message: dict[str, str]) -> None:
+    def _take(self, message: dict[str, Any]) -> None:
         if "cancel" in message:
             self.on_cancel(message["cancel"])
         else:
-            self.jobs.put(list(message["run"]))
+            self.jobs.put(message)
 
 
 @cache

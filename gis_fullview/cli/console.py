@@ -123,14 +123,12 @@ class Console:
             self.bar.close()
             for number, handler in before.items():
                 signal.signal(number, handler)
-        serving = self.events and channel().serving
-        if not serving and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
             # A solver that overran the time limit would otherwise hold up the exit.
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(self.status)
-        if not serving:
-            gc.freeze()  # Looking for garbage as Python ends would take a third of a second.
+        gc.freeze()  # Looking for garbage as Python ends would take a third of a second.
         sys.exit(self.status)
 
     def _cancel_to(self, path: str) -> None:

@@ -1,13 +1,11 @@
-"""The program `gis-fullview`: how a command joins it, and how the QGIS panel runs many in turn."""
+"""The program `gis-fullview`, and how a command joins it."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from gis_fullview.cli import options
-from gis_fullview.cli.channel import channel
 from gis_fullview.cli.console import Console, use_unicode
 from gis_fullview.settings.commands import COMMANDS
 from gis_fullview.support.control import clock_started
@@ -44,20 +42,3 @@ def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None
         return made
 
     return register
-
-
-@main.command(hidden=True)
-def serve() -> None:
-    """Run the commands that the QGIS plugin sends, until it closes standard input."""
-    # The engine is loaded now, so that the first job need not wait for it.
-    from gis_fullview import pipeline  # noqa: F401
-
-    channel().serving = True
-    while arguments := channel().jobs.get():
-        try:
-            main.main([*arguments, "--events"], standalone_mode=False)
-        except SystemExit:
-            pass
-        except click.ClickException as error:
-            print(json.dumps({"error": error.format_message()}))
-        print(json.dumps({"done": True}), flush=True)

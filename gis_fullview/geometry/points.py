@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
+from hashlib import blake2b
 
 import numpy as np
 
@@ -90,6 +91,14 @@ class Cameras(Rows):
     def offered(self) -> Array:
         """Whether each is only a possibility, with no aim of its own."""
         return np.asarray(self.role == Role.OFFERED)
+
+    def marks(self) -> list[int]:
+        """Give each a number that stands for all that decides what it sees."""
+        names = ["ground", "azimuth", "fov", "min_range", "max_range", "height", "tilt"]
+        names += ["vertical_fov", "pixels", "lens", "privacy_range"]
+        table = np.column_stack([self.xy, *(getattr(self, name) for name in names)])
+        rows = np.nan_to_num(table, nan=-1e300) + 0.0
+        return [int.from_bytes(blake2b(row.tobytes(), digest_size=7).digest()) for row in rows]
 
     def z(self, face_height: float) -> Array:
         """Give each lens's height above the datum. One of unknown height is level with faces."""

@@ -1,5 +1,7 @@
 """The output layers of a plan."""
 
+from collections.abc import Collection
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -32,47 +34,62 @@ _MOST_DISCS = 100_000
 _WEDGE_RADIUS = (0.4, 3.0)
 
 
-def output_layers(outcome: Outcome, control: Control) -> dict[str, gpd.GeoDataFrame]:
-    """Make every layer of a plan."""
+def output_layers(
+    outcome: Outcome, control: Control, later: Collection[str] = ()
+) -> dict[str, gpd.GeoDataFrame]:
+    """Make every layer of a plan. The slow parts that are named in `later` are left empty."""
     scene = outcome.scene
     verdict = outcome.verdict
     is_route = scene.features.is_route[scene.targets.shape]
     aimed = verdict.sights.take(~np.isnan(verdict.sights.inward) & ~is_route[verdict.sights.target])
     ring = Ring.of(aimed.target, aimed.inward, len(scene.targets))
     ids = outcome.camera_ids
-    is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
-    is_point = shapely.get_dimensions(scene.forbidden) == 0
-    unknown = np.full(len(scene.canopy), np.nan)
-    trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
     targets = _targets(outcome, ring)
     masks = mask_table(outcome, control)
     stretches = stretches_in_view(outcome, control)
-    forbidden = np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
+    cameras = _cameras(outcome, masks)
+    if "aim_slack" not in later:
+        cameras["aim_slack"] = aim_slack(outcome, control)
+    slow = {
+        "pixel_density": lambda: density_layer(outcome),
+        "blind_spots": lambda: _blind_spots(scene, verdict, ring),
+        "sightlines": lambda: _sightlines(scene, verdict, ids, stretches),
+    }
     made = {
-        "cameras": _cameras(outcome, masks, control),
+        **{name: draw() for name, draw in slow.items() if name not in later},
+        "cameras": cameras,
         "views": _views(outcome),
-        "pixel_density": density_layer(outcome, control),
         "targets": targets,
-        "blind_spots": _blind_spots(scene, verdict, ring),
-        "sightlines": _sightlines(scene, verdict, ids, stretches),
         **route_layers(outcome, targets, stretches),
         **feature_layers(outcome),
-        "buildings": _outlines("buildings", scene, scene.obstacles.take(~is_wall)),
-        "walls": _outlines("walls", scene, scene.obstacles.take(is_wall)),
-        "trees": _outlines("trees", scene, trees),
-        "forbidden": drawn_layer("forbidden", {}, forbidden, scene),
-        "privacy_zones": zone_layer(scene),
+        **scene.memo.one("surroundings", lambda: _surroundings(scene)),
         "privacy_masks": masks,
     }
     empty = gpd.GeoDataFrame(geometry=[], crs=scene.projection.output)
     return {name: made.get(name, empty) for name in LAYERS}
 
 
+def _surroundings(scene: Scene) -> dict[str, gpd.GeoDataFrame]:
+    """Make the layers that do not depend on the cameras."""
+    is_wall = shapely.get_dimensions(scene.obstacles.shapes) == 1
+    is_point = shapely.get_dimensions(scene.forbidden) == 0
+    forbidden = np.where(is_point, shapely.buffer(scene.forbidden, REACH), scene.forbidden)
+    unknown = np.full(len(scene.canopy), np.nan)
+    trees = Outlines.join([scene.trees, Outlines(scene.canopy, unknown, unknown)])
+    return {
+        "buildings": _outlines("buildings", scene, scene.obstacles.take(~is_wall)),
+        "walls": _outlines("walls", scene, scene.obstacles.take(is_wall)),
+        "trees": _outlines("trees", scene, trees),
+        "forbidden": drawn_layer("forbidden", {}, forbidden, scene),
+        "privacy_zones": zone_layer(scene),
+    }
+
+
 def _outlines(name: str, scene: Scene, outlines: Outlines) -> gpd.GeoDataFrame:
     return drawn_layer(name, vars(outlines), outlines.shapes, scene)
 
 
-def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd.GeoDataFrame:
+def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     ids = outcome.camera_ids
     scene = outcome.scene
     verdict = outcome.verdict
@@ -95,7 +112,7 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame, control: Control) -> gpd
         "old_azimuth": old_azimuth,
         "lens": lookup(np.array(LENSES, object), lens, default=None),
         "site_cost": scene.costs.sites.at_first_camera(cameras),
-        "aim_slack": aim_slack(outcome, control),
+        "aim_slack": np.full(count, np.nan),
         "n_targets": np.bincount(sights.camera, minlength=count),
         "critical_weight": np.bincount(sights.camera, at_stake, count).astype(float),
         "ground": cameras.ground + scene.visibility.world.terrain.datum,

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.zones.mask_outlines import masks_of
+from gis_fullview.geometry.zones.mask_outlines import Mask, masks_of
 from gis_fullview.outputs.schedule import names
 from gis_fullview.outputs.tables import drawn_layer, plan_layer
 from gis_fullview.planning.judging.judge import is_directed
@@ -33,7 +33,12 @@ def mask_table(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
     world = visibility.world
     rows = np.flatnonzero(is_directed(outcome.verdict.cameras) & (len(world.masks) > 0))
     cameras = outcome.verdict.cameras.take(rows)
-    masks = masks_of(world, cameras, visibility.face_height, scene.settings.aim_tolerance, control)
+    tolerance = scene.settings.aim_tolerance
+
+    def fit(some: Array) -> list[Mask]:
+        return masks_of(world, cameras.take(some), visibility.face_height, tolerance, control)
+
+    masks = scene.memo.each("masks", cameras.marks(), fit)
     zone_ids = np.flatnonzero(scene.zones.is_masked) + 1
     outlines = np.array([mask.outline for mask in masks], object)
     columns = {

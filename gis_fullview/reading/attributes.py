@@ -54,7 +54,7 @@ def _typed(column: pd.Series) -> pd.Series:
     # Nullable types keep integers exact in rows that come from a layer without the column.
     if column.dtype.kind in "ib":
         return column.astype("Int64" if column.dtype.kind == "i" else "boolean")
-    if column.dtype.kind in "ufM":
+    if column.dtype.kind in "ufM" or column.dtype == pd.StringDtype():
         return column
     return column.astype(object).map(_text, na_action="ignore").astype("string")
 

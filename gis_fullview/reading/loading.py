@@ -74,6 +74,16 @@ def load_layers(
     return placed, projection
 
 
+def load_cameras(
+    layer: Layer, targets: list[Parts], projection: Projection, log: Log
+) -> list[Parts]:
+    """Clean and project a plan's layer of cameras, to go with layers that were loaded before."""
+    raw = clean(layer, "from_plan", log)
+    placed = crs.place(raw, projection, log)
+    crs.check_overlap(raw, placed, shapely.total_bounds(all_shapes(targets)), projection)
+    return [placed] if len(placed.shapes) else []
+
+
 def _check_losses(role: str, layers: list[Layer], kept: list[Parts], log: Log) -> None:
     """Refuse a layer of which nothing can be used, and raise an alert if much of one cannot."""
     for layer, parts in zip(layers, kept, strict=True):

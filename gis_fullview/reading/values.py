@@ -117,6 +117,8 @@ def part_values(
     name = setting.name
     value = settings.value(setting)
     constant = settings.constant(setting)
+    if any(parts.layer.drawn for parts in layers):
+        return _with_drawn(layers, setting, settings, log, need)
     if not isinstance(value, Field):
         return np.full(sum(len(parts.shapes) for parts in layers), constant)
     links = [link for parts in (*layers, *others) for link in fields.resolve(parts.layer, value)]
@@ -149,6 +151,26 @@ def part_values(
             elif name in _IF_EMPTY:
                 log.warn(f"{where} {_IF_EMPTY[name]}.")
         found.append(np.where(empty, constant, read)[parts.row])
+    return np.concatenate(found)
+
+
+def _with_drawn(
+    layers: Sequence[Parts], setting: Setting[Any], settings: Settings, log: Log, need: str
+) -> Array:
+    """Do the same where the last layers were drawn in the editor.
+
+    Their shapes have their own heights, whatever the settings name, and otherwise the usual values.
+    """
+    read = [parts for parts in layers if not parts.layer.drawn]
+    found = [part_values(read, setting, settings, log, need)]
+    usual = 1.0 if setting is Settings.weight_field else settings.constant(setting)
+    for parts in layers[len(read) :]:
+        own = np.full(len(parts.shapes), np.nan)
+        if setting in (Settings.obstacle_height, Settings.privacy_height):
+            own = numbers(parts.layer, "height", "length", setting)[parts.row]
+        found.append(np.where(np.isnan(own), usual, own))
+        if need and np.isnan(found[-1]).any() and setting in settings:
+            raise InputError(f"{parts.layer.name}: {need} Give `{setting.name}` one value for all.")
     return np.concatenate(found)
 
 
@@ -208,7 +230,7 @@ def part_words(
     layers: Sequence[Parts], name: str, field: Field, meanings: Mapping[str, int]
 ) -> Array:
     """Read the field of words that the setting `name` points at, for every part of some layers."""
-    if not any(parts.layer.find(field.name) for parts in layers):
+    if not any(parts.layer.find(field.name) or parts.layer.drawn for parts in layers):
         choices = "" if meanings is YES_NO else f" Choose {listed(meanings)}, or name a field."
         raise InputError(
             f"`{name}` is '{field.name}', which is no field.{choices} "

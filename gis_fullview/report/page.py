@@ -19,7 +19,7 @@ from gis_fullview.outputs.tables import (
     is_route,
     shown_status,
 )
-from gis_fullview.report import mapdata, prose, totals
+from gis_fullview.report import extents, mapdata, prose, totals
 from gis_fullview.report.assumptions import assumptions
 from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.commands import INPUTS
@@ -60,9 +60,15 @@ def render(plan: PlanTables) -> str:
     """Make the report."""
     listed = schedule.table(plan)
     cameras = plan.cameras.assign(name=schedule.names(plan.cameras).fillna(""))[
-        ["camera_id", "name", "n_targets", "critical_weight"]
+        ["camera_id", "name", "critical_weight"]
     ]
     critical = cameras[cameras["critical_weight"] > 0].nlargest(_MOST_CRITICAL, "critical_weight")
+    sizes = extents.target_sizes(plan)
+    sights = [plan.sightlines[plan.sightlines["camera_id"] == x] for x in critical["camera_id"]]
+    critical = critical.assign(
+        seen=[extents.in_words(sizes, own["target_id"]) for own in sights],
+        lost=[extents.in_words(sizes, own["target_id"][own["critical"]]) for own in sights],
+    )
     summary, settings = prose.facts(plan)
     opening = prose.opening(summary, settings)
     told = {"headline", *summary.alerts, *(remark.kind for remark in opening)}
@@ -77,7 +83,7 @@ def render(plan: PlanTables) -> str:
         bill=totals.bill_of_materials(plan.cameras, listed["mount"]).to_dict("records"),
         named=totals.named_coverage(plan).to_dict("records"),
         assessed=totals.privacy_assessment(plan).dropna().to_dict("records"),
-        causes=_causes(plan),
+        causes=_causes(plan, sizes),
         critical=critical.to_dict("records"),
         schedule=_schedule_cells(listed.sort_values("camera_id"), plan.settings.get("currency")),
         schedule_csv=base64.b64encode(schedule.as_csv(listed)).decode(),
@@ -137,17 +143,18 @@ def _shares_of_ground(summary: Summary) -> dict[str, float]:
     return {status: share for status, share in shares.items() if share >= _LEAST_SHARE}
 
 
-def _causes(plan: PlanTables) -> list[dict[str, Any]]:
+def _causes(plan: PlanTables, sizes: pd.DataFrame) -> list[dict[str, Any]]:
     targets = plan.targets.assign(cause=causes(plan))
-    missed = targets.loc[~targets["covered"].astype(bool), ["cause", "weight"]]
-    cause = missed["cause"]
-    groups = (
-        missed["weight"]
-        .groupby(cause)
-        .agg(count="size", weight="sum")
-        .sort_values("weight", ascending=False)
-    )
-    return list(groups.reset_index(names="cause").to_dict("records"))
+    missed = targets.loc[~targets["covered"].astype(bool), ["cause", "weight", "target_id"]]
+    rows: list[dict[str, Any]] = [
+        {
+            "cause": x,
+            "weight": own["weight"].sum(),
+            "size": extents.in_words(sizes, own["target_id"]),
+        }
+        for x, own in missed.groupby("cause")
+    ]
+    return sorted(rows, key=lambda row: -row["weight"])
 
 
 def _schedule_cells(listed: pd.DataFrame, currency: str | None) -> dict[str, Any]:

@@ -1,6 +1,9 @@
 """A plan's result in plain words."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +12,8 @@ from gis_fullview.revision.comparison import Differences
 from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
+from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.settings.setting import Field
 from gis_fullview.support.log import Remark
 from gis_fullview.support.wording import amount, counted, percent
 
@@ -65,6 +70,18 @@ def _size(value: float, unit: str, digits: int = 0) -> str:
 
 def _joined(parts: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def extent(sizes: Mapping[Any, float | None]) -> str:
+    """Write an area, a length, points and routes as one phrase.
+
+    >>> extent({"area": 12.34, "length": 0, "points": 1, "routes": 3})
+    '12.3 m², 1 point and 3 routes'
+    """
+    parts = [_size(size, unit) for name, unit in _UNITS.items() if (size := sizes[name])]
+    if routes := sizes["routes"]:
+        parts.append(counted(routes, "route"))
+    return _joined(parts or ["none"])
 
 
 def headline(summary: Summary, settings: Settings) -> str:
@@ -138,6 +155,21 @@ def coverable_share(summary: Summary) -> str:
     return f"{got} With any number of cameras, these sites could cover {most} at most."
 
 
+def _bound(summary: Summary) -> str:
+    """Write the upper bound in the targets' own unit, or else as a share, rounded up."""
+    bound = summary.upper_bound or 0
+    figure = amount(math.ceil(bound * 10 - 1e-9) / 10)
+    if not summary.weighted:
+        return figure
+    wholes = measures(summary, "total")
+    if len(wholes) == 1 and not summary.total_routes:
+        _, whole, unit = wholes[0]
+        if unit and math.isclose(whole, summary.total_weight, rel_tol=1e-6):
+            return f"{figure} {unit}"
+    share = amount(math.ceil(1000 * bound / summary.total_weight - 1e-9) / 10)
+    return f"{share}% of the targets by weight"
+
+
 def optimality(summary: Summary, currency: str | None) -> str:
     """Say how far from the best the plan can be, and among which plans."""
     if summary.upper_bound is None or summary.gap is None:
@@ -160,10 +192,8 @@ def optimality(summary: Summary, currency: str | None) -> str:
     elif proved:
         claim = "no plan within the same limits covers more"
     else:
-        bound = amount(math.ceil(summary.upper_bound * 10 - 1e-9) / 10)
-        weight = "a weight of " if summary.weighted else ""
         claim = (
-            f"no plan within the same limits covers {weight}more than {bound}, so this one is "
+            f"no plan within the same limits covers more than {_bound(summary)}, so this one is "
             f"within {gap}% of the best possible"
         )
     tilts = " That holds among the tilts that were tried." if summary.finite_tilts else ""
@@ -220,11 +250,8 @@ def differences(found: Differences) -> list[Remark]:
     cameras = found.added_cameras + found.changed_cameras + found.unchanged_cameras
     said = {"changes": _camera_changes(found, cameras)}
     for word in ("gained", "lost"):
-        sizes = {unit: getattr(found, f"{word}_{name}") for name, unit in _UNITS.items()}
-        parts = [_size(size, unit) for unit, size in sizes.items() if size]
-        if routes := getattr(found, f"{word}_routes"):
-            parts.append(counted(routes, "route"))
-        said[word] = f"Coverage {word}: {_joined(parts or ['none'])}."
+        sizes = {name: getattr(found, f"{word}_{name}") for name in (*_UNITS, "routes")}
+        said[word] = f"Coverage {word}: {extent(sizes)}."
     if cost := found.cost_difference:
         more = "more" if cost > 0 else "less"
         said["cost"] = f"The second plan costs {amount(abs(cost))} {more}."
@@ -281,6 +308,26 @@ def verdict(summary: Summary, settings: Settings) -> list[Remark]:
     if summary.sampled and not summary.ground_traced:
         said += results(samples="Lines and areas are judged at their sample points only.")
     return [*said, *(remark for remark in logged if remark.level == "note")]
+
+
+def in_brief(summary: Summary, settings: Settings) -> list[Remark]:
+    """Give the verdict for the editor. It opens with the cover, the quality and the cost."""
+    headline, *rest = verdict(replace(summary, cost=None), settings)
+    cost = "No prices are given."
+    if summary.cost is not None:
+        cost = f"The cost is {money(summary.cost, settings.currency)}."
+    return [headline, *results(quality=quality(settings), cost=cost), *rest]
+
+
+def quality(settings: Settings) -> str:
+    """Say how sharp the image is wherever a place counts as covered."""
+    asked = settings.quality
+    if asked is None:
+        return "No image quality is asked for."
+    if isinstance(asked, Field):
+        return "The image quality is at least what each target asks for."
+    names = [f" ({name})" for name, level in QUALITY_LEVELS.items() if level == asked]
+    return f"The image quality is at least {amount(asked)} px/m{''.join(names[:1])}."
 
 
 def curve_table(table: pd.DataFrame) -> str:

@@ -39,8 +39,9 @@ _GREY = "0.35"
 _NOTE = (
     "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
     "The slack is how far a camera may be off its azimuth with nothing lost. A sketch shows level "
-    "ground, with figures at targets that the camera must see and a cross at the centre of the "
-    "image. Buildings of unknown height are drawn 15 m tall."
+    "ground with a 5 m grid, orange where it is watched and blue where it is covered. People of "
+    "true size stand at targets that the camera must see. Buildings of unknown height are "
+    "drawn 15 m tall."
 )
 
 
@@ -105,7 +106,7 @@ class _Sheets:
     def _blank_sheet(self) -> Figure:
         drawn = [*self.sheet.texts, *self.sheet.artists]
         for ax in self.sheet.axes:
-            drawn += [*ax.patches, *ax.lines, *ax.collections, *ax.texts, *ax.artists]
+            drawn += [*ax.patches, *ax.lines, *ax.collections, *ax.texts, *ax.artists, *ax.images]
             ax.set_visible(ax is self.map)
         for artist in drawn:
             artist.remove()

@@ -1,204 +1,236 @@
-"""A sketch of what a camera's image should contain, for checking its aim on a screen."""
+"""A sketch of what a camera's image will contain, on level ground.
 
-from dataclasses import dataclass
+A ray is cast through each pixel, so every kind of lens is drawn as the judge models it.
+"""
+
+import base64
+import io
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
+from matplotlib.image import imsave
 
-from gis_fullview.geometry.angles import bearing, signed
+from gis_fullview.geometry.angles import bearing, heading, signed
 from gis_fullview.geometry.lenses.image_plane import ImagePlane
-from gis_fullview.geometry.lenses.optics import PANORAMIC
 from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.outputs import palette
-from gis_fullview.outputs.tables import is_route
-from gis_fullview.report.figure import add_path, path_of
+from gis_fullview.report import prose
 from gis_fullview.report.plane import Plane
 from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.data_sheets import lens_kind
-from gis_fullview.support.arrays import Array, spread
+from gis_fullview.settings.declarations import Settings
+from gis_fullview.support.arrays import Array, runs, spread
 
-# Buildings, walls and canopy of unknown height are drawn this high, and nothing beyond the horizon.
-_HEIGHTS = {"buildings": 15.0, "walls": 2.0, "trees": 10.0}
-_HORIZON = 150.0
-_MOST_PEOPLE = 9
-_PANEL = 2.0  # metres
-# Walls are painted in layers, each this many times as far away as the next.
-_LAYER_DEPTH = 1.4
-_COLUMN = 0.2  # degrees; walls are tested for hiding each other in columns this wide
+# For each layer of solids: its colour, and its base and top where those are not known.
+_SOLIDS = {
+    "buildings": ("#D9CDB8", 0.0, 15.0),
+    "walls": ("#B8AFA0", 0.0, 2.0),
+    "trees": ("#8FB873", 2.5, 10.0),
+}
+_FARTHEST = 200.0  # metres
+_BEARINGS = 1500  # across the image, along each of which the walls are found
+_MOST_DEEP = 12  # walls that may show, one behind another
+_MOST_PEOPLE = 7
+_GRID = 5.0  # metres between the lines on the ground
+_SKY, _HORIZON, _GROUND, _LINE = "#BFDDF5", "#6C8EAD", "#EFF0EE", "#DCDEEC"
+_WATCHED, _COVERED, _PRIVATE = "#F7DFA8", "#9CC8E8", "#F2C4B0"
+CLOTHES, SKIN = "#1F3A5F", "#C98B62"
+_HEAD = (0.08, 0.12)  # half its width and half its height, in metres
 
 
-@dataclass(frozen=True)
-class _Lens:
-    """Projects points, given in metres from the lens, onto an image from −1 to 1 each way."""
+class _Rays(NamedTuple):
+    """A ray for each pixel, from a lens so many metres above the ground."""
 
-    azimuth: float
-    image: ImagePlane
+    origin: Array
+    height: float
+    axis: float  # the grid bearing of the image's middle
+    off: Array  # degrees clockwise from that
+    slope: Array  # how far the ray rises in a metre
 
-    def project(self, xy: Array, z: Array) -> Array:
-        dip = np.degrees(np.arctan2(-z, np.hypot(xy[..., 0], xy[..., 1])))
-        return self.image.place(signed(bearing(xy) - self.azimuth), dip)
 
-    def faces(self, ends: Array) -> Array:
-        """Mark the edges that lie ahead, and do not cross the seam behind."""
-        off = signed(bearing(ends) - self.azimuth)
-        bends = self.image.fov >= PANORAMIC or self.image.barrel
-        ahead = np.abs(off).min(axis=1) < (self.image.fov / 2 + 25 if bends else 88)
-        return np.asarray(ahead & (np.ptp(off, axis=1) < 180))
+def picture(plan: PlanTables, camera_id: int, width: int) -> str:
+    """Give one camera's sketch as PNG, in base 64."""
+    face_height = prose.facts(plan)[1].constant(Settings.face_height)
+    row = pd.Index(plan.cameras["camera_id"]).get_loc(camera_id)
+    file = io.BytesIO()
+    imsave(file, Sketcher(plan, Plane(plan), face_height).render(row, width), format="png")
+    return base64.b64encode(file.getvalue()).decode()
 
 
 class Sketcher:
-    """Draws the surroundings of one plan's cameras in perspective, on level ground."""
+    """Draws the surroundings of one plan's cameras."""
 
     def __init__(self, plan: PlanTables, plane: Plane, face_height: float) -> None:
         self.plan = plan
         self.plane = plane
         self.face_height = face_height
-        panels = [self._panels(name) for name in _HEIGHTS]
-        self.ends, self.levels, self.colours, self.corner = (
-            np.concatenate(c) for c in zip(*panels, strict=True)
+        parts = zip(*(self._solids(name) for name in _SOLIDS), strict=True)
+        self.solids, self.levels, self.colours = map(np.concatenate, parts)
+        self.index = shapely.STRtree(self.solids)
+        lines = (
+            shapely.buffer(plane.shapes(x), 0.3) for x in (plan.target_lines, plan.covered_lines)
         )
-        self.paints, self.paint = np.unique(self.colours, axis=0, return_inverse=True)
-        self.tree = shapely.STRtree(shapely.points(self.ends[:, 0]))
-        self.marks = [
-            (
-                _edges(np.r_[plane.shapes(areas), plane.shapes(lines)], 1)[0],
-                palette.STATUS[status][0],
-            )
-            for areas, lines, status in (
-                (plan.target_areas, plan.target_lines, "partial"),
-                (plan.covered_areas, plan.covered_lines, "covered"),
+        watched, covered = lines
+        # From the lowest up. Each layer of paint on the ground has an index of its own.
+        self.paints = [
+            (shapely.STRtree(shapely.get_parts(shapes)), colour)
+            for shapes, colour in (
+                (plane.shapes(plan.privacy_zones), _PRIVATE),
+                (np.r_[plane.shapes(plan.target_areas), watched], _WATCHED),
+                (np.r_[plane.shapes(plan.covered_areas), covered], _COVERED),
             )
         ]
         self.sights = plan.sightlines.groupby("camera_id").indices
-        self.sight_ends = shapely.get_coordinates(plane.shapes(plan.sightlines))[1::2]
-        self.critical = plan.sightlines["critical"].to_numpy(bool)
-        self.target_row = pd.Index(plan.targets["target_id"]).get_indexer(
-            pd.Index(plan.sightlines["target_id"])
-        )
-        # A route's own ground is that of its start, which may be far away.
-        self.ground = np.where(is_route(plan), np.nan, plan.targets["ground"].to_numpy(float))
-
-    def _panels(self, name: str) -> tuple[Array, Array, Array, Array]:
-        layer = getattr(self.plan, name)
-        shapes = self.plane.shapes(layer)
-        ends, shape = _edges(shapes, _PANEL)
-        levels = layer.reindex(columns=["base", "height"]).to_numpy(float, na_value=np.nan)
-        levels = np.where(np.isnan(levels), [2.5 * (name == "trees"), _HEIGHTS[name]], levels)
-        direction = bearing(ends[:, 1] - ends[:, 0])
-        shade = 0.87 + 0.13 * np.round(2 * np.cos(np.radians(2 * direction - 60))) / 2
-        shade[:] = 1 if name == "trees" else shade
-        colour = np.array(to_rgb("#A9C98F" if name == "trees" else palette.BUILDING))
-        turned = (np.abs(signed(direction - np.roll(direction, 1))) > 20) & (name != "trees")
-        return ends, levels[shape], shade[:, None] * colour, turned
 
     def draw(self, ax: Axes, row: int) -> None:
-        """Draw the image of the camera in one row of the plan."""
-        camera = self.plan.cameras.iloc[row]
-        place = self.plane.cameras[row]
-        height = _or(camera["height"], self.face_height)
-        fov, vertical_fov, tilt = (
-            _or(camera[name], np.nan) for name in ("fov", "vertical_fov", "tilt")
-        )
-        image = ImagePlane.of(fov, vertical_fov, tilt, lens_kind(str(camera["lens"])))
-        north = self.plane.projection.north(place[None])[0]
-        lens = _Lens(_or(camera["azimuth"], 0) + north, image)
-        reach = min(image.fov / 2 + 25, 180 if image.fov >= PANORAMIC or image.barrel else 88)
-        skyline = image.place(np.linspace(-reach, reach, 41), np.array(0.0))
-        ax.fill_between(skyline[:, 0], skyline[:, 1].clip(-1, 1), 1, color="#E8F3FA", linewidth=0)
-        for ends, colour in self.marks:
-            near = ends[np.abs(ends[:, 0] - place).max(axis=1) < _HORIZON] - place
-            lines = lens.project(near[lens.faces(near)], np.array(-height))
-            lines = lines[_in_image(lines)]
-            add_path(ax, path_of(shapely.linestrings(lines)), "none", colour, linewidth=0.9)
-        self._draw_walls(ax, lens, place, height)
-        self._draw_people(ax, lens, camera, place, height)
+        """Draw the image of the camera in one row of the plan, with a cross at its centre."""
+        image = self.render(row, 720)
+        ax.imshow(image, extent=(-1, 1, -1, 1), aspect="auto", interpolation="none")
         cross = [-0.06, 0.06, np.nan, 0, 0], [0, 0, np.nan, -0.1, 0.1]
-        ax.plot(*cross, color=palette.ALERT, linewidth=1, zorder=5)
-        self._draw_masks(ax, camera["camera_id"])
+        ax.plot(*cross, color=palette.ALERT, linewidth=1)
         ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=[], yticks=[])
-        ax.set_box_aspect(float(np.clip(image.half_size[1] / image.half_size[0], 0.2, 1.2)))
+        ax.set_box_aspect(image.shape[0] / image.shape[1])
 
-    def _draw_masks(self, ax: Axes, camera_id: int) -> None:
+    def render(self, row: int, width: int) -> Array:
+        """Give that image as rows of pixels from the top, each with its red, green and blue."""
+        camera = self.plan.cameras.iloc[row]
+        figures = camera[["fov", "vertical_fov", "tilt", "azimuth", "height"]].astype("Float64")
+        fov, vertical_fov, tilt, azimuth, height = figures.to_numpy(float, na_value=np.nan)
+        image = ImagePlane.of(fov, vertical_fov, tilt, lens_kind(str(camera["lens"])))
+        tall = round(width * np.clip(image.half_size[1] / image.half_size[0], 0.2, 1.2))
+        across, down = np.meshgrid((np.arange(width) + 0.5) / width, (np.arange(tall) + 0.5) / tall)
+        off, dip = image.direction(2 * across - 1, 1 - 2 * down)
+        origin = self.plane.cameras[row]
+        axis = np.nan_to_num(azimuth) + self.plane.projection.north(origin[None])[0]
+        height = self.face_height if np.isnan(height) else max(height, 0.01)
+        rays = _Rays(origin, height, axis, off, -np.tan(np.radians(dip)))
+
+        pixels, depth = self._ground_and_sky(rays)
+        self._paint_solids(rays, pixels, depth)
+        self._paint_people(rays, camera["camera_id"], pixels, depth)
         masks = self.plan.privacy_masks
-        if len(masks):
-            own = np.asarray(masks.geometry[masks["camera_id"] == camera_id].values)
-            placed = shapely.transform(own, lambda xy: (2 * xy - 1) * [1, -1])
-            add_path(ax, path_of(placed), palette.MASK + "A0", palette.MASK, zorder=4.5)
+        for mask in masks.geometry[masks["camera_id"] == camera["camera_id"]] if len(masks) else ():
+            hidden = shapely.contains_xy(mask, across, down)
+            pixels[hidden] = 0.3 * pixels[hidden] + 0.7 * _rgb(palette.MASK)
+        return np.asarray((255 * pixels).round().astype(np.uint8))
 
-    def _draw_walls(self, ax: Axes, lens: _Lens, place: Array, height: float) -> None:
-        """Paint the wall panels from the farthest to the nearest."""
-        rows = self.tree.query(shapely.Point(place), "dwithin", _HORIZON)
-        rows = rows[lens.faces(self.ends[rows] - place)]
-        xy = (self.ends[rows] - place)[:, [0, 0, 1, 1]]
-        z = self.levels[rows][:, [0, 1, 1, 0]] - height
-        quads = lens.project(xy, z).clip(-500, 500)
-        distance = np.hypot(*xy.mean(axis=1).T)
-        shown = np.flatnonzero(_in_image(quads))
-        off = signed(bearing(xy[shown, 1:3]) - lens.azimuth)
-        shown = shown[_shows(off, distance[shown], self.levels[rows[shown]], height)]
-        layer = np.floor(np.log(distance.clip(0.1)) / np.log(_LAYER_DEPTH))
-        for depth in np.unique(layer[shown])[::-1]:
-            here = shown[layer[shown] == depth]
-            for paint in np.unique(self.paint[rows[here]]):
-                panels = shapely.polygons(quads[here[self.paint[rows[here]] == paint]])
-                colour = self.paints[paint]
-                add_path(ax, path_of(panels), colour, colour, linewidth=0.4, zorder=2)
-            if len(corners := here[self.corner[rows[here]]]):
-                edges = path_of(shapely.linestrings(quads[corners, :2]))
-                add_path(ax, edges, "none", "0.45", linewidth=0.4, zorder=2)
+    def _solids(self, name: str) -> tuple[Array, Array, Array]:
+        layer = getattr(self.plan, name)
+        colour, *usual = _SOLIDS[name]
+        levels = layer.reindex(columns=["base", "height"]).to_numpy(float, na_value=np.nan)
+        shapes = shapely.orient_polygons(self.plane.shapes(layer))
+        return (
+            shapes,
+            np.where(np.isnan(levels), usual, levels),
+            np.tile(_rgb(colour), (len(layer), 1)),
+        )
 
-    def _draw_people(
-        self, ax: Axes, lens: _Lens, camera: pd.Series, place: Array, height: float
-    ) -> None:
-        """Stand a figure at some of the targets, from one side of the image to the other."""
-        sights = np.asarray(self.sights.get(camera["camera_id"], []), np.int64)
-        sights = sights[self.critical[sights]] if self.critical[sights].any() else sights
-        xy = self.sight_ends[sights] - place
-        order = np.argsort(signed(bearing(xy) - lens.azimuth))
-        order = order[np.linspace(0, len(xy) - 1, min(len(xy), _MOST_PEOPLE)).round().astype(int)]
-        xy = xy[order]
-        rows = self.target_row[sights[order]]
-        rise = np.nan_to_num(self.ground[rows] - camera["ground"])
-        feet, faces = (lens.project(xy, rise + z - height) for z in (0, self.face_height))
-        size = np.hypot(*(faces - feet).T).clip(0.02, 0.8)
-        colour = palette.STATUS["covered"][0]
-        bodies = list(np.stack([feet, faces], axis=1))
-        ax.add_collection(LineCollection(bodies, colors=colour, linewidths=9 * size, zorder=3))
-        ax.scatter(faces[:, 0], faces[:, 1], (20 * size) ** 2, colour, ec="white", lw=0.4, zorder=4)
+    def _ground_and_sky(self, rays: _Rays) -> tuple[Array, Array]:
+        """Give the pixels with nothing standing on the ground, and how far away each is."""
+        falls = rays.slope < 0
+        depth = np.where(falls, rays.height / np.maximum(-rays.slope, 1e-9), np.inf)
+        haze = np.exp(-4 * rays.slope.clip(0))[..., None]
+        pixels = np.where(falls[..., None], _rgb(_GROUND), haze * 0.95 + (1 - haze) * _rgb(_SKY))
+        pixels[~falls, 2] = 0.98
+        near = depth < _FARTHEST
+        xy = rays.origin + depth[near, None] * heading(rays.axis + rays.off[near])
+        ground = pixels[near]
+        for index, colour in self.paints:
+            for shape in index.geometries[
+                index.query(shapely.Point(rays.origin), "dwithin", _FARTHEST)
+            ]:
+                west, south, east, north = shape.bounds
+                boxed = np.flatnonzero(((xy > [west, south]) & (xy < [east, north])).all(axis=1))
+                shapely.prepare(shape)
+                ground[boxed[shapely.contains_xy(shape, *xy[boxed].T)]] = _rgb(colour)
+        # A grid gives the ground its perspective, and fades before it would flicker.
+        on_grid = (np.abs((xy + _GRID / 2) % _GRID - _GRID / 2) < 0.06).any(axis=1)
+        ground[on_grid & (depth[near] < 10 * rays.height)] *= _rgb(_LINE) / _rgb(_GROUND) * 0.995
+        pixels[near] = ground
+        pixels[1:][falls[1:] != falls[:-1]] = _rgb(_HORIZON)
+        return pixels, depth
+
+    def _paint_solids(self, rays: _Rays, pixels: Array, depth: Array) -> None:
+        """Paint the walls that each bearing crosses, from the farthest to the nearest."""
+        left, span = rays.off.min(), max(np.ptp(rays.off), 1e-6)
+        column = np.minimum(((rays.off - left) / span * _BEARINGS).astype(int), _BEARINGS - 1)
+        bearings = rays.axis + left + (np.arange(_BEARINGS) + 0.5) * span / _BEARINGS
+        which, distance, low, high, colour = self._crossings(rays, bearings)
+        first = runs(which, _BEARINGS)
+        for rank in reversed(range(min(np.diff(first).max(), _MOST_DEEP))):
+            has = np.diff(first) > rank
+            wall = np.where(has, first[:-1] + rank, 0)[column]
+            shows = has[column] & (rays.slope >= low[wall]) & (rays.slope <= high[wall])
+            pixels[shows] = colour[wall[shows]]
+            depth[shows] = distance[wall[shows]]
+
+    def _crossings(self, rays: _Rays, bearings: Array) -> tuple[Array, ...]:
+        """List each wall that shows along each bearing, from the nearest.
+
+        Each has its bearing, its distance, the slopes of its foot and its top, and its colour.
+        """
+        rows = self.index.query(shapely.Point(rays.origin), "dwithin", _FARTHEST)
+        is_solid = shapely.get_dimensions(self.solids[rows]) == 2
+        outlines = np.where(is_solid, shapely.boundary(self.solids[rows]), self.solids[rows])
+        lines, owner = shapely.get_parts(outlines, return_index=True)
+        ends, line = segments(lines)
+        start, along = ends[:, :2] - rays.origin, ends[:, 2:] - ends[:, :2]
+        turn = signed(bearing(start + along) - bearing(start))
+        begins = (bearing(start) + np.minimum(turn, 0) - bearings[0]) % 360
+        # An edge may begin before the first bearing, so each is also tried a whole turn earlier.
+        begins = np.r_[begins, begins - 360]
+        limits = begins, begins + np.tile(np.abs(turn), 2)
+        edge, which = spread(*(np.searchsorted(bearings - bearings[0], x) for x in limits))
+        edge %= max(len(start), 1)
+
+        ray = heading(bearings[which])
+        facing = ray[:, 0] * along[edge, 1] - ray[:, 1] * along[edge, 0]
+        reach = start[edge, 0] * along[edge, 1] - start[edge, 1] * along[edge, 0]
+        distance = (reach / np.where(facing == 0, 1e-9, facing)).clip(0.01)
+        shape = owner[line[edge]]
+        order = np.lexsort((distance, shape, which))
+        which, distance, shape, edge = which[order], distance[order], shape[order], edge[order]
+        low, high = ((self.levels[rows[shape]] - rays.height) / distance[:, None]).T
+        light = 0.78 + 0.2 * np.cos(np.radians(bearing(along[edge]) - 120))
+        # The far side of a solid stands for its roof or its underside, back to its near side.
+        is_far = is_solid[shape] & (facing[order] > 0)
+        follows = is_far & (np.diff(which, prepend=-1) == 0) & (np.diff(shape, prepend=-1) == 0)
+        low[follows] = np.minimum(low, np.roll(low, 1))[follows]
+        high[follows] = np.maximum(high, np.roll(high, 1))[follows]
+        colour = np.where(is_far, 0.62, light)[:, None] * self.colours[rows[shape]]
+
+        # Lifting each bearing above the last lets one running maximum find the hidden walls.
+        order = np.lexsort((distance, which))
+        top = np.arctan(high[order]) + 4 * which[order]
+        hides = np.where(self.levels[rows[shape[order]], 0] <= 0, top, -np.inf)
+        order = order[top > np.maximum.accumulate(np.r_[-np.inf, hides])[:-1]]
+        return which[order], distance[order], low[order], high[order], colour[order]
+
+    def _paint_people(self, rays: _Rays, camera_id: int, pixels: Array, depth: Array) -> None:
+        """Stand a person of true size at some of the targets, across the image."""
+        sights = self.plan.sightlines.iloc[self.sights.get(camera_id, [])]
+        sights = sights[sights["critical"]] if sights["critical"].any() else sights
+        places = shapely.get_coordinates(self.plane.shapes(sights))[1::2] - rays.origin
+        offs = signed(bearing(places) - rays.axis)
+        picked = np.linspace(0, len(offs) - 1, min(len(offs), _MOST_PEOPLE)).round().astype(int)
+        for row in np.argsort(offs)[picked]:
+            distance = max(np.hypot(*places[row]), 0.3)
+            aside = np.radians(signed(rays.off - offs[row])) * distance
+            near = (np.abs(aside) < 0.25) & (depth > distance - 0.3)
+            aside = np.abs(aside[near])
+            below = self.face_height - rays.height - rays.slope[near] * distance
+            head = np.hypot(aside / _HEAD[0], below / _HEAD[1]) <= 1
+            trunk = (np.abs(below - 0.47) / 0.35) ** 4 + (aside / 0.23) ** 4 <= 1
+            legs = (below > 0.7) & (below < self.face_height) & (np.abs(aside - 0.095) < 0.075)
+            for part, colour in ((trunk | legs, CLOTHES), (head, SKIN)):
+                place = tuple(index[part] for index in np.nonzero(near))
+                pixels[place] = _rgb(colour)
+                depth[place] = distance - 0.3
 
 
-def _in_image(shapes: Array) -> Array:
-    """Mark the projected shapes whose boxes overlap the image."""
-    return np.asarray((shapes.min(axis=1) < 1).all(axis=1) & (shapes.max(axis=1) > -1).all(axis=1))
-
-
-def _shows(off: Array, distance: Array, levels: Array, height: float) -> Array:
-    """Mark the panels that rise, somewhere, above all the nearer walls that stand on the ground.
-
-    `off` holds the degrees from the azimuth to the two ends of each.
-    """
-    low, high = np.sort((off + 180) / _COLUMN).round().astype(np.int64).T
-    panel, column = spread(low, np.maximum(high, low + 1))
-    order = np.lexsort((distance[panel], column))
-    panel = panel[order]
-    # Lifting each column above the last lets one running maximum serve them all.
-    top = np.arctan2(levels[:, 1] - height, distance)[panel] + 4 * column[order]
-    hides = ((levels[:, 0] <= 0) & (high > low))[panel]
-    skyline = np.maximum.accumulate(np.r_[-np.inf, np.where(hides, top, -np.inf)])[:-1]
-    return np.isin(np.arange(len(off)), panel[top > skyline])
-
-
-def _or(value: float, default: float) -> float:
-    return default if pd.isna(value) else float(value)
-
-
-def _edges(shapes: Array, longest: float) -> tuple[Array, Array]:
-    """Cut outlines into short edges, and give the shape of each."""
-    outlines = np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes)
-    lines, shape = shapely.get_parts(shapely.simplify(outlines, 0.1), return_index=True)
-    ends, line = segments(shapely.segmentize(lines, longest))
-    return ends.reshape(-1, 2, 2), shape[line]
+def _rgb(colour: str) -> Array:
+    return np.array(to_rgb(colour))

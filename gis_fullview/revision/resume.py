@@ -8,7 +8,7 @@ from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.scene.cameras.choices import (
     History,
 )
-from gis_fullview.scene.loading import Request
+from gis_fullview.scene.setup import Request
 from gis_fullview.settings.conflicts import FROM_CATALOGUE
 from gis_fullview.settings.declarations import SETTINGS, Settings
 from gis_fullview.settings.parsing import is_none, parse_settings

@@ -1,49 +1,29 @@
-"""Loading every input of a run into one scene."""
+"""Loading a scene: reading its inputs, and then putting the cameras among them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from gis_fullview.errors import InputError
-from gis_fullview.geometry.points import Cameras, Targets
-from gis_fullview.geometry.projection import Projection
+from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.shapes.sampling import sample
-from gis_fullview.geometry.sight.route_sights import RouteTracer
 from gis_fullview.geometry.sight.visibility import Visibility
-from gis_fullview.geometry.surroundings.terrain import Terrain
-from gis_fullview.reading.cleaning import Parts
-from gis_fullview.reading.loading import all_shapes, load_layers
-from gis_fullview.reading.sources import Reader, Sources, as_list
+from gis_fullview.reading.loading import all_shapes
 from gis_fullview.scene.cameras import generic
-from gis_fullview.scene.cameras.camera_layers import CameraLayer, read_cameras
-from gis_fullview.scene.cameras.catalogue import Catalogue, is_catalogue_header, read_catalogue
-from gis_fullview.scene.cameras.choices import Choices, History
-from gis_fullview.scene.cameras.lineup import line_up
+from gis_fullview.scene.cameras.camera_layers import read_standing
+from gis_fullview.scene.cameras.choices import History
+from gis_fullview.scene.cameras.lineup import Lineup, line_up
 from gis_fullview.scene.cameras.mounting import mount
 from gis_fullview.scene.cameras.ranges import with_ranges
 from gis_fullview.scene.cameras.sites import stand_on_sites
-from gis_fullview.scene.cameras.suggested import suggested_sites
 from gis_fullview.scene.costs.camera_costs import CameraCosts
-from gis_fullview.scene.costs.site_costs import price_sites, with_site_cost_field
+from gis_fullview.scene.costs.site_costs import price_sites
 from gis_fullview.scene.costs.whole import Costs
 from gis_fullview.scene.scene import Scene
-from gis_fullview.scene.surroundings import (
-    Outlines,
-    build_world,
-    read_obstacles,
-    read_trees,
-    with_scene_heights,
-)
-from gis_fullview.scene.targets import Features, load_features
-from gis_fullview.scene.zones import read_zones
+from gis_fullview.scene.setup import Ground, Request, Setup, ground_for, read_setup
+from gis_fullview.scene.targets import Features
 from gis_fullview.settings import conflicts
-from gis_fullview.settings.commands import INPUTS
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.unused import Circumstances, unused, warn_of_unused
-from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import counted
@@ -53,157 +33,85 @@ _COARSE = 1 / 4
 _COARSE_LIMITS = (2.5, 5.0)
 
 
-@dataclass(frozen=True)
-class Request:
-    """The inputs and the settings of a run.
-
-    With a `history`, the source `from_plan` is the layer of a stored plan's cameras.
-    """
-
-    sources: Mapping[str, Sources]
-    settings: Settings
-    history: History | None = None
-    files: tuple[Path, ...] = ()  # further inputs, which no result may replace
-
-
-@dataclass(frozen=True, kw_only=True)
-class Setup:
-    """The inputs as they were read, before any camera is put among them."""
-
-    roles: set[str]  # of the inputs that count as given
-    layers: dict[str, list[Parts]]
-    rasters: dict[str, Any]
-    reader: Reader
-    projection: Projection
-    settings: Settings  # with those that the layers themselves imply
-    catalogue: Catalogue | None
-
-
 def load_scene(request: Request, control: Control, suggest: bool = False) -> Scene:
     """Read the layers of a plan, an audit or a curve. `suggest` asks for sites to be suggested."""
-    log = control.log
-    history = request.history
-    setup = _read_inputs(request, suggest, control.part(0, 0.6))
-    layers, projection, settings = setup.layers, setup.projection, setup.settings
+    return with_cameras(read_setup(request, control, suggest), request, control.log)
 
-    control.step(0.6, "Preparing targets and obstacles")
-    features = load_features(layers["targets"], projection, settings, log)
-    needs = features.requirements
-    drawn, sites, choices = read_cameras(
-        layers, history, setup.catalogue, projection, settings, log
+
+def with_cameras(setup: Setup, request: Request, log: Log) -> Scene:
+    """Mount the cameras that stand already, price the sites, and line up all that take part."""
+    history, settings, projection = request.history, setup.settings, setup.projection
+    needs = setup.features.requirements
+    standing, sites, choices = read_standing(
+        setup.layers, setup.sites, history, setup.catalogue, projection, settings, log
     )
-    obstacles = read_obstacles(layers["obstacles"], settings, log)
-    trees = read_trees(layers["trees"], settings, log)
-    terrain, canopy = Terrain(), np.empty(0, object)
-    if setup.rasters:
-        control.step(0.6, "Reading rasters")
-        terrain, canopy, obstacles, drawn = _read_rasters(setup, drawn, choices, needs, obstacles)
-    zones = read_zones(layers["privacy_zones"], needs.face_height.max(), settings, log)
-    world = build_world(terrain, obstacles, trees, zones.prisms(masked=True))
-
-    face_height = float(np.median(needs.face_height))
-    cameras = mount(drawn, world, face_height, projection, log)
+    ground = ground_for(setup, standing, choices, log)
+    mounted = mount(standing, ground.world, setup.face_height, projection, log, sites.candidates)
+    cameras = Cameras.join([ground.offered, mounted])
     cameras, sites, choices = stand_on_sites(cameras, sites, choices, history, settings)
-    costs = Costs(CameraCosts(), price_sites(drawn, cameras, sites, choices, settings, log))
+    site_costs = price_sites(
+        [*setup.sites.layers, *standing], cameras, sites, choices, settings, log
+    )
+    if request.only_model:
+        cameras = cameras.take(~cameras.offered | (cameras.model == request.only_model))
     lineup = line_up(
-        with_ranges(cameras, choices, needs, settings, terrain.flat),
+        with_ranges(cameras, choices, needs, settings, ground.world.terrain.flat),
         sites,
         choices,
         settings,
         history=history,
         catalogue=setup.catalogue,
-        forbid=layers["forbid"],
+        forbid=setup.layers["forbid"],
         spares=bool((needs.redundancy > 1).any()),
         log=log,
     )
-    _warn_of_unused(setup, lineup.cameras, features, log)
-
-    coarse = float(np.clip(_COARSE * lineup.typical_range, *_COARSE_LIMITS))
-    tracer = RouteTracer(features.routes, world) if features.routes else None
-    kept = setup.reader.kept
-    models = setup.catalogue or generic.catalogue()
-    scene = Scene(
-        settings=settings,
-        projection=projection,
-        features=features,
-        lineup=lineup,
-        costs=costs,
-        history=history,
-        visibility=Visibility(needs, world, settings.max_tilt, face_height, tracer),
-        obstacles=obstacles,
-        trees=trees,
-        canopy=canopy,
-        zones=zones,
-        avoided=zones.prisms(masked=False),
-        forbidden=all_shapes(layers["forbid"]),
-        coarse_spacing=coarse,
-        inputs={role: kept[role] for role in kept if kept[role] and role != "from_plan"},
-        files=tuple(setup.reader.files),
-        models=dict(zip(models.model, models.product, strict=True)),
-        priced=conflicts.priced(settings, setup.roles) or costs.total(lineup.earlier) > 0,
-    )
-    scene = scene.resampled(sample(features.shapes, np.nan_to_num(features.spacing, nan=coarse)))
+    _warn_of_unused(setup, lineup.cameras, setup.features, log)
+    scene = _sampled(_assembled(setup, ground, lineup, Costs(CameraCosts(), site_costs), history))
     if not history:
         _warn_of_indoor_targets(scene, log)
     return scene
 
 
-def _read_inputs(request: Request, suggest: bool, control: Control) -> Setup:
-    """Read the layers and the catalogue, and refuse settings that do not go with them."""
-    settings = request.settings
-    given = {role: as_list(source) for role, source in request.sources.items() if as_list(source)}
-    for role in given.keys() & INPUTS.keys():
-        if len(given[role]) > 1 and not INPUTS[role].many:
-            raise InputError(f"`{role}` takes one layer. Merge the layers first.")
-    # Sites that will be suggested, and cameras that have yet to be placed, count as given.
-    roles = {*given, *(["sites"] if suggest else []), *(["from_plan"] if request.history else [])}
-    conflicts.refuse_conflicts(settings, roles, costs_in_sites=True)
-    reader = Reader(settings, control.log)
-    spatial = [role for role, kind in INPUTS.items() if kind.shapes and not kind.is_raster]
-    sources = {role: given.get(role) for role in (*spatial, "from_plan")}
-    mapped = ("from_plan", "sites") if request.history else ("sites", "existing")
-    layers, projection = load_layers(sources, reader, ("targets",), (*mapped, "targets"), control)
-    if suggest:
-        targets, walls = (all_shapes(layers[role]) for role in ("targets", "obstacles"))
-        reach = settings.constant(Settings.range)
-        layers["sites"] = [suggested_sites(targets, walls, reach, projection)]
-    settings = with_site_cost_field(settings, layers["sites"], control.log)
-    conflicts.refuse_conflicts(settings, roles)
-    catalogue = None
-    for source in given.get("catalogue", []):
-        source = generic.table() if generic.is_named(source) else source
-        table = reader.table(source, "catalogue", is_catalogue_header, "catalogue")
-        catalogue = read_catalogue(table, settings.constant(Settings.lens), control.log)
-        reader.kept["catalogue"] = [table]
-    return Setup(
-        roles=roles,
-        layers=layers,
-        rasters={
-            role: given[role][0] for role in INPUTS if role in given and INPUTS[role].is_raster
-        },
-        reader=reader,
-        projection=projection,
-        settings=with_scene_heights(_with_credit(settings, layers), layers),
-        catalogue=catalogue,
+def _assembled(
+    setup: Setup, ground: Ground, lineup: Lineup, costs: Costs, history: History | None
+) -> Scene:
+    settings = setup.settings
+    needs = setup.features.requirements
+    kept = setup.reader.kept
+    models = setup.catalogue or generic.catalogue()
+    return Scene(
+        settings=settings,
+        projection=setup.projection,
+        features=setup.features,
+        lineup=lineup,
+        costs=costs,
+        history=history,
+        visibility=Visibility(
+            needs, ground.world, settings.max_tilt, setup.face_height, ground.tracer
+        ),
+        obstacles=ground.obstacles,
+        trees=setup.trees,
+        canopy=ground.canopy,
+        zones=setup.zones,
+        avoided=ground.memo.one("avoided", lambda: setup.zones.prisms(masked=False)),
+        forbidden=all_shapes(setup.layers["forbid"]),
+        coarse_spacing=float(np.clip(_COARSE * lineup.typical_range, *_COARSE_LIMITS)),
+        inputs={role: kept[role] for role in kept if kept[role] and role != "from_plan"},
+        files=tuple(setup.reader.files),
+        models=dict(zip(models.model, models.product, strict=True)),
+        priced=conflicts.priced(settings, setup.roles) or costs.total(lineup.earlier) > 0,
+        memo=ground.memo,
     )
 
 
-def _read_rasters(
-    setup: Setup, drawn: list[CameraLayer], choices: Choices, needs: Targets, obstacles: Outlines
-) -> tuple[Terrain, Array, Outlines, list[CameraLayer]]:
-    """Give the terrain, the canopy, the obstacles with their heights, and the cameras on them."""
-    from gis_fullview.scene.rasters.elevation import load_elevation
+def _sampled(scene: Scene) -> Scene:
+    """Give the scene its first samples."""
 
-    reaching = [
-        (layer.parts, with_ranges(layer.cameras, choices, needs, setup.settings, flat=False))
-        for layer in drawn
-    ]
-    found = load_elevation(
-        setup.rasters, setup.reader, setup.layers, reaching, obstacles, setup.projection
-    )
-    pairs = zip(drawn, found.kept, strict=True)
-    drawn = [layer._replace(cameras=layer.cameras.take(kept)) for layer, kept in pairs]
-    return found.terrain, found.canopy, found.obstacles, drawn
+    def visibility() -> Visibility:
+        spacing = np.nan_to_num(scene.features.spacing, nan=scene.coarse_spacing)
+        return scene.resampled(sample(scene.features.shapes, spacing)).visibility
+
+    return replace(scene, visibility=scene.memo.one(("samples", scene.coarse_spacing), visibility))
 
 
 def _warn_of_unused(setup: Setup, cameras: Cameras, features: Features, log: Log) -> None:
@@ -234,10 +142,3 @@ def _warn_of_indoor_targets(scene: Scene, log: Log) -> None:
                 f"Found {counted(len(rows), 'target')} inside `obstacles`, where no camera can see "
                 f"({features.name(rows)}). {remedy}"
             )
-
-
-def _with_credit(settings: Settings, layers: Mapping[str, list[Parts]]) -> Settings:
-    credits = dict.fromkeys(parts.layer.credit for group in layers.values() for parts in group)
-    if settings.credit or not (credit := "; ".join(filter(None, credits))):
-        return settings
-    return replace(settings, given={**settings.given, "credit": credit})

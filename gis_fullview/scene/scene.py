@@ -23,6 +23,7 @@ from gis_fullview.scene.targets import Features
 from gis_fullview.scene.zones import Zones
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.memo import Memo
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Scene:
     files: tuple[Path, ...]
     priced: bool  # whether any cost was given
     models: Mapping[str, str]  # the names that a camera's model may take, and the product of each
+    memo: Memo  # shared by the scenes that differ only in their cameras
 
     @property
     def cameras(self) -> Cameras:

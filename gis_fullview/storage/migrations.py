@@ -18,7 +18,8 @@ from gis_fullview.planning.judging.reasons import Reason
 from gis_fullview.reading.attributes import carried_columns
 from gis_fullview.reading.formats.layer import Inputs, Layer, distinct, from_frame
 from gis_fullview.scene.cameras.choices import PROPERTIES, differs, per_property, record_of
-from gis_fullview.scene.loading import Request, load_scene
+from gis_fullview.scene.loading import load_scene
+from gis_fullview.scene.setup import Request
 from gis_fullview.schema.layers import LAYERS, PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import as_text, restore_settings
@@ -190,6 +191,12 @@ def _from_format_3(plan: StoredPlan) -> StoredPlan:
     models = plan.cameras["model"].astype("string")
     products = models.where(models.isin(listed), models.str.replace(r" at \d+°$", "", regex=True))
 
+    # The outline of a design by hand was known only by its name.
+    inputs = dict(plan._stored.inputs)
+    match inputs.get("targets"):
+        case [Layer(name="Drawn area") as outline]:
+            inputs["targets"] = [replace(outline, drawn="area")]
+
     record = plan._stored.record
     if record is not None:
         places = record_of(plan.cameras, per_property(len(models), np.nan))[["camera_id", "x", "y"]]
@@ -199,7 +206,7 @@ def _from_format_3(plan: StoredPlan) -> StoredPlan:
         plan,
         cameras=plan.cameras.assign(catalogue_model=products if tables else models),
         summary={**summary, "remarks": [remark._asdict() for remark in remarks]},
-        _stored=replace(plan._stored, record=record),
+        _stored=replace(plan._stored, inputs=inputs, record=record),
     )
 
 

@@ -59,7 +59,7 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         for key, value in plan.summary.items()
     }
     row |= {_SETTING + name: value for name, value in plan.settings.items()}
-    layers = {name: getattr(plan, name) for name in LAYERS if _is_written(plan, name)}
+    layers = {name: getattr(plan, name) for name in LAYERS if is_written(plan, name)}
     with new_geopackage(path) as plain:
         for name, layer in layers.items():
             write_table(plain, name, layer, geometry_type=LAYERS[name].geometry)
@@ -74,7 +74,8 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         verify(plain, {name: len(layer) for name, layer in layers.items()})
 
 
-def _is_written(plan: StoredPlan, name: str) -> bool:
+def is_written(plan: StoredPlan, name: str) -> bool:
+    """Tell whether a plan's file has a layer."""
     layer = getattr(plan, name)
     declared = LAYERS[name]
     # A layer that was never made has no column but its shapes.

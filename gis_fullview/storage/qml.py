@@ -30,7 +30,7 @@ def table(
             "f_table_name": name,
             "f_geometry_column": "geom",
             "styleName": name,
-            "styleQML": _qml(name, rules, name == numbered, name in details),
+            "styleQML": style(name, rules, name == numbered, name in details),
             "styleSLD": "",
             "useAsDefault": True,
             "description": "gis-fullview",
@@ -63,7 +63,8 @@ def _label_with_numbers(root: Element) -> None:
     SubElement(settings, "rendering", scales, drawLabels="1", obstacle="1")
 
 
-def _qml(layer: str, drawn: list[Rule], numbered: bool, is_detail: bool) -> str:
+def style(layer: str, drawn: list[Rule], numbered: bool, is_detail: bool = False) -> str:
+    """Write one layer's rules as QML."""
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Rendering|MapTips")
     if numbered:
         _label_with_numbers(root)

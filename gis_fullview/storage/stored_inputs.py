@@ -39,6 +39,11 @@ class StoredInputs:
     required_share: float | None = None
 
 
+def table_name(role: str, number: int) -> str:
+    """Name the table of a role's first layer, its second, and so on."""
+    return f"input_{role}_{number}" if number > 1 else f"input_{role}"
+
+
 def write_layers(stored: StoredInputs, write: Callable[..., None]) -> list[tuple[Any, ...]]:
     """Write each input layer with `write(name, table, **options)`, and give the index's rows."""
     rows: list[tuple[Any, ...]] = [("settings", "", json.dumps(stored.given), None)]
@@ -51,7 +56,7 @@ def write_layers(stored: StoredInputs, write: Callable[..., None]) -> list[tuple
             if isinstance(source, StoredRaster):
                 rows.append((role, source.name, None, source.geotiff))
                 continue
-            name = f"input_{role}_{number}" if number > 1 else f"input_{role}"
+            name = table_name(role, number)
             columns = list(source.table.columns)
             table = storable(source.table).set_axis(
                 distinct(columns, ("fid", "geom", "geometry", _ID)), axis=1
@@ -68,6 +73,7 @@ def write_layers(stored: StoredInputs, write: Callable[..., None]) -> list[tuple
                 "columns": columns,
                 "from_text": source.from_text,
                 "credit": source.credit,
+                "drawn": source.drawn,
             }
             rows.append((role, source.name, json.dumps(details), None))
     return rows
@@ -100,6 +106,8 @@ def read_stored(path: Path) -> StoredInputs:
             cameras = json.loads(details)
             record = pd.DataFrame(cameras["record"])
             share = cameras["required_share"]
+        elif role == "project":
+            continue  # The QGIS plugin notes there which project the file belongs to.
         elif geotiff is not None:
             inputs.setdefault(role, []).append(StoredRaster(name, geotiff))
         else:
@@ -112,7 +120,7 @@ def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
     table = found.table.iloc[:, : len(details["columns"])].set_axis(details["columns"], axis=1)
     if details["from_text"]:
         table = pd.DataFrame(table.astype(object).where(table.notna(), None))
-    facts = {"from_text": details["from_text"], "credit": details.get("credit", "")}
+    facts = {name: details[name] for name in ("from_text", "credit", "drawn") if name in details}
     return replace(found, table=table, stored=True, **facts)
 
 

@@ -29,6 +29,11 @@ def of_results(layers: Collection[str]) -> pd.DataFrame:
     return qml.table({name: _rules(name, layers) for name in sorted(layers)}, "cameras")
 
 
+def of_layer(name: str, layers: Collection[str]) -> str:
+    """Give the style of one of a plan's layers, or of a kind of drawn shape, as QML."""
+    return qml.style(name, _drawn_rules().get(name) or _rules(name, layers), name == "cameras")
+
+
 def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
     """Give the table of styles for a scene, whose layers have not been judged."""
     return qml.table(
@@ -137,14 +142,9 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
     shown = f" AND {_POINT_OR_CLOSE}" if traced else ""
     shown += " AND \"mode\" != 'route'" if "target_routes" in written else ""
     needed = '"critical"' + (f" AND {_CLOSE}" if traced or "target_routes" in written else "")
-    # Fills are kept thin over the bands of image quality, so that those can still be read.
-    banded = "pixel_density" in written
-    wash = 0 if banded else 0.12 if traced else 0.22
-    view_symbol = _fill(view, wash, palette.VIEW_EDGE, 0.7, width=0.2)
-    covered_symbol = [_fill(covered, 0.62, covered, 1, width=0.3)]
-    if banded:
-        covered_symbol = [_fill(covered, 1, covered, 1, "b_diagonal", 0.6)]
-    area_symbol = _fill(open_ground, 0.16 * (not banded), open_ground, 1, width=0.5)
+    view_symbol = _fill(view, 0.08 if traced else 0.22, palette.VIEW_EDGE, 0.7, width=0.2)
+    covered_symbol = [_fill(covered, 0.55, covered, 1, width=0.3)]
+    area_symbol = _fill(open_ground, 0.16, open_ground, 1, width=0.5)
     # In a town, a halo marks each covered place.
     halo = [_marker(covered, 5, rim=0, color=_rgba(covered, 0.3))]
     styles: dict[str, list[Rule]] = {
@@ -160,7 +160,7 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         ],
         "views": [
             ("View", 'NOT "intrudes"', [view_symbol]),
-            ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.25, alert, 1)]),
+            ("Touches a privacy zone", '"intrudes"', [_fill(alert, 0.1, alert, 1, width=0.3)]),
         ],
         "blind_spots": [
             ("Facings that no camera sees", '"width" < 360' + close, [_fill(alert, 0.5, alert, 0)])
@@ -212,6 +212,20 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         ],
     }
     return styles[layer]
+
+
+def _drawn_rules() -> dict[str, list[Rule]]:
+    """Give the look of each kind of shape that is drawn in the editor, over the plan."""
+    watch = palette.STATUS["partial"][0]
+    dark = palette.KIND["new"][0]
+    cross = _marker(dark, 4, "cross2", outline_color=_rgba(dark), outline_width=0.5)
+    return {
+        "area": [("Area to watch", "", [_fill(watch, 0, watch, 1, width=0.6)])],
+        "building": [("Building", "", [_fill(palette.BUILDING, 0.9, dark, 0.6, width=0.4)])],
+        "wall": [("Wall", "", [_line(dark, 0.9, 0.7)])],
+        "zone": [("Privacy zone", "", [_fill(palette.MASK, 0.1, palette.MASK, 1, width=0.6)])],
+        "ban": [("No camera may go here", "", [cross])],
+    }
 
 
 def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Rule]:

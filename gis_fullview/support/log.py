@@ -36,6 +36,7 @@ class Alert(Enum):
     OVER_CAPACITY = "A site has more cameras than `per_site` allows ({cameras})."
     FORBIDDEN_PLACE = "A forbidden place has a camera in it ({cameras})."
     INSIDE_BUILDING = "A camera stands inside a building, and sees nothing ({cameras})."
+    UNKNOWN_MODEL = "There is no model '{model}' (camera {cameras}), so {fate}."
     REQUIRED_MISSED = "Not all that is `required` is covered ({targets})."
     OBSTACLES_LOST = (
         "Less may be covered than this says: {lost} of the {whole} obstacles in {name} could not "

@@ -97,13 +97,15 @@ class EngineTool(Tool):
             self.addParameter(parameter)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """Give the dialog with groups or, if anything about that fails, have QGIS use its own."""
         try:
             from ..dialog import ToolDialog
-        except ImportError as error:
-            message = f"The parameters cannot be shown in groups in this QGIS ({error})."
+
+            return ToolDialog(self.create(), parent)
+        except Exception as error:
+            message = f"The parameters cannot be shown in groups in this QGIS ({error!r})."
             QgsMessageLog.logMessage(message, "Full View")
             return None
-        return ToolDialog(self.create(), parent)
 
     def canExecute(self) -> tuple[bool, str]:
         try:
@@ -133,16 +135,17 @@ class EngineTool(Tool):
             )
         except QgsProcessingException as error:
             self.fault = str(error)
-        if self.inputs:
-            announcer.prepared.emit(self.inputs)
+        self.links: tuple[Any, ...] = ()
         self.loads = self.parameterAsBoolean(values, "LOAD_LAYERS", context)
-        if (switch := batch_switch(dialog_running(self.key))) is not None:
+        dialog = dialog_running(self.key)
+        if (switch := batch_switch(dialog)) is not None:
             self.loads = self.loads and switch.isChecked()
+        self.is_from_dialog = dialog is not None and switch is None
         layers = context.project().mapLayers().values() if context.project() else []
         in_use = [
             *(file_of(layer)[0] for layer in layers),
             *(self.inputs.files if self.inputs else []),
-            *(draft.saved_as for draft in announcer.drafts),
+            *announcer.files_in_use(),
         ]
         for path in self.files.values():
             if os.path.realpath(path) in {os.path.realpath(file) for file in in_use if file}:
@@ -172,7 +175,7 @@ class EngineTool(Tool):
         except child.Cancelled:
             if best and best.exists():
                 feedback.pushInfo(f"The best plan so far is in {best}.")
-                announcer.interrupted.emit(str(best))
+                announcer.interrupted.emit(str(best), self.links)
             return {}
         finally:
             shutil.rmtree(self.folder, ignore_errors=True)

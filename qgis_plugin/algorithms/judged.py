@@ -15,7 +15,9 @@ from qgis.core import (
 
 from .. import loading
 from ..contract import PLAN_LAYERS
+from ..panel.links import links_to
 from ..parameters import described, destination
+from ..running import on_main_thread
 from .base import EngineTool, Values
 
 GEOPACKAGE = "GeoPackage (*.gpkg)"
@@ -93,16 +95,32 @@ class JudgingTool(EngineTool):
             load_switch(),
         ]
 
+    def prepareAlgorithm(self, values: Values, context: Any, feedback: Any) -> bool:
+        super().prepareAlgorithm(values, context, feedback)
+        self.written = ""
+        self.is_for_panel = loading.announcer.listening and self.loads and self.is_from_dialog
+        if loading.announcer.listening and self.inputs and on_main_thread():
+            self.links = links_to(self.inputs.exports)
+        return True
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> Values:
+        """Give the plan to the panel, in place of its plain layers, or else offer it."""
+        announcer = loading.announcer
+        if self.written:
+            signal = announcer.planned if self.is_for_panel else announcer.offered
+            signal.emit(self.written, self.links)
+        return {}
+
     def results(
         self, summary: Values, files: dict[str, str], values: Values, context: Any
     ) -> Values:
-        path = files["OUTPUT"]
+        path = self.written = files["OUTPUT"]
         written = [name for name in _LAYERS if name in summary["layers"]]
-        if self.loads:
+        if self.loads and not self.is_for_panel:
             shown = {name: _LAYERS[name] for name in written if name != "summary"}
             stem = Path(path).stem
             title = f"Camera {self.key}" + ("" if stem == "OUTPUT" else f": {stem}")
-            if loading.announcer.drafts:
+            if loading.announcer.plans:
                 # Batches and models find layers by name, so these must not pass for the panel's.
                 shown = {name: f"{text} ({stem})" for name, text in shown.items()}
             loading.load_on_completion(context, path, shown, self.key, title)

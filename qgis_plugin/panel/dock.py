@@ -1,97 +1,92 @@
-"""The panel's widgets."""
+"""The panel: how its parts are laid out, and how they follow the plan."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QTimer, QUrl
+from qgis.PyQt.QtCore import QSize, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
-    QFileDialog,
     QMenu,
     QProgressBar,
     QPushButton,
-    QScrollArea,
-    QVBoxLayout,
+    QTabWidget,
+    QToolBar,
+    QToolButton,
     QWidget,
 )
 
 from . import texts, widgets
-from .cameras import FORBID
-from .choices import Choices
+from .actions import PlanActions
+from .brief_box import BriefBox
+from .camera_box import CameraBox
+from .design import Link
 from .framing import zoom_to_plan
-from .highlight import Highlight
-from .links import Link
-from .map_tools import PlaceTool, TurnTool
+from .history_box import HistoryList, Recovery, UndoKeys
 from .new_design import NewDesign
+from .open_plan import OpenPlan
 from .project_file import ProjectFile
-from .recovery import Recovery
-from .session import Session
+from .reopening import reopen
+from .theme_bar import ThemeBar
+from .tools import Tools
+from .verdict_box import VerdictBox
 from .workspace import Workspace
 
-_TITLE = "Full View"
-_SECONDS_TO_ADD = 15
-_WARNING = "color: #C04000"
+Action = Callable[[OpenPlan], object]
+_NEED_NO_PLAN = ("New design", "Start from a picture…", "Open…")
 
 
 class Panel(QgsDockWidget):
-    """Shows the verdict on one of the project's plans, and the buttons that act on it."""
+    """Shows the verdict on one of the project's plans, and the tools that act on it."""
 
     def __init__(self, iface: Any) -> None:
-        super().__init__(_TITLE, iface.mainWindow())
+        super().__init__(texts.TITLE, iface.mainWindow())
         self.setObjectName("FullViewPanel")
         self.iface = iface
-        self.workspace = Workspace()
-        self.project_file = ProjectFile(self.workspace)
-        self.choices = Choices()
-        self.new_design = NewDesign(iface, self.workspace.server)
-        self.highlight = Highlight(iface.mapCanvas())
-        self.tools = {
-            "Place": PlaceTool(iface.mapCanvas(), self._editor, self.choices.camera, self._sites),
-            "Turn": TurnTool(iface.mapCanvas(), self._editor),
-        }
-        self.buttons: dict[str, Any] = {}
-        self.watched: set[str] = set()
-        self.plans = widgets.choice()
-        self.headline = widgets.label("font-size: 12pt; font-weight: bold")
-        self.problem = widgets.label(_WARNING)
-        self.alerts = widgets.label(f"{_WARNING}; font-weight: bold")
-        self.outdated = widgets.label(f"{_WARNING}; font-weight: bold")
-        self.why = widgets.label("font-style: italic")
-        self.details = widgets.label()
+        self.workspace = workspace = Workspace()
+        self.project_file = ProjectFile(workspace)
+        self.cameras = CameraBox()
+        self.brief = BriefBox()
+        self.history = HistoryList()
+        self.themes = ThemeBar()
+        self.recovery = Recovery(workspace)
+        self.tools = Tools(iface, lambda: self.plan, self.cameras.cells)
+        self.undo_keys = UndoKeys(iface, lambda: self.plan)
+        self.new_design = NewDesign(iface, workspace, self.tools)
+        self.on_plan = PlanActions(workspace, self.project_file, self.brief, self.cameras)
+        self.buttons = self._buttons()
+        self.entries = self._entries()
+        remedies = ("Bring up to date", "Try again", "Set the scale")
+        self.verdict = VerdictBox({name: self.buttons[name] for name in remedies})
+        self.plans = widgets.choice("The plans of this project.")
+        self.problem = widgets.label(widgets.WARNING)
         self.hint = widgets.label("font-style: italic")
         self.progress = QProgressBar()
-        self.recovery = Recovery(self.workspace)
-        self.changes = widgets.number("Any changes", "", " changes")
-        self.seconds = widgets.number("Usual time", "Within ", " s")
+        self.tabs = QTabWidget()
+        self.working = QWidget()  # all that needs a plan
+        self.to_frame: OpenPlan | None = None
+        self.refresh_due = QTimer(self)
+        self.refresh_due.setSingleShot(True)
+        self.refresh_due.timeout.connect(self.refresh)
         self.setWidget(self._laid_out())
-
-        self.plans.activated.connect(self._switch)
-        self.new_design.made.connect(self.open)
-        self.new_design.failed.connect(self._complain)
-        self.workspace.changed.connect(self.refresh)
-        self.workspace.failed.connect(self._complain)
-        self.workspace.wrote.connect(self._wrote)
-        self.workspace.arrived.connect(self._arrived)
-        self.workspace.server.progressed.connect(self._progressed)
-        self.project_file.told.connect(self._tell)
-        self.project_file.failed.connect(self._alarm)
-        iface.currentLayerChanged.connect(self._follow_layer)
-        iface.projectRead.connect(self._project_read)
+        for signal, slot in self._connections():
+            signal.connect(slot)
         self._complain("")
-        self.project_file.restore()
+        reopen(workspace)
+        self.refresh()
 
     @property
-    def session(self) -> Session | None:
+    def plan(self) -> OpenPlan | None:
         """The plan that the panel is on."""
         return self.workspace.current
 
-    def open(self, path: str, links: list[Link] | None = None) -> None:
+    def open(self, path: str, links: tuple[Link, ...] = ()) -> None:
         """Add a plan to the project, and go to it."""
         self._complain("")
         self.workspace.open(path, links)
@@ -105,304 +100,251 @@ class Panel(QgsDockWidget):
 
     def shut_down(self) -> None:
         """Let go of QGIS."""
-        self.iface.currentLayerChanged.disconnect(self._follow_layer)
-        self.iface.projectRead.disconnect(self._project_read)
-        self.workspace.changed.disconnect(self.refresh)
-        for tool in (*self.tools.values(), self.new_design.tool):
-            self.iface.mapCanvas().unsetMapTool(tool)
-        self.highlight.follow(None)
-        self.project_file.disconnect_all()
-        self.workspace.shut_down()
+        self.new_design.end()
+        self.refresh_due.stop()
+        for signal, slot in self._connections():
+            signal.disconnect(slot)
+        for part in (self.tools, self.undo_keys, self.project_file, self.workspace):
+            part.shut_down()
 
     def refresh(self) -> None:
         """Show the state of the plans."""
-        sessions = self.workspace.sessions
-        session = self.session
-        index = sessions.index(session) if session else -1
-        widgets.offer(self.plans, [each.name for each in sessions], index)
-        self.plans.parentWidget().setVisible(bool(sessions))
-        self.progress.setVisible(self.workspace.busy)
-        self._show_verdict()
-        self._enable_buttons()
-        self._explain_selection()
-        if session is not self.choices.session:
-            self.changes.setValue(-1)
-            self.seconds.setValue(-1)
-        self.choices.follow(session)
-        self.highlight.follow(session)
-        if not self.workspace.busy:
-            self.recovery.refresh()
+        self.refresh_due.stop()
+        workspace = self.workspace
+        plan = self.plan
+        names = [each.name for each in workspace.plans]
+        widgets.offer(self.plans, names, workspace.plans.index(plan) if plan else -1)
+        self.plans.setVisible(len(names) > 1)
+        is_asking = self.new_design.is_asking
+        self.new_design.setVisible(is_asking)
+        self.working.setVisible(bool(plan) and not is_asking)
+        self.verdict.setVisible(not is_asking)
+        self.verdict.follow(plan, "Opening the plan…" if workspace.busy else texts.WELCOME)
+        for part in (self.cameras, self.brief, self.history, self.themes):
+            part.follow(plan)
+        self.tools.refresh()
+        self.recovery.refresh()
+        self.undo_keys.soon()
+        self._enable()
+        for each in workspace.plans:
+            each.layers.drop_scratch_warnings(self.iface.layerTreeView())
+        tool = self.tools.in_hand
+        is_first = tool == "Cameras" and bool(plan and not plan.design.cameras)
+        tips = {"Cameras": texts.PLACE * is_first, "": ""}
+        widgets.say(self.hint, tips[tool] if tool in tips else texts.TIPS[tool])
+        if plan and plan is self.to_frame and (plan.verdict or len(plan.design.cameras) > 2):
+            self.to_frame = None
+            # QGIS zooms out to a project's first layers a moment after they are added.
+            QTimer.singleShot(200, partial(self._bring_into_view, plan))
+
+    def _connections(self) -> list[tuple[Any, Any]]:
+        workspace = self.workspace
+        root = QgsProject.instance().layerTreeRoot()
+        ours = (workspace.changed, self.tools.changed, self.new_design.toggled)
+        theirs = (root.visibilityChanged, root.nameChanged, self.iface.mapCanvas().selectionChanged)
+        faults = (workspace.failed, self.new_design.failed, self.on_plan.failed)
+        return [
+            *((signal, self._soon) for signal in (*ours, *theirs)),
+            *((signal, self._complain) for signal in faults),
+            (self.plans.activated, self._switch),
+            (self.on_plan.wrote, self._wrote),
+            (self.on_plan.needs_limit, self._ask_for_limit),
+            (workspace.arrived, self._arrived),
+            (workspace.edited, self._edited),
+            (workspace.tasks.wrote, self._wrote),
+            (workspace.tasks.told, self._tell),
+            (workspace.tasks.server.progressed, self._progressed),
+            (self.project_file.told, self._tell),
+            (self.project_file.failed, self._alarm),
+            (self.iface.currentLayerChanged, self._follow_layer),
+            (self.iface.projectRead, self._project_read),
+        ]
+
+    def _buttons(self) -> dict[str, Any]:
+        tasks = self.workspace.tasks
+        actions: dict[str, Action] = {
+            "Bring up to date": lambda plan: tasks.bring_up_to_date(plan, lambda _: None),
+            "Try again": OpenPlan.judge_again,
+            "Set the scale": lambda _: self.tools.take("Set the scale"),
+            "Best aims": self.on_plan.best_aims,
+            "Add cameras": self.on_plan.add_cameras,
+            "Revise": self.on_plan.revise,
+            "Stop": tasks.server.interrupt,
+            "Report…": self.on_plan.report,
+            "Sheets…": self.on_plan.sheets,
+        }
+        return {name: widgets.button(name, partial(self._act, x)) for name, x in actions.items()}
+
+    def _entries(self) -> dict[str, Any]:
+        """Make the actions of the toolbar and of its menu."""
+        on_plan = self.on_plan
+
+        def act(action: Action) -> Callable[[], None]:
+            return partial(self._act, action)
+
+        entries: dict[str, tuple[str, Callable[[], object]]] = {
+            "Undo": ("mActionUndo", partial(self.undo_keys.step, "Undo")),
+            "Redo": ("mActionRedo", partial(self.undo_keys.step, "Redo")),
+            "New design": ("mActionFileNew", self.begin_design),
+            "Start from a picture…": ("mActionAddRasterLayer", self.new_design.choose_picture),
+            "Open…": ("mActionFileOpen", on_plan.open),
+            "Save plan": ("mActionFileSave", act(on_plan.save)),
+            "Save as…": ("mActionFileSaveAs", act(on_plan.save_as)),
+            "Compare": ("mActionDuplicateLayer", act(on_plan.compare)),
+            "Undo revision": ("mActionUndo", act(lambda x: x.go_to(x.history.before_revision()))),
+            "Restore layers": ("mActionShowAllLayers", act(lambda x: x.map.show_all())),
+        }
+        return {name: widgets.action(name, *entry, self) for name, entry in entries.items()}
+
+    def _toolbar(self) -> Any:
+        bar = QToolBar()
+        bar.setIconSize(QSize(18, 18))
+        bar.setStyleSheet("QToolBar { spacing: 0; padding: 0 } QToolButton { font-size: 8pt }")
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        *tools, scale = self.tools.actions.values()
+        undo, redo, *rare = self.entries.values()
+        bar.addActions([*tools, undo, redo])
+        self.more = QToolButton()
+        self.more.setText("More")
+        self.more.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
+        self.more.setToolButtonStyle(bar.toolButtonStyle())
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setMenu(QMenu(self.more))
+        self.more.menu().addActions([*rare, scale])
+        self.more.menu().setToolTipsVisible(True)
+        bar.addWidget(self.more)
+        buttons = [bar.widgetForAction(action) for action in bar.actions()]
+        for button in buttons:
+            button.ensurePolished()
+            button.setFixedWidth(button.fontMetrics().horizontalAdvance(button.text()) + 9)
+        bar.setMinimumWidth(sum(button.width() for button in buttons) + 8)
+        return bar
 
     def _laid_out(self) -> Any:
-        def buttons(actions: dict[str, Callable[[Session], None]]) -> list[Any]:
-            return [self._button(name, action) for name, action in actions.items()]
+        details = QWidget()
+        widgets.column(details, self.verdict.details, margin=4).addStretch()
+        self.tabs.addTab(widgets.scrolled(self.cameras), "Cameras")
+        self.tabs.addTab(widgets.scrolled(self.brief), "Brief")
+        self.tabs.addTab(self.history, "History")
+        self.tabs.addTab(widgets.scrolled(details), "Details")
+        self.tabs.setMinimumHeight(150)
 
+        def buttons(*names: str) -> Any:
+            return widgets.row(*(self.buttons[name] for name in names))
+
+        self.running = widgets.row(self.progress, self.buttons["Stop"])
+        self.running.layout().setStretch(0, 4)
+        self.revising = buttons("Best aims", "Add cameras", "Revise")
+        rows = (self.themes, self.tabs, self.running, self.revising, buttons("Report…", "Sheets…"))
+        widgets.column(self.working, *rows).setStretch(1, 1)
         inner = QWidget()
-        text = QVBoxLayout(inner)
-        text.setContentsMargins(0, 0, 0, 0)
-        update = self._button("Bring up to date", Session.bring_up_to_date)
-        for widget in (
-            self.new_design,
-            self.headline,
-            self.problem,
-            self.outdated,
-            update,
-            self.alerts,
-            self.why,
-            self.recovery,
-            self.details,
-            self.hint,
-        ):
-            text.addWidget(widget)
-        text.addStretch()
-        scrolled = QScrollArea()
-        scrolled.setWidget(inner)
-        scrolled.setWidgetResizable(True)
-        scrolled.setFrameShape(QScrollArea.Shape.NoFrame)
-
-        self.buttons["Open…"] = widgets.button("Open…", self._choose_plan)
-        self.buttons["New design"] = widgets.button("New design", self.begin_design)
-        self.buttons |= self.recovery.buttons
-        top = widgets.row(self.plans, self._button("Compare", self._compare))
-        top.layout().setStretch(0, 3)
-        editing = {
-            "Place": lambda _: self._take_tool("Place"),
-            "Turn": lambda _: self._take_tool("Turn"),
-            "Lock": lambda session: self._mark(session, "locked"),
-            "Forbid": lambda session: self._mark(session, FORBID),
-        }
-        revising: dict[str, Callable[[Session], None]] = {
-            "Best aims": lambda session: session.revise(["--aim-only", *self._time_limit()]),
-            "Add cameras": self._add_cameras,
-            "Revise": self._revise,
-        }
-        undoing = {
-            "Undo revision": lambda session: session.step(forward=False),
-            "Redo": lambda session: session.step(forward=True),
-        }
-        saving = {
-            "Save plan": lambda session: self._save(session, session.draft.saved_as),
-            "Save as…": lambda session: self._save(session, ""),
-        }
-        handing_over = {
-            "Report…": lambda session: self._hand_over(session, "Report", "html"),
-            "Sheets…": lambda session: self._hand_over(session, "Installer's sheets", "pdf"),
-        }
+        top = (self.plans, self.new_design, self.verdict, self.problem, self.hint, self.recovery)
+        layout = widgets.column(inner, *top, margin=3)
+        layout.addWidget(self.working, 1000)
+        layout.addStretch(1)
         whole = QWidget()
-        layout = QVBoxLayout(whole)
-        layout.setSpacing(3)
-        choices = self.choices
-        for widget in (
-            top,
-            scrolled,
-            self.progress,
-            widgets.row(*buttons(editing)),
-            choices.model,
-            widgets.row(choices.height, choices.tilt),
-            choices.mode,
-            widgets.row(choices.count, choices.budget),
-            widgets.row(self.changes, self.seconds),
-            widgets.row(*buttons(revising)),
-            widgets.row(*buttons(undoing)),
-            widgets.row(self.buttons["Open…"], *buttons(saving)),
-            widgets.row(self.buttons["New design"], *buttons(handing_over)),
-        ):
-            layout.addWidget(widget)
-        for name, tool in self.tools.items():
-            self.buttons[name].setCheckable(True)
-            self.buttons[name].setMinimumWidth(50)
-            tool.setButton(self.buttons[name])
+        self.toolbar = self._toolbar()
+        widgets.column(whole, self.toolbar, widgets.scrolled(inner))
         return whole
 
-    def _button(self, name: str, action: Callable[[Session], None]) -> Any:
-        def act() -> None:
-            self._complain("")
-            if self.session:
-                action(self.session)
-
-        self.buttons[name] = widgets.button(name, act)
-        return self.buttons[name]
-
-    def _show_verdict(self) -> None:
-        session = self.session
-        headline = "Opening the plan…" if self.workspace.busy else texts.WELCOME
-        details: list[str] = []
-        alerts: list[str] = []
-        if session and session.verdict:
-            job = session.verdict.job
-            headline, *details = texts.paragraphs(job, session.differences, session.draft.unsaved)
-            alerts = texts.alerts(job)
-            if not (session.is_judged or session.busy):
-                alerts.insert(0, "These figures are from before the last edit.")
-        self.headline.setText(headline)
-        self.details.setText("\n\n".join(details))
-        widgets.say(self.alerts, "\n".join(alerts))
-        widgets.say(
-            self.outdated, texts.out_of_date(session.links.outdated_layers if session else [])
-        )
-
-    def _enable_buttons(self) -> None:
-        session = self.session
-        on_map = bool(session and session.editor)
-        revising = bool(session and session.revising)
-        idle = bool(session and not session.busy)
-        judged = idle and bool(session and session.is_judged)
+    def _enable(self) -> None:
+        plan = self.plan
+        is_running = any(job.owner is plan for job in self.workspace.tasks.server.jobs)
+        is_revising = self.workspace.tasks.is_revising(plan)
+        can_judge = bool(plan and not texts.lacking(plan.design))
+        self.running.setVisible(is_running)
+        self.revising.setVisible(not is_running)
+        if not is_running:
+            self._progressed(0, "Starting")
         enabled = {
-            **dict.fromkeys(self.buttons, on_map and not revising),
-            **dict.fromkeys(("Open…", "New design", "Recover", "Discard"), True),
-            **dict.fromkeys(("Report…", "Sheets…"), judged),
-            "Revise": on_map,
-            "Compare": judged and len(self.workspace.sessions) > 1,
-            "Undo revision": idle and bool(session and session.earlier),
-            "Redo": idle and bool(session and session.later),
+            **dict.fromkeys((*self.buttons, *self.entries), can_judge),
+            **dict.fromkeys(_NEED_NO_PLAN, True),
+            **dict.fromkeys(("Set the scale", "Restore layers"), bool(plan)),
+            **{name: bool(self.undo_keys.target(name)) for name in ("Undo", "Redo")},
+            "Bring up to date": not is_revising,
+            "Compare": can_judge and len(self.workspace.plans) > 1,
+            "Undo revision": bool(plan and plan.history.before_revision()),
         }
-        for name, button in self.buttons.items():
-            button.setEnabled(enabled[name])
-        self.buttons["Revise"].setText("Stop" if revising else "Revise")
-        self.buttons["Bring up to date"].setVisible(bool(self.outdated.text()))
+        for name, control in {**self.buttons, **self.entries}.items():
+            control.setEnabled(enabled[name])
 
-    def _explain_selection(self) -> None:
-        session = self.session
-        widgets.say(self.hint, texts.HINT if session and session.editor else "")
-        widgets.say(self.why, "")
-        for name in ("cameras", "targets", "target_routes", "target_areas", "target_lines"):
-            layer = session.layers.get(name) if session else None
-            if layer is not None and layer.id() not in self.watched:
-                self.watched.add(layer.id())
-                layer.selectionChanged.connect(self.refresh)
-            if layer is not None and layer.selectedFeatureCount() and name != "cameras":
-                widgets.say(self.why, texts.explain_target(name, next(layer.getSelectedFeatures())))
-                return
+    def _soon(self, *_: Any) -> None:
+        """Grey the figures at once if they have fallen behind, and do the rest in a moment."""
+        if self.plan and self.plan.is_pending:
+            self.verdict.fade(True)
+        self.refresh_due.start(0)
 
-    def _editor(self) -> Any:
-        return self.session.editor if self.session and not self.session.revising else None
-
-    def _sites(self) -> list[Any]:
-        return self.session.links.layers_of("sites") if self.session else []
-
-    def _editable_cameras(self) -> Any:
-        return None if self._editor() is None else self._editor().layer
+    def _act(self, action: Action) -> None:
+        self._complain("")
+        if self.plan:
+            action(self.plan)
 
     def _switch(self, index: int) -> None:
         self._complain("")
-        self.workspace.switch(self.workspace.sessions[index])
-        self.iface.setActiveLayer(self._editable_cameras())
+        self.workspace.switch(self.workspace.plans[index])
+        self._activate_cameras()
 
     def _follow_layer(self, layer: Any) -> None:
-        self.workspace.current = self.workspace.session_of(layer) or self.session
-        self.refresh()
+        """Go to the plan of the active layer, if that plan is on show."""
+        plan = self.workspace.plan_of(layer)
+        if plan and plan.layers.is_visible():
+            self.workspace.current = plan
+            self._soon()
 
     def _project_read(self) -> None:
-        self.watched.clear()
-        if self.session:
-            self.iface.setActiveLayer(self._editable_cameras())
+        if self.plan or self.workspace.busy:
+            self._activate_cameras()
             self.setUserVisible(True)
 
-    def _arrived(self) -> None:
-        cameras = self._editable_cameras()
-        self.iface.setActiveLayer(cameras)
-        if cameras is not None and not cameras.featureCount():
-            self._take_tool("Place")
-        # QGIS zooms out to a project's first layers a moment after they are added.
-        QTimer.singleShot(200, self._bring_into_view)
+    def _activate_cameras(self) -> None:
+        if self.plan and (cameras := self.plan.layers.get("cameras")) is not None:
+            self.iface.setActiveLayer(cameras)
 
-    def _bring_into_view(self) -> None:
-        cameras = self._editable_cameras()
-        if self.session is None or cameras is None:
-            return
+    def _arrived(self) -> None:
+        plan = self.to_frame = self.plan
+        self._activate_cameras()
+        if plan:
+            first = "Set the scale" if plan.design.lacks_scale else "Area"
+            self.tools.take("Cameras" if plan.design.has_targets else first)
+
+    def _edited(self, plan: OpenPlan) -> None:
+        """Let no edit go into a plan that cannot be seen."""
+        self._complain("")
+        if plan is self.plan and not plan.layers.is_visible():
+            self.workspace.switch(plan)
+
+    def _bring_into_view(self, plan: OpenPlan) -> None:
         # Processing opens its list of reports in the same place, and would squeeze the verdict.
         window = self.iface.mainWindow()
         reports = window.findChild(QDockWidget, "ResultsViewer")
         if reports and window.dockWidgetArea(reports) == window.dockWidgetArea(self):
             window.tabifyDockWidget(reports, self)
             self.raise_()
-        zoom_to_plan(self.iface.mapCanvas(), cameras, self.session.layers.get("targets"))
+        if plan is self.plan:
+            zoom_to_plan(self.iface.mapCanvas(), plan)
+
+    def _ask_for_limit(self) -> None:
+        self.tabs.setCurrentIndex(1)
+        self.brief.boxes["cameras"].setFocus()
 
     def _progressed(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))
         self.progress.setFormat(message.replace("%", " percent"))
-
-    def _take_tool(self, name: str) -> None:
-        self.iface.mapCanvas().setMapTool(self.tools[name])
-        self.buttons[name].setChecked(True)
-
-    def _mark(self, session: Session, column: str) -> None:
-        if not (session.editor and session.editor.mark(column)):
-            self._complain("Select one or more cameras first.")
-
-    def _revise(self, session: Session) -> None:
-        if session.revising:
-            self.workspace.server.interrupt(session)
-            return
-        changes = self.changes.value()
-        limit = [f"--max-changes={changes}"] if changes >= 0 else []
-        session.revise([*limit, *self._time_limit()])
-
-    def _add_cameras(self, session: Session) -> None:
-        if self.choices.count.value() < 0 and self.choices.budget.value() < 0:
-            self._complain("Set a number of cameras, or a budget, first.")
-        elif session.verdict and {"over_budget", "over_count"} & {
-            *session.verdict.job.summary["alerts"]
-        }:
-            self._complain("These cameras are over the number or the budget already. Raise it.")
-        else:
-            usual = [] if self.choices.has_time_limit else [f"--time-limit={_SECONDS_TO_ADD}"]
-            session.revise(["--max-changes=0", *(self._time_limit() or usual)])
-
-    def _time_limit(self) -> list[str]:
-        return [f"--time-limit={self.seconds.value()}"] if self.seconds.value() > 0 else []
-
-    def _compare(self, session: Session) -> None:
-        others = [other for other in self.workspace.sessions if other is not session]
-        if len(others) == 1:
-            session.compare_with(others[0])
-            return
-        menu = QMenu(self)
-        for other in others:
-            menu.addAction(f"With {other.name}", lambda other=other: session.compare_with(other))
-        button = self.buttons["Compare"]
-        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
-
-    def _choose_plan(self) -> None:
-        folder = QgsProject.instance().absolutePath()
-        if path := QFileDialog.getOpenFileName(self, "Open a plan", folder, "Plans (*.gpkg)")[0]:
-            self.open(path)
-
-    def _save(self, session: Session, path: str) -> None:
-        if path := path or self._ask_for(session, "Save the plan", "gpkg"):
-            self.workspace.save(session, path)
-
-    def _hand_over(self, session: Session, what: str, suffix: str) -> None:
-        if path := self._ask_for(session, what, suffix):
-            session.hand_over(path)
-
-    def _ask_for(self, session: Session, caption: str, suffix: str) -> str:
-        folder = Path(QgsProject.instance().absolutePath() or Path.home())
-        offered = Path(session.draft.saved_as or folder / "plan").with_suffix(f".{suffix}")
-        path = str(QFileDialog.getSaveFileName(self, caption, str(offered), f"*.{suffix}")[0])
-        if not path or path.lower().endswith(f".{suffix}"):
-            return path
-        path = f"{path}.{suffix}"
-        if Path(path).exists():
-            # The file dialog has not asked about this name.
-            self._complain(f"{Path(path).name} exists. Choose it by its whole name to replace it.")
-            return ""
-        return path
 
     def _complain(self, message: str) -> None:
         widgets.say(self.problem, message)
 
     def _tell(self, message: str) -> None:
         bar = self.iface.messageBar()
-        bar.pushWidget(bar.createMessage(_TITLE, message), Qgis.MessageLevel.Info, 15)
+        bar.pushWidget(bar.createMessage(texts.TITLE, message), Qgis.MessageLevel.Info, 15)
 
     def _alarm(self, message: str) -> None:
         self._complain(message)
-        self.iface.messageBar().pushCritical(_TITLE, message)
+        self.iface.messageBar().pushCritical(texts.TITLE, message)
 
     def _wrote(self, path: str) -> None:
         bar = self.iface.messageBar()
-        message = bar.createMessage(_TITLE, f"Wrote {Path(path).name}.")
+        message = bar.createMessage(texts.TITLE, f"Wrote {Path(path).name}.")
         if not path.lower().endswith(".gpkg"):
             button = QPushButton("Open")
             button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)))

@@ -1,21 +1,49 @@
-"""A plan's layers on the map, in one group, where newer files take their place."""
+"""A plan's layers in the project: one group, in a fixed order."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 
-from ..contract import CHANGE_LAYERS, PLAN_LAYERS
-from ..loading import address, repoint
+from ..contract import CHANGE_LAYERS, LOCAL_CRS, PLAN_LAYERS, SHAPE_KINDS
 
 # The custom properties that say which plan a layer or a group belongs to, and which layer it is.
 PLAN = "fullview/plan"
 NAME = "fullview/panel"
-_TITLES = {**PLAN_LAYERS, "buildings": "Buildings"}
-_TITLES = {"cameras": "Cameras", **CHANGE_LAYERS, **_TITLES}
-_EXPANDED = ("cameras", "camera_changes", "pixel_density")
+PICTURE = "picture"
+# From the top down. What the user draws lies over the plan.
+TITLES = {
+    "cameras": "Cameras",
+    **CHANGE_LAYERS,
+    **{name: kind["title"] for name, kind in reversed(SHAPE_KINDS.items())},
+    **PLAN_LAYERS,
+    "buildings": "Buildings",
+    PICTURE: "Site plan",
+}
+_COVERED = ("covered_areas", "covered_lines", "targets")
+# The layers of each theme. A map shows one theme at a time, over the layers that are in none.
+THEMES = {
+    "Coverage": _COVERED,
+    "Quality": ("pixel_density",),
+    "Routes": ("target_routes", "seen_stretches"),
+    "Changes": tuple(CHANGE_LAYERS),
+}
+VIEWS = ("views", "sightlines", "blind_spots")
+_WITH_LEGEND = ("camera_changes", "pixel_density")
+
+
+def crs_for(wkt: str) -> Any:
+    """Give the CRS for a design's layers. QGIS cannot convert between two kinds of plain metres."""
+    crs = QgsCoordinateReferenceSystem.fromWkt(wkt or LOCAL_CRS)
+    own = QgsProject.instance().crs()
+    return own if own.isValid() and not (is_on_earth(own) or is_on_earth(crs)) else crs
+
+
+def is_on_earth(crs: Any) -> bool:
+    """Tell a real CRS from plain metres."""
+    return bool(crs.isValid() and crs.ellipsoidAcronym())
 
 
 class PlanLayers:
@@ -23,7 +51,6 @@ class PlanLayers:
 
     def __init__(self, key: str) -> None:
         self.key = key
-        self.known: set[str] = set()  # those that have been on the map
 
     def every(self, name: str = "") -> list[Any]:
         """List the plan's layers, or one layer and its duplicates."""
@@ -33,11 +60,7 @@ class PlanLayers:
 
     def get(self, name: str) -> Any:
         """Give a layer, or None if it is not on the map. A duplicate has a longer name."""
-        return min(
-            self.every(name),
-            key=lambda layer: (not layer.isEditable(), len(layer.name())),
-            default=None,
-        )
+        return min(self.every(name), key=lambda layer: len(layer.name()), default=None)
 
     def group(self) -> Any:
         """Give the plan's group, wherever it has been moved to, or None."""
@@ -46,57 +69,62 @@ class PlanLayers:
             groups += groups.pop().findGroups()
         return groups[-1] if groups else None
 
-    def show(
-        self, path: str, present: Collection[str], among: Collection[str], title: str, again: bool
-    ) -> None:
-        """Point the layers `among` at a file. Those that were deleted come back only `again`."""
-        # The bands of image quality come with other styles for what lies over them.
-        restyle = "pixel_density" in among and "pixel_density" in present
-        restyle = restyle and "pixel_density" not in self.known
-        for name in (name for name in _TITLES if name in among):
-            layers = self.every(name)
-            if name not in present:
-                self.remove([name])
-                continue
-            for layer in layers:
-                subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
-                repoint(layer, address(path, name) + ("" if name == "cameras" else subset))
-                if restyle and name in ("views", "covered_areas", "target_areas"):
-                    layer.loadDefaultStyle()
-            if not layers and (again or name not in self.known):
-                self._add(path, name, title)
-            self.known.add(name)
-
-    def remove(self, names: Collection[str]) -> None:
-        """Take layers off the map, dropping any edits in their buffers."""
-        for name in list(names):
-            self.known.discard(name)
-            for layer in self.every(name):
-                layer.rollBack()
-                QgsProject.instance().removeMapLayer(layer.id())
-
-    def clear(self) -> None:
-        """Take all the layers off the map, and their group if that leaves it empty."""
-        self.remove(_TITLES)
+    def is_visible(self) -> bool:
+        """Tell whether the plan's group is switched on."""
         group = self.group()
-        if group is not None and not group.children():
-            group.parent().removeChildNode(group)
+        return group is None or bool(group.isVisible())
 
-    def _add(self, path: str, name: str, title: str) -> None:
+    def nodes(self, names: Collection[str]) -> list[Any]:
+        """Give the entries of some layers in the list of layers."""
+        root = QgsProject.instance().layerTreeRoot()
+        layers = (layer for layer in self.every() if layer.customProperty(NAME) in names)
+        return [node for node in map(root.findLayer, layers) if node is not None]
+
+    def checked(self) -> set[str]:
+        """Name the layers that are switched on."""
+        nodes = (node for node in self.nodes(TITLES) if node.itemVisibilityChecked())
+        return {node.layer().customProperty(NAME) for node in nodes}
+
+    def check(self, names: Collection[str], on: bool) -> None:
+        """Switch some layers on or off."""
+        for node in self.nodes(names):
+            node.setItemVisibilityChecked(on)
+            if node.layer().customProperty(NAME) in _WITH_LEGEND:
+                node.setExpanded(on)
+
+    def show_theme(self, theme: str) -> None:
+        """Switch on the layers of one theme, and switch off those of the others."""
+        for other, names in THEMES.items():
+            self.check(names, other == theme)
+
+    def drop_scratch_warnings(self, tree: Any) -> None:
+        """Take off QGIS's mark for a layer that will be lost, which these will not."""
+        for node in self.nodes(TITLES):
+            for mark in tree.indicators(node):
+                if mark.parent() and "Memory" in mark.parent().metaObject().className():
+                    tree.removeIndicator(node, mark)
+
+    def add(self, layer: Any, name: str, group_title: str, on: bool = True) -> None:
+        """Put a layer in its place."""
         project = QgsProject.instance()
-        layer = QgsVectorLayer(address(path, name), _TITLES[name], "ogr")
         layer.setCustomProperty(PLAN, self.key)
         layer.setCustomProperty(NAME, name)
-        crs = project.crs()
-        if crs.isValid() and not crs.ellipsoidAcronym() and not layer.crs().ellipsoidAcronym():
-            # QGIS finds no transform between two spellings of plain metres.
+        if not project.crs().isValid():
             project.setCrs(layer.crs())
         group = self.group()
         if group is None:
-            group = project.layerTreeRoot().insertGroup(0, title)
+            group = project.layerTreeRoot().insertGroup(0, group_title)
             group.setCustomProperty(PLAN, self.key)
-        higher = list(_TITLES)[: list(_TITLES).index(name)]
+        higher = list(TITLES)[: list(TITLES).index(name)]
         shown = [node.layer() for node in group.findLayers() if node.layer() is not None]
         position = sum(other.customProperty(NAME) in higher for other in shown)
         project.addMapLayer(layer, False)
-        group.insertLayer(position, layer).setExpanded(name in _EXPANDED)
+        node = group.insertLayer(min(position, len(group.children())), layer)
+        node.setExpanded(False)
+        node.setItemVisibilityChecked(on)
+
+    def remove(self, names: Collection[str]) -> None:
+        """Take layers off the map."""
+        ids = [layer.id() for layer in self.every() if layer.customProperty(NAME) in names]
+        if ids:
+            QgsProject.instance().removeMapLayers(ids)

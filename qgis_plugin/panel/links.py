@@ -1,10 +1,11 @@
-"""Which layers of the project a plan was made from, and whether they have changed since."""
+"""Which layers of the project a design was made from, and whether they have changed since."""
 
 from __future__ import annotations
 
+import json
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,120 +13,129 @@ from qgis.core import QgsExpressionContext, QgsExpressionContextUtils, QgsProjec
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..export import Export, file_of, fingerprint
-from ..inputs import flag
+from .design import Link
 
-# A role, a layer's id, any features that were picked from it, any expressions, and a fingerprint.
-Link = dict[str, Any]
 # A larger layer is told by its size and its file's date, because reading it would freeze QGIS.
 _MOST_FEATURES = 30_000
 _SETTLE = 300  # milliseconds
 
 
-def links_to(exports: dict[str, list[Export]]) -> list[Link]:
+def links_to(exports: dict[str, list[Export]]) -> tuple[Link, ...]:
     """Note the layers of a run as they now are."""
     links = []
     for role, layers in exports.items():
         for export in layers if role != "plan_cameras" else []:
-            picked = (
-                [f for f in export.source.getFeatures() if export.wanted(f)]
-                if export.is_part
-                else []
-            )
-            link = {
-                "role": role,
-                "layer": export.layer_id,
-                "picked": [[f.id(), fingerprint([f])] for f in picked] if export.is_part else None,
-                "computed": {
-                    n: [label, e.expression()] for n, (label, e) in export.computed.items()
-                },
-            }
-            links.append({**link, "fingerprint": _fingerprint(link)})
-    return links
+            picked = None
+            if export.is_part:
+                features = filter(export.wanted, export.source.getFeatures())
+                picked = [[feature.id(), fingerprint([feature])] for feature in features]
+            computed = {n: [label, e.expression()] for n, (label, e) in export.computed.items()}
+            link = Link(role, export.layer_id, "", picked, computed, export.title)
+            links.append(link._replace(fingerprint=_fingerprint(link)))
+    return tuple(links)
 
 
-def lasting(links: list[Link]) -> list[Link]:
-    """Leave out the roles that have a scratch layer, which a saved project does not hold."""
-    scratch = {
-        x["role"] for x in links if _layer(x) is None or _layer(x).providerType() == "memory"
-    }
-    return [link for link in links if link["role"] not in scratch]
+def copied(link: Link, path: Path) -> Link:
+    """Copy a link's layer as it now is to a new file, and give the link to that."""
+    layer = _layer(link)
+    scope = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
+    export = Export(layer, layer, scope)
+    export.wanted = _picker(link)
+    for column, (label, text) in (link.computed or {}).items():
+        export.compute(column, label, text)
+    source = path.name + export.write(path)[len(str(path)) :]
+    return link._replace(source=source, fingerprint=_fingerprint(link), name=layer.name())
 
 
-class Links(QObject):
-    """Watches a plan's input layers."""
+class InputLayers(QObject):
+    """Watches the layers that designs link to. A design keeps its copy of one that is lost."""
 
     changed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.links: list[Link] = []
-        self.outdated: list[Link] = []
-        self.watched: set[str] = set()
+        self.fingerprints: dict[str, dict[str, str]] = {}  # by layer, and by what was picked
+        self.edited: set[str] = set()  # the layers whose fingerprints are to be taken again
+        self.emptied: set[str] = set()  # scratch layers, which a saved project does not hold
         self.timer = QTimer(self)
         self.timer.setSingleShot(True)
         self.timer.timeout.connect(self.check)
 
-    @property
-    def outdated_layers(self) -> list[str]:
-        """The names of the layers that have changed."""
-        return list(dict.fromkeys(_layer(x).name() for x in self.outdated if _layer(x) is not None))
+    def start_again(self) -> None:
+        """Forget one project's layers, and note the scratch layers of the next."""
+        layers = QgsProject.instance().mapLayers().items()
+        self.emptied = {key for key, layer in layers if layer.providerType() == "memory"}
+        self.emptied -= {key for key, layer in layers if key in self.emptied and len(layer)}
+        self.fingerprints.clear()
 
-    def layers_of(self, role: str) -> list[Any]:
-        """List the layers of one role that are still in the project."""
-        layers = [_layer(link) for link in self.links if link["role"] == role]
-        return [layer for layer in layers if layer is not None]
+    def layer(self, link: Link) -> Any:
+        """Give a link's layer, or None if it is lost."""
+        return None if link.layer in self.emptied else _layer(link)
 
-    def follow(self, links: list[Link]) -> None:
-        """Watch these layers from now on."""
-        self.links = links
-        self.outdated = []
-        for layer in map(_layer, links):
-            if layer is not None and layer.id() not in self.watched:
-                self.watched.add(layer.id())
-                for signal in (layer.layerModified, layer.afterRollBack, layer.dataChanged):
-                    signal.connect(self._soon)
-                layer.subsetStringChanged.connect(self._soon)
-                layer.undoStack().indexChanged.connect(self._soon)
-        self._soon()
+    def are_settled(self, links: Iterable[Link]) -> bool:
+        """Tell whether `outdated` knows of every edit so far."""
+        return not any(link.layer in self.edited for link in links)
+
+    def outdated(self, links: Iterable[Link]) -> list[Link]:
+        """List the links whose layers have changed."""
+        present = (link for link in links if self.layer(link) is not None)
+        return [link for link in present if self._fingerprint(link) != link.fingerprint]
+
+    def lost(self, links: Iterable[Link]) -> list[Link]:
+        """List the links whose layers have left the project."""
+        return [link for link in links if link.layer and self.layer(link) is None]
+
+    def renewed(self, links: tuple[Link, ...], new_file: Callable[[str], Path]) -> tuple[Link, ...]:
+        """Copy the layers that have changed, and give links to the copies."""
+        self.check()
+        stale = self.outdated(links)
+        # A plan holds the existing cameras of all layers as one.
+        if any(link.role == "existing" for link in stale):
+            stale += [x for x in links if x.role == "existing" and self.layer(x) is not None]
+        return tuple(copied(x, new_file("input")) if x in stale else x for x in links)
 
     def check(self) -> None:
-        """Find the layers that have changed. A role that has lost a layer cannot be renewed."""
+        """Look again at the layers that were edited."""
         self.timer.stop()
-        lost = {link["role"] for link in self.links if _layer(link) is None}
-        whole = [link for link in self.links if link["role"] not in lost]
-        self.outdated = [link for link in whole if _fingerprint(link) != link["fingerprint"]]
-        self.changed.emit()
+        edited = self.edited & self.fingerprints.keys()
+        self.edited = set()
+        for key in edited:
+            self.fingerprints[key] = {}
+        if edited:
+            self.changed.emit()
 
-    def renewed(self, new_file: Callable[[str], str]) -> tuple[list[str], list[Link]]:
-        """Copy the layers of each role that has changed. Gives their flags, and the new links."""
-        self.check()
-        roles = {link["role"] for link in self.outdated}
-        flags = []
-        links = []
-        for link in self.links:
-            if link["role"] in roles:
-                source = _export(link).write(Path(new_file("input")))
-                flags.append(f"{flag(link['role'])}={source}")
-                link = {**link, "fingerprint": _fingerprint(link)}
-            links.append(link)
-        return flags, links
+    def _fingerprint(self, link: Link) -> str:
+        if link.layer not in self.fingerprints:
+            layer = _layer(link)
+            edits = (layer.layerModified, layer.afterRollBack, layer.undoStack().indexChanged)
+            data = (layer.afterCommitChanges, layer.dataChanged, layer.subsetStringChanged)
+            for signal in (*edits, *data):
+                signal.connect(partial(self._soon, link.layer))
+        known = self.fingerprints.setdefault(link.layer, {})
+        picked = json.dumps(link.picked)
+        if picked not in known:
+            known[picked] = _fingerprint(link)
+        return known[picked]
 
-    def _soon(self, *_: Any) -> None:
-        with suppress(RuntimeError):  # The plan has been closed.
-            self.timer.start(_SETTLE)
+    def _soon(self, key: str, *_: Any) -> None:
+        is_first = key not in self.edited
+        self.edited.add(key)
+        self.timer.start(_SETTLE)
+        if is_first:
+            self.changed.emit()
 
 
 def _layer(link: Link) -> Any:
-    layer = QgsProject.instance().mapLayer(link["layer"])
+    layer = QgsProject.instance().mapLayer(link.layer)
     return layer if layer is not None and layer.isValid() else None
 
 
 def _picker(link: Link) -> Callable[[Any], bool]:
     """Tell the picked features by their ids, or by their contents if saving renumbers them."""
-    if link["picked"] is None:
+    if link.picked is None:
         return lambda _: True
-    ids = {row for row, _ in link["picked"]}
-    unsaved = {mark for row, mark in link["picked"] if row < 0}
+    ids = {row for row, _ in link.picked}
+    unsaved = {mark for row, mark in link.picked if row < 0}
     return lambda f: f.id() in ids or (bool(unsaved) and fingerprint([f]) in unsaved)
 
 
@@ -138,13 +148,3 @@ def _fingerprint(link: Link) -> str:
     path = file_of(layer)[0]
     date = os.path.getmtime(path) if os.path.isfile(path) else 0
     return f"{layer.featureCount()} {date} {layer.undoStack().index()}"
-
-
-def _export(link: Link) -> Export:
-    layer = _layer(link)
-    scope = QgsExpressionContext(QgsExpressionContextUtils.globalProjectLayerScopes(layer))
-    export = Export(layer, layer, scope)
-    export.wanted = _picker(link)
-    for column, (label, text) in link["computed"].items():
-        export.compute(column, label, text)
-    return export

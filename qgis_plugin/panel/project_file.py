@@ -1,29 +1,28 @@
-"""Saving the plans with the project, and taking them up again when it is opened.
+"""Saving the plans with the project.
 
-On the map a plan's layers read a working copy. In the project's file they name the saved plan, so
-that they open anywhere, with the plugin or without it.
+On the map a plan's layers are views in memory. In the project's file they name the saved plan, so
+that they open anywhere, with the plugin or without it. The project also has a record of each.
 """
 
 from __future__ import annotations
 
+import filecmp
 import json
-from contextlib import suppress
+import os
+import shutil
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .. import geopackages
-from ..export import file_of
-from ..loading import MADE, repoint
-from . import saving
-from .layers import PLAN
-from .links import lasting
-from .session import FILE_ERRORS, Session
+from ..loading import address
+from . import picture, saving
+from .layers import NAME, PICTURE
+from .open_plan import FILE_ERRORS, OpenPlan
+from .reopening import SCOPE, absolute, record_of, reopen
+from .temporary_layers import TemporaryLayers, beside_project, with_path
 from .workspace import Workspace
-
-_SCOPE = "fullview"
 
 
 class ProjectFile(QObject):
@@ -35,149 +34,167 @@ class ProjectFile(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
-        self.sources: dict[str, str] = {}  # what the project's file is to say, by layer id
-        self.kept: dict[str, str] = {}  # the copy beside the project of each temporary file
+        # The provider and the source that the project's file is to give, by layer id.
+        self.sources: dict[str, tuple[str, str]] = {}
+        self.temporary = TemporaryLayers(self.told.emit, self.failed.emit)
         for signal, slot in self._connections():
             signal.connect(slot)
 
-    def disconnect_all(self) -> None:
+    def shut_down(self) -> None:
         """Stop following the project."""
         for signal, slot in self._connections():
             signal.disconnect(slot)
 
-    def restore(self, *_: Any) -> None:
-        """Take up the plans whose layers are in the project."""
+    def save_to(self, plan: OpenPlan, path: str) -> bool:
+        """Save a plan to the file that the user chose, and tell whether that worked."""
+        others = [x.history.marks.file for x in self.workspace.plans if x is not plan]
         project = QgsProject.instance()
-        workspace = self.workspace
-        was_dirty = project.isDirty()
-        for node in project.layerTreeRoot().findLayers():
-            layer = node.layer()
-            key = layer.customProperty(PLAN) if layer is not None and layer.isValid() else None
-            if key and workspace.session_of(layer) is None:
-                links = []
-                with suppress(ValueError):
-                    links = json.loads(project.readEntry(_SCOPE, f"links/plan_{key}")[0])
-                workspace.restore(key, file_of(layer)[0], links)
-        current = project.readEntry(_SCOPE, "current")[0]
-        for session in workspace.sessions:
-            if session.layers.key == current:
-                workspace.current = session
-        project.setDirty(was_dirty)
-        workspace.changed.emit()
+        try:
+            if refusal := saving.why_not_replace(path):
+                self.failed.emit(f"{refusal} Choose another name.")
+            elif Path(path) in map(Path, filter(None, others)):
+                self.failed.emit(f"{Path(path).name} holds another plan of this project.")
+            else:
+                marks = plan.history.marks
+                if path != marks.file or saving.stamp_of(path) != marks.stamp:
+                    plan.history.mark(written=0)
+                    project.setDirty(True)
+                saving.save(plan, path, project.absoluteFilePath())
+                self.workspace.changed.emit()
+                return True
+        except FILE_ERRORS as error:
+            self.failed.emit(f"{Path(path).name} could not be written: {error}.")
+        return False
 
     def _connections(self) -> list[tuple[Any, Any]]:
         project = QgsProject.instance()
         return [
-            (project.readProject, self.restore),
+            (project.readProject, self._read),
             (project.writeProject, self._write),
             (project.writeMapLayer, self._write_layer),
-            (project.cleared, self._forget),
+            (project.cleared, self.temporary.copies.clear),
         ]
 
-    def _forget(self) -> None:
-        self.kept.clear()
+    def _read(self, *_: Any) -> None:
+        self.workspace.inputs.start_again()
+        reopen(self.workspace)
 
     def _write(self, document: Any) -> None:
         project = QgsProject.instance()
-        self.sources = {}
-        self._keep_temporary_layers()
-        project.removeEntry(_SCOPE, "links")
-        for session in self.workspace.sessions:
-            key = session.layers.key
-            project.writeEntry(
-                _SCOPE, f"links/plan_{key}", json.dumps(lasting(session.draft.links))
-            )
-            if session is self.workspace.current:
-                project.writeEntry(_SCOPE, "current", key)
-            if self._save(session):
-                for layer in session.layers.every():
-                    self._write_as(layer, session.draft.saved_as)
+        self.sources = {
+            layer.id(): ("ogr", with_path(layer.source(), _relative(path)))
+            for layer, path in self.temporary.keep().items()
+        }
+        for plan in list(self.workspace.plans):
+            try:
+                record = self._save(plan)
+            except FILE_ERRORS as error:
+                self.failed.emit(
+                    f"{plan.name} could not be saved with the project ({error}). It is kept in "
+                    "your QGIS profile."
+                )
+                record = {"history": plan.history.folder.name}
+            project.writeEntry(SCOPE, f"plans/plan_{plan.key}", json.dumps(record))
+            project.removeEntry(SCOPE, f"links/plan_{plan.key}")
+            if plan is self.workspace.current:
+                project.writeEntry(SCOPE, "current", plan.key)
         # The tree of layers has been written by now.
         nodes = document.elementsByTagName("layer-tree-layer")
         for node in (nodes.at(i).toElement() for i in range(nodes.count())):
             if node.attribute("id") in self.sources:
-                node.setAttribute("source", self.sources[node.attribute("id")])
+                provider, source = self.sources[node.attribute("id")]
+                node.setAttribute("providerKey", provider)
+                node.setAttribute("source", source)
+        self.workspace.changed.emit()
 
     def _write_layer(self, layer: Any, element: Any, document: Any) -> None:
-        if layer.id() in self.sources:
-            source = element.firstChildElement("datasource")
-            source.replaceChild(
-                document.createTextNode(self.sources[layer.id()]), source.firstChild()
+        for tag, text in zip(("provider", "datasource"), self.sources.get(layer.id(), ())):
+            child = element.firstChildElement(tag)
+            child.replaceChild(document.createTextNode(text), child.firstChild())
+
+    def _save(self, plan: OpenPlan) -> dict[str, Any]:
+        """Save all that a plan needs, and give its record."""
+        project = QgsProject.instance().absoluteFilePath()
+        plan.take_edits()
+        marks = plan.history.marks
+        if marks.saved and saving.is_another(marks.project, project):
+            self.workspace.branch_off(plan)
+        history = plan.history
+        history.mark(project=project, name=plan.name)
+        design = plan.design
+        record: dict[str, Any] = {
+            "history": history.folder.name,
+            "known": sorted(plan.map.known),
+            "links": design.links,
+            "metres_per_pixel": design.metres_per_pixel,
+        }
+        if design.picture:
+            record["picture"] = self._save_picture(plan)
+        if fault := self._save_judged(plan, project):
+            record |= {"design": design.to_json(), "files": self._save_files(plan)}
+            history.mark(saved=history.marks.head)
+            self.told.emit(
+                f"{plan.name} is saved in the project, but not as a plan that opens without the "
+                f"plugin: {fault}."
             )
+        if path := history.marks.file:
+            record["file"] = _relative(path)
+        tables = {} if fault else saving.tables_in(path)
+        for layer in plan.layers.every():
+            if table := tables.get(layer.customProperty(NAME)):
+                subset = f"|subset={layer.subsetString()}" if layer.subsetString() else ""
+                self.sources[layer.id()] = ("ogr", address(_relative(path), table) + subset)
+        return record
 
-    def _write_as(self, layer: Any, path: str) -> None:
-        relative = QgsProject.instance().pathResolver().writePath(Path(path).as_posix())
-        self.sources[layer.id()] = _with_path(layer.source(), relative)
-
-    def _save(self, session: Session) -> bool:
-        """Save a plan to its own file or else beside the project, and tell whether that worked."""
-        session.take_edits()
-        draft = session.draft
+    def _save_judged(self, plan: OpenPlan, project: str) -> str:
+        """Write a plan's own file, or else one beside the project. Gives the fault if both fail."""
+        verdict = plan.current_verdict
+        if verdict and verdict.error and plan.history.marks.written != plan.history.marks.head:
+            return verdict.error.rstrip(".")
         why = ""
-        if draft.saved_as:
+        if path := plan.history.marks.file:
             try:
-                why = saving.why_not_replace(draft.saved_as, draft.stamp)
-                if not why:
-                    session.save(draft.saved_as)
-                    return True
+                if not (why := saving.why_not_own_file(plan, project)):
+                    saving.save(plan, path, project)
+                    return ""
             except FILE_ERRORS as error:
-                why = f"{Path(draft.saved_as).name} could not be written ({error})."
-        path = _beside_project(session.name.lower().replace(":", ""))
+                why = f"{Path(path).name} could not be written ({error})."
+        path = beside_project(_stem(plan))
         try:
-            session.save(path)
+            saving.save(plan, path, project)
         except FILE_ERRORS as error:
-            self.failed.emit(
-                f"{session.name} could not be saved with the project ({error}). Click Save as."
-            )
-            return False
-        self.told.emit(f"{why} {session.name} is saved beside the project, as {path}.".strip())
-        return True
+            return str(error)
+        self.told.emit(f"{why} {plan.name} is saved beside the project, as {path}.".strip())
+        return ""
 
-    def _keep_temporary_layers(self) -> None:
-        """Copy the layers that our tools made in QGIS's temporary folder, which is soon deleted."""
-        by_file: dict[str, list[Any]] = {}
-        for layer in QgsProject.instance().mapLayers().values():
-            path = file_of(layer)[0]
-            if layer.customProperty(MADE) and geopackages.is_temporary(path):
-                by_file.setdefault(path, []).append(layer)
-        for path, layers in by_file.items():
-            is_new = path not in self.kept
-            if is_new:
-                self.kept[path] = _beside_project(str(layers[0].customProperty(MADE)))
-            if not self._copy(path):
-                del self.kept[path]
-                continue
-            if is_new:
-                self.told.emit(
-                    f"Temporary layers are saved beside the project, as {self.kept[path]}."
-                )
-            being_edited = any(layer.isEditable() for layer in layers)
-            for layer in layers:
-                if not being_edited:
-                    repoint(layer, _with_path(layer.source(), self.kept[path]))
-                    continue
-                # It cannot change its file now, so the copy follows each time that it is saved.
-                self._write_as(layer, self.kept[path])
-                if is_new:
-                    layer.afterCommitChanges.connect(lambda path=path: self._copy(path))
+    def _save_picture(self, plan: OpenPlan) -> str:
+        """Keep the picture beside the project. An earlier copy serves if it is just the same."""
+        placed = Path(picture.placed(plan.design, plan.history.folder))
+        path = Path(absolute(record_of(plan.key).get("picture", "")))
+        pairs = [(placed, path), (placed.with_suffix(".pgw"), path.parent / f"{path.stem}.pgw")]
+        is_beside = path.parent == Path(beside_project("")).parent
+        if not (is_beside and all(b.is_file() and filecmp.cmp(a, b, False) for a, b in pairs)):
+            path = Path(beside_project("site plan", ".png"))
+            picture.copy(placed, path, plan.design.metres_per_pixel or 1)
+        for layer in plan.layers.every(PICTURE):
+            self.sources[layer.id()] = ("gdal", _relative(str(path)))
+        return _relative(str(path))
 
-    def _copy(self, path: str) -> bool:
-        try:
-            if path in self.kept:
-                geopackages.copy(path, self.kept[path])
-        except FILE_ERRORS as error:
-            self.failed.emit(f"Temporary layers could not be saved with the project ({error}).")
-            return False
-        return True
+    def _save_files(self, plan: OpenPlan) -> str:
+        """Keep the files that a design needs in a folder beside the project."""
+        folder = absolute(record_of(plan.key).get("files", ""))
+        if Path(folder).parent != Path(beside_project("")).parent:
+            folder = beside_project(f"{_stem(plan)} files", "")
+        for name in plan.design.files:
+            os.makedirs(folder, exist_ok=True)
+            if not Path(folder, name).exists():
+                shutil.copyfile(plan.history.folder / name, Path(folder, name))
+        return _relative(folder)
 
 
-def _beside_project(name: str) -> str:
-    project = QgsProject.instance()
-    # A project that is kept in a database has no folder.
-    folder = project.absolutePath() or project.homePath() or Path.home()
-    return geopackages.free_name(Path(folder), f"{project.baseName()} {name}")
+def _stem(plan: OpenPlan) -> str:
+    return plan.name.lower().replace(":", "")
 
 
-def _with_path(source: str, path: str) -> str:
-    _, bar, rest = source.partition("|")
-    return f"{path}{bar}{rest}"
+def _relative(path: str) -> str:
+    return str(QgsProject.instance().pathResolver().writePath(Path(path).as_posix()))

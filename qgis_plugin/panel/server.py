@@ -1,9 +1,8 @@
-"""One engine process that stays alive, so that the map can follow an edit at once."""
+"""An engine process that stays alive, so that the map can follow an edit at once."""
 
 from __future__ import annotations
 
 import json
-import os
 import time
 from collections import deque
 from collections.abc import Callable
@@ -14,7 +13,9 @@ from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
 
 from .. import child, engine
-from ..contract import in_qgis_words
+from ..contract import VERSION, in_qgis_words
+
+_USAGE_ERROR = 2  # the status with which another version of the engine refuses to serve
 
 
 class Remark(NamedTuple):
@@ -25,26 +26,23 @@ class Remark(NamedTuple):
     text: str
 
 
-def _remarks(sent: list[dict[str, str]]) -> list[Remark]:
-    remarks = (Remark(each["level"], each["kind"], in_qgis_words(each["text"])) for each in sent)
-    return list(dict.fromkeys(remarks))
+def remarks(sent: list[dict[str, str]]) -> list[Remark]:
+    """Read the engine's remarks, each once."""
+    found = (Remark(each["level"], each["kind"], in_qgis_words(each["text"])) for each in sent)
+    return list(dict.fromkeys(found))
 
 
-@dataclass
+@dataclass(eq=False)
 class Job:
-    """A command of the engine, and what it has said."""
+    """A call of the engine, and its answer or its error."""
 
-    arguments: list[str]
-    then: Callable[[Job], None]  # called when it has ended, well or not
+    call: str
+    arguments: dict[str, Any]
+    then: Callable[[Job], None] = lambda _: None  # called when it has ended, well or not
     owner: Any = None
-    summary: dict[str, Any] = field(default_factory=dict)
-    said: list[Remark] = field(default_factory=list)
+    answer: dict[str, Any] = field(default_factory=dict)
     error: str = ""
     tries: int = 0
-
-    def written(self, path: str) -> str:
-        """Give where an output went, which is elsewhere if another program had it open."""
-        return str(self.summary.get("written_instead", {}).get(os.path.abspath(path), path))
 
 
 class Server(QObject):
@@ -58,21 +56,29 @@ class Server(QObject):
         self.jobs: deque[Job] = deque()
 
     def submit(self, job: Job) -> None:
-        """Queue a command."""
+        """Queue a job."""
         self.jobs.append(job)
         if len(self.jobs) == 1:
             self._start_job()
 
+    def run(self, job: Job, seconds: float) -> Job:
+        """Queue a job, and block until it has ended or for so long."""
+        deadline = time.monotonic() + seconds
+        self.submit(job)
+        while self.process and job in self.jobs and time.monotonic() < deadline:
+            self.process.waitForReadyRead(100)
+        if job in self.jobs:
+            job.error = f"The engine gave no answer in {seconds:g} s."
+        return job
+
+    def has(self, owner: Any, *calls: str) -> bool:
+        """Tell whether an owner waits for one of some calls."""
+        return any(job.owner is owner and job.call in calls for job in self.jobs)
+
     def interrupt(self, owner: Any) -> None:
-        """Have the search in hand stop, and write its best plan so far."""
+        """Have the search in hand stop, and give its best plan so far."""
         if self.jobs and self.jobs[0].owner is owner and self.process:
             self._send(cancel="")
-
-    def wait_while(self, matters: Callable[[Job], bool], seconds: float) -> None:
-        """Block until no job that matters is left, or for so long."""
-        deadline = time.monotonic() + seconds
-        while self.process and any(map(matters, self.jobs)) and time.monotonic() < deadline:
-            self.process.waitForReadyRead(100)
 
     def stop(self) -> None:
         """End the process, and forget the jobs."""
@@ -93,10 +99,10 @@ class Server(QObject):
             job.error = str(error)
             self._end_job()
             return
-        self._send(run=job.arguments)
+        self._send(call=job.call, **job.arguments)
 
     def _start_process(self) -> Any:
-        program, *arguments = map(str, engine.command(engine.find_python(), "serve"))
+        program, *arguments = map(str, engine.command(engine.find_python(), "serve", VERSION))
         process = QProcess(self)
         environment = QProcessEnvironment()
         for name, value in child.environment().items():
@@ -112,6 +118,7 @@ class Server(QObject):
 
     def _send(self, **message: Any) -> None:
         self.process.write(json.dumps(message).encode() + b"\n")
+        self.process.waitForBytesWritten(0)  # It need not wait for QGIS to finish drawing.
 
     def _read(self) -> None:
         while self.process and self.process.canReadLine():
@@ -121,26 +128,26 @@ class Server(QObject):
                 continue
             if not self.jobs:
                 continue
-            job = self.jobs[0]
             if "progress" in event:
                 self.progressed.emit(event["progress"], event["message"])
             elif "error" in event:
-                job.error = in_qgis_words(event["error"])
-            elif "summary" in event:
-                job.summary = event["summary"]
-                job.said = _remarks(event["said"] + event["summary"].get("remarks", []))
-            elif "done" in event:
+                self.jobs[0].error = in_qgis_words(event["error"])
+                self._end_job()
+            elif "answer" in event:
+                self.jobs[0].answer = event["answer"]
                 self._end_job()
 
-    def _died(self, *_: Any) -> None:
+    def _died(self, status: int, *_: Any) -> None:
         """Start again, and give the job in hand one more try."""
         self.process.deleteLater()
         self.process = None
         if self.jobs and self.jobs[0].tries < 2:
             self._start_job()
         elif self.jobs:
-            job = self.jobs[0]
-            job.error = f"The engine stopped unexpectedly. If it does so again: {engine.INSTALL}"
+            cause = "The engine stopped unexpectedly. If it does so again:"
+            if status == _USAGE_ERROR:
+                cause = f"This plugin needs engine {VERSION}, and has found another."
+            self.jobs[0].error = f"{cause} {engine.INSTALL}"
             self._end_job()
 
     def _end_job(self) -> None:

@@ -5,11 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from qgis.core import QgsApplication
 from qgis.gui import QgsDoubleSpinBox, QgsSpinBox
-from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
-from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QSizePolicy, QWidget
+from qgis.PyQt.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from .texts import TIPS
+
+WARNING = "color: #C04000"
 
 
 def label(style: str = "") -> Any:
@@ -28,25 +42,34 @@ def say(target: Any, text: str) -> None:
     target.setVisible(bool(text))
 
 
-def button(name: str, action: Callable[[], None]) -> Any:
+def button(name: str, then: Callable[[], object]) -> Any:
     """Make a button with its tip."""
     made = QPushButton(name)
     made.setToolTip(TIPS[name])
-    made.clicked.connect(lambda _=False: action())
+    made.setMinimumWidth(40)
+    made.clicked.connect(lambda _=False: then())
     return made
 
 
-def number(unset: str, prefix: str, suffix: str, most: int = 100_000) -> Any:
-    """Make a box for a whole number, which is −1 until one is set."""
-    return _unset_at_first(QgsSpinBox(), unset, (prefix, suffix), -1, most)
+def action(name: str, icon: str, then: Callable[[], object], parent: Any) -> Any:
+    """Make an entry for a toolbar or a menu, with one of QGIS's icons."""
+    made = QAction(QgsApplication.getThemeIcon(f"/{icon}.svg"), name, parent)
+    made.setToolTip(f"<b>{name}</b><p>{TIPS[name]}</p>")
+    made.triggered.connect(lambda _=False: then())
+    return made
 
 
-def decimal(unset: str, prefix: str, suffix: str, least: float, most: float) -> Any:
-    """Make a box for a number with one decimal."""
+def number(unset: str, suffix: str = "", most: int = 100_000) -> Any:
+    """Make a box for a whole number, which may be left unset."""
+    return _unset_at_first(QgsSpinBox(), unset, suffix, -1, most)
+
+
+def decimal(unset: str, suffix: str, least: float, most: float, digits: int = 1) -> Any:
+    """Make a box for a number with decimals, which may be left unset."""
     box = QgsDoubleSpinBox()
-    box.setDecimals(1)
+    box.setDecimals(digits)
     box.setSingleStep(0.5)
-    return _unset_at_first(box, unset, (prefix, suffix), least - 0.5, most)
+    return _unset_at_first(box, unset, suffix, least - 0.5, most)
 
 
 def value_of(box: Any) -> Any:
@@ -54,33 +77,50 @@ def value_of(box: Any) -> Any:
     return None if box.value() == box.minimum() else box.value()
 
 
-def _unset_at_first(box: Any, unset: str, words: tuple[str, str], none: float, most: float) -> Any:
+def show_value(box: Any, value: float | None) -> None:
+    """Put a number in a box, as if it had always been there."""
+    wanted = box.minimum() if value is None else min(value, box.maximum())
+    wanted = round(wanted) if isinstance(box, QgsSpinBox) else wanted
+    if wanted != box.value():
+        with QSignalBlocker(box):
+            box.setValue(wanted)
+
+
+def _unset_at_first(box: Any, unset: str, suffix: str, none: float, most: float) -> Any:
     box.setRange(none, most)
     box.setClearValue(none, unset)
-    box.setPrefix(words[0])
-    box.setSuffix(words[1])
+    box.setSuffix(suffix)
     box.setKeyboardTracking(False)
-    box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     box.clear()
-    box.installEventFilter(_Selector(box))
-    return box
-
-
-class _Selector(QObject):
-    """Selects a box's text when it is clicked, so that typing replaces it."""
-
-    def eventFilter(self, box: Any, event: Any) -> bool:
-        if event.type() == QEvent.Type.FocusIn:
-            QTimer.singleShot(0, box.selectAll)
-        return False
+    return steady(box)
 
 
 def choice(tip: str = "") -> Any:
     """Make a list that does not widen the panel, however long its entries are."""
     box = QComboBox()
     box.setToolTip(tip)
+    return steady(box)
+
+
+def steady(box: Any) -> Any:
+    """Keep a box from widening the panel, and from being changed by the mouse wheel."""
     box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    box.setMinimumWidth(60)
+    box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    box.installEventFilter(_Guard(box))
     return box
+
+
+class _Guard(QObject):
+    """Passes the wheel on to the panel, and selects a box's text when it is clicked."""
+
+    def eventFilter(self, box: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        if event.type() == QEvent.Type.FocusIn and hasattr(box, "selectAll"):
+            QTimer.singleShot(0, box.selectAll)
+        return False
 
 
 def offer(box: Any, entries: list[str], index: int) -> None:
@@ -92,10 +132,46 @@ def offer(box: Any, entries: list[str], index: int) -> None:
 
 
 def row(*widgets: Any) -> Any:
-    """Put widgets side by side."""
+    """Put widgets side by side. Text among them becomes a label."""
     made = QWidget()
     layout = QHBoxLayout(made)
     layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
     for widget in widgets:
-        layout.addWidget(widget, 1)
+        if isinstance(widget, str):
+            layout.addWidget(QLabel(widget))
+        else:
+            layout.addWidget(widget, 1)
+    return made
+
+
+def column(parent: Any, *widgets: Any, margin: int = 0) -> Any:
+    """Stack widgets in another, and give the layout."""
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(3)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout
+
+
+def form(rows: dict[str, Any]) -> Any:
+    """Give each box its label."""
+    made = QWidget()
+    layout = QFormLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for name, box in rows.items():
+        layout.addRow(name, box)
+    return made
+
+
+def scrolled(widget: Any) -> Any:
+    """Let a widget scroll when it is too tall."""
+    made = QScrollArea()
+    made.setWidget(widget)
+    made.setWidgetResizable(True)
+    made.setFrameShape(QScrollArea.Shape.NoFrame)
+    made.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return made

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
+import uuid
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -10,200 +13,272 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from .. import geopackages
-from ..contract import CHANGE_LAYERS
 from ..loading import announcer
-from . import saving
-from .draft import Draft
-from .layers import PLAN
-from .links import Link
+from . import old_drafts, saving
+from .design import Design, Link
+from .history import History
+from .layers import PLAN, VIEWS
+from .links import InputLayers
+from .open_plan import FILE_ERRORS, OpenPlan
 from .server import Job, Server
-from .session import FILE_ERRORS, Session
-
-# On quitting, a saved plan whose last edit is still being judged is waited for so many seconds.
-_LAST_WAIT = 20
+from .shelf import Shelf, Unsaved, unsaved_in
+from .tasks import Tasks
 
 
 class Workspace(QObject):
-    """Opens and closes plans, which share one engine."""
+    """Opens and closes plans, which share the engine."""
 
     changed = pyqtSignal()
     failed = pyqtSignal(str)
-    wrote = pyqtSignal(str)
+    edited = pyqtSignal(object)
     arrived = pyqtSignal()  # A plan has been put on the map.
 
     def __init__(self) -> None:
         super().__init__()
         self.server = Server()
-        self.sessions: list[Session] = []
-        self.current: Session | None = None
-        QgsProject.instance().layersWillBeRemoved.connect(self._layers_going)
-        QgsProject.instance().layersRemoved.connect(self._layers_gone)
+        self.tasks = Tasks()
+        self.inputs = InputLayers()
+        self.shelf = Shelf()
+        self.plans: list[OpenPlan] = []
+        self.current: OpenPlan | None = None
+        self._left_behind: list[Unsaved] | None = None
+        announcer.plans = self.plans
+        self.inputs.changed.connect(self.changed)
+        self.tasks.changed.connect(self.changed)
+        self.tasks.failed.connect(self.failed)
+        for signal, slot in self._connections():
+            signal.connect(slot)
 
     @property
     def busy(self) -> bool:
-        """Whether the engine has work in hand, or soon will."""
-        return bool(self.server.jobs) or any(session.busy for session in self.sessions)
+        """Whether a plan, a verdict or a task is still to come."""
+        is_opening = self.server.has(self, "open")
+        return is_opening or bool(self.tasks.server.jobs) or any(x.is_pending for x in self.plans)
 
-    def open(self, path: str, links: list[Link] | None = None) -> None:
-        """Add a plan to the project, or go to it if it is there already."""
-        for session in self.sessions:
-            if session.draft.saved_as and Path(session.draft.saved_as) == Path(path):
-                self.switch(session)
+    def begin(self, history: History, design: Design, title: str) -> OpenPlan:
+        """Add a design by hand to the project."""
+        history.mark(name=self._free_name())
+        history.append(design, title)
+        return self._arrive(history, by_hand=True)
+
+    def open(self, path: str, links: tuple[Link, ...] = ()) -> None:
+        """Add a stored plan to the project, or go to it if it is there already."""
+        for plan in self.plans:
+            marks = plan.history.marks
+            if (
+                marks.file
+                and Path(marks.file) == Path(path)
+                and saving.stamp_of(path) == marks.stamp
+            ):
+                self.switch(plan)
                 return
 
-        def checked(job: Job) -> None:
+        def opened(history: History) -> None:
+            if geopackages.is_temporary(path):
+                history.mark(name=self._free_name(), file="", written=0, saved=0)
+            self._arrive(history)
+
+        self.read(path, Design(links=links), opened)
+
+    def read(
+        self,
+        path: str,
+        design: Design,
+        then: Callable[[History], None],
+        cameras: str = "",
+        history: History | None = None,
+    ) -> None:
+        """Have the engine describe a stored plan, and give a history that ends with it.
+
+        `design` brings what the file lacks, and `cameras` is an edited copy of the file's own.
+        """
+        stamp = saving.stamp_of(path)
+        try:
+            own = history or self.shelf.new()
+            base = own.new_file("plan")
+            if stamp:
+                geopackages.copy(path, str(base))
+        except FILE_ERRORS as error:
+            self.failed.emit(f"{Path(path).name} could not be opened: {error}")
+            return
+
+        def described(job: Job) -> None:
             if job.error:
-                self.failed.emit(job.error)
+                self.shelf.give_back(own)
+                self.failed.emit(job.error.replace(base.name, Path(path).name))
             else:
-                self._open_checked(path, links or [], job)
+                after = design.with_plan(job.answer)
+                verb = "Planned" if geopackages.is_temporary(path) else f"Opened {Path(path).name}"
+                many = len(after.cameras)
+                entry = own.append(after, f"{verb}: {many} camera{'s' * (many != 1)}")
+                own.mark(file=path, stamp=stamp, written=entry, saved=entry)
+                own.mark(name=f"Camera plan: {Path(path).stem}")
+                then(own)
             self.changed.emit()
 
-        self.server.submit(Job(["save", path], checked))
+        # The engine says best what is wrong with a file that is no plan.
+        arguments = {"path": str(base) if stamp else path, "cameras": cameras}
+        self.server.submit(Job("open", arguments, described, self))
         self.changed.emit()
 
-    def restore(self, key: str, path: str, links: list[Link]) -> None:
-        """Take up a plan whose layers a project has brought back."""
-        draft = next((d for d in Draft.left_behind() if Path(d.folder) == Path(path).parent), None)
-        try:
-            if draft is None:
-                draft = _draft_of(path, links)
-            session = self._begin(draft, key)
-            session.layers.known = set(geopackages.layer_names(draft.plan))
-            session.layers.show(draft.plan, session.layers.known, CHANGE_LAYERS, "", False)
-            session.load(again=False)
-        except FILE_ERRORS as error:
-            self.failed.emit(f"{Path(path).name} could not be opened: {error}")
-            return
-        self.current = self.current or session
+    def adopt(self, key: str, history: History) -> OpenPlan:
+        """Follow a plan under the key that its layers carry. It is not shown yet."""
+        plan = OpenPlan(key, history, self.server, self.inputs)
+        history.mark(project=QgsProject.instance().absoluteFilePath())
+        plan.changed.connect(self.changed)
+        plan.edited.connect(lambda: self.edited.emit(plan))
+        plan.failed.connect(self.failed)
+        self.plans.append(plan)
+        self._left_behind = None
+        return plan
+
+    def branch_off(self, plan: OpenPlan) -> None:
+        """Give a plan a history of its own, and leave its old one as its old project saved it."""
+        old = plan.history
+        plan.history = self.shelf.copy(old)
+        plan.history.mark(left=0)
+        old.move(old.marks.saved or old.marks.head)
+        self.shelf.give_back(old)
+        self._left_behind = None
+
+    def recoverable(self) -> list[Unsaved]:
+        """List the unsaved work: first that of the open plans, and then the rest, newest first."""
+        if self._left_behind is None:
+            found = self.shelf.left_behind() + old_drafts.left_behind()
+            self._left_behind = sorted(found, key=lambda each: -each.at)
+        histories = [plan.history for plan in self.plans if plan.history.marks.left]
+        return [unsaved_in(each, each.marks.left) for each in histories] + self._left_behind
+
+    def recover(self, work: Unsaved) -> None:
+        """Put unsaved work back on the map."""
+        self._left_behind = None
+        if plan := self._plan_in(work.folder):
+            plan.go_to(plan.history.marks.left)
+            plan.history.mark(left=0)
+            self.switch(plan)
+        elif old_drafts.is_draft(work.folder):
+            self._recover_draft(work.folder)
+        elif history := self.shelf.take(work.folder.name):
+            history.move(history.unsaved or history.marks.head)
+            marks = history.marks
+            is_taken = any(marks.file and x.history.marks.file == marks.file for x in self.plans)
+            project = QgsProject.instance().absoluteFilePath()
+            plan = self._arrive(history, marks.project if marks.saved else None)
+            if is_taken or (marks.saved and saving.is_another(marks.project, project)):
+                self.branch_off(plan)
+                plan.layers.group().setName(f"{marks.name} (recovered)")
         self.changed.emit()
 
-    def recoverable(self) -> list[Draft]:
-        """List the plans whose cameras have left the map, and then other unsaved work."""
-        return [s.draft for s in self.sessions if s.editor is None] + Draft.left_behind()
-
-    def recover(self, draft: Draft) -> None:
-        """Put a draft back on the map, with its edits."""
-        session = next((s for s in self.sessions if s.draft is draft), None)
-        if session is None and any(s.draft.saved_as == draft.saved_as for s in self.sessions):
-            draft.saved_as = ""  # Its file now belongs to the plan that is on the map.
-            draft.name = f"{draft.name} (recovered)"
-        self._arrive(session or self._begin(draft), None)
-
-    def discard(self, draft: Draft) -> None:
-        """Delete a draft that `recoverable` listed."""
-        for session in [s for s in self.sessions if s.draft is draft]:
-            session.layers.clear()
-        draft.discard()
+    def discard(self, work: Unsaved) -> None:
+        """Stop offering some unsaved work. A plan that was never saved is deleted."""
+        self._left_behind = None
+        if plan := self._plan_in(work.folder):
+            plan.history.mark(left=0)
+        elif old_drafts.is_draft(work.folder):
+            shutil.rmtree(work.folder, ignore_errors=True)
+        elif history := self.shelf.take(work.folder.name):
+            history.mark(head=history.marks.saved, left=0)
+            self.shelf.give_back(history)
+            if not history.marks.saved:
+                shutil.rmtree(history.folder, ignore_errors=True)
         self.changed.emit()
 
-    def switch(self, session: Session) -> None:
+    def switch(self, plan: OpenPlan) -> None:
         """Put the panel on a plan, and show that plan alone."""
-        self.current = session
-        for other in self.sessions:
+        self.current = plan
+        for other in self.plans:
             if (group := other.layers.group()) is not None:
-                group.setItemVisibilityChecked(other is session)
-                group.setExpanded(other is session)
+                group.setItemVisibilityChecked(other is plan)
+                group.setExpanded(other is plan)
         self.changed.emit()
 
-    def session_of(self, layer: Any) -> Session | None:
+    def plan_of(self, layer: Any) -> OpenPlan | None:
         """Give the plan that a layer belongs to."""
         key = layer.customProperty(PLAN) if layer is not None else None
-        return next((session for session in self.sessions if session.layers.key == key), None)
-
-    def save(self, session: Session, path: str) -> None:
-        """Save a plan to the file that the user chose."""
-        draft = session.draft
-        others = [s.draft.saved_as for s in self.sessions if s is not session and s.draft.saved_as]
-        try:
-            if refusal := saving.why_not_replace(
-                path, draft.stamp if path == draft.saved_as else None
-            ):
-                self.failed.emit(f"{refusal} Choose another name.")
-            elif Path(path) in map(Path, others):
-                self.failed.emit(f"{Path(path).name} holds another plan of this project.")
-            else:
-                if path != draft.saved_as:
-                    QgsProject.instance().setDirty(True)
-                session.save(path)
-                self.wrote.emit(path)
-        except FILE_ERRORS as error:
-            self.failed.emit(f"{Path(path).name} could not be written: {error}.")
+        return next((plan for plan in self.plans if plan.key == key), None)
 
     def shut_down(self) -> None:
-        """Keep any unsaved work, and end the engine."""
-        QgsProject.instance().layersWillBeRemoved.disconnect(self._layers_going)
-        QgsProject.instance().layersRemoved.disconnect(self._layers_gone)
-        for session in list(self.sessions):
-            session.take_edits()
-            # Layers that stay on the map must not lose their files.
-            session.draft.unsaved = True
-            session.draft.record()
-            self._end(session)
-        self.server.wait_while(lambda job: getattr(job.owner, "save_due", False), _LAST_WAIT)
+        """Close the plans, and end the engine."""
+        for signal, slot in self._connections():
+            signal.disconnect(slot)
+        for plan in list(self.plans):
+            plan.take_edits()
+            self._close(plan)
         self.server.stop()
+        self.tasks.server.stop()
 
-    def _open_checked(self, path: str, links: list[Link], job: Job) -> None:
-        try:
-            draft = _draft_of(path, links)
-        except FILE_ERRORS as error:
-            self.failed.emit(f"{Path(path).name} could not be opened: {error}")
-            return
-        if geopackages.is_temporary(path):
-            taken = {session.name for session in self.sessions}
-            draft.name = next(n for n in map("Camera plan {}".format, count(1)) if n not in taken)
-            draft.saved_as = ""
-            draft.unsaved = True
-        self._arrive(self._begin(draft), job)
+    def _connections(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        return [
+            (project.layersWillBeRemoved, self._layers_going),
+            (project.layersRemoved, self._layers_gone),
+            (project.layersAdded, self._layers_added),
+        ]
 
-    def _begin(self, draft: Draft, key: str = "") -> Session:
-        draft.hold()
-        session = Session(self.server, draft, key)
-        session.changed.connect(self.changed)
-        session.failed.connect(self.failed)
-        session.wrote.connect(self.wrote)
-        self.sessions.append(session)
-        announcer.drafts.append(draft)
-        return session
+    def _recover_draft(self, folder: Path) -> None:
+        draft = old_drafts.read(folder)
 
-    def _arrive(self, session: Session, judged: Job | None) -> None:
-        try:
-            session.load(judged)
-        except FILE_ERRORS as error:
-            self.failed.emit(f"The plan could not be put on the map: {error}")
-            self._end(session)
-            return
+        def opened(history: History) -> None:
+            history.append(old_drafts.with_edits(history.design, draft), "Recovered")
+            history.mark(name=f"{draft['name']} (recovered)", file="", written=0, saved=0)
+            self._arrive(history)
+            shutil.rmtree(folder, ignore_errors=True)
+            self._left_behind = None
+
+        links = old_drafts.links_of(draft["links"])
+        self.read(draft["plan"], Design(links=links), opened, draft["cameras"])
+
+    def _plan_in(self, folder: Path) -> OpenPlan | None:
+        return next((plan for plan in self.plans if plan.history.folder == folder), None)
+
+    def _free_name(self) -> str:
+        taken = {plan.name for plan in self.plans}
+        return next(name for name in map("Camera plan {}".format, count(1)) if name not in taken)
+
+    def _arrive(
+        self, history: History, project: str | None = None, by_hand: bool = False
+    ) -> OpenPlan:
+        # A plan that came by mail brings its buildings. Otherwise the project has its own.
+        is_alone = not QgsProject.instance().count()
+        plan = self.adopt(uuid.uuid4().hex[:8], history)
+        if project:
+            history.mark(project=project)
+        if not is_alone or not history.design.base:
+            plan.map.known.add("buildings")
+        if by_hand:
+            plan.map.off_at_first.discard(VIEWS[0])
+        plan.show()
         QgsProject.instance().setDirty(True)
-        self.switch(session)
+        self.switch(plan)
         self.arrived.emit()
+        return plan
 
-    def _end(self, session: Session) -> None:
-        self.sessions.remove(session)
-        announcer.drafts.remove(session.draft)
-        session.close()
-        if self.current is session:
-            self.current = self.sessions[-1] if self.sessions else None
+    def _close(self, plan: OpenPlan) -> None:
+        self.plans.remove(plan)
+        self.tasks.server.interrupt(plan)
+        plan.close()
+        self.shelf.give_back(plan.history)
+        self._left_behind = None
+        if self.current is plan:
+            self.current = self.plans[-1] if self.plans else None
+            QTimer.singleShot(0, self._go_to_another)
+
+    def _go_to_another(self) -> None:
+        if self.current:
+            self.switch(self.current)
 
     def _layers_going(self, layers: list[Any]) -> None:
         ids = [layer if isinstance(layer, str) else layer.id() for layer in layers]
-        for session in self.sessions:
-            if session.editor is not None and session.editor.layer.id() in ids:
-                session.cameras_going()
+        for plan in list(self.plans):
+            plan.map.title = plan.name if plan.layers.group() is not None else plan.map.title
+            plan.take_edits()
+            plan.map.forget(ids)
 
     def _layers_gone(self, _: Any) -> None:
-        for session in [s for s in self.sessions if not s.layers.every()]:
-            self._end(session)
+        for plan in [plan for plan in self.plans if not plan.layers.every()]:
+            self._close(plan)
         QTimer.singleShot(0, self.changed.emit)
 
-
-def _draft_of(path: str, links: list[Link]) -> Draft:
-    draft = Draft.new()
-    try:
-        draft.plan = draft.copy_of(path)
-    except FILE_ERRORS:
-        draft.discard()
-        raise
-    draft.links = links
-    draft.name = f"Camera plan: {Path(path).stem}"
-    draft.saved_as = path
-    draft.stamp = saving.stamp_of(path)
-    return draft
+    def _layers_added(self, _: Any) -> None:
+        for plan in self.plans:
+            QTimer.singleShot(0, plan.map.adopt)

@@ -31,8 +31,9 @@ def archive(tmp_path_factory):
 
 
 class Qgis:
-    def __init__(self, archive, folder, process):
-        self.profile, self.program = folder / "profiles" / "default", process
+    def __init__(self, archive, folder, program):
+        self.profile = folder / "profiles" / "default"
+        self.program = program("qgis_process.bin", "qgis_process")
         with zipfile.ZipFile(archive) as plugin:
             plugin.extractall(self.profile / "python" / "plugins")
         (self.profile / "QGIS").mkdir()
@@ -50,7 +51,7 @@ class Qgis:
 
     def call(self, *command, **environment):
         return subprocess.run(
-            command, env=self.environment | environment, capture_output=True, text=True, timeout=400
+            command, env=self.environment | environment, capture_output=True, text=True, timeout=900
         )
 
     def findings(self, *command, **environment):
@@ -80,27 +81,39 @@ class Qgis:
 
 @pytest.fixture
 def qgis(archive, tmp_path, program):
-    return Qgis(archive, tmp_path / "qgis", program("qgis_process.bin", "qgis_process"))
+    return Qgis(archive, tmp_path / "qgis", program)
+
+
+class Desktop:
+    """Follows a script on the desktop, with a real pointer, and gives what it found."""
+
+    def __init__(self, qgis, program, folder):
+        program("xdotool")
+        self.qgis = qgis
+        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1366x768x24"]
+        self.start = [*screen, program("qgis"), "--nologo", "--noversioncheck"]
+        self.environment = {
+            "QT_QPA_PLATFORM": "xcb",
+            "PYTHONPATH": str(SCRIPTS),
+            "FOLDER": str(folder),
+            # The plugin gives its Python five arguments before the engine's own.
+            "GIS_FULLVIEW_PYTHON": fixed_work.program(folder / "python", skipped=5),
+        }
+
+    def __call__(self, script, *arguments, **environment):
+        command = [*self.start, *arguments, "--code", SCRIPTS / script]
+        found = self.qgis.findings(*command, **self.environment | environment)
+        assert not found["faults"], "\n".join(found["faults"])
+        return found
 
 
 @pytest.fixture
 def desktop(qgis, program, tmp_path):
-    """Follow a script on the desktop, with a real pointer, and give what it found."""
-    program("xdotool")
+    return Desktop(qgis, program, tmp_path)
 
-    def follow(script, *arguments, **environment):
-        screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x900x24"]
-        start = [program("qgis"), "--nologo", "--noversioncheck", *arguments]
-        usual = {
-            "QT_QPA_PLATFORM": "xcb",
-            "PYTHONPATH": str(SCRIPTS),
-            "FOLDER": str(tmp_path),
-            # The plugin gives its Python five arguments before the engine's own.
-            "GIS_FULLVIEW_PYTHON": fixed_work.program(tmp_path / "python", skipped=5),
-        }
-        environment = usual | environment
-        found = qgis.findings(*screen, *start, "--code", SCRIPTS / script, **environment)
-        assert not found["faults"], "\n".join(found["faults"])
-        return found
 
-    return follow
+@pytest.fixture(scope="module")
+def lasting_desktop(archive, program, tmp_path_factory):
+    """A desktop whose profile and folder serve a whole file of tests."""
+    folder = tmp_path_factory.mktemp("desktop")
+    return Desktop(Qgis(archive, folder / "qgis", program), program, folder)

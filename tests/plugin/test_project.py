@@ -1,12 +1,13 @@
 """A plan belongs to the project, over several days of real quitting and restarting."""
 
-import re
+import json
 import shutil
 import time
+import zipfile
 from pathlib import Path
 
 import pytest
-from scenes import SAMPLE
+from scenes import ROOT, SAMPLE
 
 import gis_fullview as fv
 
@@ -67,13 +68,17 @@ def test_nothing_is_lost_over_a_job_of_several_days(desktop, qgis, tmp_path):
         assert audit.cameras["azimuth"].tolist() == mine.cameras["azimuth"].tolist()
 
     last = desktop("project_after_crash.py", moved / "square.qgz")
-    assert third["edited"] in last["holds"] and time.strftime("%b %Y") in last["holds"]
-    assert (last["recovered"], last["plans"]) == (third["edited"], 3)
+    assert (
+        "It has 4 cameras. Last step: Deleted camera" in last["holds"]
+        and time.strftime("%b %Y") in last["holds"]
+    )
+    assert (last["recovered"], last["plans"]) == (third["edited"], 2)
 
 
 def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_path):
     found = desktop("dialog.py", CATALOGUE=str(SAMPLE.with_name("catalogue.csv")))
     assert found["headings"] == {"CATALOGUE": "Cameras", "PRIVACY_ZONES": "Privacy"}
+    assert not found["optional"]
     assert found["buttons"] == {name: [True] for name in ("HEIGHT", "FACING", "QUALITY")}
     saved = fv.read_plan(tmp_path / "plan.gpkg")
     assert (saved.settings["quality"], set(saved.cameras["height"])) == (62.5, {4})
@@ -83,19 +88,39 @@ def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_pa
     assert not any(found["for_sample"] + found["reset"])
 
 
-def test_a_yard_is_designed_by_hand_in_25_clicks_and_drags(desktop, tmp_path):
+def test_a_yard_is_designed_from_a_picture_with_the_mouse(desktop, tmp_path):
     found = desktop("yard.py")
-    assert found["gestures"] <= 25
+    assert found["gestures"] <= 50
     assert (found["problem"], found["messages"]) == ("", [])
+    assert found["metres_per_pixel"] == pytest.approx(1 / 20, rel=0.01)
+    assert found["shapes"] == [["area", None], ["building", 4], ["zone", 2]]
     assert found["empty"].startswith("0 cameras") and found["placed"].startswith("6 cameras")
-    assert "Seen by at least one camera" in found["details"] and "point" in found["details"]
-    assert found["as_placed"][4] == ["Generic narrow, 4 MP", 5, pytest.approx(180, abs=1)]
-    assert found["lit"] > 500
-    placed, aimed, added = (
-        float(re.search(r"([\d.]+)%", found[step])[1]) for step in ("placed", "aimed", "added")
-    )
-    assert placed < aimed < added
-    saved = fv.read_plan(tmp_path / "yard.gpkg")
-    assert (saved.settings["mode"], saved.settings["cameras"]) == ("point", 9)
-    assert (saved.summary["new_cameras"], saved.summary["cost"]) == (9, saved.cameras["cost"].sum())
-    assert (tmp_path / "yard.pdf").read_bytes().count(b"/Type /Page ") == 10
+    assert "125 px/m (recognise)" in found["lines"][1] and "2,850" in found["lines"][2]
+    assert "Seen by at least one camera" in found["details"]
+    assert found["sixth"] == ["Generic narrow, 4 MP", 5, pytest.approx(180, abs=1)]
+    assert found["turned"] == [pytest.approx(180, abs=1), True, False]
+    assert found["left_alone"] and found["kept_its_aim"]
+    assert (found["deleted"][:9], found["undone"][:9]) == ("5 cameras", "6 cameras")
+    assert found["lit"] > 100 and not found["scrolls"]
+    assert not {"pixel_density", "sightlines", "blind_spots"} & {*found["shown"]}
+    assert found["models"] == ["Generic wide, 8 MP"] * 3
+    assert {"Moved camera 2", "Aimed: 6 cameras", "Drew a building"} <= {*found["history"]}
+
+    saved = fv.read_plan(tmp_path / "yard camera plan 1.gpkg")
+    assert (saved.settings["title"], saved.settings["currency"]) == ("The yard", "EUR")
+    assert (len(saved.cameras), saved.buildings["height"].tolist()) == (9, [4])
+    assert (tmp_path / "yard site plan.png").is_file()
+    assert (tmp_path / "yard.pdf").read_bytes().count(b"/Type /Page ") == 7
+
+
+def test_a_project_and_a_draft_of_release_0_3_open_whole(desktop, qgis, tmp_path):
+    with zipfile.ZipFile(ROOT / "tests" / "data" / "project_0_3.zip") as saved:
+        saved.extractall(tmp_path)
+    (qgis.profile / "fullview").mkdir()
+    shutil.move(tmp_path / "drafts", qgis.profile / "fullview")
+    said = json.loads((tmp_path / "said.json").read_text("utf-8"))
+    found = desktop("project_of_0_3.py", tmp_path / "old.qgz")
+    assert (found["plans"], found["broken"], found["problem"]) == (said["plans"], [], "")
+    assert found["drawn"] == 1 and "sheds has changed" in found["outdated"]
+    assert said["draft"] in found["holds"] and found["recovered"] == said["draft"]
+    assert (found["forbidden"], found["offers_more"]) == (1, False)

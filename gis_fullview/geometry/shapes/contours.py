@@ -6,7 +6,9 @@ also the slivers that open where one reason gives way to another. Polygons are t
 marching squares, and each vertex is moved onto the border by bisection.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 import contourpy
 import numpy as np
@@ -17,9 +19,11 @@ from gis_fullview.geometry.shapes.rings import as_multipolygons
 from gis_fullview.geometry.shapes.sampling import Samples
 from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.support.arrays import Array, runs, spread
+from gis_fullview.support.memo import Memo
 
 Labeller = Callable[[Samples], Array]
-# Marks the points within some distance of which the test may hold at all.
+# For each of some discs, a number that stands for all that can make the test hold there, or 0 if
+# nothing can. Where that number is as it was, so is the result.
 Vicinity = Callable[[Array, Array], Array]
 
 # A tile is this many of the coarsest cells wide, and each of those is halved this many times.
@@ -31,14 +35,34 @@ _LINE_LEVELS = 6
 _TILES_AT_ONCE = 1_000
 
 
-def trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity) -> Array:
+def trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity, memo: Memo) -> Array:
     """Give the labelled part of each line as a multiline, or None. `step` is the first spacing."""
+    low, high = np.hsplit(shapely.bounds(lines), 2)
+    marks = near((low + high) / 2, np.hypot(*(high - low).T) / 2)
+    rows = np.flatnonzero(marks)
+
+    def trace(some: Array) -> Array:
+        own = rows[some]
+        return _trace_lines(lines[own], step[own], _among(own, label), near)
+
+    traced = np.full(len(lines), None)
+    traced[rows] = memo.each("lines", list(zip(rows, step[rows], marks[rows], strict=True)), trace)
+    return traced
+
+
+def _among(rows: Array, label: Labeller) -> Labeller:
+    """Give the same test, for samples that number only the shapes `rows`."""
+    return lambda samples: label(replace(samples, shape=rows[samples.shape]))
+
+
+def _trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity) -> Array:
     ends, line = segments(lines)
     start = ends[:, :2]
     along = ends[:, 2:] - ends[:, :2]
     length = np.hypot(*along.T)
     direction = bearing(along)
-    pieces = np.ceil(length / step[line]).astype(np.int64) * near(start + along / 2, length / 2)
+    pieces = np.ceil(length / step[line]).astype(np.int64)
+    pieces *= near(start + along / 2, length / 2) != 0
 
     def place(segment: Array, share: Array) -> Array:
         return np.asarray(start[segment] + share[:, None] * along[segment])
@@ -72,30 +96,39 @@ def trace_lines(lines: Array, step: Array, label: Labeller, near: Vicinity) -> A
     return np.asarray(shapely.line_merge(traced, directed=True))
 
 
-def trace_polygons(polygons: Array, step: Array, label: Labeller, near: Vicinity) -> Array:
+def trace_polygons(
+    polygons: Array, step: Array, label: Labeller, near: Vicinity, memo: Memo
+) -> Array:
     """Give the labelled part of each polygon as a multipolygon, or None."""
     origin = shapely.bounds(polygons)[:, :2] - step[:, None] / 3
-    owner, corner = _tiles(polygons, origin, step, near)
-    pieces = [np.empty(0, object)]
-    piece_owner = [np.empty(0, np.int64)]
-    for low in range(0, len(owner), _TILES_AT_ONCE):
-        rows = slice(low, low + _TILES_AT_ONCE)
-        tiles = _Tiles(polygons, origin, step, owner[rows], corner[rows], label)
-        drawn, tile = tiles.contour(tiles.refine() != 0)
-        pieces.append(drawn)
-        piece_owner.append(owner[rows][tile])
+    owner, corner, marks = _tiles(polygons, origin, step, near)
+    keys = list(zip(owner.tolist(), step[owner], *corner.T.tolist(), marks.tolist(), strict=True))
 
-    drawn = np.concatenate(pieces)
-    bounds = runs(np.concatenate(piece_owner), len(polygons))
-    traced = np.full(len(polygons), None)
-    for i in np.flatnonzero(np.diff(bounds)):
-        whole = shapely.union_all(drawn[bounds[i] : bounds[i + 1]])
-        traced[i] = shapely.intersection(whole.simplify(step[i] / 100), polygons[i])
-    return as_multipolygons(traced)
+    def draw(rows: Array) -> Iterator[Array]:
+        for some in np.split(rows, np.arange(_TILES_AT_ONCE, len(rows), _TILES_AT_ONCE)):
+            tiles = _Tiles(polygons, origin, step, owner[some], corner[some], label)
+            pieces, tile = tiles.contour(tiles.refine() != 0)
+            yield from np.split(pieces, runs(tile, len(some))[1:-1])
+
+    drawn = memo.each("tiles", keys, draw)
+    bounds = runs(owner, len(polygons))
+
+    def unite(rows: Array) -> Array:
+        traced = np.full(len(rows), None)
+        for place, i in enumerate(rows):
+            pieces = np.concatenate([np.empty(0, object), *drawn[bounds[i] : bounds[i + 1]]])
+            if len(pieces):
+                whole = shapely.union_all(pieces).simplify(step[i] / 100)
+                traced[place] = shapely.intersection(whole, polygons[i])
+        return as_multipolygons(traced)
+
+    return memo.each("polygons", [tuple(keys[low:high]) for low, high in pairwise(bounds)], unite)
 
 
-def _tiles(polygons: Array, origin: Array, step: Array, near: Vicinity) -> tuple[Array, Array]:
-    """List the tiles worth testing, as (polygon, corner in the finest cells), by a quadtree."""
+def _tiles(
+    polygons: Array, origin: Array, step: Array, near: Vicinity
+) -> tuple[Array, Array, Array]:
+    """List the tiles worth testing, as (polygon, corner in the finest cells, mark), by quadtree."""
     side = _TILE * step
     across = (shapely.bounds(polygons)[:, 2:] - origin).max(axis=1, initial=0) / side
     level = np.ceil(np.log2(np.maximum(across, 1))).astype(np.int64)
@@ -105,13 +138,14 @@ def _tiles(polygons: Array, origin: Array, step: Array, near: Vicinity) -> tuple
     while True:
         size = (side[owner] * 2.0**level)[:, None]
         low = origin[owner] + corner * side[owner, None]
-        wanted = near(low + size / 2, size[:, 0] * 0.71)
+        marks = near(low + size / 2, size[:, 0] * 0.71)
+        wanted = marks != 0
         wanted &= shapely.intersects(polygons[owner], shapely.box(*low.T, *(low + size).T))
         owner = owner[wanted]
         corner = corner[wanted]
         level = level[wanted]
         if not level.any():
-            return owner, corner * _FINE
+            return owner, corner * _FINE, marks[wanted]
         parent, quarter = spread(np.zeros_like(level), np.where(level > 0, 4, 1))
         owner = owner[parent]
         level = np.maximum(level[parent] - 1, 0)

@@ -7,11 +7,13 @@ import numpy as np
 from gis_fullview.geometry.lenses.optics import density_at_one_metre, density_of
 from gis_fullview.geometry.points import BARREL
 from gis_fullview.geometry.surroundings.obstacles import Obstacles
+from gis_fullview.geometry.surroundings.world import World
 from gis_fullview.geometry.zones.privacy import room_to_turn
 from gis_fullview.planning.judging.covered_ground import Region
 from gis_fullview.planning.judging.judge import is_directed
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.cameras.generic import PREFIX
+from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
@@ -68,7 +70,7 @@ def note_cameras(outcome: Outcome, log: Log) -> None:
         text = f"No direction is known for {counted(count, noun)}, counted as seeing nothing."
         log.note("undirected", text)
     if not len(cameras):
-        log.note("no_cameras", "There are no cameras yet. Place some, or give `existing` ones.")
+        log.note("no_cameras", "There are no cameras yet. Place some, or give `existing`.")
     log.note("unknown_lens", _unknown_lenses(outcome))
     if any(str(name).startswith(PREFIX) for name in outcome.verdict.cameras.model):
         text = "The generic models stand for typical cameras. Their prices are not quotations."
@@ -94,15 +96,23 @@ def _shielded_by_a_guess(outcome: Outcome) -> int:
         return 0
     world = scene.visibility.world
     known = scene.obstacles.take(~unknown)
-    lowered = replace(world, obstacles=Obstacles.build(known.shapes, *known.levels(world.terrain)))
-    shielded = np.zeros(len(cameras), bool)
-    for zones in (scene.avoided, scene.zones.prisms(masked=True)):
-        before, after = (
-            room_to_turn(each, zones, cameras, scene.visibility.face_height, 0, Control()) < 0
-            for each in (world, lowered)
-        )
-        shielded |= after & ~before
-    return int(shielded.sum())
+    face_height = scene.visibility.face_height
+
+    def lower() -> World:
+        return replace(world, obstacles=Obstacles.build(known.shapes, *known.levels(world.terrain)))
+
+    def is_shielded(rows: Array) -> Array:
+        worlds = world, scene.memo.one("lowered", lower)
+        shielded = np.zeros(len(rows), bool)
+        for zones in (scene.avoided, world.masks):
+            before, after = (
+                room_to_turn(each, zones, cameras.take(rows), face_height, 0, Control()) < 0
+                for each in worlds
+            )
+            shielded |= after & ~before
+        return shielded
+
+    return int(scene.memo.each("shielded", cameras.marks(), is_shielded).sum())
 
 
 def _unknown_lenses(outcome: Outcome) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from gis_fullview.geometry.angles import bearing, signed
+from gis_fullview.geometry.lenses.optics import half_span
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.shapes import contours
 from gis_fullview.geometry.shapes.sampling import Samples
@@ -18,6 +20,7 @@ from gis_fullview.scene.targets import Features
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.batches import batch_size, in_batches
 from gis_fullview.support.control import Control
+from gis_fullview.support.memo import Memo
 
 # The coarsest cells are this share of a camera's range, or of a small polygon's width.
 _OF_RANGE = 1 / 40
@@ -67,7 +70,7 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     cameras = verdict.cameras.take(is_directed(verdict.cameras))
     tolerance = scene.settings.aim_tolerance
     # A covered point's label stands for the set of cameras that it depends on.
-    marks = np.random.default_rng(0).integers(2**30, size=len(cameras))
+    marks = np.array(cameras.marks(), np.int64) % 2**30
 
     def label(visibility: Visibility, control: Control) -> Array:
         sights = visibility.sights(cameras, control, aimed=True)
@@ -76,7 +79,7 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
         total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
         return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
 
-    return trace_region(scene, cameras, label, verdict.covered, control)
+    return trace_region(scene, cameras, label, verdict.covered, control, aimed=True)
 
 
 def seen_ground(covered: Region, views: Array, sighted: Array) -> Region:
@@ -105,10 +108,12 @@ def trace_region(
     label: Callable[[Visibility, Control], Array],
     marked: Array,
     control: Control,
+    aimed: bool = False,
 ) -> Region:
     """Trace the ground near some cameras that `label` gives more than 0.
 
-    `marked` says which of the scene's own targets pass, and serves for the points.
+    `marked` says which of the scene's own targets pass, and serves for the points. What
+    `aimed` cameras cover is remembered, so that only a changed one's ground is traced again.
     """
     features = scene.features
     terrain = scene.visibility.world.terrain
@@ -117,12 +122,11 @@ def trace_region(
     shapes[points] = features.shapes[points]
     if not features.sampled or not len(cameras):
         return Region(features, shapes)
-    index = cKDTree(cameras.xy)
+    memo = scene.memo if aimed else Memo()
     reach = cameras.max_range.max()
     step = _OF_RANGE * max(np.median(cameras.max_range), reach / 4, 1)
 
-    def near(xy: Array, distance: Array) -> Array:
-        return np.asarray(index.query(xy)[0] <= reach + distance)
+    near = _within_view(cameras) if aimed else _within_reach(cameras)
 
     def labeller(rows: Array) -> contours.Labeller:
         def labels(samples: Samples) -> Array:
@@ -143,7 +147,7 @@ def trace_region(
     rows = np.flatnonzero(features.dimension == 1)
     lines = features.shapes[rows]
     steps = np.minimum(step / 2, shapely.length(lines) / 8)
-    shapes[rows] = contours.trace_lines(lines, steps, labeller(rows), near)
+    shapes[rows] = contours.trace_lines(lines, steps, labeller(rows), near, memo)
 
     rows = np.flatnonzero(features.dimension == 2)
     polygons = features.shapes[rows]
@@ -151,5 +155,35 @@ def trace_region(
     # A sliver would otherwise get endless cells.
     finest = shapely.length(polygons).clip(None, 200 * step) / 2000
     steps = np.maximum(steps, finest)
-    shapes[rows] = contours.trace_polygons(polygons, steps, labeller(rows), near)
+    shapes[rows] = contours.trace_polygons(polygons, steps, labeller(rows), near, memo)
     return Region(features, shapes)
+
+
+def _within_reach(cameras: Cameras) -> contours.Vicinity:
+    """Mark the discs that some camera may reach, however it is aimed."""
+    index = cKDTree(cameras.xy)
+    reach = cameras.max_range.max()
+    return lambda xy, radius: (index.query(xy)[0] <= reach + radius).astype(np.int64)
+
+
+def _within_view(cameras: Cameras) -> contours.Vicinity:
+    """Sum up, for each disc, the marks of the aimed cameras that may see some of it."""
+    index = shapely.STRtree(shapely.points(cameras.xy))
+    marks = np.array(cameras.marks(), np.int64)
+    axis = np.nan_to_num(cameras.azimuth) + cameras.north
+    span = half_span(cameras) + 1
+
+    def near(xy: Array, radius: Array) -> Array:
+        disc, row = index.query(shapely.points(xy), "dwithin", cameras.max_range.max() + radius)
+        step = xy[disc] - cameras.xy[row]
+        distance = np.hypot(*step.T)
+        half = np.degrees(np.arcsin(radius[disc] / np.maximum(distance, radius[disc]).clip(1e-9)))
+        sees = np.abs(signed(bearing(step) - axis[row])) <= span[row] + half
+        sees = (sees | (distance <= radius[disc])) & (
+            distance <= cameras.max_range[row] + radius[disc]
+        )
+        total = np.zeros(len(xy), np.int64)
+        np.add.at(total, disc[sees], marks[row[sees]])
+        return total
+
+    return near

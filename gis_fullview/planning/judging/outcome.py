@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
+from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.sight.views import views
 from gis_fullview.planning.judging.covered_ground import Region, seen_ground
 from gis_fullview.planning.judging.judge import Verdict, is_directed
@@ -17,6 +20,15 @@ from gis_fullview.solvers.instance import reaches
 from gis_fullview.solvers.selection import RoundingReport, Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+
+
+def views_of(scene: Scene, cameras: Cameras, quality: float = 0.0) -> Array:
+    """Draw each aimed camera's footprint, or the part of it with so many px/m."""
+
+    def draw(rows: Array) -> Array:
+        return views(scene.visibility, cameras.take(rows), Control(), quality or np.nan)
+
+    return scene.memo.each(("views", quality), cameras.marks(), draw)
 
 
 @dataclass(frozen=True)
@@ -83,7 +95,7 @@ class Outcome:
     def views(self) -> Array:
         """The footprint of each camera whose direction is known."""
         cameras = self.verdict.cameras
-        return views(self.scene.visibility, cameras.take(is_directed(cameras)), Control())
+        return views_of(self.scene, cameras.take(is_directed(cameras)))
 
     @cached_property
     def seen(self) -> Region:

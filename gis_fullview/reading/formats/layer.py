@@ -25,6 +25,8 @@ class Layer:
     from_text: bool = False  # whether it came from CSV or a workbook
     credit: str = ""
     stored: bool = False  # whether it came from a stored plan
+    drawn: str = ""  # the kind of shape, if it was drawn in the editor
+    noun: str = ""  # what a message calls a row, if not "feature" or "row"
 
     def __len__(self) -> int:
         return len(self.table)
@@ -37,7 +39,7 @@ class Layer:
     def rows(self, which: Array) -> str:
         """Name rows, given by position or by mask, as the user's own tools number them."""
         ids = pd.unique(self.table.index.to_numpy()[which])
-        noun = "row" if self.from_text else "feature"
+        noun = self.noun or ("row" if self.from_text else "feature")
         return f"{noun}{'s' if len(ids) > 1 else ''} {listed(ids)}"
 
     def find(self, field: str) -> str | None:

@@ -44,52 +44,84 @@ class CameraLayer(NamedTuple):
     cameras: Cameras
 
 
-def read_cameras(
+class CandidateSites(NamedTuple):
+    """The candidate sites as they were drawn, with the cameras that they offer."""
+
+    layers: list[CameraLayer]
+    ids: Array
+    table: pd.DataFrame
+    values: dict[str, Array]  # what the settings say of a camera on each, and its capacity
+    index: cKDTree
+
+
+def read_sites(
     layers: Mapping[str, list[Parts]],
+    catalogue: Catalogue | None,
+    projection: Projection,
+    settings: Settings,
+    log: Log,
+) -> CandidateSites:
+    """Read the sites, and put each model on each."""
+    sites = [drop_duplicates(parts, log) for parts in layers["sites"]]
+    values = [site_values(parts, layers["sites"], settings, log) for parts in sites]
+    tables = [_attributes(parts, _are_several(layers)) for parts in sites]
+    return CandidateSites(
+        layers=[
+            CameraLayer("sites", parts, offers(parts, own, catalogue, projection))
+            for parts, own in zip(sites, values, strict=True)
+        ],
+        ids=np.concatenate([np.empty(0, np.int64), *(layer.table.index for layer in tables)]),
+        table=stack(tables),
+        values={
+            name: np.concatenate([np.empty(0), *(own[name] for own in values)])
+            for name in (*GENERAL, "capacity")
+        },
+        index=cKDTree(shapely.get_coordinates(all_shapes(sites))),
+    )
+
+
+def read_standing(
+    layers: Mapping[str, list[Parts]],
+    candidates: CandidateSites,
     history: History | None,
     catalogue: Catalogue | None,
     projection: Projection,
     settings: Settings,
     log: Log,
 ) -> tuple[list[CameraLayer], Sites, Choices]:
-    """Read the sites with the cameras that they offer, and the cameras that stand already."""
-    sites = [drop_duplicates(parts, log) for parts in layers["sites"]]
-    values = [site_values(parts, layers["sites"], settings, log) for parts in sites]
-    found = [
-        CameraLayer("sites", parts, offers(parts, own, catalogue, projection))
-        for parts, own in zip(sites, values, strict=True)
-    ]
-    named = len(sites) > 1 or len(layers["existing"]) > 1
-    tables = [_attributes(parts, named) for parts in sites]
-    site_columns = tuple({name: None for each in tables for name in each.table})
-    site_ids = np.concatenate([np.empty(0, np.int64), *(layer.table.index for layer in tables)])
-    of_sites = {
-        name: np.concatenate([np.empty(0), *(own[name] for own in values)])
-        for name in (*GENERAL, "capacity")
-    }
-
+    """Read the cameras that stand already, and give each a place after the candidate sites."""
+    found = []
+    tables: list[Any] = [candidates.table] if candidates.layers else []
     standing, dropped = _standing(layers, history, projection, settings, log)
-    field_layers = sites or [parts for _, parts, _ in standing]
+    field_layers = [layer.parts for layer in candidates.layers] or [x for _, x, _ in standing]
     reader = PlacedReader(catalogue, field_layers, projection, settings, log)
     first = 0
     for role, parts, choices in standing:
         if role == "planned":
-            choices.site[:] = _sites_beneath(choices, all_shapes(sites), site_ids)
-        of_site = {name: lookup(own, choices.site, np.nan) for name, own in of_sites.items()}
+            choices.site[:] = _sites_beneath(choices, candidates)
+        of_site = {
+            name: lookup(own, choices.site, np.nan) for name, own in candidates.values.items()
+        }
         cameras = reader.read(parts, choices, role != "planned", of_site)
         found.append(CameraLayer(role, parts, replace(cameras, placed=cameras.placed + first)))
         first += len(cameras)
-        tables.append(_attributes(parts, named and role == "existing"))
+        tables.append(_attributes(parts, _are_several(layers) and role == "existing"))
 
-    if Settings.max_tilt in settings and any(np.isnan(x.cameras.height).any() for x in found):
+    heights = (layer.cameras.height for layer in (*candidates.layers, *found))
+    if Settings.max_tilt in settings and any(np.isnan(each).any() for each in heights):
         raise InputError(
             "`max_tilt` needs the height of every camera. Set `height`, or `existing_height` for "
             "existing cameras, and leave no cell of its field empty."
         )
     choices = Choices.join([*(choices for _, _, choices in standing), dropped])
-    ids = np.r_[site_ids, choices.site_id]
-    capacity = np.r_[of_sites["capacity"], np.ones(len(choices))].astype(np.int64)
-    return found, Sites(ids, capacity, stack(tables), len(site_ids), site_columns), choices
+    ids = np.r_[candidates.ids, choices.site_id]
+    capacity = np.r_[candidates.values["capacity"], np.ones(len(choices))].astype(np.int64)
+    sites = Sites(ids, capacity, stack(tables), len(candidates.ids), tuple(candidates.table))
+    return found, sites, choices
+
+
+def _are_several(layers: Mapping[str, list[Parts]]) -> bool:
+    return len(layers["sites"]) > 1 or len(layers["existing"]) > 1
 
 
 def _standing(
@@ -155,10 +187,11 @@ def _without_directions(parts: Parts, choices: Choices) -> tuple[Parts, Choices]
     return parts.keep(kept), choices.take(kept)
 
 
-def _sites_beneath(choices: Choices, sites: Array, site_ids: Array) -> Array:
+def _sites_beneath(choices: Choices, candidates: CandidateSites) -> Array:
     """Give the site that each camera stands on, or was mounted from, or −1."""
     xy = choices.xy
-    index = cKDTree(shapely.get_coordinates(sites))
+    index = candidates.index
+    site_ids = candidates.ids
     distance, nearest = index.query(xy)
     found = np.where(distance <= SAME_SITE, nearest, -1)
     for row in np.flatnonzero((found < 0) & (distance <= _MOUNTED) & ~choices.moved):

@@ -41,6 +41,8 @@ def read_earlier(
     """Give the cameras with their input attributes alone, their choices, and which exist."""
     layer = _with_own_headers(parts.layer.take(parts.row))
     ids = _whole_numbers(layer, "camera_id")
+    numbers_now = distinct_ids(ids, history.last_camera_id)
+    layer = replace(layer, table=layer.table.set_axis(numbers_now.astype(np.int64)), noun="camera")
     record = history.record.reindex(columns=RECORD).set_index("camera_id").reindex(ids)
     existing = _words(layer, "kind", _KINDS)
     model = _texts(layer.table.get("model"), len(layer))
@@ -62,9 +64,9 @@ def read_earlier(
     _freeze_if_locked(choices, typed, recorded, history, settings)
 
     edited = np.any([typed[name] for name in PROPERTIES], axis=0) | choices.new_model | ~recorded
-    choices = replace(choices, camera_id=distinct_ids(ids, history.last_camera_id), edited=edited)
+    choices = replace(choices, camera_id=numbers_now, edited=edited)
     table = storable(carried_columns(layer.table, _COLUMNS))
-    layer = replace(layer, table=table.set_axis(choices.camera_id.astype(np.int64)))
+    layer = replace(layer, table=table)
     return replace(parts, layer=layer, row=np.arange(len(layer))), choices, existing
 
 

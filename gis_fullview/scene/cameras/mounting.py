@@ -18,11 +18,15 @@ from gis_fullview.support.wording import counted
 
 
 def mount(
-    layers: list[CameraLayer], world: World, face_height: float, projection: Projection, log: Log
+    layers: list[CameraLayer],
+    world: World,
+    face_height: float,
+    projection: Projection,
+    log: Log,
+    first_site: int = 0,
 ) -> Cameras:
-    """Place the cameras of each layer, and number their sites through all the layers."""
+    """Place the cameras of each layer, and number their sites on through all the layers."""
     mounted = [Cameras.none()]
-    first_site = 0
     for layer in layers:
         cameras = _outside_walls(layer, world, face_height, projection, log)
         cameras = _beside_fences(layer.parts, cameras, world, face_height, projection, log)

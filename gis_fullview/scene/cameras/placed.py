@@ -27,7 +27,7 @@ from gis_fullview.scene.cameras.existing import GENERAL, OF_EXISTING
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.log import Log
+from gis_fullview.support.log import Alert, Log
 from gis_fullview.support.wording import amount, counted, listed
 
 
@@ -91,8 +91,11 @@ class PlacedReader:
         found = per_property(len(choices), np.nan)
         catalogue = self.catalogue
         if not catalogue:
-            if not existing and any(str(name).startswith(generic.PREFIX) for name in choices.model):
-                _look_up(generic.catalogue(), choices, found)
+            if not existing and not pd.isna(choices.model).all():
+                known = _look_up(generic.catalogue(), choices, found)
+                # With no catalogue a model may be only a name, for a camera that has its figures.
+                bare = choices.new_model & np.isnan(choices.overrides["fov"])
+                self._warn_of_models(parts, choices, bare & ~known)
             return found
         bare = pd.isna(choices.model) & np.isnan(choices.overrides["fov"])
         bare &= np.isnan(choices.previous["fov"]) | choices.new_model
@@ -121,16 +124,13 @@ class PlacedReader:
             choices.frozen[name] |= unknown & np.isnan(choices.overrides[name])
 
     def _warn_of_models(self, parts: Parts, choices: Choices, unknown: Array) -> None:
-        assert self.catalogue
-        names = {name.casefold(): name for name in self.catalogue.model}
+        names = {name.casefold(): name for name in (self.catalogue or generic.catalogue()).model}
         for model in pd.unique(choices.model[unknown & ~pd.isna(choices.model)]):
             nearest = difflib.get_close_matches(model.casefold(), names, 3, cutoff=0)
             ids = parts.layer.table.index[parts.row[unknown & (choices.model == model)]]
-            self.log.warn(
-                f"The `catalogue` has no model '{model}' (camera {listed(ids)}), so the lens and "
-                f"the price stay as they were. The nearest names are "
-                f"{listed(names[name] for name in nearest)}."
-            )
+            fate = "the name changes nothing. The nearest names are "
+            fate += listed(names[name] for name in nearest)
+            self.log.alert(Alert.UNKNOWN_MODEL, model=model, cameras=listed(ids), fate=fate)
 
     def _general(self, parts: Parts, name: str, values: Array) -> Array:
         """Fill in a property from its general setting, which may name one of the layer's fields."""
@@ -217,6 +217,9 @@ class PlacedReader:
         unknown = np.isnan(cameras.pixels)
         if Settings.quality in settings and unknown.any():
             remedy = "Set `existing_pixels`." if existing else "Fill in that column."
+            # A model that is not known is then the true cause.
+            misnamed = [x.text for x in self.log.remarks if x.kind == "unknown_model"]
+            remedy = " ".join(misnamed) or remedy
             raise InputError(
                 f"{layer.name}: `quality` cannot be judged without the pixels of "
                 f"{layer.rows(parts.row[unknown])}. {remedy}"

@@ -14,11 +14,19 @@ import traceback
 import qgis.utils
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QThread, QTimer
-from qgis.PyQt.QtWidgets import QDockWidget, QFileDialog, QMessageBox, QScrollArea, QTextEdit
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QDockWidget,
+    QFileDialog,
+    QMessageBox,
+    QScrollArea,
+    QTextEdit,
+)
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 FOLDER = os.environ["FOLDER"]
 faults, questions, gestures, watcher = [], [], [], QTimer()
+answers = [QMessageBox.StandardButton.Save]  # The last is given to any question that offers it.
 
 
 def plugin():
@@ -38,8 +46,17 @@ def wait(seconds, until=None):
 def settle():
     """Wait until the map has followed, and give the verdict."""
     panel = plugin().panel
-    wait(150, lambda: not panel.workspace.busy)
-    return panel.headline.text()
+    wait(0.02)
+    wait(150, lambda: not (panel.workspace.busy or panel.refresh_due.isActive()))
+    return panel.verdict.lines["headline"].text()
+
+
+def plan():
+    return plugin().panel.plan
+
+
+def details():
+    return plugin().panel.verdict.details.text()
 
 
 def shoot(name, widget=None):
@@ -54,17 +71,74 @@ def menu(title):
     next(action for action in plugin().actions if action.text() == title).trigger()
 
 
-def click(button, file=None):
-    """Click a button of the panel, answering its file dialog with a file in the test's folder."""
+def answer_with(file):
+    """Have the next file dialog answered with a file in the test's folder."""
     answer = staticmethod(lambda *_: (os.path.join(FOLDER, file), ""))
     QFileDialog.getSaveFileName = QFileDialog.getOpenFileName = answer
-    press(plugin().panel.buttons[button])
-    return settle()
+
+
+def control(name):
+    """Find a button or an action of the panel."""
+    panel = plugin().panel
+    parts = (panel.recovery, panel.cameras, panel.themes, panel)
+    found = {**panel.entries, **panel.tools.actions}
+    for part in (*parts, panel.new_design) if panel.new_design.is_asking else parts:
+        found |= part.buttons
+    return found[name]
+
+
+def click(name, file=None, waits=True):
+    """Click a button of the panel, or an entry of its menu, with the real mouse."""
+    panel = plugin().panel
+    answer_with(file)
+    found = control(name)
+    if not isinstance(found, QAction):
+        press(found)
+    elif found in panel.toolbar.actions():
+        press(panel.toolbar.widgetForAction(found))
+    else:
+        choose(panel.more.menu(), name, opener=panel.more)
+    return settle() if waits else None
+
+
+def choose(popup, words, opener=None):
+    """Click the entry of a menu that begins with some words."""
+
+    def when_open():
+        if not popup.isVisible():
+            QTimer.singleShot(50, when_open)
+            return
+        entry = next(action for action in popup.actions() if action.text().startswith(words))
+        spot = popup.mapToGlobal(popup.actionGeometry(entry).center())
+        gestures.append("click")
+        subprocess.run(["xdotool", "mousemove", str(spot.x()), str(spot.y()), "click", "1"])
+        chosen.append(entry)
+
+    chosen = []
+    QTimer.singleShot(500, when_open)  # A button's menu blocks until it closes.
+    if opener:
+        press(opener)
+    wait(10, lambda: chosen and not popup.isVisible())
+    wait(0.1)
+
+
+def tab(title):
+    tabs = plugin().panel.tabs
+    index = next(i for i in range(tabs.count()) if tabs.tabText(i) == title)
+    if tabs.currentIndex() != index:
+        click_at(tabs.tabBar(), tabs.tabBar().tabRect(index).center())
 
 
 def layer(name):
-    session = plugin().panel.session
-    return session and session.layers.get(name)
+    return plan() and plan().layers.get(name)
+
+
+def numbers():
+    return [camera.number for camera in plan().design.cameras]
+
+
+def camera(number):
+    return next(layer("cameras").getFeatures(f"camera_id = {number}"), None)
 
 
 def named(title):
@@ -74,7 +148,7 @@ def named(title):
 def run_dialog(picture=None, **values):
     """Fill in the dialog that is open, run it and close it. Gives its log."""
     dialog = plugin().dialog
-    dialog.resize(900, 800)
+    dialog.resize(900, 730)
     dialog.setParameters(values)
     wait(0.5)
     assert not dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().value()
@@ -107,9 +181,19 @@ def press(widget):
     """Click a widget with the real mouse."""
     wait(0.1)
     assert widget.isEnabled() and not widget.visibleRegion().isEmpty(), widget.toolTip()
-    spot = widget.mapToGlobal(widget.visibleRegion().boundingRect().center())
+    click_at(widget, widget.visibleRegion().boundingRect().center())
+
+
+def click_at(widget, point):
+    spot = widget.mapToGlobal(point)
     gestures.append("click")
     xdotool("mousemove", spot.x(), spot.y(), "click", 1)
+
+
+def key(name):
+    iface.mainWindow().activateWindow()
+    wait(0.1)
+    xdotool("key", name)
 
 
 def pick(box, words):
@@ -119,9 +203,7 @@ def pick(box, words):
     view = box.view()
     wait(5, view.isVisible)
     wait(0.6)  # Qt ignores a click that follows the opening too soon.
-    spot = view.viewport().mapToGlobal(view.visualRect(box.model().index(row, 0)).center())
-    gestures.append("click")
-    xdotool("mousemove", spot.x(), spot.y(), "click", 1)
+    click_at(view.viewport(), view.visualRect(box.model().index(row, 0)).center())
 
 
 def type_in(box, text):
@@ -139,18 +221,44 @@ def tap(place, button=1):
     xdotool("click", button)
 
 
-def drag(start, end):
+def drag(start, end, meanwhile=None):
     gestures.append("drag")
     point_at(start)
     xdotool("mousedown", 1)
     point_at(end)
+    if meanwhile:
+        meanwhile()
     xdotool("mouseup", 1)
+
+
+def outline(*corners):
+    """Click at each corner, and right-click."""
+    for corner in corners:
+        tap(QgsPointXY(*corner))
+    xdotool("click", 3)
+    gestures.append("click")
+    settle()
+
+
+def on_map(number):
+    place = camera(number).geometry().asPoint()
+    return iface.mapCanvas().mapSettings().layerToMapCoordinates(layer("cameras"), place)
+
+
+def turn(number, goal):
+    """Click a camera unless it is selected, and drag its handle."""
+    if plan().selected_cameras != {number}:
+        tap(on_map(number))
+    wait(0.1)
+    grips = plugin().panel.tools.handles.grips
+    drag(grips.getPoint(0, 0), goal)
 
 
 def move(camera, east, north):
     """Move a camera with QGIS's own tool."""
     place = camera.geometry().asPoint()
     iface.setActiveLayer(layer("cameras"))
+    layer("cameras").startEditing()
     iface.actionMoveFeature().trigger()
     tap(place)
     tap(QgsPointXY(place.x() + east, place.y() + north))
@@ -160,7 +268,7 @@ def answer_questions():
     """Agree when QGIS offers to save. Any other question is a fault."""
     box = QgsApplication.activeModalWidget()
     if isinstance(box, QMessageBox):
-        save = box.button(QMessageBox.StandardButton.Save)
+        save = box.button(answers[-1])
         (questions if save else faults).append(box.text())
         (save or box.buttons()[0]).click()
 
@@ -180,16 +288,16 @@ def run(steps, quits=False):
             QTimer.singleShot(200, main)
             return
         faulthandler.enable(1)
-        faulthandler.dump_traceback_later(int(os.environ.get("PATIENCE", 240)), exit=True, file=1)
+        faulthandler.dump_traceback_later(int(os.environ.get("PATIENCE", 800)), exit=True, file=1)
         window = iface.mainWindow()
-        window.setGeometry(0, 0, 1400, 860)
+        window.setGeometry(0, 0, 1366, 738)  # A title bar takes the rest of the screen.
         iface.messageBar().clearWidgets()
         for dock in window.findChildren(QDockWidget):
             if dock.objectName() not in ("Layers", "FullViewPanel"):
                 dock.hide()
         docks = [window.findChild(QDockWidget, name) for name in ("Layers", "FullViewPanel")]
         docks = [dock for dock in docks if dock]
-        window.resizeDocks(docks, [270, 330][: len(docks)], Qt.Orientation.Horizontal)
+        window.resizeDocks(docks, [230, 330][: len(docks)], Qt.Orientation.Horizontal)
         sys.excepthook = lambda *error: faults.append("".join(traceback.format_exception(*error)))
         try:
             findings = steps()

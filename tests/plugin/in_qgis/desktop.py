@@ -6,16 +6,18 @@ import signal
 from desk import (
     FOLDER,
     click,
-    drag,
+    details,
     iface,
     layer,
     menu,
     move,
+    plan,
     plugin,
     project,
     run,
     settle,
     shoot,
+    turn,
     wait,
 )
 from qgis.core import QgsPointXY
@@ -33,7 +35,7 @@ def steps():
     found["dialogs"] = sum(
         each.isVisible() for each in iface.mainWindow().findChildren(type(dialog))
     )
-    dialog.resize(900, 800)
+    dialog.resize(900, 730)
     found["groups"] = [
         box.title() for box in dialog.findChildren(QgsCollapsibleGroupBox) if box.isVisible()
     ]
@@ -59,25 +61,26 @@ def steps():
     found["undone"] = settle()
 
     # The engine is killed in the middle of judging a turn.
-    click("Turn")
-    drag(place, QgsPointXY(place.x() - 20, place.y()))
-    wait(5, lambda: panel.workspace.server.jobs)
+    click("Cameras")
+    plan().select("cameras", [first["camera_id"]])
+    turn(first["camera_id"], QgsPointXY(place.x() - 20, place.y()))
     os.kill(panel.workspace.server.process.processId(), signal.SIGKILL)
     found["turned"], found["azimuth"] = settle(), cameras.getFeature(first.id())["azimuth"]
-    cameras.undoStack().undo()
+    click("Undo")
 
     targets = layer("targets")
     settle()
     targets.selectByIds([next(f.id() for f in targets.getFeatures() if not f["covered"])])
-    found["why"] = panel.why.text()
+    settle()
+    found["why"] = panel.verdict.why.text()
     targets.removeSelection()
     for camera, button in ((second, "Lock"), (third, "Forbid")):
         cameras.selectByIds([camera.id()])
         click(button)
     cameras.removeSelection()
     shoot("sample-marked")
-    panel.changes.setValue(4)
-    found["revised"], found["differences"] = click("Revise"), panel.details.text()
+    panel.brief.changes.setValue(4)
+    found["revised"], found["differences"] = click("Revise"), details()
     found["locked"], found["forbidden"] = second["camera_id"], third["site_id"]
     found["layers_after"] = [
         node.name() for node in project.layerTreeRoot().children()[0].findLayers()
@@ -88,13 +91,14 @@ def steps():
 
     # Edits outlive their layer and the project, and leave the saved file alone.
     def delete_a_camera():
+        layer("cameras").startEditing()
         layer("cameras").deleteFeature(next(layer("cameras").getFeatures()).id())
 
     count = layer("cameras").featureCount()
     delete_a_camera()
     project.removeMapLayer(layer("cameras").id())
     settle()
-    click("Recover")
+    click("Restore layers")
     delete_a_camera()
     project.clear()
     settle()

@@ -1,12 +1,25 @@
 """After a restart: open the saved plan and export its sheets, cancel a run, and chart a curve."""
 
-from desk import click, iface, layer, menu, named, plugin, project, run, settle, shoot, wait
+from desk import (
+    click,
+    details,
+    iface,
+    layer,
+    menu,
+    named,
+    plugin,
+    project,
+    run,
+    settle,
+    shoot,
+    wait,
+)
 from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
 
 
 def steps():
     panel = plugin().panel
-    found = {"offers_recovery": panel.buttons["Recover"].isVisible()}
+    found = {"offers_recovery": panel.recovery.isVisible()}
     found["opened"] = click("Open…", "plan.gpkg")
     found["legend"] = [item.label() for item in layer("cameras").renderer().legendSymbolItems()]
     click("Sheets…", "sheets.pdf")
@@ -27,7 +40,7 @@ def steps():
     wait(60, offer)
     dialog.close()
     offer().click()
-    found["best"] = settle() + panel.details.text()
+    found["best"] = settle() + details()
     found["plan_groups"] = sum(
         group.name().startswith("Camera plan") for group in project.layerTreeRoot().findGroups()
     )

@@ -4,7 +4,7 @@ import os
 
 from desk import click, layer, menu, named, plugin, project, run, run_dialog, settle, shoot, wait
 from qgis.core import QgsProperty, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QComboBox, QScrollArea, QToolButton
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QScrollArea, QToolButton
 
 
 def field_buttons(widget):
@@ -16,10 +16,11 @@ def steps():
     catalogue = project.addMapLayer(QgsVectorLayer(os.environ["CATALOGUE"], "Models", "ogr"))
     menu("Open the sample")
     dialog = plugin().dialog
-    dialog.resize(900, 800)
+    dialog.resize(900, 730)
     found["headings"] = {
         name: dialog.boxes[name].title() for name in ("CATALOGUE", "PRIVACY_ZONES")
     }
+    found["optional"] = [x.text() for x in dialog.findChildren(QLabel) if "[optional]" in x.text()]
     found["buttons"] = {}
     for name in ("HEIGHT", "FACING", "QUALITY"):
         dialog.boxes[name].setCollapsed(False)
@@ -47,6 +48,7 @@ def steps():
     click("Save as…", "plan.gpkg")
 
     cameras = layer("cameras")
+    cameras.startEditing()
     first = next(cameras.getFeatures())
     dearest = max(catalogue.getFeatures(), key=lambda model: float(model["cost"]))
     for camera in cameras.getFeatures():
@@ -55,12 +57,11 @@ def steps():
         )
     settle()
     found["costs"] = [cameras.getFeature(first.id())["cost"], float(dearest["cost"])]
-    found["alerts"] = panel.alerts.text()
+    found["alerts"] = panel.verdict.alerts.text()
     shoot("dialog-over-budget")
-    cameras.undoStack().setIndex(0)
-    settle()
+    click("Undo")
     found["cost_undone"] = cameras.getFeature(first.id())["cost"] == first["cost"]
-    found["alerts_undone"] = panel.alerts.text()
+    found["alerts_undone"] = panel.verdict.alerts.text()
 
     def values(*names):
         return [plugin().dialog.wrappers[name].parameterValue() or None for name in names]

@@ -1,7 +1,9 @@
 """Reopen a project, add a second plan, revise it, change an input, and quit."""
 
 from desk import (
+    camera,
     click,
+    details,
     iface,
     layer,
     menu,
@@ -18,15 +20,11 @@ from desk import (
 from qgis.core import QgsFeature
 
 
-def camera(number):
-    return next(layer("cameras").getFeatures(f"camera_id = {number}"), None)
-
-
 def steps():
     panel = plugin().panel
     found = {"reopened": settle()}
     wait(1)
-    found["dirty"], found["outdated"] = project.isDirty(), panel.outdated.text()
+    found["dirty"], found["outdated"] = project.isDirty(), panel.verdict.state.text()
     found["broken"] = [each.name() for each in project.mapLayers().values() if not each.isValid()]
     found["colour"] = (
         layer("covered_areas").renderer().rootRule().children()[0].symbol().color().name()
@@ -38,7 +36,7 @@ def steps():
     run_dialog(CAMERAS=6, SOLVER="search")
     found["plans"] = [panel.plans.itemText(i) for i in range(panel.plans.count())]
     click("Compare")
-    found["compared"] = panel.details.text()
+    found["compared"] = details()
     shoot("project-compared")
 
     move(camera(1), 25, -20)
@@ -56,21 +54,22 @@ def steps():
     kiosk.setGeometry(covered.pointOnSurface().buffer(5, 1))
     buildings.startEditing()
     buildings.addFeature(kiosk)
-    wait(5, panel.outdated.text)
-    found["outdated_later"] = panel.outdated.text()
+    wait(5, panel.verdict.state.text)
+    found["outdated_later"] = panel.verdict.state.text()
     shoot("project-out-of-date")
     found["updated"] = click("Bring up to date")
     buildings.commitChanges()
     wait(1)
-    found["outdated_at_last"] = panel.outdated.text()
+    found["outdated_at_last"] = panel.verdict.state.text()
     shoot("project-updated")
 
     click("Save as…", "job/mine.gpkg")
     iface.actionSaveProject().trigger()
     found["dirty_after_saving"] = project.isDirty()
     # The last edit is still being judged when QGIS is told to quit.
+    layer("cameras").startEditing()
     layer("cameras").deleteFeature(next(layer("cameras").getFeatures("camera_id > 1")).id())
-    panel.session.take_edits()
+    panel.plan.take_edits()
     found["problem"] = panel.problem.text()
     return found
 

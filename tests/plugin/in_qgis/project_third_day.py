@@ -45,6 +45,7 @@ def steps():
     found["still_untouched"] = before.items() < after.items() and settle() == found["reopened"]
     shoot("project-batch")
 
+    layer("cameras").startEditing()
     layer("cameras").deleteFeature(next(layer("cameras").getFeatures()).id())
     found["edited"] = settle()
     found["problem"] = panel.problem.text()

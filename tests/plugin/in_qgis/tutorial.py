@@ -15,9 +15,9 @@ from desk import (
     run_dialog,
     settle,
     shoot,
+    tab,
     tap,
     type_in,
-    wait,
 )
 from qgis.core import QgsProperty, QgsVectorLayer
 
@@ -68,15 +68,17 @@ def steps():
     iface.messageBar().clearWidgets()
     shoot("qgis-result")
 
-    click("Turn")
+    click("Cameras")
     seventh = next(layer("cameras").getFeatures("camera_id = 7")).geometry().asPoint()
     tap(canvas.mapSettings().layerToMapCoordinates(layer("cameras"), seventh))
     click("Forbid")
-    type_in(panel.choices.count, "14")
-    type_in(panel.changes, "3")
+    tab("Brief")
+    type_in(panel.brief.boxes["cameras"], "14")
+    type_in(panel.brief.changes, "3")
     settle()
     found["revised"] = click("Revise")
-    wait(0.5)
+    click("Changes")
+    tab("Details")
     shoot("qgis-revised")
     for button, file in (
         ("Save plan", "second.gpkg"),

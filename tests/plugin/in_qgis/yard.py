@@ -1,70 +1,160 @@
-"""Design a yard by hand with the real mouse, from an empty project to the installer's sheets."""
+"""Design a yard with the real mouse, from a picture of its site plan to the installer's sheets."""
+
+import os
+import subprocess
+import time
 
 from desk import (
+    FOLDER,
+    camera,
+    choose,
     click,
+    details,
     drag,
     gestures,
     iface,
+    key,
     layer,
     menu,
+    on_map,
+    outline,
     pick,
+    plan,
     plugin,
+    point_at,
+    project,
     run,
     settle,
     shoot,
+    tab,
     tap,
+    turn,
     type_in,
     wait,
+    xdotool,
 )
+from qgis.core import QgsApplication
 from qgis.core import QgsPointXY as Point
+from qgis.PyQt.QtCore import QTimer
+from site_plan import BUILDING, GARDEN, PIXELS_PER_METRE, SCALE_BAR, YARD, draw_site_plan
 
-CORNERS = [Point(20, 15), Point(60, 15), Point(60, 45), Point(20, 45)]
-MIDDLE = Point(40, 30)
-
-
-def cameras(*names):
-    return [[camera[name] for name in names] for camera in layer("cameras").getFeatures()]
+MIDDLE = Point(24, -21)
 
 
-def steps():
-    panel = plugin().panel
+def type_the_distance():
+    box = QgsApplication.activeModalWidget()
+    if box is None:
+        QTimer.singleShot(200, type_the_distance)
+        return
+    box.activateWindow()
+    if os.environ.get("SCREENSHOTS"):
+        box.grab().save(os.path.join(os.environ["SCREENSHOTS"], "yard-distance.png"))
+    QTimer.singleShot(300, lambda: subprocess.run(["xdotool", "type", "20\r"], check=True))
+
+
+def draw_the_site(found):
     menu("Design by hand")
     gestures.extend(["click"] * 3)  # Plugins, Full View, and the entry
     wait(0.5)
-    for corner in CORNERS:
-        tap(corner)
-    shoot("yard-drawn")
-    tap(MIDDLE, 3)
-    found = {"empty": settle()}
-    assert not panel.problem.text(), panel.problem.text()
+    shoot("yard-new")
+    click("Start from a picture…", "site.png")
     wait(1)
+    shoot("yard-picture")
+    QTimer.singleShot(500, type_the_distance)
+    for x, y in SCALE_BAR:
+        tap(Point(x * PIXELS_PER_METRE, y * PIXELS_PER_METRE))
+    wait(10, lambda: not plan().design.lacks_scale)
+    found["metres_per_pixel"] = plan().design.metres_per_pixel
+    wait(0.5)
 
-    for corner in CORNERS:
-        drag(corner, MIDDLE)
-    pick(panel.choices.model, "Generic narrow")
-    type_in(panel.choices.height, "5")
-    drag(Point(40, 15), Point(40, 5))
-    drag(Point(40, 45), MIDDLE)
-    found |= {"placed": settle(), "details": panel.details.text()}
-    found["as_placed"] = cameras("model", "height", "azimuth")
-    tap(CORNERS[0])
-    found["lit"] = panel.highlight.band.asGeometry().area()
+    # A corner in the wrong place is taken back.
+    tap(Point(*YARD[0]))
+    tap(MIDDLE)
+    key("BackSpace")
+    outline(*YARD[1:])
+    found["empty"] = settle()
+    shoot("yard-area")
+    click("Building")
+    outline(*BUILDING)
+    type_in(plugin().panel.cameras.shape_height, "4")
+    click("Privacy")
+    outline(*GARDEN)
+    found["shapes"] = [[shape.kind, shape.height] for shape in plan().design.shapes]
+    shoot("yard-drawn")
+
+
+def use_the_handles(found):
+    panel = plugin().panel
+    drag(on_map(2), Point(38, -11))
+    turn(2, Point(38, -30))
+    settle()
+    found["turned"] = [camera(2)["azimuth"], camera(2)["locked"], camera(1)["locked"]]
+    before = plan().design
+    drag(on_map(3), MIDDLE, meanwhile=lambda: key("Escape"))
+    point_at(MIDDLE)
+    spot = panel.cameras.height.mapToGlobal(panel.cameras.height.rect().center())
+    xdotool("mousemove", spot.x(), spot.y(), "click", 4, "click", 4)
+    found["left_alone"] = plan().design is before
+    tap(on_map(6))
+    key("Delete")
+    found["deleted"] = settle()
+    key("ctrl+z")
+    found["undone"] = settle()
+
+
+def steps():
+    found, panel = {}, plugin().panel
+    draw_site_plan(os.path.join(FOLDER, "site.png"))
+    began = time.monotonic()
+    draw_the_site(found)
+    pick(panel.cameras.model, "Generic wide, 8")
+    for corner in YARD:
+        drag(Point(*corner), MIDDLE)
+    drag(Point(24, -33), MIDDLE)
+    key("Escape")
+    pick(panel.cameras.model, "Generic narrow")
+    type_in(panel.cameras.height, "5")
+    drag(Point(26, -9), Point(26, -30))
+    found |= {"placed": settle(), "details": details()}
+    found["lines"] = [label.text() for label in panel.verdict.lines.values()]
+    found["sixth"] = [camera(6)[name] for name in ("model", "height", "azimuth")]
     shoot("yard-placed")
+    use_the_handles(found)
+    tap(on_map(1))
+    wait(20, panel.cameras.sketch.isEnabled)
+    found["lit"] = panel.tools.handles.view.asGeometry().area()
+    found["shown"] = sorted(plan().layers.checked())
+    found["scrolls"] = panel.tabs.widget(0).verticalScrollBar().maximum()
+    shoot("yard-sketch")
 
     found["aimed"] = click("Best aims")
-    type_in(panel.choices.count, "9")
-    settle()
-    found["added"] = click("Add cameras")
-    shoot("yard-added")
-    pick(panel.choices.mode, "Point")
-    found["by_point"] = settle()
-    found["messages"] = [item.text() for item in iface.messageBar().items()]
-    click("Sheets…", "yard.pdf")
-    gestures.append("click")  # Save, in the file dialog
-    found["gestures"] = len(gestures)
-    click("Save as…", "yard.gpkg")
+    found["kept_its_aim"] = camera(2)["azimuth"] == found["turned"][0]
+    click("Quality")
+    shoot("yard-quality")
+    click("Coverage")
     click("Report…", "yard.html")
-    return found | {"problem": panel.problem.text()}
+    click("Sheets…", "yard.pdf")
+    found["seconds"], found["gestures"] = time.monotonic() - began, len(gestures)
+
+    tab("Brief")
+    type_in(panel.brief.boxes["cameras"], "9")
+    type_in(panel.brief.boxes["title"], "The yard")
+    type_in(panel.brief.boxes["currency"], "EUR")
+    settle()
+    click("Add cameras", waits=False)
+    choose(panel.on_plan.menu, "Only Generic wide, 8")
+    found["added"] = settle()
+    found["models"] = [x["model"] for x in layer("cameras").getFeatures("camera_id > 6")]
+    shoot("yard-added")
+    tab("History")
+    found["history"] = [panel.history.item(i).text() for i in range(panel.history.count())]
+    shoot("yard-history")
+    tab("Details")
+    found["messages"] = [x.text() for x in iface.messageBar().items() if "Wrote" not in x.text()]
+    project.setFileName(os.path.join(FOLDER, "yard.qgz"))
+    iface.actionSaveProject().trigger()
+    shoot("yard-saved")
+    return found | {"problem": panel.problem.text() + panel.verdict.state.text()}
 
 
 run(steps)
