@@ -16,7 +16,7 @@ from gis_fullview.storage.qml import Rule, SymbolLayer
 
 _WHITE = "#FFFFFF"
 # Where the covered ground is drawn, its samples appear only when the map is zoomed right in.
-_CLOSE = "coalesce(@map_scale, 0) < 200"
+_CLOSE = "coalesce(@map_scale, 0) < 100"
 _SHOWN_STATUS = "if(status = 'uncoverable' AND n_cameras > 0, 'partial', status)"
 _MASKED = "attribute($currentfeature, 'privacy') = 'mask'"
 # From this scale out a map shows a town, and its symbols are simpler.

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.core import Qgis, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QSize, Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
@@ -17,7 +17,6 @@ from qgis.PyQt.QtWidgets import (
     QProgressBar,
     QPushButton,
     QTabWidget,
-    QToolBar,
     QToolButton,
     QWidget,
 )
@@ -197,27 +196,20 @@ class Panel(QgsDockWidget):
         return {name: widgets.action(name, *entry, self) for name, entry in entries.items()}
 
     def _toolbar(self) -> Any:
-        bar = QToolBar()
-        bar.setIconSize(QSize(18, 18))
-        bar.setStyleSheet("QToolBar { spacing: 0; padding: 0 } QToolButton { font-size: 8pt }")
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        """Lay out the tools. Unlike a toolbar's, these buttons never fold away."""
         *tools, scale = self.tools.actions.values()
         undo, redo, *rare = self.entries.values()
-        bar.addActions([*tools, undo, redo])
-        self.more = QToolButton()
-        self.more.setText("More")
-        self.more.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
-        self.more.setToolButtonStyle(bar.toolButtonStyle())
+        self.tool_buttons = {action: widgets.tool_button(action) for action in (*tools, undo, redo)}
+        menu = QMenu(self)
+        menu.addActions([*rare, scale])
+        menu.setToolTipsVisible(True)
+        self.more = widgets.tool_button(
+            widgets.action("More", "mActionOptions", lambda: None, self)
+        )
+        self.more.setMenu(menu)
         self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.more.setMenu(QMenu(self.more))
-        self.more.menu().addActions([*rare, scale])
-        self.more.menu().setToolTipsVisible(True)
-        bar.addWidget(self.more)
-        buttons = [bar.widgetForAction(action) for action in bar.actions()]
-        for button in buttons:
-            button.ensurePolished()
-            button.setFixedWidth(button.fontMetrics().horizontalAdvance(button.text()) + 9)
-        bar.setMinimumWidth(sum(button.width() for button in buttons) + 8)
+        bar = widgets.row(*self.tool_buttons.values(), self.more)
+        bar.layout().setSpacing(0)
         return bar
 
     def _laid_out(self) -> Any:
@@ -243,8 +235,7 @@ class Panel(QgsDockWidget):
         layout.addWidget(self.working, 1000)
         layout.addStretch(1)
         whole = QWidget()
-        self.toolbar = self._toolbar()
-        widgets.column(whole, self.toolbar, widgets.scrolled(inner))
+        widgets.column(whole, self._toolbar(), widgets.scrolled(inner))
         return whole
 
     def _enable(self) -> None:

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from . import rows, texts
 from .design import Cells, Design
 from .history import History
+from .layers import THEMES
 from .links import InputLayers
 from .plan_map import PlanMap
 from .server import Job, Remark, Server, remarks
@@ -230,6 +231,8 @@ class OpenPlan(QObject):
             self.verdict = Verdict(design, said, answer["summary"], "", whole)
             self.last_summary = answer["summary"]
             self._serial = answer["serial"]
+            if answer["summary"]["targets"] == answer["summary"]["total_routes"]:
+                self.map.off_at_first -= {*THEMES["Routes"]}  # They are all that is watched.
             self._idle.start()
         with QgsProject.blockDirtying(QgsProject.instance()):
             # A design that cannot be judged shows no results, so that none can pass for its own.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from qgis.core import QgsProcessingException
-from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QProcess, QProcessEnvironment, QTimer, pyqtSignal
 
 from .. import child, engine
 from ..contract import VERSION, in_qgis_words
@@ -54,6 +54,7 @@ class Server(QObject):
         super().__init__()
         self.process: Any = None
         self.jobs: deque[Job] = deque()
+        self.is_blocking = False
 
     def submit(self, job: Job) -> None:
         """Queue a job."""
@@ -65,8 +66,10 @@ class Server(QObject):
         """Queue a job, and block until it has ended or for so long."""
         deadline = time.monotonic() + seconds
         self.submit(job)
+        self.is_blocking = True
         while self.process and job in self.jobs and time.monotonic() < deadline:
             self.process.waitForReadyRead(100)
+        self.is_blocking = False
         if job in self.jobs:
             job.error = f"The engine gave no answer in {seconds:g} s."
         return job
@@ -154,4 +157,7 @@ class Server(QObject):
         job = self.jobs.popleft()
         if self.jobs:
             self._start_job()
-        job.then(job)
+        if self.is_blocking:  # A project is being written, so its layers must stay as they are.
+            QTimer.singleShot(0, lambda: job.then(job))
+        else:
+            job.then(job)

@@ -71,7 +71,8 @@ class Shelf:
                 (folder / DATABASE).touch()
                 # What the map showed last time is worked out again.
                 for path in folder.glob("view-*"):
-                    path.unlink()
+                    with suppress(OSError):
+                        path.unlink()
                 return History(folder)
             with closing(History(folder)) as history:
                 other = self._lend(history.copy())

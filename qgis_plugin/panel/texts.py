@@ -38,6 +38,7 @@ TIPS = {
     "Privacy": f"Draw a privacy zone, which no camera may show. {_CORNERS}",
     "Undo": "Take back the last step.",
     "Redo": "Bring back the step that was undone.",
+    "More": "Open, save and compare plans.",
     "New design": "Start from an area alone, and place the cameras by hand.",
     "Start from a picture…": "Design on a picture of a site plan.",
     "Set the scale": SCALE,

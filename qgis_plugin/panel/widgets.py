@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDoubleSpinBox, QgsSpinBox
-from qgis.PyQt.QtCore import QEvent, QObject, QSignalBlocker, Qt, QTimer
+from qgis.PyQt.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QAction,
     QComboBox,
@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -56,6 +57,21 @@ def action(name: str, icon: str, then: Callable[[], object], parent: Any) -> Any
     made = QAction(QgsApplication.getThemeIcon(f"/{icon}.svg"), name, parent)
     made.setToolTip(f"<b>{name}</b><p>{TIPS[name]}</p>")
     made.triggered.connect(lambda _=False: then())
+    return made
+
+
+def tool_button(entry: Any) -> Any:
+    """Make a narrow button for an action, with its name beneath its icon."""
+    made = QToolButton()
+    made.setDefaultAction(entry)
+    made.setAutoRaise(True)
+    made.setIconSize(QSize(18, 18))
+    made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+    font = made.font()
+    font.setPointSize(8)
+    made.setFont(font)
+    made.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+    made.setMinimumWidth(made.fontMetrics().horizontalAdvance(entry.text()) + 8)
     return made
 
 

@@ -94,8 +94,8 @@ def click(name, file=None, waits=True):
     found = control(name)
     if not isinstance(found, QAction):
         press(found)
-    elif found in panel.toolbar.actions():
-        press(panel.toolbar.widgetForAction(found))
+    elif found in panel.tool_buttons:
+        press(panel.tool_buttons[found])
     else:
         choose(panel.more.menu(), name, opener=panel.more)
     return settle() if waits else None
@@ -116,6 +116,9 @@ def choose(popup, words, opener=None):
 
     chosen = []
     QTimer.singleShot(500, when_open)  # A button's menu blocks until it closes.
+    give_up = QTimer()
+    give_up.timeout.connect(lambda: (QgsApplication.activePopupWidget() or popup).close())
+    give_up.start(8000)
     if opener:
         press(opener)
     wait(10, lambda: chosen and not popup.isVisible())

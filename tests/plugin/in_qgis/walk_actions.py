@@ -226,6 +226,8 @@ class WithThePanel(Desk):
 
     @weight(3)
     def redo(self):
+        if self.model.undone and self.model.states[self.model.undone[-1]].is_aimless:
+            return False
         self.use("Redo")
         self.model.redo()
 
@@ -236,6 +238,8 @@ class WithThePanel(Desk):
         steps = self.panel.history
         assert steps.count() == len(self.model.states)
         row = self.random.randrange(min(steps.count(), 12))
+        if self.model.states[-1 - row].is_aimless:
+            return False
         steps.itemClicked.emit(steps.item(row))
         if steps.count() - 1 - row != self.model.head:
             self.model.go_to(len(self.model.states) - 1 - row)
@@ -274,6 +278,11 @@ class WithThePanel(Desk):
         for name in state.inputs:
             if own_layer(name) is not None:
                 state.inputs[name] = shapes_in(own_layer(name))
+        # A camera that cannot avoid a privacy zone is left with no direction. Nobody keeps that.
+        if any(camera["azimuth"] is None for camera in state.cameras.values()):
+            state.is_aimless = True
+            self.use("Undo")
+            self.model.undo()
 
     @weight(2)
     def best_aims(self):
@@ -453,7 +462,7 @@ class WithQgis(Desk):
         others = [x for x in layers if self.panel.workspace.plan_of(x) in (None, plan())]
         iface.setActiveLayer(self.random.choice(sorted(others, key=lambda x: x.name())))
         iface.mapCanvas().setFocus()
-        if self.random.random() < 0.6:
+        if self.random.random() < 0.6 or any(x.is_aimless for x in self.model.states):
             key("ctrl+z")
             self.model.undo()
         else:

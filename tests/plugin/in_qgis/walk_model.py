@@ -13,6 +13,7 @@ class State:
     inputs: dict = field(default_factory=dict)  # the shapes of each layer, as they were taken in
     parent: int = -1
     is_revision: bool = False
+    is_aimless: bool = False
 
     def add(self, **camera):
         self.last_number += 1
