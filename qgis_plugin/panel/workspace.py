@@ -166,6 +166,10 @@ class Workspace(QObject):
             plan = self._arrive(history, marks.project if marks.saved else None)
             if is_taken or (marks.saved and saving.is_another(marks.project, project)):
                 self.branch_off(plan)
+            if (
+                sum(other.name == plan.name for other in self.plans) > 1
+                or plan.history is not history
+            ):
                 plan.layers.group().setName(f"{marks.name} (recovered)")
         self.changed.emit()
 

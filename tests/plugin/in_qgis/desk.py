@@ -59,6 +59,18 @@ def details():
     return plugin().panel.verdict.details.text()
 
 
+def between_drawings(action, *arguments):
+    """Remove layers while the map is still. QGIS 3.22 may crash if one goes as it is drawn."""
+    canvas = iface.mapCanvas()
+    canvas.freeze(True)
+    wait(0.15)
+    wait(60, lambda: not canvas.isDrawing())
+    action(*arguments)
+    wait(0.05)  # The layers of a group follow it in a moment.
+    canvas.freeze(False)
+    canvas.refresh()
+
+
 def shoot(name, widget=None):
     if os.environ.get("SCREENSHOTS"):
         wait(1.5)
@@ -250,9 +262,10 @@ def on_map(number):
 
 def turn(number, goal):
     """Click a camera unless it is selected, and drag its handle."""
-    if plan().selected_cameras != {number}:
-        tap(on_map(number))
-    wait(0.1)
+    for _ in range(3):  # The map may be resized beneath the first click.
+        if plan().selected_cameras != {number}:
+            tap(on_map(number))
+        settle()
     grips = plugin().panel.tools.handles.grips
     drag(grips.getPoint(0, 0), goal)
 

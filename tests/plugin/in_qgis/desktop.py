@@ -5,6 +5,7 @@ import signal
 
 from desk import (
     FOLDER,
+    between_drawings,
     click,
     details,
     iface,
@@ -96,11 +97,11 @@ def steps():
 
     count = layer("cameras").featureCount()
     delete_a_camera()
-    project.removeMapLayer(layer("cameras").id())
+    between_drawings(project.removeMapLayer, layer("cameras").id())
     settle()
     click("Restore layers")
     delete_a_camera()
-    project.clear()
+    between_drawings(project.clear)
     settle()
     found["lost_cameras"] = count - int(click("Recover").split()[0])
     found["file_kept"] = saved == os.path.getmtime(os.path.join(FOLDER, "plan.gpkg"))

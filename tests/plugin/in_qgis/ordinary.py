@@ -9,6 +9,7 @@ import traceback
 import desk
 from desk import (
     FOLDER,
+    between_drawings,
     camera,
     click,
     drag,
@@ -88,7 +89,7 @@ def save(name):
 
 
 def reopen(name):
-    project.clear()
+    between_drawings(project.clear)
     assert iface.addProject(path(name))
     return settle()
 
@@ -243,7 +244,7 @@ def revise_beside_unsaved_edits():
 def remove_one_input_and_edit_another():
     sheds, kiosks = inputs("sheds", "kiosks")
     before = design(6, ("sheds", "kiosks"))
-    project.removeMapLayer(sheds)
+    between_drawings(project.removeMapLayer, sheds)
     block_the_middle(kiosks)
     assert "kiosks has changed" in plugin().panel.verdict.state.text()
     assert "sheds is not in the project" in desk.details()
@@ -311,7 +312,7 @@ def remove_the_second_plan():
     first = plan()
     design(2)
     group = plan().layers.group()
-    group.parent().removeChildNode(group)
+    between_drawings(group.parent().removeChildNode, group)
     wait(0.2)
     settle()
     assert plan() is first and first.layers.group().isVisible()
@@ -369,7 +370,7 @@ def run_from_a_script():
 def steps():
     found = {}
     for name in os.environ["CASES"].split():
-        project.clear()
+        between_drawings(project.clear)
         iface.newProject(False)
         settle()
         for work in plugin().panel.workspace.recoverable() if name != "recover_and_save" else ():

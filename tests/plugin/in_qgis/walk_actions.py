@@ -8,7 +8,21 @@ import os
 import signal
 
 import desk
-from desk import FOLDER, click, control, drag, iface, key, layer, plan, plugin, project, tap, wait
+from desk import (
+    FOLDER,
+    between_drawings,
+    click,
+    control,
+    drag,
+    iface,
+    key,
+    layer,
+    plan,
+    plugin,
+    project,
+    tap,
+    wait,
+)
 from qgis.core import Qgis, QgsFeature, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QAction, QLineEdit, QMessageBox, QTableView
 from walk_checks import INPUTS, cameras_in, check_files, is_outdated, own_layer, shapes_in
@@ -83,7 +97,8 @@ class Desk:
         iface.setActiveLayer(cameras)
         if not cameras.isEditable():
             iface.actionToggleEditing().trigger()
-        return self.random.choice(list(cameras.getFeatures()))
+        # In a buffered group that is being edited, QGIS lets no new layer join.
+        return self.random.choice(list(cameras.getFeatures())) if cameras.isEditable() else None
 
 
 def bearing(start, end):
@@ -474,7 +489,10 @@ class WithQgis(Desk):
         layers = sorted(plan().layers.every(), key=lambda x: x.name())
         if len(layers) < 5:
             return False
-        project.removeMapLayer(self.random.choice([*layers, *plan().layers.every("cameras") * 3]))
+        between_drawings(
+            project.removeMapLayer,
+            self.random.choice([*layers, *plan().layers.every("cameras") * 3]),
+        )
 
     @weight(0.7)
     def duplicate_a_layer(self):
@@ -488,7 +506,7 @@ class WithQgis(Desk):
     def remove_the_group(self):
         del self.world.open[plan().key]
         group = plan().layers.group()
-        group.parent().removeChildNode(group)
+        between_drawings(group.parent().removeChildNode, group)
         wait(0.2)
 
     @weight(3)
@@ -507,7 +525,7 @@ class WithQgis(Desk):
     def remove_an_input(self):
         if any(own_layer(name) is None for name in INPUTS):
             return False
-        project.removeMapLayer(own_layer(INPUTS[0]))
+        between_drawings(project.removeMapLayer, own_layer(INPUTS[0]))
 
     @weight(2)
     def edit_another_layer(self):
@@ -553,7 +571,7 @@ class WithTheProject(Desk):
             self.save()
             check_files(world, was_saved=True)
         path = self.random.choice([world.project] * 3 + sorted(world.projects))
-        project.clear()
+        between_drawings(project.clear)
         self.load(path)
 
     def load(self, path):
