@@ -17,6 +17,7 @@ _HEADER = '''"""The API's keyword arguments. `make generated` generates this fil
 from os import PathLike
 from typing import Literal, TypedDict
 
+
 # fmt: off'''
 _TYPES = {
     "flag": "bool",

@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QTabWidget,
     QToolButton,
     QWidget,
@@ -68,7 +69,8 @@ class Panel(QgsDockWidget):
         self.hint = widgets.label("font-style: italic")
         self.progress = QProgressBar()
         self.tabs = QTabWidget()
-        self.working = QWidget()  # all that needs a plan
+        self.working = QWidget()  # the themes and the tabs
+        self.foot = QWidget()  # the buttons that never scroll away
         self.to_frame: OpenPlan | None = None
         self.refresh_due = QTimer(self)
         self.refresh_due.setSingleShot(True)
@@ -117,6 +119,7 @@ class Panel(QgsDockWidget):
         is_asking = self.new_design.is_asking
         self.new_design.setVisible(is_asking)
         self.working.setVisible(bool(plan) and not is_asking)
+        self.foot.setVisible(bool(plan) and not is_asking)
         self.verdict.setVisible(not is_asking)
         self.verdict.follow(plan, "Opening the plan…" if workspace.busy else texts.WELCOME)
         for part in (self.cameras, self.brief, self.history, self.themes):
@@ -220,6 +223,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(self.history, "History")
         self.tabs.addTab(widgets.scrolled(details), "Details")
         self.tabs.setMinimumHeight(150)
+        self.tabs.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
 
         def buttons(*names: str) -> Any:
             return widgets.row(*(self.buttons[name] for name in names))
@@ -227,15 +231,16 @@ class Panel(QgsDockWidget):
         self.running = widgets.row(self.progress, self.buttons["Stop"])
         self.running.layout().setStretch(0, 4)
         self.revising = buttons("Best aims", "Add cameras", "Revise")
-        rows = (self.themes, self.tabs, self.running, self.revising, buttons("Report…", "Sheets…"))
-        widgets.column(self.working, *rows).setStretch(1, 1)
+        rows = (self.running, self.revising, buttons("Report…", "Sheets…"))
+        widgets.column(self.foot, *rows, margin=3)
+        widgets.column(self.working, self.themes, self.tabs).setStretch(1, 1)
         inner = QWidget()
         top = (self.plans, self.new_design, self.verdict, self.problem, self.hint, self.recovery)
         layout = widgets.column(inner, *top, margin=3)
         layout.addWidget(self.working, 1000)
         layout.addStretch(1)
         whole = QWidget()
-        widgets.column(whole, self._toolbar(), widgets.scrolled(inner))
+        widgets.column(whole, self._toolbar(), widgets.scrolled(inner), self.foot)
         return whole
 
     def _enable(self) -> None:

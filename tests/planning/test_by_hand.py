@@ -70,7 +70,7 @@ def test_sites_are_suggested_along_the_walls_and_the_edges():
     result = fv.plan(cameras=6, solver="greedy", **TERMS)
     assert len(result.cameras) == 6
     assert (result.cameras.distance(YARD.boundary[0]) <= 3).all()
-    with pytest.raises(fv.InputError, match="number of `cameras`"):
+    with pytest.raises(fv.InputError, match="or set `cameras`"):
         fv.plan(**TERMS)
     with pytest.raises(fv.InputError, match="No site can be suggested"):
         fv.plan(targets=points([(0, 0)]), cameras=3, crs="local")

@@ -90,7 +90,7 @@ def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_pa
 
 def test_a_yard_is_designed_from_a_picture_with_the_mouse(desktop, tmp_path):
     found = desktop("yard.py")
-    assert found["gestures"] <= 50
+    assert found["gestures"] <= 55
     assert (found["problem"], found["messages"]) == ("", [])
     assert found["metres_per_pixel"] == pytest.approx(1 / 20, rel=0.01)
     assert found["shapes"] == [["area", None], ["building", 4], ["zone", 2]]

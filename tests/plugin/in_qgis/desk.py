@@ -195,6 +195,10 @@ def point_at(place):
 def press(widget):
     """Click a widget with the real mouse."""
     wait(0.1)
+    parent = widget
+    while parent := parent.parentWidget():
+        if isinstance(parent, QScrollArea):
+            parent.ensureWidgetVisible(widget)
     assert widget.isEnabled() and not widget.visibleRegion().isEmpty(), widget.toolTip()
     click_at(widget, widget.visibleRegion().boundingRect().center())
 

@@ -79,6 +79,9 @@ def draw_the_site(found):
     type_in(plugin().panel.cameras.shape_height, "4")
     click("Privacy")
     outline(*GARDEN)
+    tab("Brief")
+    pick(plugin().panel.brief.boxes["privacy"], "Mask")
+    tab("Cameras")
     found["shapes"] = [[shape.kind, shape.height] for shape in plan().design.shapes]
     shoot("yard-drawn")
 
