@@ -453,7 +453,7 @@ class WithQgis(Desk):
         view.itemDelegate().commitData.emit(editor)
         view.itemDelegate().closeEditor.emit(editor)
         desk.settle()
-        table.close()
+        view.window().close()  # In QGIS 3.40 the table lies within a window of its own.
         self.model.next().cameras[feature["camera_id"]].update(azimuth=azimuth, locked=True)
 
     @weight(3)
