@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QLockFile
 
 from .. import engine
 from .history import DATABASE, History, histories, prune
+from .texts import camera_count
 
 # A history with nothing unsaved is deleted once it has not been opened for so many days.
 _DAYS_KEPT = 90
@@ -35,8 +36,7 @@ def unsaved(folder: Path, name: str, at: float, last_step: str) -> Unsaved:
 def unsaved_in(history: History, entry: int) -> Unsaved:
     """Describe an entry of a history."""
     step = history.entries[entry]
-    count = len(history.design_at(entry).cameras)
-    said = f"It has {count} camera{'s' * (count != 1)}. Last step: {step.title}."
+    said = f"It has {camera_count(history.design_at(entry))}. Last step: {step.title}."
     return unsaved(history.folder, history.marks.name, step.at, said)
 
 

@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from .design import Design
 from .open_plan import FILE_ERRORS, Comparison, OpenPlan
 from .server import Job, Server, remarks
+from .texts import camera_count
 
 
 class Tasks(QObject):
@@ -80,9 +81,8 @@ class Tasks(QObject):
             if plan.history.folder != folder:  # Save As has given the plan a history of its own.
                 plan.history.take_in(output)
             after = renewed.with_plan(answer)
-            count = len(after.cameras)
             is_followed = plan.history.marks.head == entry
-            plan.edit(after, f"{verb}: {count} camera{'s' * (count != 1)}", entry)
+            plan.edit(after, f"{verb}: {camera_count(after)}", entry)
             if not is_followed:
                 self.told.emit("You edited meanwhile, so the result waits under History.")
             elif before.cameras:

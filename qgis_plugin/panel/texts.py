@@ -77,6 +77,12 @@ def cameras(numbers: Collection[int]) -> str:
     return f"camera {min(numbers)}" if len(numbers) == 1 else f"{len(numbers)} cameras"
 
 
+def camera_count(design: Design) -> str:
+    """Say how many cameras a design has."""
+    count = len(design.cameras)
+    return "1 camera" if count == 1 else f"{count} cameras"
+
+
 def shapes(kind: str, count: int = 1) -> str:
     """Name one drawn shape, or count several."""
     noun = SHAPE_KINDS[kind]["noun"]

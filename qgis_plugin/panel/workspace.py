@@ -23,6 +23,7 @@ from .open_plan import FILE_ERRORS, OpenPlan
 from .server import Job, Server
 from .shelf import Shelf, Unsaved, unsaved_in
 from .tasks import Tasks
+from .texts import camera_count
 
 
 class Workspace(QObject):
@@ -109,8 +110,7 @@ class Workspace(QObject):
             else:
                 after = design.with_plan(job.answer)
                 verb = "Planned" if geopackages.is_temporary(path) else f"Opened {Path(path).name}"
-                many = len(after.cameras)
-                entry = own.append(after, f"{verb}: {many} camera{'s' * (many != 1)}")
+                entry = own.append(after, f"{verb}: {camera_count(after)}")
                 own.mark(file=path, stamp=stamp, written=entry, saved=entry)
                 own.mark(name=f"Camera plan: {Path(path).stem}")
                 then(own)
