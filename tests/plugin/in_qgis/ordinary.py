@@ -43,8 +43,8 @@ from qgis.core import (
 from qgis.core import QgsPointXY as Point
 from qgis.PyQt.QtWidgets import QInputDialog, QPushButton
 from site_plan import add_input, draw_site_plan
-from walk_actions import add_shape
 from walk_checks import cameras_in
+from walk_qgis import add_shape
 
 YARD = [(10, 10), (26, 10), (26, 22), (10, 22)]
 PLACES = [*YARD, (18, 10), (18, 22), (10, 16), (26, 16)]
