@@ -120,12 +120,41 @@ def test_a_layer_of_placed_cameras_may_have_its_own_headers():
     assert row[["azimuth", "height", "model", "fov"]].tolist() == [45, 4, WIDE, 103]
 
 
-def test_aiming_turns_every_camera_off_a_zone_or_leaves_it_unaimed():
+def test_aiming_turns_every_camera_off_a_zone_or_else_leaves_it_and_marks_it():
     ring = shapely.box(-9, -9, 49, 37).difference(shapely.box(-3, -3, 43, 31))
-    for zone in (shapely.box(-9, 31, 49, 37), ring):
+    for zone, intruders in ((shapely.box(-9, 31, 49, 37), 0), (ring, 4)):
         terms = {"targets": YARD, "crs": "local", "spacing": 3, "privacy_zones": layer([zone])}
         result = fv.plan(plan_cameras=placed(azimuth=0), aim_only=True, mode="point", **terms)
-        assert (len(result.cameras), result.summary["intruding_cameras"]) == (4, 0)
+        assert (len(result.cameras), result.summary["intruding_cameras"]) == (4, intruders)
+        assert result.cameras["azimuth"].notna().all()
+    assert (result.cameras["azimuth"] == 0).all()
+
+
+def test_cameras_that_can_cover_nothing_are_aimed_at_the_targets():
+    corners = points([(0, 0), (40, 28)], model=WIDE)
+    aimed = fv.plan(plan_cameras=corners, aim_only=True, targets=YARD, crs="local", spacing=3)
+    assert aimed.summary["covered"] == 0
+    assert aimed.cameras["azimuth"].tolist() == pytest.approx([45, 225], abs=15)
+    assert len(fv.plan(from_plan=aimed, cameras=2, max_changes=0, solver="greedy").cameras) == 2
+
+
+@pytest.mark.parametrize("most", [0, 1, 2])
+def test_aiming_keeps_to_the_limit_on_changes(most):
+    facing_away = points([(0, 0), (100, 0), (200, 0)], azimuth=180)
+    faces = points([(0, 10), (100, 10), (200, 10)])
+    design = fv.audit(targets=faces, plan_cameras=facing_away, mode="point", crs="local")
+    summary = fv.plan(from_plan=design, aim_only=True, max_changes=most).summary
+    assert (summary["changed_cameras"], summary["covered"]) == (most, most)
+
+
+def test_a_camera_that_adds_nothing_gets_the_blind_area_of_its_new_tilt():
+    mine = points([(0, 0), (12, 0), (12, 12), (0, 12)], azimuth=[225, 135, 45, 315], tilt=-5)
+    terms = {"mode": "point", "height": 6, "fov": 100, "vertical_fov": 40, "crs": "local"}
+    yard = layer([shapely.box(0, 0, 12, 12)])
+    aimed = fv.plan(targets=yard, plan_cameras=mine, aim_only=True, spacing=2, **terms)
+    audited = fv.audit(from_plan=aimed)
+    assert (aimed.cameras["tilt"] > 0).all()
+    assert aimed.cameras["min_range"].tolist() == pytest.approx(audited.cameras["min_range"])
 
 
 def test_a_camera_inside_a_building_is_an_alert():

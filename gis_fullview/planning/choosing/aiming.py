@@ -10,13 +10,14 @@ from gis_fullview.geometry.aims.composed_targets import compose
 from gis_fullview.geometry.aims.windows import aim_windows
 from gis_fullview.geometry.angles import turn
 from gis_fullview.geometry.points import Cameras, Role, SightLines
+from gis_fullview.planning.choosing.idle_cameras import with_idle_cameras
 from gis_fullview.planning.explaining.diagnosis import explain_plan
 from gis_fullview.planning.formulating.formulation import Formulation
 from gis_fullview.planning.judging.covered_ground import covered_ground
 from gis_fullview.planning.judging.judge import judge
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.scene import Scene
-from gis_fullview.support.arrays import Array, overlap, runs
+from gis_fullview.support.arrays import Array, offsets, runs
 from gis_fullview.support.compiled import announced, helper, int64, kernel
 from gis_fullview.support.control import Control
 
@@ -113,33 +114,16 @@ def final_cameras(
 
     needed = ~(cameras.offered & np.isnan(azimuth))
     if scene.settings.aim_only:
-        in_view = np.diff(np.r_[0, np.cumsum(state.seen)][state.first_window])
-        needed &= (in_view > 0) | (cameras.role != Role.PLANNED)
+        if scene.settings.max_changes is None:
+            # A camera that was kept, but has no target in view, is better turned to some.
+            in_view = np.diff(offsets(state.seen)[state.first_window])
+            needed &= (in_view > 0) | (cameras.role != Role.PLANNED)
         aimed = replace(cameras, azimuth=azimuth).take(needed)
-        return _with_the_rest(formulation, aimed), None
+        return with_idle_cameras(formulation, aimed, control), None
     sights = sights.take(needed[sights.camera])
     number = np.cumsum(needed, dtype=np.int32) - 1
     cameras = replace(cameras, azimuth=azimuth).take(needed)
     return cameras, replace(sights, camera=number[sights.camera])
-
-
-def _with_the_rest(formulation: Formulation, aimed: Cameras) -> Cameras:
-    """Put back the cameras that add nothing. Each takes the allowed aim that sees most."""
-    instance = formulation.instance
-    earlier = formulation.scene.lineup.earlier
-    rest = earlier.take(~np.isin(earlier.placed, aimed.placed))
-    sees = overlap(instance.low, instance.high, len(instance))
-    options = formulation.cameras.take(formulation.camera)
-    intruding = formulation.cameras.placed[formulation.intrudes]
-    rest.azimuth[np.isin(rest.placed, intruding)] = np.nan
-    for row in range(len(rest)):
-        own = np.flatnonzero(options.offered & (options.placed == rest.placed[row]))
-        if len(own):
-            best = own[sees[own].argmax()]
-            rest.azimuth[row] = formulation.azimuth[best]
-            rest.tilt[row] = options.tilt[best]
-    cameras = Cameras.join([aimed, rest])
-    return cameras.take(np.argsort(cameras.site, kind="stable"))
 
 
 def _state(scene: Scene, cameras: Cameras, sights: SightLines) -> _State:

@@ -14,8 +14,9 @@ from gis_fullview.support.wording import amount, counted
 def with_caps(instance: Instance, scene: Scene, locked: Cameras, turnable: Cameras) -> Instance:
     """Apply the settings' caps. `turnable` are the existing cameras that the solver may turn."""
     settings = scene.settings
+    fewest_to_keep = _fewest_to_keep(instance, scene, turnable)
     if settings.aim_only:
-        return instance
+        return replace(instance, min_kept=fewest_to_keep)
     cameras = np.inf if settings.cameras is None else settings.cameras
     budget = np.inf if settings.budget is None else settings.budget
     spent = scene.costs.total(locked)
@@ -31,7 +32,7 @@ def with_caps(instance: Instance, scene: Scene, locked: Cameras, turnable: Camer
         instance,
         max_count=cameras - len(locked),
         max_cost=max(budget - spent, 0),
-        min_kept=_fewest_to_keep(instance, scene, turnable),
+        min_kept=fewest_to_keep,
     )
 
 
@@ -45,9 +46,13 @@ def _fewest_to_keep(instance: Instance, scene: Scene, turnable: Cameras) -> int:
     changeable += lineup.choices.is_earlier[turnable.placed].sum()
     forced = changeable - instance.keep.sum()
     if forced > most:
+        causes = "a privacy zone or no azimuth. Raise it."
+        if not scene.settings.aim_only:
+            causes = (
+                "a forbidden place, a privacy zone, no azimuth, or a site or model that is gone. "
+                "Raise it. `aim_only` turns a camera off the zones, where it can be."
+            )
         raise InputError(
-            f"`max_changes` is {most}, but {counted(forced, 'camera')} cannot stay, for a "
-            "forbidden place, a privacy zone, no azimuth, or a site or model that is gone. Raise "
-            "it. `aim_only` gives a camera an azimuth that is allowed."
+            f"`max_changes` is {most}, but {counted(forced, 'camera')} cannot stay, for {causes}"
         )
     return int(changeable) - most

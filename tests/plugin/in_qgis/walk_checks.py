@@ -133,6 +133,7 @@ def check(world, was_saved):
             least = int(layer.subsetString().rpartition(" ")[2] or 0)
             assert_cameras(cameras_in(layer), {n: x for n, x in state.cameras.items() if n > least})
         assert_shapes(plan, state.shapes)
+        assert sum(shape.kind == "ban" for shape in plan.design.shapes) == len(state.bans)
         assert bool(plan.outdated_layers) == is_outdated(state)
     check_files(world, was_saved)
     notes = own_layer("notes")

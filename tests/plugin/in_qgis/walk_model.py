@@ -1,5 +1,6 @@
 """What each plan should hold, in plain Python. It shares no code with the plugin."""
 
+import math
 from copy import deepcopy
 from dataclasses import dataclass, field
 
@@ -9,15 +10,21 @@ class State:
     cameras: dict = field(default_factory=dict)  # by number: x, y, azimuth, locked, model, ...
     last_number: int = 0
     shapes: list = field(default_factory=list)  # the kind, the height and the corners of each
+    bans: list = field(default_factory=list)  # the forbidden places
     settings: dict = field(default_factory=dict)
     inputs: dict = field(default_factory=dict)  # the shapes of each layer, as they were taken in
     parent: int = -1
     is_revision: bool = False
-    is_aimless: bool = False
 
     def add(self, **camera):
         self.last_number += 1
         self.cameras[self.last_number] = {"height": None, "tilt": None, **camera}
+
+    def allow(self, camera):
+        """Lift any ban on a camera's place, and tell whether there was one."""
+        before = self.bans
+        self.bans = [x for x in before if math.dist(x, (camera["x"], camera["y"])) > 1e-6]
+        return self.bans != before
 
 
 @dataclass

@@ -11,9 +11,9 @@ from desk import (
     plan,
     wait,
 )
-from qgis.core import QgsGeometry, QgsRectangle
-from qgis.PyQt.QtWidgets import QAction, QMessageBox
-from walk_checks import INPUTS, is_outdated, own_layer, shapes_in
+from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMessageBox
+from walk_checks import INPUTS, assert_cameras, cameras_in, is_outdated, own_layer, shapes_in
 from walk_desk import MOST_CAMERAS, MOUSE, YARD, Desk, weight
 from walk_model import Plan, State
 
@@ -46,6 +46,19 @@ class WithThePanel(Desk):
         self.use("Lock")
         camera = self.model.next().cameras[number]
         camera["locked"] = not camera["locked"]
+        if camera["locked"]:
+            self.model.now.allow(camera)
+
+    @weight(1.5)
+    def forbid(self):
+        if not (number := self.select_in_list()):
+            return False
+        self.use("Forbid")
+        state = self.model.next()
+        camera = state.cameras[number]
+        if not state.allow(camera):
+            state.bans.append((camera["x"], camera["y"]))
+            camera["locked"] = False
 
     @weight(2)
     def change_height(self):
@@ -70,8 +83,6 @@ class WithThePanel(Desk):
 
     @weight(3)
     def redo(self):
-        if self.model.undone and self.model.states[self.model.undone[-1]].is_aimless:
-            return False
         self.use("Redo")
         self.model.redo()
 
@@ -82,8 +93,6 @@ class WithThePanel(Desk):
         steps = self.panel.history
         assert steps.count() == len(self.model.states)
         row = self.random.randrange(min(steps.count(), 12))
-        if self.model.states[-1 - row].is_aimless:
-            return False
         steps.itemClicked.emit(steps.item(row))
         if steps.count() - 1 - row != self.model.head:
             self.model.go_to(len(self.model.states) - 1 - row)
@@ -122,11 +131,7 @@ class WithThePanel(Desk):
         for name in state.inputs:
             if own_layer(name) is not None:
                 state.inputs[name] = shapes_in(own_layer(name))
-        # A camera that cannot avoid a privacy zone is left with no direction. Nobody keeps that.
-        if any(camera["azimuth"] is None for camera in state.cameras.values()):
-            state.is_aimless = True
-            self.use("Undo")
-            self.model.undo()
+        assert all(camera["azimuth"] is not None for camera in state.cameras.values())
 
     @weight(2)
     def best_aims(self):
@@ -140,13 +145,28 @@ class WithThePanel(Desk):
     def revise(self):
         if not self.model.now.cameras:
             return False
+        self.set_limits()
+        self.use("Revise")
+        self.revised(keeps=())
+
+    @weight(1)
+    def add_cameras(self):
+        if len(self.model.now.cameras) >= MOST_CAMERAS:
+            return False
+        self.set_limits()
+        self.use("Add cameras")
+        if menu := QApplication.activePopupWidget():
+            choice = self.random.choice(menu.actions())
+            menu.close()
+            choice.trigger()
+        self.revised(keeps=("x", "y", "azimuth", "model"))
+
+    def set_limits(self):
         self.panel.brief.seconds.setValue(1)
         limit = self.panel.brief.boxes["cameras"]
         if limit.value() != MOST_CAMERAS:
             limit.setValue(MOST_CAMERAS)
             self.model.next()
-        self.use("Revise")
-        self.revised(keeps=())
 
     @weight(6)
     def bring_up_to_date(self):
@@ -165,6 +185,16 @@ class WithThePanel(Desk):
         if not plan().verdict.error:
             with open(os.path.join(FOLDER, "report.html"), encoding="utf-8") as file:
                 assert headline in file.read()
+
+    @weight(0.5)
+    def save_the_plan_as(self):
+        name = f"plan of step {self.world.step}.gpkg"
+        if plan().verdict.error or is_outdated(self.model.now):
+            return False
+        self.use("Save as…", name)
+        saved = QgsVectorLayer(f"{os.path.join(FOLDER, name)}|layername=cameras")
+        assert_cameras(cameras_in(saved), self.model.now.cameras)
+        self.model.saved = self.model.head
 
     @weight(1)
     def compare(self):

@@ -89,7 +89,7 @@ class WithQgis(Desk):
         others = [x for x in layers if self.panel.workspace.plan_of(x) in (None, plan())]
         iface.setActiveLayer(self.random.choice(sorted(others, key=lambda x: x.name())))
         iface.mapCanvas().setFocus()
-        if self.random.random() < 0.6 or any(x.is_aimless for x in self.model.states):
+        if self.random.random() < 0.6:
             key("ctrl+z")
             self.model.undo()
         else:
