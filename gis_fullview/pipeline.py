@@ -15,6 +15,7 @@ from gis_fullview.planning.choosing import stages
 from gis_fullview.planning.choosing.aiming import aim_and_judge
 from gis_fullview.planning.choosing.budget_curve import trace_curve
 from gis_fullview.planning.choosing.timing import finishing_seconds, solving_stage
+from gis_fullview.planning.choosing.under_masks import settle_under_masks
 from gis_fullview.planning.explaining.breaches import required_share
 from gis_fullview.planning.formulating.formulation import Formulation, find_exposure
 from gis_fullview.planning.judging.outcome import Outcome
@@ -54,6 +55,7 @@ def run_plan(request: Request, control: Control) -> Plan:
     selection, late = stages.search(formulation, start, method, reserve, control.part(0.4, 0.85))
     outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
     settling = solving_stage(control.part(0.9, 0.95), reserve)
+    outcome = settle_under_masks(outcome, formulation, exposure, method, settling)
     outcome = stages.settle_on_ground(outcome, formulation, exposure, method, settling)
     outcome = stages.with_bounds(outcome, formulation, selection, method)
     if late is not None and outcome.optimality.status != "optimal":

@@ -14,7 +14,8 @@ VERSION: str = _RECORD["version"]
 SETTINGS: dict[str, dict[str, Any]] = _RECORD["settings"]
 INPUTS: dict[str, dict[str, Any]] = _RECORD["inputs"]
 COMMANDS: dict[str, dict[str, list[str]]] = _RECORD["commands"]
-QUALITY_LEVELS: dict[str, float] = _RECORD["quality_levels"]
+# The levels of image quality in each edition of IEC 62676-4, in px/m.
+EDITIONS: dict[int, dict[str, float]] = {int(year): x for year, x in _RECORD["editions"].items()}
 PLAN_TABLES: str = _RECORD["plan_tables"]  # a pattern for the names of those that a plan may hold
 # A plan's layers and those of a comparison, with their titles, from the top of the map down.
 ALL_LAYERS: dict[str, str] = _RECORD["plan_layers"]

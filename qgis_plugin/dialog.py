@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from . import memory, parameters
-from .contract import QUALITY_LEVELS, SETTINGS
+from .contract import EDITIONS, SETTINGS
 
 try:
     from processing.gui.algorithm_widget import AlgorithmWidget as ProcessingDialog
@@ -95,9 +95,12 @@ class ToolDialog(ProcessingDialog):
         field = self.wrappers["QUALITY"].wrappedWidget() if "QUALITY" in self.wrappers else None
         if isinstance(field, QLineEdit):
             levels = QComboBox()
-            levels.addItems(["", *QUALITY_LEVELS])
-            for index, density in enumerate(QUALITY_LEVELS.values(), 1):
-                levels.setItemData(index, f"{density:g} px/m", Qt.ItemDataRole.ToolTipRole)
+            levels.addItem("")
+            for year, edition in EDITIONS.items():
+                for name, density in edition.items():
+                    levels.addItem(name)
+                    tip = f"{density:g} px/m, in IEC 62676-4:{year}"
+                    levels.setItemData(levels.count() - 1, tip, Qt.ItemDataRole.ToolTipRole)
             levels.setEditable(True)
             field.parentWidget().layout().replaceWidget(field, levels)
             levels.setLineEdit(field)

@@ -20,7 +20,7 @@ from gis_fullview.schema.layers import CHANGE_LAYERS, LAYERS
 from gis_fullview.schema.shapes import SHAPE_KINDS
 from gis_fullview.settings.commands import COMMANDS, INPUTS
 from gis_fullview.settings.declarations import SETTINGS
-from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.settings.quantities import EDITIONS
 from gis_fullview.storage import styles
 from gis_fullview.storage.plan_file import TABLES
 
@@ -43,7 +43,10 @@ def contract() -> str:
     }
     inputs = {name: asdict(layer) for name, layer in INPUTS.items()}
     record = {"version": __version__, "settings": settings, "inputs": inputs, "commands": commands}
-    record |= {"quality_levels": QUALITY_LEVELS, "plan_tables": f"{TABLES}|layer_styles"}
+    record |= {
+        "editions": {str(year): x for year, x in EDITIONS.items()},
+        "plan_tables": f"{TABLES}|layer_styles",
+    }
     record["plan_layers"] = {name: layer.title for name, layer in LAYERS.items() if layer.title}
     record["change_layers"] = CHANGE_LAYERS
     record["camera_columns"] = {column.name: column._asdict() for column in CAMERAS}

@@ -33,6 +33,7 @@ class Updates:
     def __init__(self) -> None:
         self.sent: dict[str, _Sent] = {}
         self._keys = count(1)
+        self._edition = 0
 
     def to(self, plan: Plan, later: Collection[str], spare: Path) -> dict[str, Any]:
         """Give the changes that bring each layer to a plan's. Those that can wait are `later`.
@@ -42,6 +43,10 @@ class Updates:
         """
         names = [x for x in LAYERS if LAYERS[x].title and plan_file.is_written(plan, x)]
         self.sent = {name: sent for name, sent in self.sent.items() if name in (*names, *later)}
+        edition = plan.summary["quality_edition"]
+        if edition != self._edition:
+            self.sent.pop("pixel_density", None)  # It needs another legend.
+        self._edition = edition
         new = [name for name in names if name not in (*self.sent, *later)]
         changes: dict[str, Any] = dict.fromkeys([*names, *later])
         large = {}
@@ -60,7 +65,7 @@ class Updates:
                 for name, layer in large.items():
                     write_table(plain, name, layer, geometry_type=LAYERS[name].geometry)
         for name in new:
-            changes[name]["style"] = styles.of_layer(name, names)
+            changes[name]["style"] = styles.of_layer(name, names, edition)
         return changes
 
     def _change(self, name: str, layer: gpd.GeoDataFrame) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Graphs that people can walk on: across an open area, or along lines."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -26,7 +27,8 @@ _REACH = 30.0
 _GAP = 0.5
 _NODE_SPACING = 10.0
 _GRID = 0.01
-_MOST_CORNERS = 2_000
+_UNREACHED = -9999  # as scipy marks it
+_LINES_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Graph:
     xy: Array
     lengths: sparse.csr_array
     ends: Array
-    rim: shapely.Geometry | None = None  # A walk that never leaves this does not cross the area.
+    rim = None
 
     @property
     def component(self) -> Array:
@@ -51,14 +53,58 @@ class Graph:
             _, before = dijkstra(self.lengths, False, origins[part], return_predecessors=True)
             for row in np.flatnonzero((origin >= part.start) & (origin < part.stop)):
                 path = [goal[row]]
-                while path[-1] != start[row]:
+                while path[-1] not in (start[row], _UNREACHED):
                     path.append(before[origin[row] - part.start, path[-1]])
-                lines[row] = shapely.LineString(self.xy[path[::-1]])
+                if path[-1] == start[row]:
+                    lines[row] = shapely.LineString(self.xy[path[::-1]])
         return lines
 
 
-def across(area: shapely.Polygon, obstacles: shapely.STRtree, ends: Array | None) -> Graph:
-    """Make an area's visibility graph. With no `ends`, people come in where its outline is open."""
+@dataclass(frozen=True)
+class OpenGround:
+    """An area to cross, the places where its ends join it, and the place of each end, or −1."""
+
+    free: shapely.Geometry  # the area without its obstacles
+    corners: Array
+    xy: Array
+    ends: Array
+    rim: shapely.Geometry | None  # A walk that never leaves this does not cross the area.
+
+    @property
+    def component(self) -> Array:
+        """The connected part that each place is in."""
+        parts = shapely.STRtree(shapely.get_parts(self._roomy))
+        place, part = parts.query_nearest(shapely.points(self.xy), all_matches=False)
+        return np.asarray(part[np.argsort(place)])
+
+    def walks(self, start: Array, goal: Array) -> Array:
+        """Give the shortest walk between each pair of connected places.
+
+        It is straight, or bends at corners, so no other pair of places need be tested.
+        """
+        used, pair = np.unique(np.r_[start, goal], return_inverse=True)
+        count = len(self.corners)
+        xy = np.r_[self.corners, self.xy[used]]
+        start, goal = count + pair.reshape(2, -1)
+        one, other = spread(np.arange(count) + 1, np.full(count, len(xy)))
+        edges = np.column_stack([np.r_[one, start], np.r_[other, goal]])
+        shapely.prepare(self._roomy)
+        clear = [
+            shapely.covers(self._roomy, shapely.linestrings(xy[edges[part]]))
+            for part in batches(len(edges), _LINES_AT_ONCE)
+        ]
+        lengths = _lengths(xy, *edges[np.concatenate(clear)].T)
+        return Graph(xy, lengths, self.ends).walks(start, goal)
+
+    @cached_property
+    def _roomy(self) -> shapely.Geometry:
+        return self.free.buffer(_GRID, join_style="mitre")
+
+
+def across(
+    area: shapely.Polygon, obstacles: shapely.STRtree, ends: shapely.STRtree | None
+) -> OpenGround:
+    """Prepare an area for crossing. With no `ends`, people come in where its outline is open."""
     near = obstacles.geometries[obstacles.query(area, "dwithin", _OPEN)]
     blocked = shapely.union_all(shapely.buffer(near, _CLEARANCE, join_style="mitre", mitre_limit=2))
     free = shapely.difference(area, blocked)
@@ -68,23 +114,18 @@ def across(area: shapely.Polygon, obstacles: shapely.STRtree, ends: Array | None
         gates = gates[shapely.length(gates) > _CLEARANCE]
         spacing = max(_ENTRANCE_SPACING, shapely.length(gates).sum() / _MOST_ENTRANCES)
         places = sample(gates, np.full(len(gates), spacing)).xy
-        joined = np.ones(len(places), bool)
+        joined = np.arange(len(places))
+        of_end = np.full(len(places), -1)
     else:
-        points = shapely.points(ends)
-        joined = shapely.dwithin(free, points, _REACH)
-        places = shapely.get_coordinates(shapely.shortest_line(free, points[joined]))[::2]
+        joined = ends.query(free, "dwithin", _REACH)
+        places = shapely.get_coordinates(shapely.shortest_line(free, ends.geometries[joined]))[::2]
+        of_end = np.full(len(ends), -1)
 
     corners = _inner_corners(free)
-    limits.check(len(corners), _MOST_CORNERS, "corners in one area", "Split it, or use `lines`.")
-    xy, node = np.unique(np.r_[places, corners], axis=0, return_inverse=True)
-    one, other = np.triu_indices(len(xy), 1)
-    roomy = free.buffer(_GRID, join_style="mitre")
-    shapely.prepare(roomy)
-    clear = shapely.covers(roomy, shapely.linestrings(np.stack([xy[one], xy[other]], axis=1)))
-    of_end = np.full(len(joined), -1)
-    of_end[joined] = node[: len(places)]
+    limits.check(len(corners), limits.CORNERS, "corners in one area", "Split it, or use `lines`.")
+    xy, of_end[joined] = np.unique(places, axis=0, return_inverse=True)
     rim = area.exterior.buffer(_OPEN) if ends is None else None
-    return Graph(xy, _lengths(xy, one[clear], other[clear]), of_end, rim)
+    return OpenGround(free, corners, xy, of_end, rim)
 
 
 def along(lines: Array, ends: Array | None) -> Graph:

@@ -8,7 +8,7 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.generate import networks
-from gis_fullview.generate.networks import Graph
+from gis_fullview.generate.networks import Graph, OpenGround
 from gis_fullview.reading.attributes import frame
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.loading import all_shapes, load_layers
@@ -72,7 +72,7 @@ def run_routes(
 
 def _graphs(
     layers: Mapping[str, list[Parts]], ends: Array | None, settings: Settings, control: Control
-) -> list[Graph]:
+) -> list[Graph | OpenGround]:
     """Make a graph for each area, and one for all the lines."""
     if layers["obstacles"] and not layers["areas"]:
         control.log.warn("`obstacles` are not used, because walks keep to the `lines`.")
@@ -83,10 +83,11 @@ def _graphs(
     if ends is not None:
         # Between given ends, people may cross from one area into the next.
         areas = shapely.get_parts(shapely.union_all(areas))
-    graphs = []
+    graphs: list[Graph | OpenGround] = []
+    near_ends = None if ends is None else shapely.STRtree(shapely.points(ends))
     for number, area in enumerate(areas):
         control.step(number / len(areas), "Finding the ways across")
-        graphs.append(networks.across(area, index, ends))
+        graphs.append(networks.across(area, index, near_ends))
     if layers["lines"]:
         graphs.append(networks.along(all_shapes(layers["lines"]), ends))
     return graphs
@@ -95,7 +96,7 @@ def _graphs(
 class _Pairs:
     """Numbers the pairs of a graph's ends that are connected, without listing them."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph | OpenGround) -> None:
         self.graph = graph
         nodes = np.unique(graph.ends[graph.ends >= 0])
         component = graph.component[nodes]
@@ -110,6 +111,8 @@ class _Pairs:
 
     def walks(self, numbers: Array) -> Array:
         """Give the walks of some pairs, but for those that go nowhere."""
+        if not len(numbers):
+            return np.empty(0, object)
         start = np.searchsorted(self.first_pair, numbers, "right") - 1
         goal = start + 1 + numbers - self.first_pair[start]
         lines = self.graph.walks(self.nodes[start], self.nodes[goal])

@@ -71,6 +71,8 @@ class Cameras(Rows):
     vertical_fov: Array
     pixels: Array
     lens: Array
+    diagonal_fov: Array
+    aspect_ratio: Array
     privacy_range: Array
     placed: Array  # its row among the choices of the cameras that stand already, or −1
 
@@ -92,10 +94,15 @@ class Cameras(Rows):
         """Whether each is only a possibility, with no aim of its own."""
         return np.asarray(self.role == Role.OFFERED)
 
+    @property
+    def directed(self) -> Array:
+        """Whether each one's view is known."""
+        return np.asarray((self.fov >= 360) | ~np.isnan(self.azimuth))
+
     def marks(self) -> list[int]:
         """Give each a number that stands for all that decides what it sees."""
         names = ["ground", "azimuth", "fov", "min_range", "max_range", "height", "tilt"]
-        names += ["vertical_fov", "pixels", "lens", "privacy_range"]
+        names += ["vertical_fov", "pixels", "lens", "diagonal_fov", "aspect_ratio", "privacy_range"]
         table = np.column_stack([self.xy, *(getattr(self, name) for name in names)])
         rows = np.nan_to_num(table, nan=-1e300) + 0.0
         return [int.from_bytes(blake2b(row.tobytes(), digest_size=7).digest()) for row in rows]
@@ -116,3 +123,7 @@ class SightLines(Rows):
     # A line to a route stands for a stretch on which the face is in sight. These are its first and
     # last paces, or −1 for any other target. The column is None where there are no routes.
     stretch: Array | None = None
+
+    def pairs(self, cameras: Cameras) -> Array:
+        """Give each line a number that stands for its camera's site and its target."""
+        return np.asarray(cameras.site[self.camera].astype(np.int64) << 32 | self.target)

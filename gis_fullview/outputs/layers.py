@@ -15,9 +15,9 @@ from gis_fullview.geometry.tolerances import ANGLE_EPS, TOUCH
 from gis_fullview.outputs.feature_layers import feature_layers
 from gis_fullview.outputs.pixel_density import density_layer
 from gis_fullview.outputs.privacy_layers import mask_table, masked_shares, zone_layer
-from gis_fullview.outputs.route_layers import ending_in_view, route_layers, stretches_in_view
+from gis_fullview.outputs.route_layers import ending_in_view, route_layers
 from gis_fullview.outputs.tables import drawn_layer, plan_layer
-from gis_fullview.planning.judging.judge import Verdict, is_directed, is_reaimed
+from gis_fullview.planning.judging.judge import Verdict, is_reaimed
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.planning.judging.slack import aim_slack
 from gis_fullview.scene.cameras.choices import NO_SITE
@@ -46,21 +46,20 @@ def output_layers(
     ids = outcome.camera_ids
     targets = _targets(outcome, ring)
     masks = mask_table(outcome, control)
-    stretches = stretches_in_view(outcome, control)
     cameras = _cameras(outcome, masks)
     if "aim_slack" not in later:
-        cameras["aim_slack"] = aim_slack(outcome, control)
+        cameras["aim_slack"] = aim_slack(outcome)
     slow = {
         "pixel_density": lambda: density_layer(outcome),
         "blind_spots": lambda: _blind_spots(scene, verdict, ring),
-        "sightlines": lambda: _sightlines(scene, verdict, ids, stretches),
+        "sightlines": lambda: _sightlines(scene, verdict, ids, outcome.stretches),
     }
     made = {
         **{name: draw() for name, draw in slow.items() if name not in later},
         "cameras": cameras,
         "views": _views(outcome),
         "targets": targets,
-        **route_layers(outcome, targets, stretches),
+        **route_layers(outcome, targets),
         **feature_layers(outcome),
         **scene.memo.one("surroundings", lambda: _surroundings(scene)),
         "privacy_masks": masks,
@@ -131,7 +130,7 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def _views(outcome: Outcome) -> gpd.GeoDataFrame:
-    directed = is_directed(outcome.verdict.cameras)
+    directed = outcome.verdict.cameras.directed
     columns = {
         "camera_id": outcome.camera_ids[directed],
         "intrudes": outcome.verdict.intrudes[directed],

@@ -11,12 +11,19 @@ KIND = {
     "reaimed": ("#009E73", "Re-aimed camera"),
     "existing": ("#808080", "Existing camera"),
 }
-# The bands of image quality, from the best down, with what each is good for.
+# The bands of image quality in each edition of IEC 62676-4, from the best down.
 QUALITY = {
     "identify": ("#00662B", "Identify a stranger"),
     "recognise": ("#41AB5D", "Recognise a known person"),
     "observe": ("#A8DB8C", "Observe clothes and actions"),
     "detect": ("#EEF5B0", "Detect a person"),
+    "scrutinize": ("#002A12", "Scrutinize"),
+    "validate": ("#00481E", "Validate"),
+    "characterize": ("#00702F", "Characterize"),
+    "perceive": ("#41AB5D", "Perceive"),
+    "discern": ("#8FD07F", "Discern"),
+    "outline": ("#C9E99B", "Outline"),
+    "overview": ("#F3F8BD", "Overview"),
 }
 VIEW = "#56B4E9"
 VIEW_EDGE = "#2A8CC4"

@@ -4,11 +4,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from gis_fullview.outputs.palette import QUALITY
 from gis_fullview.outputs.tables import drawn_layer
-from gis_fullview.planning.judging.judge import is_directed
 from gis_fullview.planning.judging.outcome import Outcome, views_of
-from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.settings.quantities import EDITIONS, QUALITY_LEVELS
 from gis_fullview.support.batches import in_batches
 
 # Smaller pieces, in m², are what rounding leaves where two bands share an edge.
@@ -19,8 +17,10 @@ def density_layer(outcome: Outcome) -> gpd.GeoDataFrame:
     """Give a row for each band, from the best down. The bands do not overlap."""
     scene = outcome.scene
     cameras = outcome.verdict.cameras
-    cameras = cameras.take(is_directed(cameras) & ~np.isnan(cameras.pixels))
-    names = np.array(list(QUALITY) if len(cameras) else [], object)
+    cameras = cameras.take(cameras.directed & ~np.isnan(cameras.pixels))
+    names = np.array(
+        list(reversed(EDITIONS[scene.features.quality_edition])) if len(cameras) else [], object
+    )
     levels = np.array([QUALITY_LEVELS[name] for name in names], float)
     drawn = [views_of(scene, cameras, level) for level in levels]
 

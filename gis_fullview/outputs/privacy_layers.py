@@ -4,10 +4,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from gis_fullview.geometry.zones.mask_outlines import Mask, masks_of
 from gis_fullview.outputs.schedule import names
 from gis_fullview.outputs.tables import drawn_layer, plan_layer
-from gis_fullview.planning.judging.judge import is_directed
+from gis_fullview.planning.judging.masking import masks_of
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
@@ -29,20 +28,11 @@ def zone_layer(scene: Scene) -> gpd.GeoDataFrame:
 def mask_table(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
     """Make `privacy_masks`, with a row for each camera that needs one. It has no CRS."""
     scene = outcome.scene
-    visibility = scene.visibility
-    world = visibility.world
-    rows = np.flatnonzero(is_directed(outcome.verdict.cameras) & (len(world.masks) > 0))
-    cameras = outcome.verdict.cameras.take(rows)
-    tolerance = scene.settings.aim_tolerance
-
-    def fit(some: Array) -> list[Mask]:
-        return masks_of(world, cameras.take(some), visibility.face_height, tolerance, control)
-
-    masks = scene.memo.each("masks", cameras.marks(), fit)
+    masks = masks_of(scene, outcome.verdict.cameras, control)
     zone_ids = np.flatnonzero(scene.zones.is_masked) + 1
     outlines = np.array([mask.outline for mask in masks], object)
     columns = {
-        "camera_id": outcome.camera_ids[rows],
+        "camera_id": outcome.camera_ids,
         "masked": shapely.area(outlines),
         "zone_ids": [",".join(map(str, zone_ids[mask.zones])) for mask in masks],
     }
@@ -53,5 +43,5 @@ def mask_table(outcome: Outcome, control: Control) -> gpd.GeoDataFrame:
 def masked_shares(outcome: Outcome, masks: gpd.GeoDataFrame) -> Array:
     """Give the share of each camera's image that is masked, or NaN if no zone is to be masked."""
     shares = masks.set_index("camera_id")["masked"].reindex(outcome.camera_ids, fill_value=0.0)
-    known = is_directed(outcome.verdict.cameras) & outcome.scene.zones.is_masked.any()
+    known = outcome.verdict.cameras.directed & outcome.scene.zones.is_masked.any()
     return np.where(known, shares.to_numpy(float), np.nan)

@@ -5,25 +5,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_fullview.geometry.aims.route_windows import seen_stretches
 from gis_fullview.geometry.points import SightLines
 from gis_fullview.outputs.tables import drawn_layer
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.support.arrays import first_of_each
-from gis_fullview.support.control import Control
-
-
-def stretches_in_view(outcome: Outcome, control: Control) -> SightLines | None:
-    """Find where the cameras, as they are aimed, see the faces on the routes."""
-    scene = outcome.scene
-    if not scene.features.routes:
-        return None
-    cameras = outcome.verdict.cameras
-    is_route = scene.features.is_route[scene.targets.shape]
-    visibility = scene.visibility.with_targets(scene.targets.take(is_route))
-    sights = visibility.sights(cameras, control, aimed=True)
-    sights.target[:] = np.flatnonzero(is_route)[sights.target]
-    return seen_stretches(visibility, cameras, sights, scene.settings.aim_tolerance)
 
 
 def ending_in_view(sights: SightLines, stretches: SightLines | None) -> SightLines:
@@ -40,13 +25,12 @@ def ending_in_view(sights: SightLines, stretches: SightLines | None) -> SightLin
     return sights
 
 
-def route_layers(
-    outcome: Outcome, targets: gpd.GeoDataFrame, stretches: SightLines | None
-) -> dict[str, gpd.GeoDataFrame]:
+def route_layers(outcome: Outcome, targets: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
     """Make `target_routes` and `seen_stretches`, if there are routes."""
     scene = outcome.scene
     features = scene.features
     routes = features.routes
+    stretches = outcome.stretches
     if not routes or stretches is None or stretches.stretch is None:
         return {}
 

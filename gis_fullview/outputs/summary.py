@@ -10,7 +10,7 @@ import numpy as np
 
 from gis_fullview.planning.judging.changes import revision_changes
 from gis_fullview.planning.judging.covered_ground import Region
-from gis_fullview.planning.judging.judge import is_directed, is_reaimed
+from gis_fullview.planning.judging.judge import is_reaimed
 from gis_fullview.planning.judging.numbering import last_earlier_id
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.support.arrays import Array
@@ -58,6 +58,9 @@ class Summary:
     coverable_routes: int | None = None
     covered_routes: int | None = None
     finite_tilts: bool | None = None
+    lowest_px_per_m: float | None = None
+    steepest_view: float | None = None
+    quality_edition: int | None = None
     advice: str | None = None
     masked_cameras: int | None = None
     required: int | None = None
@@ -138,7 +141,7 @@ def summarise(
         new_cameras=outcome.new_cameras,
         existing_cameras=int(cameras.existing.sum()),
         reaimed_cameras=int(is_reaimed(cameras, outcome.choices.old_azimuth).sum()),
-        undirected_cameras=int((~is_directed(cameras)).sum()),
+        undirected_cameras=int((~cameras.directed).sum()),
         intruding_cameras=int(verdict.intrudes.sum()),
         sampled=scene.features.sampled,
         weighted=bool((weight != 1).any()),
@@ -160,6 +163,8 @@ def summarise(
         coverable_routes=int((is_route & coverable).sum()),
         covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
+        **outcome.face_views._asdict(),
+        quality_edition=scene.features.quality_edition,
         advice=" ".join(log.texts("advice")) or None,
         masked_cameras=masked,
         required=len(np.unique(scene.features.feature[scene.features.requirements.required])),

@@ -44,8 +44,8 @@ def assumptions(plan: PlanTables) -> list[str]:
     lenses = cameras["lens"][cameras["fov"] < PANORAMIC]
     if (lenses == "barrel").any():
         said.append(
-            "A barrel lens spreads its pixels evenly over its angle, and privacy allows for its "
-            "wider corners."
+            "A barrel lens spreads its pixels evenly over its angle. Privacy allows for its wider "
+            "corners, out to its stated diagonal or else to the longest that is usual."
         )
     if lenses.isna().any() and not had_one_kind_of_lens(plan):
         said.append("Where a lens is not known, coverage and privacy each take the worse case.")

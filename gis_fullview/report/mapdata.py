@@ -99,7 +99,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
                 for _, row in carried.astype(object).iterrows()
             ],
             **_columns(cameras, "camera_id", "kind", "model", "azimuth", "fov", "max_range"),
-            **_columns(cameras, "aim_slack", "critical_weight", "intrudes", "masked"),
+            **_columns(cameras, "aim_slack", "intrudes", "masked"),
         },
         "sights": {
             "camera": camera_row.get_indexer_for(sights["camera_id"]).tolist(),

@@ -12,7 +12,7 @@ from gis_fullview.revision.comparison import Differences
 from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.parsing import restore_settings
-from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.settings.quantities import EDITIONS
 from gis_fullview.settings.setting import Field
 from gis_fullview.support.log import Remark
 from gis_fullview.support.wording import amount, counted, percent
@@ -130,6 +130,11 @@ def coverable_share(summary: Summary) -> str:
     """Say how much any plan on these sites could cover."""
     sizes = measures(summary, "coverable")
     audit = summary.command == "audit"
+    # Another tilt might hold more of a route, or keep off a zone.
+    is_tilt_bound = summary.finite_tilts and (
+        summary.total_routes or "privacy_zones" in summary.inputs
+    )
+    at_most = "at most, at the tilts that were tried" if is_tilt_bound else "at most"
     if summary.sampled and sizes and audit:
         return ""
     if summary.sampled and sizes:
@@ -139,7 +144,7 @@ def coverable_share(summary: Summary) -> str:
         ]
         if summary.total_routes:
             parts.append(counted(summary.coverable_routes or 0, "route"))
-        return f"With any number of cameras, these sites could cover {_joined(parts)} at most."
+        return f"With any number of cameras, these sites could cover {_joined(parts)} {at_most}."
     whole = summary.total_weight
     share = percent(summary.covered_weight / summary.total_weight)
     noun = "routes" if summary.total_routes == summary.targets else "targets"
@@ -152,7 +157,7 @@ def coverable_share(summary: Summary) -> str:
         most = f"{summary.coverable:,} ({percent(summary.coverable_weight / whole)} of the weight)"
     if audit:
         return got
-    return f"{got} With any number of cameras, these sites could cover {most} at most."
+    return f"{got} With any number of cameras, these sites could cover {most} {at_most}."
 
 
 def _bound(summary: Summary) -> str:
@@ -167,7 +172,7 @@ def _bound(summary: Summary) -> str:
         if unit and math.isclose(whole, summary.total_weight, rel_tol=1e-6):
             return f"{figure} {unit}"
     share = amount(math.ceil(1000 * bound / summary.total_weight - 1e-9) / 10)
-    return f"{share}% of the targets by weight"
+    return f"{share}% of all that is watched"
 
 
 def optimality(summary: Summary, currency: str | None) -> str:
@@ -227,7 +232,7 @@ def _constraints(summary: Summary) -> str:
     said = []
     if summary.locked_cameras:
         said.append(f"Locked: {counted(summary.locked_cameras, 'camera')}.")
-    if summary.required and summary.command == "plan":
+    if summary.required and summary.command == "plan" and "required_missed" not in summary.alerts:
         said.append(f"All that was required is covered ({counted(summary.required, 'target')}).")
     return " ".join(said)
 
@@ -267,7 +272,7 @@ def results(**texts: str) -> list[Remark]:
 
 def opening(summary: Summary, settings: Settings) -> list[Remark]:
     """Give what follows the headline for a reader who has never used the tool."""
-    plain = ("seen", "spending", "generic_models", "routes")
+    plain = ("faces", "seen", "spending", "zone_height", "generic_models", "routes")
     said = [remark for remark in verdict(summary, settings) if remark.kind in plain]
     if count := summary.intruding_cameras:
         cameras = counted(count, "camera")
@@ -285,6 +290,7 @@ def verdict(summary: Summary, settings: Settings) -> list[Remark]:
         *results(headline=headline(summary, settings)),
         *(remark for remark in logged if remark.kind in ("obstacles_lost", "zones_lost")),
         *results(
+            faces=faces(summary),
             seen=seen(summary, settings),
             spending=spending(summary, settings.currency),
             changes=_camera_changes(summary, summary.cameras),
@@ -316,18 +322,38 @@ def in_brief(summary: Summary, settings: Settings) -> list[Remark]:
     cost = "No prices are given."
     if summary.cost is not None:
         cost = f"The cost is {money(summary.cost, settings.currency)}."
-    return [headline, *results(quality=quality(settings), cost=cost), *rest]
+    rest = [remark for remark in rest if remark.kind != "faces"]
+    return [headline, *results(quality=quality(summary, settings), cost=cost), *rest]
 
 
-def quality(settings: Settings) -> str:
-    """Say how sharp the image is wherever a place counts as covered."""
+def quality(summary: Summary, settings: Settings) -> str:
+    """Say how well the faces are seen or, where they do not count, how sharp the image is."""
+    if measured := faces(summary):
+        return measured
     asked = settings.quality
     if asked is None:
         return "No image quality is asked for."
     if isinstance(asked, Field):
         return "The image quality is at least what each target asks for."
-    names = [f" ({name})" for name, level in QUALITY_LEVELS.items() if level == asked]
-    return f"The image quality is at least {amount(asked)} px/m{''.join(names[:1])}."
+    return f"The image quality is at least {amount(asked)} px/m{_level(asked, summary)}."
+
+
+def faces(summary: Summary) -> str:
+    """Give the lowest pixel density and the steepest view that the coverage relies on."""
+    about = "about " if summary.sampled else ""
+    said = []
+    if (density := summary.lowest_px_per_m) is not None:
+        said.append(f"at {about}{math.floor(density):,} px/m or more{_level(density, summary)}")
+    if (angle := summary.steepest_view) is not None:
+        said.append(f"no more steeply than {about}{math.ceil(angle)}°")
+    return f"The faces are seen {', and '.join(said)}." if said else ""
+
+
+def _level(density: float, summary: Summary) -> str:
+    """Name, in brackets, the highest level that a pixel density reaches."""
+    edition = summary.quality_edition or 2014
+    reached = [name for name, level in EDITIONS[edition].items() if level <= density]
+    return f" ({reached[-1]} in IEC 62676-4:{edition})" if reached else ""
 
 
 def curve_table(table: pd.DataFrame) -> str:

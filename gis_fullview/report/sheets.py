@@ -11,9 +11,11 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from gis_fullview.geometry.zones.mask_fitting import MOST_MASKS
 from gis_fullview.outputs import palette, schedule
 from gis_fullview.report import prose, totals
 from gis_fullview.report.figure import MapPainter
@@ -30,6 +32,7 @@ _A4 = (8.27, 11.69)
 _LEFT = 0.07
 _WIDTH = 0.86
 _LINE = 0.0165
+_SMALL_LINE = 0.0105
 _MOST_ON_A_PAGE = 4
 _MOST_ITEMS = 14
 # A site's map shows its views out to this many metres, and so many more.
@@ -38,10 +41,15 @@ _MARGIN = 12
 _GREY = "0.35"
 _NOTE = (
     "Azimuths are clockwise from true north, not magnetic north, and tilt is below the horizontal. "
-    "The slack is how far a camera may be off its azimuth with nothing lost. A sketch shows level "
+    "The slack is how far a camera may be off its azimuth, with nothing lost and no private "
+    "place shown. A sketch shows level "
     "ground with a 5 m grid, orange where it is watched and blue where it is covered. People of "
     "true size stand at targets that the camera must see. Buildings of unknown height are "
-    "drawn 15 m tall."
+    "drawn 15 m tall. Purple is a masked privacy zone on a map, and its mask in a sketch."
+)
+_MASKS = (
+    "The purple shapes are privacy masks. Check them on the live image.\n"
+    "Corners are in % of the image: from the left, and from the top."
 )
 
 
@@ -186,17 +194,32 @@ class _Sheets:
             camera = self.plan.cameras.iloc[row]
             if pd.isna(camera["azimuth"]) and camera["fov"] < 360:
                 continue
-            box = (
-                _LEFT + k % columns * (wide + 0.01),
-                bottom - (k // columns + 1) * tall,
-                wide - 0.01 * (columns - 1),
-                tall - 0.03,
-            )
+            masks = totals.masks_of(self.plan, camera["camera_id"])[:MOST_MASKS]
+            left = _LEFT + k % columns * (wide + 0.01)
+            foot = bottom - (k // columns + 1) * tall
+            # The corners are listed beneath the sketch.
+            listing = _SMALL_LINE * (len(masks) + 2) * bool(masks)
+            box = (left, foot + listing, wide - 0.01 * (columns - 1), tall - 0.03 - listing)
             ax = self.sketches[k]
             ax.set(position=box, visible=True)
             self.sketcher.draw(ax, row)
             ax.set_title(f"What camera {camera['camera_id']} should show", loc="left", size=9, y=1)
+            _list_masks(ax, masks)
         return page
+
+
+def _list_masks(ax: Axes, masks: list[shapely.Polygon]) -> None:
+    """Outline and number the masks on a sketch, and give their corners beneath it."""
+    said = [_MASKS] if masks else []
+    for number, mask in enumerate(masks, 1):
+        drawn = shapely.transform(mask, lambda xy: (2 * xy - 1) * [1, -1])
+        ax.plot(*shapely.get_coordinates(drawn).T, color="white", linewidth=0.6)
+        x, y = shapely.get_coordinates(drawn.centroid)[0].clip(-0.93, 0.93)
+        ax.text(x, y, str(number), color="white", weight="bold", ha="center", va="center")
+        said.append(f"Mask {number}: {totals.corners_in_words(mask)}")
+    ax.annotate(
+        "\n".join(said), (0, 0), (0, -4), "axes fraction", "offset points", size=7, va="top"
+    )
 
 
 def _specification(cameras: pd.DataFrame) -> list[list[str]]:

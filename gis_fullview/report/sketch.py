@@ -98,9 +98,11 @@ class Sketcher:
     def render(self, row: int, width: int) -> Array:
         """Give that image as rows of pixels from the top, each with its red, green and blue."""
         camera = self.plan.cameras.iloc[row]
-        figures = camera[["fov", "vertical_fov", "tilt", "azimuth", "height"]].astype("Float64")
-        fov, vertical_fov, tilt, azimuth, height = figures.to_numpy(float, na_value=np.nan)
-        image = ImagePlane.of(fov, vertical_fov, tilt, lens_kind(str(camera["lens"])))
+        names = ["fov", "vertical_fov", "tilt", "azimuth", "height", "aspect_ratio"]
+        figures = camera[names].astype("Float64").to_numpy(float, na_value=np.nan)
+        fov, vertical_fov, tilt, azimuth, height, aspect = figures
+        lens = lens_kind(str(camera["lens"]))
+        image = ImagePlane.of(fov, vertical_fov, tilt, lens, aspect, np.nan)[0]
         tall = round(width * np.clip(image.half_size[1] / image.half_size[0], 0.2, 1.2))
         across, down = np.meshgrid((np.arange(width) + 0.5) / width, (np.arange(tall) + 0.5) / tall)
         off, dip = image.direction(2 * across - 1, 1 - 2 * down)

@@ -1,6 +1,8 @@
 """The tables that a committee asks for: what to buy, and how well each named place is covered."""
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from gis_fullview.outputs import schedule
 from gis_fullview.outputs.tables import is_route
@@ -33,7 +35,29 @@ def privacy_assessment(plan: PlanTables) -> pd.DataFrame:
 
         in_view = masks.set_index("camera_id")["zone_ids"].map(named)
         listed["zones"] = listed["camera_id"].map(in_view).fillna("")
+    listed["corners"] = [
+        list(map(corners_in_words, masks_of(plan, x))) for x in listed["camera_id"]
+    ]
     return listed if listed["masked"].notna().any() else listed[:0]
+
+
+def masks_of(plan: PlanTables, camera_id: int) -> list[shapely.Polygon]:
+    """List one camera's masks."""
+    masks = plan.privacy_masks
+    own = masks.geometry[masks["camera_id"] == camera_id] if len(masks) else []
+    return list(shapely.get_parts(np.asarray(own, object)))
+
+
+def corners_in_words(mask: shapely.Polygon) -> str:
+    """Write a mask's corners as percentages of the image. A plan of 0.3.0 may have too many.
+
+    >>> corners_in_words(shapely.Polygon([(0, 0), (0.5, 0), (0.5, 0.255), (0, 1)]))
+    '(0, 0) (50, 0) (50, 25.5) (0, 100)'
+    """
+    corners = (100 * shapely.get_coordinates(mask)[:-1]).round(1) + 0.0
+    if len(corners) > 4:
+        return f"{len(corners)} corners; audit the plan for masks of four"
+    return " ".join(f"({x:g}, {y:g})" for x, y in corners)
 
 
 def named_coverage(plan: PlanTables) -> pd.DataFrame:

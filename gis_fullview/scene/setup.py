@@ -68,6 +68,7 @@ class Ground:
 
     world: World
     obstacles: Outlines  # with any heights that a surface model gave
+    zones: Zones  # with the heights of any that are buildings
     canopy: Array
     tracer: RouteTracer | None
     offered: Cameras
@@ -163,11 +164,13 @@ def _ground(
     sites: list[CameraLayer],
     log: Log,
 ) -> Ground:
-    world = build_world(terrain, obstacles, setup.trees, setup.zones.prisms(masked=True))
+    zones = setup.zones.as_tall_as(obstacles)
+    world = build_world(terrain, obstacles, setup.trees, zones.prisms(masked=True))
     routes = setup.features.routes
     return Ground(
         world=world,
         obstacles=obstacles,
+        zones=zones,
         canopy=canopy,
         tracer=RouteTracer(routes, world) if routes else None,
         offered=mount(sites, world, setup.face_height, setup.projection, log),

@@ -15,12 +15,14 @@ from gis_fullview.geometry.projection import Projection
 from gis_fullview.geometry.shapes.routes import Routes
 from gis_fullview.geometry.shapes.sampling import Samples
 from gis_fullview.geometry.surroundings.terrain import Terrain
+from gis_fullview.reading import fields
 from gis_fullview.reading.attributes import stack
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.values import YES_NO, part_values, part_words
 from gis_fullview.scene.walks import as_walks
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.quantities import Level, is_of_2025
 from gis_fullview.settings.setting import Field, Setting
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.log import Log
@@ -42,6 +44,7 @@ class Features:
     requirements: Targets
     # A route is covered whole or not at all, as a point is. So its shape above is its first point.
     routes: Routes | None
+    quality_edition: int  # of IEC 62676-4, in whose levels the quality is shown
 
     @cached_property
     def is_route(self) -> Array:
@@ -149,7 +152,20 @@ def load_features(
         value(Settings.spacing),
         requirements,
         routes,
+        _quality_edition(layers, settings),
     )
+
+
+def _quality_edition(layers: list[Parts], settings: Settings) -> int:
+    """Give 2025 if the setting, or any cell of its field, names a level of that edition."""
+    asked: object = settings.quality
+    if isinstance(asked, Field):
+        for parts in layers:
+            for link in fields.resolve(parts.layer, asked):
+                if any(is_of_2025(str(cell)) for cell in parts.layer.table[link.column].unique()):
+                    return 2025
+        asked = asked.fallback
+    return 2025 if isinstance(asked, Level) else 2014
 
 
 def _criteria(layers: list[Parts], settings: Settings, log: Log) -> Array:

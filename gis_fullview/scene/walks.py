@@ -1,10 +1,12 @@
 """Making lines fit to be routes: joining their parts, and smoothing the jitter of GPS tracks."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter1d
+from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.angles import bearing, signed
@@ -19,7 +21,8 @@ _JOINT = 0.1  # Parts whose ends are this many metres apart, or less, join.
 # vertices and at so many, and its vertices are no further apart than this on average.
 _ZIGZAG_TURN = 8.0
 _ZIGZAG_SHARE = 0.3
-_LEAST_ZIGZAGS = 4
+_LEAST_ZIGZAGS = 10
+_IRREGULAR = 0.3
 _LONGEST_STEP = 20.0
 # Smoothing leaves an error in the heading of about this many radians.
 _HEADING_ERROR = 0.08
@@ -59,10 +62,12 @@ def jitters(lines: Array) -> Array:
     steps = np.bincount(line, minlength=len(lines))
     dense = shapely.length(lines) <= _LONGEST_STEP * steps
     likely = dense & (zigzags >= np.maximum(_LEAST_ZIGZAGS, _ZIGZAG_SHARE * steps))
-    if likely.mean() > 0.5:
-        return np.asarray(likely)
-    # A few corners of a street may alternate by chance, so among drawn lines it takes more.
-    return np.asarray(likely & (zigzags >= _ZIGZAG_SHARE * steps + 1.5 * np.sqrt(steps)))
+    # The bends of a drawn ramp are alike, while noise varies by half its own size.
+    bend = np.hypot(*np.diff(ends[:, 2:] - ends[:, :2], axis=0).T) * (np.diff(line) == 0)
+    mean, square = (
+        np.bincount(line[1:], x, len(lines)) / (steps - 1).clip(1) for x in (bend, bend**2)
+    )
+    return np.asarray(likely & (square > (1 + _IRREGULAR**2) * mean**2))
 
 
 def _smoothed(track: shapely.LineString) -> shapely.LineString:
@@ -101,18 +106,29 @@ def _with_parts_joined(parts: Parts, is_route: Array, log: Log) -> tuple[Parts, 
 
 def _joined(lines: Array) -> list[shapely.LineString]:
     """Chain lines end to start, in their own order where a walk passes one place twice."""
-    waiting = [shapely.get_coordinates(line) for line in lines]
+    parts = [shapely.get_coordinates(line) for line in lines]
+    ends = np.array([[xy[0], xy[-1]] for xy in parts])
+    indexes = cKDTree(ends[:, 0]), cKDTree(ends[:, 1])
+    is_used = np.zeros(len(parts), bool)
+
+    def take(place: Array, end: int) -> Array | None:
+        """Use up the first part that starts (0) or ends (1) at a place."""
+        near = np.array(indexes[end].query_ball_point(place, _JOINT), np.int64)
+        if is_used[near].all():
+            return None
+        first = near[~is_used[near]].min()
+        is_used[first] = True
+        return np.asarray(parts[first])
+
     walks = []
-    while waiting:
-        walk = waiting.pop(0)
-        while True:
-            after = [i for i, xy in enumerate(waiting) if np.hypot(*(xy[0] - walk[-1])) <= _JOINT]
-            before = [i for i, xy in enumerate(waiting) if np.hypot(*(xy[-1] - walk[0])) <= _JOINT]
-            if after:
-                walk = np.r_[walk, waiting.pop(after[0])[1:]]
-            elif before:
-                walk = np.r_[waiting.pop(before[0])[:-1], walk]
-            else:
-                break
-        walks.append(shapely.LineString(walk))
+    for number, part in enumerate(parts):
+        if is_used[number]:
+            continue
+        is_used[number] = True
+        walk = deque([part])
+        while (after := take(walk[-1][-1], 0)) is not None:
+            walk.append(after[1:])
+        while (before := take(walk[0][0], 1)) is not None:
+            walk.appendleft(before[:-1])
+        walks.append(shapely.LineString(np.concatenate(walk)))
     return walks

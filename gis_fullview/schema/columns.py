@@ -47,6 +47,8 @@ CAMERAS = (
     Column("masked", "float", "Share of its image that is masked; empty with no masks", since=3),
     Column("intrudes", "boolean", "Whether it sees a zone that it should avoid"),
     Column("catalogue_model", "string", "Its model as the catalogue lists it", since=4),
+    Column("diagonal_fov", "float", "Diagonal field of view, if stated", "property", since=4),
+    Column("aspect_ratio", "float", "Its image's width over its height", "property", since=4),
 )
 _CAMERA = Column("camera_id", "Int64", "The camera's number")
 _TARGET = Column("target_id", "Int64", "The target's number")
@@ -116,7 +118,7 @@ STRETCHES = (
 )
 VIEWS = (_CAMERA, Column("intrudes", "boolean", "Whether it takes in a zone to be avoided"))
 BANDS = (
-    Column("quality", "string", "`identify`, `recognise`, `observe` or `detect`"),
+    Column("quality", "string", "Its level in IEC 62676-4, such as `recognise`"),
     Column("px_per_m", "float", "Least pixel density in the band"),
 )
 OUTLINES = (

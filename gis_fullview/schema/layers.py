@@ -60,7 +60,7 @@ class PlanTables:
     privacy_zones: GeoDataFrame = _layer("Privacy zones", "Polygon", columns.ZONES,
         "The privacy zones, as they were used.")
     privacy_masks: GeoDataFrame = _layer("", "MultiPolygon", columns.MASKS,
-        "Each camera's masks, in shares of its image. They have no place on a map.")
+        "Each camera's masks, four at most, in shares of its image. They have no place on a map.")
     trees: GeoDataFrame = _layer("Tree crowns", "Polygon", columns.OUTLINES,
         "The crowns of the trees.")
     walls: GeoDataFrame = _layer("Walls", "LineString", columns.OUTLINES,

@@ -117,9 +117,10 @@ class Criteria(Group):
         above=True, per="targets")
     quality = Setting[PerFeature](
         "Image quality", "quality", None,
-        "The pixel density that a target needs, which sets the range: px/m, or an IEC 62676-4 "
-        "level (detect, observe, recognise, identify; overview, outline, discern, perceive, "
-        "characterize, validate, scrutinize).", above=True, per="targets")
+        "The pixel density that a target needs, which sets the range: px/m, or a level of IEC "
+        "62676-4. Those of 2014 are detect, observe, recognise and identify. Those of 2025 are "
+        "overview, outline, discern, perceive, characterize, validate and scrutinize.",
+        above=True, per="targets")
     face_height = Setting[PerFeature](
         "Face height", "length", 1.6, "The height of a face above the ground.",
         high=1000, per="targets")
@@ -156,7 +157,8 @@ class Privacy(Group):
     privacy_height = Setting[PerFeature](
         "Privacy height", "length", None,
         "Zones are protected from the ground up to this height, such as that of the top floor. "
-        "By default it is the face height.", high=1000, per="privacy_zones")
+        "By default a zone that is a building is as tall as that, and any other as a face.",
+        high=1000, per="privacy_zones")
 
 
 class Landscape(Group):

@@ -15,6 +15,10 @@ ZIP_BYTES = 4_000_000_000
 ZIP_MEMBERS = 10_000
 NESTING = 100
 SHEET_CELLS = 20_000_000
+# Paces along the distinct parts of routes, and steps along all of them.
+PACES = 100_000_000
+ROUTE_STEPS = 30_000_000
+CORNERS = 2_000  # that walks may bend at, in one area
 RANGE = 5_000.0
 # The projection's scale error is 0.04% this many metres from its centre.
 RADIUS = 250_000.0
@@ -26,8 +30,3 @@ def check(count: float, limit: float, what: str, remedy: str) -> None:
         raise InputError(
             f"This would take about {count:,.0f} {what}, and the limit is {limit:,.0f}. {remedy}"
         )
-
-
-# Paces along the distinct parts of routes, and steps along all of them.
-PACES = 100_000_000
-ROUTE_STEPS = 30_000_000

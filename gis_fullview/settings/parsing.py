@@ -43,11 +43,13 @@ def as_text(settings: Settings) -> dict[str, Any]:
     """Give the values that were given, in a form that `parse_settings` reads back exactly."""
 
     def plain(value: object) -> object:
+        if isinstance(value, quantities.Level):
+            return value.name
         if not isinstance(value, Field):
             return value
-        fallback = (
-            value.fallback if isinstance(value.fallback, str | None) else f"{value.fallback:.10f}"
-        )
+        fallback = plain(value.fallback)
+        if isinstance(fallback, float | int):
+            fallback = f"{fallback:.10f}"
         return f'"{value.name}"' + (f" or {fallback}" if fallback else "")
 
     return {name: plain(value) for name, value in settings.given.items()}

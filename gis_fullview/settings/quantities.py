@@ -4,12 +4,15 @@ import math
 import re
 import unicodedata
 
-# Pixels per metre, from the 2014 and the 2025 editions of IEC 62676-4.
-QUALITY_LEVELS = {
-    "detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0,
-    "overview": 20.0, "outline": 40.0, "discern": 80.0, "perceive": 125.0,
-    "characterize": 250.0, "validate": 500.0, "scrutinize": 1500.0,
+# The levels of each edition of IEC 62676-4, in pixels per metre.
+EDITIONS = {
+    2014: {"detect": 25.0, "observe": 62.5, "recognise": 125.0, "identify": 250.0},
+    2025: {
+        "overview": 20.0, "outline": 40.0, "discern": 80.0, "perceive": 125.0,
+        "characterize": 250.0, "validate": 500.0, "scrutinize": 1500.0,
+    },
 }  # fmt: skip
+QUALITY_LEVELS = EDITIONS[2014] | EDITIONS[2025]
 _SPELLINGS = {"recognize": "recognise", "characterise": "characterize", "scrutinise": "scrutinize"}
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 # An ordinary camera shows a range of this many degrees at once.
@@ -48,9 +51,23 @@ _CURRENCY = re.compile(r"[$€£¥₹]|\b(?:eur|usd|gbp|chf|sek|nok|dkk|pln|cad|
 _EMPTY = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "\\n"}
 
 
+class Level(float):
+    """A pixel density that was asked for by its name in the edition of 2025."""
+
+    @property
+    def name(self) -> str:
+        """That name."""
+        return next(name for name, density in EDITIONS[2025].items() if density == self)
+
+
 def tidy(text: str) -> str:
     """Fold case, full-width digits, unusual spaces and minus signs."""
     return unicodedata.normalize("NFKC", text).replace("−", "-").strip().casefold()
+
+
+def is_of_2025(text: str) -> bool:
+    """Tell whether a cell names a level of image quality from the edition of 2025."""
+    return _SPELLINGS.get(tidy(text), tidy(text)) in EDITIONS[2025]
 
 
 def is_empty(text: str) -> bool:
@@ -95,7 +112,8 @@ def parse(text: str, kind: str, mark: str = "") -> float:
     if kind == "direction" and (point := _compass(text)) is not None:
         return point
     if kind == "quality" and _SPELLINGS.get(text, text) in QUALITY_LEVELS:
-        return QUALITY_LEVELS[_SPELLINGS.get(text, text)]
+        name = _SPELLINGS.get(text, text)
+        return Level(QUALITY_LEVELS[name]) if name in EDITIONS[2025] else QUALITY_LEVELS[name]
     if kind == "length" and (found := _FEET_INCHES.fullmatch(text)):
         return int(found[1]) * 0.3048 + float(found[2]) * 0.0254
     if kind == "aspect" and (found := re.fullmatch(r"([\d.,]+)\s*[:/x]\s*([1-9][\d.,]*)", text)):

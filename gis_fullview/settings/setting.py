@@ -98,4 +98,5 @@ class Group:
     def stored(self, settings: Iterable[Setting[Any]]) -> dict[str, Any]:
         """Give plain values, as a plan records them."""
         values = {setting.name: self.value(setting) for setting in settings}
+        values |= {name: float(v) for name, v in values.items() if isinstance(v, float)}
         return {name: str(v) if isinstance(v, Field) else v for name, v in values.items()}

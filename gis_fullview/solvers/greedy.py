@@ -15,6 +15,8 @@ def greedy(
     A target with a share s of its elements covered counts as s³ of its weight. That rewards a
     start, which plain coverage does not, and rewards finishing more.
     """
+    if not len(instance):
+        return NOTHING
     arcs = instance.arcs
     chosen = start.tolist()
     by_target = np.argsort(arcs.target, kind="stable")
@@ -40,7 +42,7 @@ def greedy(
     count = instance.max_count - instance.count(start)
     money = instance.max_cost * (1 + COST_EPS) - instance.spend(start)
     floor = 1e-9 * weight[weight > 0].min(initial=np.inf)
-    while len(instance) and value < enough and not control.over():
+    while value < enough and not control.over():
         cost = instance.cost + opening[instance.group]
         fits = (
             (room[instance.group] > 0)

@@ -205,7 +205,11 @@ def _from_format_3(plan: StoredPlan) -> StoredPlan:
     return replace(
         plan,
         cameras=plan.cameras.assign(catalogue_model=products if tables else models),
-        summary={**summary, "remarks": [remark._asdict() for remark in remarks]},
+        summary={
+            **summary,
+            "quality_edition": 2014,
+            "remarks": [remark._asdict() for remark in remarks],
+        },
         _stored=replace(plan._stored, inputs=inputs, record=record),
     )
 

@@ -67,7 +67,9 @@ def write_plan(path: Path, plan: StoredPlan) -> None:
         write_table(
             plain,
             "layer_styles",
-            styles.of_results([name for name in layers if LAYERS[name].title]),
+            styles.of_results(
+                [name for name in layers if LAYERS[name].title], plan.summary["quality_edition"]
+            ),
         )
         index = stored_inputs.write_layers(plan._stored, partial(write_table, plain))
         stored_inputs.write_index(plain, index)

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.outputs import palette
-from gis_fullview.settings.quantities import QUALITY_LEVELS
+from gis_fullview.settings.quantities import EDITIONS
 from gis_fullview.storage import qml
 from gis_fullview.storage.qml import Rule, SymbolLayer
 
@@ -24,14 +24,19 @@ _TOWN = "coalesce(@map_scale, 0) > 4000"
 _POINT_OR_CLOSE = f'(NOT "is_sample" OR {_CLOSE})'
 
 
-def of_results(layers: Collection[str]) -> pd.DataFrame:
-    """Give the table of styles for the layers of a plan, of a comparison, or of sites."""
-    return qml.table({name: _rules(name, layers) for name in sorted(layers)}, "cameras")
+def of_results(layers: Collection[str], edition: int = 2014) -> pd.DataFrame:
+    """Give the table of styles for the layers of a plan, of a comparison, or of sites.
+
+    `edition` is that of IEC 62676-4, for the legend of image quality.
+    """
+    return qml.table({name: _rules(name, layers, edition) for name in sorted(layers)}, "cameras")
 
 
-def of_layer(name: str, layers: Collection[str]) -> str:
+def of_layer(name: str, layers: Collection[str], edition: int = 2014) -> str:
     """Give the style of one of a plan's layers, or of a kind of drawn shape, as QML."""
-    return qml.style(name, _drawn_rules().get(name) or _rules(name, layers), name == "cameras")
+    return qml.style(
+        name, _drawn_rules().get(name) or _rules(name, layers, edition), name == "cameras"
+    )
 
 
 def of_scene(layers: Mapping[str, gpd.GeoDataFrame]) -> pd.DataFrame:
@@ -126,7 +131,7 @@ def _camera_rules() -> list[Rule]:
     ]
 
 
-def _rules(layer: str, written: Collection[str]) -> list[Rule]:
+def _rules(layer: str, written: Collection[str], edition: int = 2014) -> list[Rule]:
     sizes = {"covered": 2.2, "partial": 1.9, "unseen": 1.4, "uncoverable": 0.9}
     alert = palette.ALERT
     view = palette.VIEW
@@ -179,11 +184,12 @@ def _rules(layer: str, written: Collection[str]) -> list[Rule]:
         "covered_areas": [("Covered", "", covered_symbol)],
         "pixel_density": [
             (
-                f"{label} ({QUALITY_LEVELS[name]:g} px/m)",
+                f"{label} ({EDITIONS[edition][name]:g} px/m, IEC 62676-4:{edition})",
                 f"\"quality\" = '{name}'",
                 [_fill(colour, 0.6, colour, 0)],
             )
             for name, (colour, label) in palette.QUALITY.items()
+            if name in EDITIONS[edition]
         ],
         "target_lines": [("Line to watch", "", [_line(open_ground, 0.4)])],
         "target_areas": [("Area to watch", "", [area_symbol])],

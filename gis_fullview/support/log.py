@@ -38,6 +38,22 @@ class Alert(Enum):
     INSIDE_BUILDING = "A camera stands inside a building, and sees nothing ({cameras})."
     UNKNOWN_MODEL = "There is no model '{model}' (camera {cameras}), so {fate}."
     REQUIRED_MISSED = "Not all that is `required` is covered ({targets})."
+    SHARE_MASKED = (
+        "The share to `cover` was not reached, because the privacy masks hide some of the faces. "
+        "Raise `height`, or add `sites`."
+    )
+    MASKS_GUESSED = (
+        "The privacy masks of {cameras} are only a guess, because the image is not known. Give "
+        "{lacking}."
+    )
+    FACES_BLURRED = (
+        "Some faces are seen at only {density} px/m, and it takes 125 to recognise one. Set "
+        "`quality` to recognise."
+    )
+    FACES_STEEP = (
+        "Some faces are seen at an angle of {angle}°, which is too steep to recognise one. Set "
+        "`max_tilt` to 30."
+    )
     OBSTACLES_LOST = (
         "Less may be covered than this says: {lost} of the {whole} obstacles in {name} could not "
         "be used."

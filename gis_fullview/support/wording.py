@@ -1,7 +1,7 @@
 """Small helpers for messages that people read."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import SupportsFloat
 
 SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -70,3 +70,12 @@ def percent(share: float) -> str:
     """
     shown = min(max(share, 0.001), 0.999) if 0 < share < 1 - 1e-12 else share
     return f"{amount(round(100 * shown, 1))}%"
+
+
+def numbered(noun: str, numbers: Collection[int]) -> str:
+    """Name some things by their numbers.
+
+    >>> numbered("camera", [4]), numbered("camera", [7, 4])
+    ('camera 4', 'cameras 4, 7')
+    """
+    return f"{noun}{'s' * (len(numbers) > 1)} {listed(sorted(numbers))}"

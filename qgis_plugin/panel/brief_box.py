@@ -7,11 +7,12 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
-from ..contract import QUALITY_LEVELS, SETTINGS
+from ..contract import EDITIONS, SETTINGS
 from . import saving, texts, widgets
 from .open_plan import OpenPlan
 
-_LEVELS = ("detect", "observe", "recognise", "identify")
+# A level of 2014 is kept as its number, and one of 2025 by its name.
+_NAMES_OF_2014 = {density: name for name, density in EDITIONS[2014].items()}
 _NOUNS = {"cameras": "number of cameras", "quality": "image quality", "privacy": "privacy rule"}
 _settings_in = lru_cache(maxsize=64)(saving.settings_in)  # A base never changes.
 
@@ -32,7 +33,10 @@ class BriefBox(QWidget):
         self.offered: dict[str, list[Any]] = {}  # the values behind each list
         self.boxes = {
             "mode": widgets.choice(SETTINGS["mode"]["help"]),
-            "quality": widgets.choice("The least pixel density at which a place counts as seen."),
+            "quality": widgets.choice(
+                "The least pixel density at which a place counts as seen, in the levels of IEC "
+                "62676-4 of 2014 or of 2025."
+            ),
             "privacy": widgets.choice(SETTINGS["privacy"]["help"]),
             "cameras": widgets.number("Any number"),
             "budget": widgets.number("Any budget", most=2**31 - 1),
@@ -75,7 +79,7 @@ class BriefBox(QWidget):
             return
         self.shown = (plan.key, plan.design.base, plan.design.settings)
         self._offer(plan, "mode", list(texts.MODES), "full")
-        self._offer(plan, "quality", [None, *(QUALITY_LEVELS[name] for name in _LEVELS)], None)
+        self._offer(plan, "quality", [None, *_NAMES_OF_2014, *EDITIONS[2025]], None)
         self._offer(plan, "privacy", list(texts.PRIVACY), "avoid")
         for name in ("cameras", "budget"):
             value = setting(plan, name)
@@ -114,7 +118,7 @@ def _of_base(plan: OpenPlan, base: str, name: str) -> Any:
 
 def _as_number(value: Any) -> Any:
     try:
-        return QUALITY_LEVELS.get(value) or float(value)
+        return EDITIONS[2014].get(value) or float(value)
     except (TypeError, ValueError):
         return value
 
@@ -122,9 +126,12 @@ def _as_number(value: Any) -> Any:
 def _in_words(name: str, value: Any) -> str:
     if value is None:
         return "Any"
+    if value in _NAMES_OF_2014:
+        return f"{_NAMES_OF_2014[value].capitalize()}: {value:g} px/m (IEC 2014)"
+    if value in EDITIONS[2025]:
+        return f"{value.capitalize()}: {EDITIONS[2025][value]:g} px/m (IEC 2025)"
     if isinstance(value, float):
-        levels = [level.capitalize() for level, x in QUALITY_LEVELS.items() if x == value]
-        return ": ".join([*levels[:1], f"{value:g} px/m"])
+        return f"{value:g} px/m"
     field = value.partition(" or ")[0].strip('"')
     words = {**texts.MODES, "facing": texts.FACING, **texts.PRIVACY}
     return words.get(value) or f"By the field {field}"

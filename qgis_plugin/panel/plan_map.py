@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,13 @@ from ..loading import address
 from . import picture, rows
 from .design import Cells, Design
 from .layers import NAME, PICTURE, THEMES, TITLES, VIEWS, PlanLayers, crs_for
-from .views import EditableView, Edits, ResultView, Table, new_layer
+from .views import EditableView, Edits, ResultView, Table, new_layer, set_style
 
 _EDITABLE = {"cameras": "Point", **{name: kind["geometry"] for name, kind in SHAPE_KINDS.items()}}
 _OFF_AT_FIRST = {*VIEWS, *THEMES["Quality"], *THEMES["Routes"], *THEMES["Changes"]}
+# A thread that is starting to draw a layer reads the expressions of the layer's own style, and
+# QGIS crashes if they are freed meanwhile. A copy of the style keeps them.
+_LAST_RENDERERS: deque[Any] = deque(maxlen=100)
 
 
 class PlanMap(QObject):
@@ -60,7 +64,7 @@ class PlanMap(QObject):
             self.judged_cameras = _changed(Table(), "cameras", cameras)
         for name in (name for name in TITLES if name in GEOMETRIES and name != "cameras"):
             if change := changes.get(name):
-                self.styles[name] = change.get("style") or self.styles[name]
+                self._restyle(name, change.get("style") or self.styles[name])
                 self.tables[name] = _changed(self.tables.get(name, Table()), name, change)
             elif name in changes or not (name in self.tables or self.layers.every(name)):
                 continue
@@ -90,7 +94,8 @@ class PlanMap(QObject):
     def forget(self, ids: list[str]) -> None:
         """Let go of layers that are being removed."""
         for key in ids:
-            self.views.pop(key, None)
+            if (view := self.views.pop(key, None)) and view.layer.renderer():
+                _LAST_RENDERERS.append(view.layer.renderer().clone())
 
     def take_edits(self) -> Iterator[tuple[str, Edits]]:
         """Give what the user has done to each editable layer."""
@@ -138,6 +143,13 @@ class PlanMap(QObject):
         if layers:
             self.known.add(name)
 
+    def _restyle(self, name: str, style: str) -> None:
+        """Keep a style for new layers. Bands of other levels need it at once, to be drawn."""
+        if name == "pixel_density" and self.styles.get(name, style) != style:
+            for layer in self.layers.every(name):
+                set_style(layer, style)
+        self.styles[name] = style
+
     def _new_layer(self, name: str) -> Any:
         if name in CHANGE_LAYERS:
             return QgsVectorLayer(self.tables[name].address, TITLES[name], "ogr")
@@ -156,6 +168,7 @@ class PlanMap(QObject):
 
         layer.undoStack().indexChanged.connect(unless_own(self.edited.emit))
         layer.editCommandEnded.connect(unless_own(self.edited.emit))
+        layer.afterCommitChanges.connect(unless_own(self.edited.emit))
         layer.beforeCommitChanges.connect(unless_own(self.committing.emit))
         layer.selectionChanged.connect(unless_own(selection))
         return view

@@ -24,6 +24,7 @@ class ThemeBar(QWidget):
         for button in self.buttons.values():
             button.setCheckable(True)
             button.setStyleSheet("padding: 3px 2px")
+            button.setMinimumWidth(button.fontMetrics().horizontalAdvance(button.text()) + 8)
         widgets.column(self, widgets.row(*self.buttons.values()))
 
     def follow(self, plan: OpenPlan | None) -> None:

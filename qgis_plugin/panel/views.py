@@ -45,13 +45,30 @@ class Edits(NamedTuple):
     lost_columns: bool
 
 
+class _Buffer(NamedTuple):
+    """The same as QGIS holds it, by the ids of the features."""
+
+    added: dict[int, Any]
+    deleted: set[int]
+    moved: dict[int, Any]
+    typed: dict[int, dict[int, Any]]
+
+
 def new_layer(geometry: str, title: str, style: str) -> Any:
     """Make an empty layer with a style in QML."""
     layer = QgsVectorLayer(f"{geometry}?crs=EPSG:4326", title, "memory")
+    set_style(layer, style)
+    return layer
+
+
+def set_style(layer: Any, style: str) -> None:
+    """Give a layer a style in QML, and keep its custom properties."""
     document = QDomDocument()
     document.setContent(style)
+    properties = {key: layer.customProperty(key) for key in layer.customPropertyKeys()}
     layer.importNamedStyle(document)
-    return layer
+    for key, value in properties.items():
+        layer.setCustomProperty(key, value)
 
 
 def geometry_of(wkb: str) -> Any:
@@ -144,6 +161,16 @@ class EditableView(ResultView):
         self.fixed = fixed  # the columns that cannot be typed in
         self.rows: dict[int, Row] = {}
         self.is_own_change = False
+        # A buffered transaction group commits without warning, and so may get to an edit first.
+        self.committed = _Buffer({}, set(), {}, {})
+        layer.committedFeaturesAdded.connect(
+            lambda _, added: self.committed.added.update({f.id(): QgsFeature(f) for f in added})
+        )
+        layer.committedFeaturesRemoved.connect(lambda _, ids: self.committed.deleted.update(ids))
+        layer.committedGeometriesChanges.connect(
+            lambda _, moved: self.committed.moved.update(moved)
+        )
+        layer.committedAttributeValuesChanges.connect(lambda _, x: self.committed.typed.update(x))
 
     def show(self, table: Table, crs: Any) -> None:
         """Add, remove and change the rows that differ."""
@@ -167,21 +194,18 @@ class EditableView(ResultView):
     def take_edits(self) -> Edits | None:
         """Empty the edit buffer, and give what it held."""
         layer = self.layer
+        if any(self.committed):
+            return self._take_committed()
         buffer = layer.editBuffer()
         if buffer is None or not layer.undoStack().count() or layer.isEditCommandActive():
             return None
-        names = layer.fields().names()
-        keys = {own: key for key, own in self.ids.items()}
-        added = sorted(buffer.addedFeatures().items(), reverse=True)
-        edits = Edits(
-            [(f.geometry(), self._cells(names, dict(enumerate(f.attributes())))) for _, f in added],
-            {keys[own] for own in buffer.deletedFeatureIds() if own in keys},
-            {keys[own]: QgsGeometry(x) for own, x in buffer.changedGeometries().items()},
-            {
-                keys[own]: self._cells(names, x)
-                for own, x in buffer.changedAttributeValues().items()
-            },
-            not set(layer.dataProvider().fields().names()) <= set(names),
+        edits = self._edits_in(
+            _Buffer(
+                dict(sorted(buffer.addedFeatures().items(), reverse=True)),
+                buffer.deletedFeatureIds(),
+                buffer.changedGeometries(),
+                buffer.changedAttributeValues(),
+            )
         )
         columns = [QgsField(column) for column in buffer.addedAttributes()]
         self.is_own_change = True
@@ -194,6 +218,27 @@ class EditableView(ResultView):
         finally:
             self.is_own_change = False
         return edits
+
+    def _take_committed(self) -> Edits:
+        """Give the edits that have reached the provider, and put its rows back as they were."""
+        edits = self._edits_in(self.committed)
+        self.committed = _Buffer({}, set(), {}, {})
+        self.layer.dataProvider().truncate()
+        self.ids = {}
+        self._add(self.rows)
+        return edits
+
+    def _edits_in(self, buffer: _Buffer) -> Edits:
+        names = self.layer.fields().names()
+        keys = {own: key for key, own in self.ids.items()}
+        added = buffer.added.values()
+        return Edits(
+            [(f.geometry(), self._cells(names, dict(enumerate(f.attributes())))) for f in added],
+            {keys[own] for own in buffer.deleted if own in keys},
+            {keys[own]: QgsGeometry(x) for own, x in buffer.moved.items() if own in keys},
+            {keys[own]: self._cells(names, x) for own, x in buffer.typed.items() if own in keys},
+            not set(self.layer.dataProvider().fields().names()) <= set(names),
+        )
 
     def _set_access(self) -> None:
         self.layer.setReadOnly(False)

@@ -69,3 +69,11 @@ def test_the_command_samples_a_large_network_and_says_so(tmp_path):
         == len(pyogrio.read_dataframe(output, "routes"))
         <= 2000
     )
+
+
+def test_only_the_pairs_that_are_walked_are_tested_among_many_ends():
+    kiosk = shapely.box(100, 100, 140, 140)
+    ends = points(np.random.default_rng(0).uniform(0, 300, (12_000, 2)))
+    area = layer([shapely.box(0, 0, 300, 300)])
+    routes = fv.make_routes(area, layer([kiosk]), ends=ends, crs="local")
+    assert len(routes) > 1900 and not routes.intersects(kiosk).any()

@@ -38,7 +38,7 @@ def test_an_unknown_lens_takes_the_worse_case_for_each_and_says_so():
     assert "out to 43 m" in str(unknown.summary["notes"]) and "60 m" in str(
         unknown.summary["notes"]
     )
-    assert not barrel.summary["notes"]
+    assert "lens" not in str(barrel.summary["notes"])
 
 
 def test_the_range_has_no_cliff_below_180_degrees():

@@ -35,7 +35,7 @@ def test_the_verdict_gives_what_is_seen_and_names_an_easier_mode():
     assert summary["seen_area"] == pytest.approx(by_point.summary["covered_area"], rel=0.005)
     assert summary["seen_area"] > 5 * summary["covered_area"]
     assert "`mode` point" in summary["advice"] and "advice" not in by_point.summary
-    assert "Seen by at least one camera" in prose.verdict(*prose.facts(design))[1].text
+    assert "Seen by at least one camera" in prose.verdict(*prose.facts(design))[2].text
 
 
 def test_seen_points_and_lengths_are_those_of_the_mode_point():

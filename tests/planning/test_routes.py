@@ -188,3 +188,27 @@ def test_a_curve_counts_routes():
     table = fv.curve(sites, random_walks(1), obstacles, mode="route", cameras=3, crs="local").table
     assert table["covered_routes"].tolist() == table["covered"].tolist()
     assert table["covered_routes"].iloc[0] < table["covered_routes"].iloc[-1]
+
+
+def test_a_narrow_lens_is_tilted_for_the_part_of_a_route_that_fits_its_image():
+    walk = layer([shapely.LineString([(0, 25), (0, 0)])], must=1)
+    terms = {"mode": "route", "seen_for": 10, "height": 8, "fov": 30, "vertical_fov": 17}
+    assert plan(origin(), walk, required="must", **terms).summary["covered_routes"] == 1
+    with pytest.raises(fv.InputError, match="at the tilts that were tried"):
+        plan(origin(), walk, required="must", **terms | {"seen_for": 20})
+
+
+@pytest.mark.parametrize("bends", [8, 60])
+def test_a_drawn_ramp_is_left_as_it_is(bends):
+    ramp = shapely.LineString([(10 * (k % 2), 2 * k) for k in range(bends)])
+    camera = points([(5, 2 * bends + 14)], azimuth=180)
+    result = audit(camera, layer([ramp]), mode="route", facing_angle=90)
+    assert result.target_routes["length"].tolist() == pytest.approx([ramp.length])
+    assert covered(result) == [False]
+
+
+def test_thousands_of_parts_join_in_any_order():
+    starts = np.random.default_rng(0).permutation(5000)
+    walk = shapely.MultiLineString([[(k / 2, 5), (k / 2 + 0.5, 5)] for k in starts])
+    result = plan(points([(20, 0)]), layer([walk]), mode="route")
+    assert result.target_routes["length"].tolist() == pytest.approx([2500])

@@ -46,6 +46,6 @@ def test_the_stated_gap_is_that_between_the_plan_and_its_bound():
 
 def test_every_sentence_has_its_kind(result):
     said = prose.verdict(*prose.facts(result))
-    kinds = ["headline", "seen", "spending", "coverable", "optimality", "generic_models"]
+    kinds = ["headline", "faces", "seen", "spending", "coverable", "optimality", "generic_models"]
     assert [remark.kind for remark in said] == kinds
     assert result.summary["remarks"] == [said[-1]._asdict()]

@@ -85,3 +85,15 @@ def test_a_wall_rises_to_its_height_and_hides_the_horizon():
     middle = len(bare) / 2
     assert [middle - rows.min(), rows.max() - middle] == pytest.approx([180, 96], abs=2)
     assert np.ptp(columns) == pytest.approx(360, abs=3)
+
+
+@pytest.mark.parametrize("lens", ["rectilinear", "barrel"])
+def test_a_wall_beside_the_camera_is_drawn_where_its_mask_is(lens):
+    house = layer([shapely.box(-10, -10, -0.5, 1.2)])
+    camera = {"azimuth": 0, "tilt": 10, "fov": 103, "vertical_fov": 55, "height": 4, "lens": lens}
+    terms = {"privacy_zones": house, "privacy": "mask", "privacy_height": 15, "mode": "point"}
+    mask = audit(origin(**camera), points([(0, 15)]), house, **terms).privacy_masks.geometry[0]
+    image = sketch([(0, 15)], house, **camera)
+    down, across = (np.indices(image.shape[:2]).T / image.shape[:2]).T
+    is_wall = image[..., 2] < 235  # The sky and the ground are lighter.
+    assert is_wall[shapely.contains_xy(mask, across, down)].mean() > 0.9

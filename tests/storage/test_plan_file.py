@@ -88,8 +88,11 @@ def test_a_plan_in_format_3_opens_and_stands_alone():
     assert (old.summary["engine_version"], old.summary["format_version"]) == ("0.3.0", 3)
     assert all(map(len, (old.privacy_masks, old.pixel_density, old.target_routes, old.forbidden)))
     again = fv.audit(from_plan=old)
-    for key in ("covered", "covered_routes", "cost", "locked_cameras", "existing_cameras"):
+    for key in ("covered_points", "covered_routes", "cost", "locked_cameras", "existing_cameras"):
         assert again.summary[key] == old.summary[key] > 0
+    # That release counted the faces under its masks.
+    differs = again.targets["covered"] != old.targets["covered"]
+    assert (again.targets["reason_code"][differs] == "mask").all()
     chosen = ["camera_id", "site_id", "azimuth", "model", "height", "site_cost"]
     assert again.cameras[chosen].to_csv() == old.cameras[chosen].to_csv()
     assert list(again.cameras) == list(old.cameras)

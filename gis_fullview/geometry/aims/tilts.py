@@ -12,6 +12,7 @@ import numpy as np
 
 from gis_fullview.geometry.lenses.optics import PANORAMIC, with_blind_area
 from gis_fullview.geometry.points import Cameras, SightLines
+from gis_fullview.geometry.sight.paces import Paces
 from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, least, runs, spread
@@ -38,13 +39,33 @@ def adjustable(cameras: Cameras) -> Array:
     return cameras.offered & ~np.isnan(cameras.height + cameras.vertical_fov)
 
 
+def tilts_for_stretches(visibility: Visibility, cameras: Cameras, sights: SightLines) -> Array:
+    """List pairs of camera and tilt, for the part of each stretch that is least tall in the image.
+
+    The usual tilts go by a stretch's middle, where a narrow image may hold too little of it.
+    """
+    paces = Paces(visibility, cameras, sights)
+    dip = np.degrees(np.arctan(visibility.slopes(cameras, paces.lines)))
+    highest = paces.least_ahead(dip)
+    lowest = -paces.least_ahead(-dip)
+    best = paces.best(highest - lowest)
+    fits = lowest[best] - highest[best] < cameras.vertical_fov[sights.camera]
+    tilt = (lowest[best[fits]] + highest[best[fits]]) / 2
+    return np.unique(np.column_stack([sights.camera[fits], np.round(2 * tilt) / 2]), axis=0)
+
+
 def offer_tilts(
-    visibility: Visibility, cameras: Cameras, sights: SightLines, near_zone: Array
+    visibility: Visibility,
+    cameras: Cameras,
+    sights: SightLines,
+    near_zone: Array,
+    more: Array | None = None,
 ) -> Tilted:
     """Choose the tilts of each camera.
 
     Cameras that are `near_zone` are also offered with the top of the image just over their
-    farthest target, which keeps the distance out of view.
+    farthest target, which keeps the distance out of view. `more` lists further pairs of camera
+    and tilt.
     """
     count = len(cameras)
     free = adjustable(cameras)
@@ -88,8 +109,9 @@ def offer_tilts(
     stepped = np.minimum(main[owner] + step * half[owner], np.maximum(flattest, main)[owner])
 
     fixed = np.flatnonzero(~free)
-    origin = np.r_[fixed, rows, rows[flatter], rows[hooded], rows[owner]]
-    tilt = np.r_[main, widest[flatter], steepest[hooded], stepped].clip(-90, 90)
+    others, other_tilts = (np.empty((0, 2)) if more is None else more).T
+    origin = np.r_[fixed, rows, rows[flatter], rows[hooded], rows[owner], others.astype(np.int64)]
+    tilt = np.r_[main, widest[flatter], steepest[hooded], stepped, other_tilts].clip(-90, 90)
     order = np.argsort(origin, kind="stable")
     origin = origin[order]
     tilt = np.r_[cameras.tilt[fixed], tilt][order]

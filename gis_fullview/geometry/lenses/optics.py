@@ -55,6 +55,19 @@ def vertical_view(fov: Array, aspect: Array | float, lens: Array | float) -> Arr
     return np.minimum(np.where((fov < PANORAMIC) & (lens == RECTILINEAR), flat, fov / aspect), 180)
 
 
+def flat_view(fov: Array | float, vertical_fov: Array | float, aspect: Array | float) -> Array:
+    """Give the vertical field of view that a camera has if its lens is a pinhole.
+
+    That is taller than its own wherever its own was worked out from the aspect, as a barrel's.
+
+    >>> flat_view(110, np.array([61.875, 60]), 16 / 9).round(1)
+    array([77.6, 60. ])
+    """
+    as_barrel = vertical_view(np.asarray(fov), aspect, BARREL)
+    as_pinhole = vertical_view(np.asarray(fov), aspect, RECTILINEAR)
+    return np.where(np.isclose(vertical_fov, as_barrel), as_pinhole, vertical_fov)
+
+
 def half_span(cameras: Cameras) -> Array:
     """Give how many degrees off its azimuth each image reaches.
 

@@ -16,7 +16,7 @@ from gis_fullview.geometry.indexes import (
     cast,
     points_within,
 )
-from gis_fullview.geometry.sight.masks import masked_at
+from gis_fullview.geometry.sight.masked_rays import masked_at
 from gis_fullview.geometry.surroundings.terrain import Point, canopy_hides, ground_hides
 from gis_fullview.geometry.surroundings.world import Occluders
 from gis_fullview.geometry.tolerances import LENGTH_EPS, TOUCH

@@ -16,6 +16,7 @@ from gis_fullview.geometry.lenses.pinhole import Image, falls_in_image, image
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.shapes.rings import outline
 from gis_fullview.geometry.sight import profiles
+from gis_fullview.geometry.sight.fitted_masks import FittedMasks, masked_slopes
 from gis_fullview.geometry.sight.profiles import BESIDE, Query, Scratch
 from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.surroundings.prisms import Prisms
@@ -46,22 +47,28 @@ class _Sweep(NamedTuple):
     mask_corners: PointIndex
     first_mask_start: Array
     mask_starts: Array
+    first_ring: Array  # of each camera, among the rings of the fitted masks
+    rings: Array
     face_height: float
     steepest: float
     accuracy: float
 
 
 def views(
-    visibility: Visibility, cameras: Cameras, control: Control, quality: float = np.nan
+    visibility: Visibility,
+    cameras: Cameras,
+    masks: FittedMasks,
+    quality: float,
+    face_height: float,
+    control: Control,
 ) -> Array:
-    """Draw each aimed camera's footprint at face height, or the part with so many px/m."""
+    """Draw each aimed camera's footprint at a face's height, with so many px/m unless NaN."""
     world = visibility.world
-    quality = np.fmax(visibility.targets.quality.min(), quality)
     longest = np.nan_to_num(density_of(cameras) / quality, nan=np.inf)
     table = np.column_stack(
         [
             cameras.xy,
-            cameras.z(visibility.face_height),
+            cameras.z(face_height),
             np.nan_to_num(cameras.azimuth) + cameras.north,
             cameras.fov,
             cameras.vertical_fov,
@@ -82,7 +89,9 @@ def views(
         *profiles.starting_crossings(world, _NO_ZONES, cameras.xy),
         index_points(world.masks.edges[:, :2]),
         *profiles.starting_crossings(world, world.masks, cameras.xy),
-        visibility.face_height,
+        masks.first,
+        masks.rings,
+        float(face_height),
         visibility.steepest,
         _ROUGH if rough else _SHARP,
     )
@@ -109,14 +118,18 @@ def views(
 
 
 @helper
-def _hide_masked(sweep: _Sweep, camera: int, ray: Ray, work: Scratch) -> int:
-    """Put the slopes at which a masked zone shows among the hidden ones, and give their count."""
+def _hide_masked(sweep: _Sweep, camera: int, ray: Ray, off: float, work: Scratch) -> int:
+    """Put the slopes of the masked zones and the masks among the hidden ones, and count them."""
     start = sweep.mask_starts[sweep.first_mask_start[camera] : sweep.first_mask_start[camera + 1]]
     reach = sweep.cameras[camera, _PRIVATE]
     query = Query(np.nan, 0.0, reach, -np.inf, np.inf, np.inf, int64(0), False)
     count = int64(0)
     for k in range(profiles.walk(sweep.world, sweep.world.masks, ray, query, start, work)):
         count = profiles.hide(work.hidden, count, work.found[k, 0], work.found[k, 1])
+    for ring in range(sweep.first_ring[camera], sweep.first_ring[camera + 1]):
+        low, high = masked_slopes(sweep.rings[ring], off)
+        if low <= high:
+            count = profiles.hide(work.hidden, count, low, high)
     return count
 
 
@@ -129,7 +142,9 @@ def _look(sweep: _Sweep, camera: int, frame: Image, off: float, work: Scratch, o
         return 0
     angle = math.radians(row[_AZIMUTH] + off)
     ray = Ray(row[_X], row[_Y], row[_Z], math.sin(angle), math.cos(angle), np.nan)
-    masked = _hide_masked(sweep, camera, ray, work) if len(sweep.world.masks.edges) else int64(0)
+    masked = (
+        _hide_masked(sweep, camera, ray, off, work) if len(sweep.world.masks.edges) else int64(0)
+    )
     query = Query(
         sweep.face_height, row[_NEAR], row[_FAR], -most, -least, row[_LONGEST], masked, False
     )

@@ -43,11 +43,18 @@ class Visibility:
         self.targets = targets
         self.world = world
         self.face_height = face_height
+        self.barred = np.empty(0, np.int64)
         self.max_tilt = 90.0 if max_tilt is None else max_tilt
 
     def with_targets(self, targets: Targets) -> "Visibility":
         """Give the same for other targets."""
         return Visibility(targets, self.world, self.max_tilt, self.face_height, self.tracer)
+
+    def without(self, pairs: Array) -> "Visibility":
+        """Give the same, with the sight lines of some pairs of site and target taken as masked."""
+        stricter = self.with_targets(self.targets)
+        stricter.barred = pairs
+        return stricter
 
     @property
     def routes(self) -> Routes | None:
@@ -86,6 +93,15 @@ class Visibility:
 
         Those that are hidden by more than the cause `worst` may be left out.
         """
+        lines, hidden_by = self._trace(cameras, control, aimed, worst)
+        if len(self.barred):
+            is_barred = np.isin(lines.pairs(cameras), self.barred)
+            hidden_by[is_barred & (hidden_by == occlusion.CLEAR)] = occlusion.MASK
+        return lines, hidden_by
+
+    def _trace(
+        self, cameras: Cameras, control: Control, aimed: bool, worst: int
+    ) -> tuple[SightLines, Array]:
         lenses = self._lenses(cameras, aimed)
         rows = np.flatnonzero(self.targets.criterion == ROUTE) if self.tracer else np.empty(0, int)
         if not (self.tracer and len(rows)):

@@ -14,10 +14,16 @@ import shapely
 from gis_fullview.geometry.aims.azimuths import AzimuthRanges, gaps_between
 from gis_fullview.geometry.angles import bearing
 from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray, index_points
-from gis_fullview.geometry.lenses.equidistant import BANDS, offsets_in_outline, trace_outline
-from gis_fullview.geometry.lenses.optics import may_bend
+from gis_fullview.geometry.lenses.barrel import (
+    BANDS,
+    LENS_TERMS,
+    bend,
+    offsets_in_outline,
+    trace_outline,
+)
+from gis_fullview.geometry.lenses.optics import flat_view, may_bend
 from gis_fullview.geometry.lenses.pinhole import MOST_WINDOWS, image, offsets_in_image
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.points import BARREL, Cameras
 from gis_fullview.geometry.sight import profiles
 from gis_fullview.geometry.sight.profiles import BESIDE, Query, Scratch
 from gis_fullview.geometry.sight.visibility import positions
@@ -37,6 +43,8 @@ _ROWS_AT_ONCE = 500_000
 # The columns of an exposure: two grid bearings, two rises in a metre, a distance, and a zone.
 _POSITION, START, END, LOW, HIGH, _WITHIN, ZONE, _FIRST_LOW, _FIRST_HIGH = range(9)
 _COLUMNS = 9
+# The columns that describe a camera's image. The last begins those of a bent lens.
+_FOV, _BENT_VIEW, _FLAT_VIEW, _TILT, _NORTH, _RANGE, _IS_FLAT, _LENS = range(8)
 
 
 class Resolution(NamedTuple):
@@ -49,7 +57,7 @@ class Resolution(NamedTuple):
 
 _USUAL = Resolution(0.25, 0.001)
 _FINE = Resolution(0.01, 0.0)
-BY_ZONE = Resolution(0.25, 0.004, by_zone=True)
+BY_ZONE = Resolution(0.2, 0.001, by_zone=True)
 
 
 @dataclass(frozen=True)
@@ -272,10 +280,12 @@ def room_to_turn(
     found = room(cameras, exposure)
     rows = np.flatnonzero((found < 0) & ~np.isnan(cameras.azimuth))
     some = cameras.take(rows)
+    scale = np.maximum(1 - _DOUBT / np.fmin(some.fov, some.vertical_fov), ANGLE_EPS)
     narrower = replace(
         some,
-        fov=np.maximum(some.fov - _DOUBT, ANGLE_EPS),
-        vertical_fov=np.maximum(some.vertical_fov - _DOUBT, ANGLE_EPS),
+        fov=scale * some.fov,
+        vertical_fov=scale * some.vertical_fov,
+        diagonal_fov=scale * some.diagonal_fov,
     )
     rows = rows[room(narrower, exposure.take(rows)) >= 0]
     some = cameras.take(rows)
@@ -289,18 +299,8 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
     free = np.flatnonzero(~exposure.any)
     parts = [AzimuthRanges(free, np.zeros(len(free)), np.full(len(free), 360.0))]
     if len(exposed):
-        curved = may_bend(cameras) & ~np.isnan(cameras.tilt + cameras.vertical_fov)
-        optics = np.column_stack(
-            [
-                cameras.fov,
-                cameras.vertical_fov,
-                cameras.tilt,
-                cameras.north,
-                cameras.privacy_range,
-                curved,
-            ]
-        )
-        most = MOST_WINDOWS * int(np.diff(exposure.first).max()) + 1
+        optics = _optics(cameras)
+        most = 2 * MOST_WINDOWS * int(np.diff(exposure.first).max()) + 1
         banned = np.empty((most, 2))
         gaps = np.empty((most, 2))
         windows = np.empty((MOST_WINDOWS, 2))
@@ -313,6 +313,32 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
             exposed = exposed[done:]
     allowed = AzimuthRanges.join(parts)
     return allowed.take(np.argsort(allowed.camera, kind="stable"))
+
+
+def _optics(cameras: Cameras) -> Array:
+    """Describe each image in the columns above. An unknown lens has both a flat and a bent one."""
+    bends = may_bend(cameras) & ~np.isnan(cameras.tilt + cameras.vertical_fov)
+    lens = np.full((len(cameras), LENS_TERMS), np.nan)
+    angles = cameras.fov, cameras.vertical_fov, cameras.diagonal_fov, cameras.aspect_ratio
+    lens[bends] = bend(*(each[bends] for each in angles))
+    view = flat_view(cameras.fov, cameras.vertical_fov, cameras.aspect_ratio)
+    view = np.where(cameras.lens == BARREL, cameras.vertical_fov, view)
+    # A bent image holds all of a flat one that is no taller.
+    is_flat = ~bends | (view > cameras.vertical_fov)
+    columns = [cameras.fov, cameras.vertical_fov, view, cameras.tilt, cameras.north]
+    return np.column_stack([*columns, cameras.privacy_range, is_flat, lens])
+
+
+@helper
+def _ban(banned: Array, bans: int, start: float, end: float) -> int:
+    """Add an arc of azimuths, by widening the last one if they overlap, and give the count."""
+    if not (bans and start <= banned[bans - 1, 1] and end >= banned[bans - 1, 0]):
+        banned[bans, 0] = start
+        banned[bans, 1] = end
+        bans = bans + 1
+    banned[bans - 1, 0] = min(banned[bans - 1, 0], start)
+    banned[bans - 1, 1] = max(banned[bans - 1, 1], end)
+    return bans
 
 
 @kernel
@@ -328,28 +354,24 @@ def _allow(
     banned, gaps, windows, outline = scratch
     count = 0
     for camera in range(len(optics)):
-        frame = image(optics[camera, 0], optics[camera, 1], optics[camera, 2])
-        north = optics[camera, 3]
-        curved = optics[camera, 5] > 0
-        if curved:
-            trace_outline(optics[camera, 0], optics[camera, 1], optics[camera, 2], outline)
+        own = optics[camera]
+        frame = image(own[_FOV], own[_FLAT_VIEW], own[_TILT])
+        bends = not np.isnan(own[_LENS])
+        if bends:
+            trace_outline(own[_LENS:], own[_BENT_VIEW], own[_TILT], outline)
         bans = int64(0)
-        for row in rows[ends[camera, 0] : ends[camera, 1]]:
-            if row[_WITHIN] > optics[camera, 4]:
-                continue
-            if curved:
-                shown = offsets_in_outline(outline, -row[HIGH], -row[LOW], windows)
-            else:
-                shown = offsets_in_image(frame, -row[HIGH], -row[LOW], windows)
-            for k in range(shown):
-                start = row[START] - north - windows[k, 0] - windows[k, 1] - clearance
-                end = row[END] - north - windows[k, 0] + windows[k, 1] + clearance
-                if not (bans and start <= banned[bans - 1, 1] and end >= banned[bans - 1, 0]):
-                    banned[bans, 0] = start
-                    banned[bans, 1] = end
-                    bans = bans + 1
-                banned[bans - 1, 0] = min(banned[bans - 1, 0], start)
-                banned[bans - 1, 1] = max(banned[bans - 1, 1], end)
+        for bent in range(0 if own[_IS_FLAT] else 1, 2 if bends else 1):
+            for row in rows[ends[camera, 0] : ends[camera, 1]]:
+                if row[_WITHIN] > own[_RANGE]:
+                    continue
+                if bent:
+                    shown = offsets_in_outline(outline, -row[HIGH], -row[LOW], windows)
+                else:
+                    shown = offsets_in_image(frame, -row[HIGH], -row[LOW], windows)
+                for k in range(shown):
+                    shift = own[_NORTH] + windows[k, 0]
+                    half = windows[k, 1] + clearance
+                    bans = _ban(banned, bans, row[START] - shift - half, row[END] - shift + half)
         found = gaps_between(banned, bans, gaps)
         if count + found > len(out):
             return camera, count

@@ -63,7 +63,7 @@ def aim_and_judge(formulation: Formulation, chosen: Array, control: Control) -> 
         verdict=verdict,
         region=covered_ground(scene, verdict, control.part(0.3, 1)),
         coverable=formulation.coverability.coverable,
-        reasons=explain_plan(scene, formulation.coverability),
+        reasons=explain_plan(scene, formulation.coverability, verdict),
         finite_tilts=formulation.finite_tilts,
         interrupted=interrupted,
     )

@@ -9,7 +9,6 @@ from gis_fullview.geometry.aims.windows import aim_windows
 from gis_fullview.geometry.angles import bearing, signed, turn
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.planning.formulating.formulation import Formulation
-from gis_fullview.planning.judging.judge import is_directed
 from gis_fullview.support.arrays import Array, runs
 from gis_fullview.support.control import Control
 
@@ -37,7 +36,7 @@ def with_idle_cameras(formulation: Formulation, aimed: Cameras, control: Control
     by_merit = np.lexsort((-seen, offers.placed))
     _, first = np.unique(offers.placed[by_merit], return_index=True)
     best = by_merit[first]
-    may_stay = is_directed(idle) & ~np.isin(idle.placed, every.placed[formulation.intrudes])
+    may_stay = idle.directed & ~np.isin(idle.placed, every.placed[formulation.intrudes])
     best = best[(seen[best] > 0) | ~np.isin(offers.placed[best], idle.placed[may_stay])]
     turned = replace(offers, azimuth=azimuth).take(best)
 

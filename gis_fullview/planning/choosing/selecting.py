@@ -6,6 +6,7 @@ import numpy as np
 
 from gis_fullview.errors import Cancelled, InputError
 from gis_fullview.planning.formulating.formulation import Formulation
+from gis_fullview.planning.judging.reasons import Reason
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
@@ -20,6 +21,8 @@ from gis_fullview.support.wording import amount, counted
 
 # Undoing needless changes may run this many seconds past the solver's time.
 _GRACE = 1.0
+# Another tilt might cure these.
+_OF_THE_AIM = (Reason.PRIVACY, Reason.FACE_UNSEEN, Reason.AIMED_ELSEWHERE)
 
 
 def select(
@@ -99,6 +102,8 @@ def _with_required(
     scene = formulation.scene
     missed = formulation.target[required & ~instance.covered(chosen)]
     verdict = "No plan within these limits covers"
+    if formulation.finite_tilts:
+        verdict = "No plan within these limits, at the tilts that were tried, covers"
     if reaches(found.upper_bound, alone.total):
         verdict = "No plan was found in time that covers"
     raise InputError(
@@ -115,8 +120,11 @@ def _refuse_if_out_of_reach(formulation: Formulation) -> None:
     lost = scene.targets.required & ~possible.coverable
     if lost.any():
         why = possible.reasons.sentences(audit=False)[lost][0]
+        verdict = "No plan on these sites can cover"
+        if formulation.finite_tilts and np.isin(possible.reasons.kind[lost], _OF_THE_AIM).all():
+            verdict = "No plan on these sites, at the tilts that were tried, covers"
         raise InputError(
-            "No plan on these sites can cover all that is `required`: "
+            f"{verdict} all that is `required`: "
             f"{scene.features.name(scene.targets.shape[lost])} ({why}). Add `sites`, raise "
             "`range`, or stop requiring it."
         )

@@ -8,7 +8,7 @@ from gis_fullview.planning.choosing.aiming import aim_and_judge, final_cameras
 from gis_fullview.planning.choosing.selecting import select
 from gis_fullview.planning.choosing.share import reach_true_share
 from gis_fullview.planning.choosing.timing import LEAST_SECONDS, solving_stage
-from gis_fullview.planning.explaining import advice, notes
+from gis_fullview.planning.explaining import advice, notes, privacy_notes
 from gis_fullview.planning.explaining.breaches import alert_to_breaches
 from gis_fullview.planning.explaining.diagnosis import explain_audit
 from gis_fullview.planning.formulating import refinement
@@ -32,6 +32,8 @@ from gis_fullview.support.log import Log
 _COARSE_SHARE = 0.27
 # Under `cover`, the first plan gets this share, and the rest goes to the gaps between the samples.
 _SHARE_BEFORE_GAPS = 0.3
+# With masks, the rest after this share goes to the faces that the fitted masks hide.
+_SHARE_BEFORE_MASKS = 0.5
 # Finer samples are worth their cost only with this many times as long left as the coarse ones took.
 _ROOM_TO_REFINE = 8
 # A smaller share is within the accuracy to which the ground is traced.
@@ -49,7 +51,11 @@ def search(
         control.report(0, "Solving")  # There is a plan to return, so Cancel raises nothing.
     else:
         control.step(0, "Solving")
-    share = _SHARE_BEFORE_GAPS if _closes_gaps(formulation) else 1
+    share = 1.0
+    if _closes_gaps(formulation):
+        share = _SHARE_BEFORE_GAPS
+    elif _may_win_back(formulation, control.remaining - reserve):
+        share = _SHARE_BEFORE_MASKS
     stage = solving_stage(control, reserve, share)
     late_start = control.elapsed if stage.remaining <= LEAST_SECONDS else None
     return select(formulation, formulation.goal, method, stage, start), late_start
@@ -105,11 +111,20 @@ def explain(outcome: Outcome, formulation: Formulation | None, log: Log) -> None
         )
         log.note("cover_more", more, "advice")
     notes.note_cameras(outcome, log)
-    log.note("easier_mode", advice.easier_mode(outcome.region, outcome.seen), "advice")
+    privacy_notes.note_privacy(outcome, log)
+    advice.on_poor_views(outcome, log)
+    easier = advice.easier_mode(outcome.region, outcome.seen, outcome.scene.settings.aim_tolerance)
+    log.note("easier_mode", easier, "advice")
 
 
 def _closes_gaps(formulation: Formulation) -> bool:
     return formulation.goal is not None and refinement.is_refinable(formulation.scene)
+
+
+def _may_win_back(formulation: Formulation, seconds: float) -> bool:
+    scene = formulation.scene
+    has_masks = len(scene.visibility.world.masks) and (scene.features.dimension == 0).any()
+    return bool(has_masks) and seconds > _ROOM_TO_REFINE * formulation.seconds
 
 
 def _unchanged(formulation: Formulation, control: Control) -> Outcome | None:

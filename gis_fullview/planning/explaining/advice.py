@@ -1,5 +1,7 @@
 """What a planner could change, to cover more."""
 
+import math
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -7,11 +9,14 @@ from gis_fullview.geometry.angles import Ring
 from gis_fullview.geometry.points import POINT, ROUTE, SightLines
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.planning.judging.covered_ground import Region
+from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.planning.judging.reasons import Reason, Reasons
 from gis_fullview.scene.scene import Scene
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.quantities import QUALITY_LEVELS
 from gis_fullview.solvers.instance import Instance
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.log import Alert, Log
 from gis_fullview.support.wording import amount, counted
 
 # A cause is worth advice if it costs more than this share of the weight.
@@ -19,6 +24,9 @@ _NOTABLE = 0.02
 # Another mode is named if less than this share is covered, and so many times as much is seen.
 _LITTLE = 0.5
 _FAR_MORE = 1.3
+# A face can be recognised at so many px/m, and from no more degrees above.
+_SHARP_ENOUGH = QUALITY_LEVELS["recognise"]
+_FLAT_ENOUGH = 30
 _MASK_INSTEAD = "Set `privacy` to mask, which blacks the zones out instead, or use narrower lenses"
 _CURES = {
     Reason.INSIDE: "Check `targets` against `obstacles`",
@@ -56,7 +64,7 @@ def to_cover_more(scene: Scene, covered: Array, coverable: Array, reasons: Reaso
     return " ".join(said)
 
 
-def easier_mode(covered: Region, seen: Region) -> str:
+def easier_mode(covered: Region, seen: Region, tolerance: float) -> str:
     """Name the modes that would suit, if little is covered of what the cameras see."""
     features = covered.features
     needs = features.requirements
@@ -67,9 +75,30 @@ def easier_mode(covered: Region, seen: Region) -> str:
     if got >= _LITTLE * whole or in_view <= max(_FAR_MORE * got, _NOTABLE * whole):
         return ""
     said = "If it is enough to see people from any side, `mode` point covers all that is seen."
+    if tolerance or (needs.redundancy > 1).any():
+        said = "If it is enough to see people from any side, use `mode` point."
     if features.sampled:
         said += " To see each passer-by's face once, make routes and use `mode` route."
     return said
+
+
+def on_poor_views(outcome: Outcome, log: Log) -> None:
+    """Say if faces are seen too poorly to be recognised, and which setting would mend that.
+
+    It is an alert if neither setting is given. A user who has set one gets advice on the other.
+    """
+    settings = outcome.scene.settings
+    density, angle = outcome.face_views
+    found = {}
+    if density is not None and density < _SHARP_ENOUGH and Settings.quality not in settings:
+        found[Alert.FACES_BLURRED] = {"density": math.floor(density)}
+    if angle is not None and angle > _FLAT_ENOUGH and Settings.max_tilt not in settings:
+        found[Alert.FACES_STEEP] = {"angle": math.ceil(angle)}
+    for kind, facts in found.items():
+        if Settings.quality in settings or Settings.max_tilt in settings:
+            log.note(kind.name.lower(), kind.value.format(**facts), "advice")
+        else:
+            log.alert(kind, **facts)
 
 
 def _limiting_setting(settings: Settings) -> str:

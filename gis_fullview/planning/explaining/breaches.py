@@ -7,7 +7,7 @@ from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.solvers.instance import COST_EPS
 from gis_fullview.support.arrays import Array, lookup
 from gis_fullview.support.log import Alert, Log
-from gis_fullview.support.wording import amount, counted, listed
+from gis_fullview.support.wording import amount, counted, numbered
 
 # A required line or area counts as covered at this share, unless the plan itself covered less.
 _WHOLE = 0.99
@@ -32,16 +32,16 @@ def alert_to_breaches(outcome: Outcome, log: Log) -> None:
     on_site = np.bincount(cameras.site[~cameras.existing], minlength=len(scene.sites.ids))
     crowded = (on_site > scene.sites.capacity)[cameras.site]
     if crowded.any():
-        log.alert(Alert.OVER_CAPACITY, cameras=_named(ids[crowded]))
+        log.alert(Alert.OVER_CAPACITY, cameras=numbered("camera", ids[crowded]))
     forbidden = lookup(scene.lineup.forbidden, cameras.placed, default=False)
     if forbidden.any():
-        log.alert(Alert.FORBIDDEN_PLACE, cameras=_named(ids[forbidden]))
+        log.alert(Alert.FORBIDDEN_PLACE, cameras=numbered("camera", ids[forbidden]))
     visibility = scene.visibility
     inside = visibility.world.obstacles.prisms.contain(
         cameras.xy, cameras.z(visibility.face_height)
     )
     if inside.any():
-        log.alert(Alert.INSIDE_BUILDING, cameras=_named(ids[inside]))
+        log.alert(Alert.INSIDE_BUILDING, cameras=numbered("camera", ids[inside]))
     if scene.history.audit and (missed := _missed_requirements(outcome)).any():
         log.alert(Alert.REQUIRED_MISSED, targets=scene.features.name(missed))
 
@@ -74,7 +74,3 @@ def _shares(outcome: Outcome) -> Array:
     features = outcome.scene.features
     whole = Region(features, features.shapes).sizes
     return np.asarray(outcome.region.sizes / np.maximum(whole, 1e-12))
-
-
-def _named(ids: Array) -> str:
-    return f"{'cameras' if len(ids) > 1 else 'camera'} {listed(np.sort(ids))}"

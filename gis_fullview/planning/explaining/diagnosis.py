@@ -60,7 +60,7 @@ def explain_uncoverable(
     return Coverability(coverable, reasons, advice)
 
 
-def explain_plan(scene: Scene, coverability: Coverability) -> Reasons:
+def explain_plan(scene: Scene, coverability: Coverability, verdict: Verdict) -> Reasons:
     """Say of each target why a plan would leave it out."""
     settings = scene.settings
     spared = Reason.CAMERAS_BUSY
@@ -71,6 +71,7 @@ def explain_plan(scene: Scene, coverability: Coverability) -> Reasons:
     kind = coverability.reasons.kind.copy()
     kind[coverability.coverable] = spared
     kind[coverability.coverable & (scene.targets.weight == 0)] = Reason.NO_WEIGHT
+    kind[verdict.lost_to_masks] = Reason.MASK
     return Reasons(kind, coverability.reasons.side)
 
 
@@ -88,6 +89,7 @@ def explain_audit(scene: Scene, verdict: Verdict, control: Control) -> Reasons:
         sights = lines.take(hidden_by <= cause)
         without = coverage(visibility, cameras, sights, scene.settings.aim_tolerance)
         reasons.kind[without.covered & ~visibility.inside] = blame
+    reasons.kind[verdict.lost_to_masks] = Reason.MASK
     return reasons
 
 

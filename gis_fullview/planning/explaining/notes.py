@@ -1,20 +1,12 @@
 """Remarks that a reader of a plan's figures needs."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from gis_fullview.geometry.lenses.optics import density_at_one_metre, density_of
 from gis_fullview.geometry.points import BARREL
-from gis_fullview.geometry.surroundings.obstacles import Obstacles
-from gis_fullview.geometry.surroundings.world import World
-from gis_fullview.geometry.zones.privacy import room_to_turn
 from gis_fullview.planning.judging.covered_ground import Region
-from gis_fullview.planning.judging.judge import is_directed
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.cameras.generic import PREFIX
-from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import amount, counted
 
@@ -65,7 +57,7 @@ def note_cameras(outcome: Outcome, log: Log) -> None:
         if count := len(np.unique(cameras.site[buried & rows])):
             text = "A lens inside a tree's crown sees nothing, which rules out"
             log.note("in_a_tree", f"{text} {counted(count, noun)}.")
-    if count := (~is_directed(outcome.verdict.cameras)).sum():
+    if count := (~outcome.verdict.cameras.directed).sum():
         noun = "existing camera" if outcome.verdict.cameras.existing.any() else "camera"
         text = f"No direction is known for {counted(count, noun)}, counted as seeing nothing."
         log.note("undirected", text)
@@ -75,44 +67,6 @@ def note_cameras(outcome: Outcome, log: Log) -> None:
     if any(str(name).startswith(PREFIX) for name in outcome.verdict.cameras.model):
         text = "The generic models stand for typical cameras. Their prices are not quotations."
         log.note("generic_models", text)
-    if count := outcome.verdict.intrudes.sum():
-        noun = "camera" if scene.history else "existing camera"
-        text = f"A privacy zone is in view of {counted(count, noun)}; see the column intrudes."
-        log.note("intrusion", text)
-    if count := _shielded_by_a_guess(outcome):
-        log.note(
-            "unknown_height",
-            f"Only obstacles of unknown height keep a privacy zone from the view of "
-            f"{counted(count, 'camera')}. Check them on site, or give `obstacle_height`.",
-        )
-
-
-def _shielded_by_a_guess(outcome: Outcome) -> int:
-    """Count the cameras that would show a zone if the obstacles of unknown height were low."""
-    scene = outcome.scene
-    cameras = outcome.verdict.cameras.take(is_directed(outcome.verdict.cameras))
-    unknown = np.isnan(scene.obstacles.height)
-    if not (len(scene.zones) and len(cameras) and unknown.any()):
-        return 0
-    world = scene.visibility.world
-    known = scene.obstacles.take(~unknown)
-    face_height = scene.visibility.face_height
-
-    def lower() -> World:
-        return replace(world, obstacles=Obstacles.build(known.shapes, *known.levels(world.terrain)))
-
-    def is_shielded(rows: Array) -> Array:
-        worlds = world, scene.memo.one("lowered", lower)
-        shielded = np.zeros(len(rows), bool)
-        for zones in (scene.avoided, world.masks):
-            before, after = (
-                room_to_turn(each, zones, cameras.take(rows), face_height, 0, Control()) < 0
-                for each in worlds
-            )
-            shielded |= after & ~before
-        return shielded
-
-    return int(scene.memo.each("shielded", cameras.marks(), is_shielded).sum())
 
 
 def _unknown_lenses(outcome: Outcome) -> str:

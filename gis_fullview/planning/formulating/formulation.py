@@ -8,7 +8,7 @@ import numpy as np
 from gis_fullview.geometry.aims.azimuths import AzimuthRanges, Windows
 from gis_fullview.geometry.aims.composed_targets import compose
 from gis_fullview.geometry.aims.sector_groups import Options, attainable, sweep
-from gis_fullview.geometry.aims.tilts import adjustable, offer_tilts
+from gis_fullview.geometry.aims.tilts import Tilted, adjustable, offer_tilts, tilts_for_stretches
 from gis_fullview.geometry.aims.windows import aim_windows
 from gis_fullview.geometry.points import Cameras, Role, SightLines
 from gis_fullview.geometry.sight.occlusion import CLEAR
@@ -16,7 +16,6 @@ from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.zones import privacy
 from gis_fullview.planning.explaining.diagnosis import Coverability, explain_uncoverable
 from gis_fullview.planning.formulating.caps import with_caps
-from gis_fullview.planning.judging.judge import is_directed
 from gis_fullview.scene.scene import Scene
 from gis_fullview.settings import limits
 from gis_fullview.solvers.dominance import drop_dominated
@@ -69,6 +68,7 @@ class Formulation:
     coverability: Coverability
     stranded: Array  # the required targets that the locked cameras leave no way to cover
     finite_tilts: bool  # whether the solver chooses among a finite set of tilts
+    seconds: float  # that it took to make
 
     @property
     def locked(self) -> Cameras:
@@ -94,7 +94,7 @@ def find_exposure(scene: Scene, control: Control) -> ZoneViews:
     cameras = scene.cameras
     exposure = privacy.find_exposure(world, scene.avoided, cameras, face_height, control)
     # This is the judge's own test, so that no camera is changed for a fault that it does not have.
-    tested = np.isin(cameras.role, (Role.PLANNED, Role.TURNABLE)) & is_directed(cameras)
+    tested = np.isin(cameras.role, (Role.PLANNED, Role.TURNABLE)) & cameras.directed
     intrudes = tested & exposure.any
     if intrudes.any():
         tolerance = scene.settings.aim_tolerance
@@ -108,6 +108,7 @@ def find_exposure(scene: Scene, control: Control) -> ZoneViews:
 
 def formulate_scene(scene: Scene, zones: ZoneViews, control: Control) -> Formulation:
     """Trace sight lines, compose the targets, and sweep every camera."""
+    began = control.elapsed
     lines, hidden_by = scene.visibility.trace(scene.cameras, control.part(0, 0.5))
     clear = lines.take(hidden_by == CLEAR) if hidden_by.any() else lines
     control.step(0.5, "Composing targets")
@@ -143,6 +144,7 @@ def formulate_scene(scene: Scene, zones: ZoneViews, control: Control) -> Formula
         coverability=coverability,
         stranded=np.flatnonzero(stranded),
         finite_tilts=bool(adjustable(scene.cameras).any()),
+        seconds=control.elapsed - began,
     )
 
 
@@ -176,7 +178,7 @@ def _whole_problem(
     is_present = offered.is_present[options.within]
     if len(keepers):
         # Only the present aim covers that target, and with no known direction it covers no other.
-        blind = is_present & ~is_directed(cameras)[options.camera]
+        blind = is_present & ~cameras.directed[options.camera]
         is_own = members.sight >= first_own
         members = members.take(np.where(is_own, is_present[members.low], ~blind[members.low]))
 
@@ -230,14 +232,15 @@ def candidates(
 ) -> Candidates:
     """Choose the tilts to offer, and find the allowed azimuths that see each target."""
     tolerance = scene.settings.aim_tolerance
-    tilted = offer_tilts(visibility, scene.cameras, clear, zones.exposure.any)
+    tilted, windows, camera = _at_tilts(scene, visibility, clear, zones)
+    if clear.stretch is not None:
+        in_some_image = np.bincount(clear.target[windows.sight], minlength=len(visibility.targets))
+        missed = (clear.stretch[:, 0] >= 0) & (in_some_image == 0)[clear.target]
+        missed &= adjustable(scene.cameras)[clear.camera]
+        if missed.any():
+            more = tilts_for_stretches(visibility, scene.cameras, clear.take(missed))
+            tilted, windows, camera = _at_tilts(scene, visibility, clear, zones, more)
     cameras = tilted.cameras
-    sights = clear
-    if cameras is not scene.cameras:
-        sights = replace(clear.take(tilted.sight), camera=tilted.camera)
-    windows = aim_windows(visibility, cameras, sights, tolerance, tilted.slope)
-    camera = tilted.camera[windows.sight]
-    windows = replace(windows, sight=tilted.sight[windows.sight])
 
     exposure = zones.exposure.take(tilted.origin)
     allowed = privacy.allowed_azimuths(cameras, exposure, tolerance + privacy.MARGIN)
@@ -245,7 +248,7 @@ def candidates(
     turnable = cameras.offered | ((cameras.role == Role.TURNABLE) & has_room)
     allowed = allowed.take(turnable[allowed.camera])
 
-    directed = is_directed(cameras)
+    directed = cameras.directed
     intrudes = zones.intrudes[tilted.origin]
     planned = cameras.role == Role.PLANNED
     is_earlier = lookup(scene.lineup.choices.is_earlier, cameras.placed, default=False)
@@ -279,6 +282,24 @@ def candidates(
         camera=camera,
         usable=usable,
     )
+
+
+def _at_tilts(
+    scene: Scene,
+    visibility: Visibility,
+    clear: SightLines,
+    zones: ZoneViews,
+    more: Array | None = None,
+) -> tuple[Tilted, Windows, Array]:
+    """Give the cameras at each tilt, the windows of the clear lines, and each window's camera."""
+    tilted = offer_tilts(visibility, scene.cameras, clear, zones.exposure.any, more)
+    sights = clear
+    if tilted.cameras is not scene.cameras:
+        sights = replace(clear.take(tilted.sight), camera=tilted.camera)
+    tolerance = scene.settings.aim_tolerance
+    windows = aim_windows(visibility, tilted.cameras, sights, tolerance, tilted.slope)
+    camera = tilted.camera[windows.sight]
+    return tilted, replace(windows, sight=tilted.sight[windows.sight]), camera
 
 
 def usable_arcs(visibility: Visibility, clear: SightLines, usable: Array) -> Arcs:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import cKDTree
 
@@ -14,7 +15,8 @@ from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.shapes import contours
 from gis_fullview.geometry.shapes.sampling import Samples
 from gis_fullview.geometry.sight.visibility import Visibility
-from gis_fullview.planning.judging.judge import Verdict, coverage, is_directed
+from gis_fullview.planning.judging.judge import Verdict, aimed_coverage
+from gis_fullview.planning.judging.masking import fitted_masks
 from gis_fullview.scene.scene import Scene
 from gis_fullview.scene.targets import Features
 from gis_fullview.support.arrays import Array
@@ -67,14 +69,13 @@ class Region:
 
 def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     """Trace what some judged cameras cover of each line and polygon."""
-    cameras = verdict.cameras.take(is_directed(verdict.cameras))
-    tolerance = scene.settings.aim_tolerance
+    cameras = verdict.cameras.take(verdict.cameras.directed)
+    masks = fitted_masks(scene, cameras, control)
     # A covered point's label stands for the set of cameras that it depends on.
     marks = np.array(cameras.marks(), np.int64) % 2**30
 
     def label(visibility: Visibility, control: Control) -> Array:
-        sights = visibility.sights(cameras, control, aimed=True)
-        found = coverage(visibility, cameras, sights, tolerance)
+        found = aimed_coverage(visibility, cameras, masks, control)
         needed = found.sights.take(found.needed)
         total = np.bincount(needed.target, marks[needed.camera], len(found.covered))
         return np.asarray(found.covered * (total.astype(np.int64) % 2**31 + 1))
@@ -82,15 +83,21 @@ def covered_ground(scene: Scene, verdict: Verdict, control: Control) -> Region:
     return trace_region(scene, cameras, label, verdict.covered, control, aimed=True)
 
 
-def seen_ground(covered: Region, views: Array, sighted: Array) -> Region:
-    """Give the ground in some camera's view. `sighted` lists the shapes that have a sight line."""
+def seen_ground(covered: Region, views_for: Callable[[Array], Array], sighted: Array) -> Region:
+    """Give the ground in some camera's view. `sighted` lists the shapes that have a sight line.
+
+    `views_for` draws the views for some shapes, which have one quality and one face height.
+    """
     features = covered.features
     shapes = np.full(len(features.shapes), None)
     points = sighted[features.dimension[sighted] == 0]
     shapes[points] = features.shapes[points]
-    rows = np.flatnonzero(features.dimension > 0)
-    if len(rows) and len(views):
-        pieces = shapely.get_parts(shapely.disjoint_subset_union_all(views))
+    sampled = np.flatnonzero(features.dimension > 0)
+    needs = features.requirements.take(sampled)
+    alike = pd.DataFrame({"quality": needs.quality, "height": needs.face_height})
+    for members in alike.fillna(0).groupby(["quality", "height"]).indices.values():
+        rows = sampled[members]
+        pieces = shapely.get_parts(shapely.disjoint_subset_union_all(views_for(rows)))
         row, piece = shapely.STRtree(pieces).query(features.shapes[rows], "intersects")
         found, owner = np.unique(row, return_inverse=True)
         if len(found):

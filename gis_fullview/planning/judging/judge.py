@@ -8,10 +8,13 @@ from gis_fullview.geometry.aims.composed_targets import compose
 from gis_fullview.geometry.aims.windows import aim_windows
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.points import Cameras, SightLines
+from gis_fullview.geometry.sight.fitted_masks import FittedMasks
 from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.geometry.zones import privacy
+from gis_fullview.planning.judging.masking import fitted_masks, masks_of
 from gis_fullview.scene.scene import Scene
+from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -24,6 +27,7 @@ class Coverage:
     room: Array  # for each of those, the degrees that its camera could turn left and right
     critical: Array  # for each of those, whether its target is lost without it
     needed: Array  # and whether it would stop counting, which differs under redundancy
+    arcs: Arcs  # one for each of those sight lines
     covered: Array
 
 
@@ -32,8 +36,10 @@ class Verdict(Coverage):
     """What a set of cameras achieves in a scene."""
 
     cameras: Cameras
-    privacy_room: Array  # the degrees that each could turn and touch no zone
+    privacy_room: Array  # the degrees that each could turn and show no zone
     intrudes: Array
+    masks: FittedMasks
+    lost_to_masks: Array  # the targets that masks of any shape would have left covered
 
 
 def coverage(
@@ -55,7 +61,17 @@ def coverage(
     needed = critical
     if arcs.demands is not None:
         needed = covered[sights.target] & (arcs.holds(depth == arcs.demands) > 0)
-    return Coverage(sights=sights, room=room, critical=critical, needed=needed, covered=covered)
+    return Coverage(
+        sights=sights, room=room, critical=critical, needed=needed, arcs=arcs, covered=covered
+    )
+
+
+def aimed_coverage(
+    visibility: Visibility, cameras: Cameras, masks: FittedMasks, control: Control
+) -> Coverage:
+    """Trace the sight lines of some aimed cameras, and find what their masks leave covered."""
+    sights = masks.spared(visibility, cameras, visibility.sights(cameras, control, aimed=True))
+    return coverage(visibility, cameras, sights, masks.tolerance)
 
 
 def judge(
@@ -70,18 +86,25 @@ def judge(
     if sights is None:
         sights = visibility.sights(cameras, control, aimed=True)
     found = coverage(visibility, cameras, sights, tolerance)
+    unmasked = found.covered
+    masks = fitted_masks(scene, cameras, control)
+    if len(masks.rings):
+        found = coverage(visibility, cameras, masks.spared(visibility, cameras, sights), tolerance)
     room = privacy.room_to_turn(
         visibility.world, scene.avoided, cameras, visibility.face_height, tolerance, control
     )
-    intrudes = is_directed(cameras) & (room < 0)
+    intrudes = cameras.directed & (room < 0)
     # A camera that intrudes already has nothing to keep off.
     room = np.where(room < 0, 180, room + tolerance)
-    return Verdict(**vars(found), cameras=cameras, privacy_room=room, intrudes=intrudes)
-
-
-def is_directed(cameras: Cameras) -> Array:
-    """Mark the cameras whose view is known."""
-    return (cameras.fov >= 360) | ~np.isnan(cameras.azimuth)
+    room = np.minimum(room, [mask.room for mask in masks_of(scene, cameras, control)])
+    return Verdict(
+        **vars(found),
+        cameras=cameras,
+        privacy_room=room,
+        intrudes=intrudes,
+        masks=masks,
+        lost_to_masks=unmasked & ~found.covered,
+    )
 
 
 def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:

@@ -1,16 +1,20 @@
 """What planning hands to the outputs: judged cameras, and how far from optimal they can be."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import shapely
 
-from gis_fullview.geometry.points import Cameras
+from gis_fullview.geometry.aims.route_windows import seen_stretches
+from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sight.views import views
 from gis_fullview.planning.judging.covered_ground import Region, seen_ground
-from gis_fullview.planning.judging.judge import Verdict, is_directed
+from gis_fullview.planning.judging.face_views import FaceViews, face_views
+from gis_fullview.planning.judging.judge import Verdict
+from gis_fullview.planning.judging.masking import fitted_masks
 from gis_fullview.planning.judging.numbering import camera_ids, predecessors
 from gis_fullview.planning.judging.reasons import Reasons
 from gis_fullview.scene.cameras.choices import Choices
@@ -22,13 +26,19 @@ from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 
-def views_of(scene: Scene, cameras: Cameras, quality: float = 0.0) -> Array:
-    """Draw each aimed camera's footprint, or the part of it with so many px/m."""
+def views_of(
+    scene: Scene, cameras: Cameras, quality: float = np.nan, face_height: float | None = None
+) -> Array:
+    """Draw each aimed camera's footprint, or the part with so many px/m, at a face's height."""
+    quality = float(np.fmax(quality, scene.targets.quality.min()))
+    height = scene.visibility.face_height if face_height is None else face_height
 
     def draw(rows: Array) -> Array:
-        return views(scene.visibility, cameras.take(rows), Control(), quality or np.nan)
+        some = cameras.take(rows)
+        masks = fitted_masks(scene, some, Control())
+        return views(scene.visibility, some, masks, quality, height, Control())
 
-    return scene.memo.each(("views", quality), cameras.marks(), draw)
+    return scene.memo.each(("views", np.nan_to_num(quality), height), cameras.marks(), draw)
 
 
 @dataclass(frozen=True)
@@ -55,10 +65,14 @@ class Optimality:
         if goal is None or lower is None:
             return cls.of_maximum(outcome.covered_weight, selection.upper_bound)
         spent = outcome.cost if goal.by_cost else outcome.new_cameras
-        proved = reaches(lower, spent)
+        # Masks may leave a plan short of its share, and then nothing is proved of it.
+        is_short = len(outcome.scene.visibility.world.masks) and not reaches(
+            outcome.covered_weight, goal.weight
+        )
+        proved = reaches(lower, spent) and not is_short
         return cls(
             upper_bound=max(float(selection.upper_bound), outcome.covered_weight),
-            gap=0.0 if proved else 1 - float(lower) / spent,
+            gap=0.0 if proved else max(1 - float(lower) / (spent or 1), 0),
             status="optimal" if proved else "feasible",
             minimised="cost" if goal.by_cost else "cameras",
             lower_bound=float(min(lower, spent)),
@@ -95,14 +109,42 @@ class Outcome:
     def views(self) -> Array:
         """The footprint of each camera whose direction is known."""
         cameras = self.verdict.cameras
-        return views_of(self.scene, cameras.take(is_directed(cameras)))
+        return views_of(self.scene, cameras.take(cameras.directed))
 
     @cached_property
     def seen(self) -> Region:
         """The part of each target that some camera sees, from whichever side."""
-        return seen_ground(
-            self.region, self.views, self.scene.targets.shape[self.verdict.sights.target]
-        )
+        scene = self.scene
+        cameras = self.verdict.cameras.take(self.verdict.cameras.directed)
+        places = shapely.STRtree(shapely.points(cameras.xy))
+        reach = cameras.max_range.max(initial=0)
+
+        def views_for(rows: Array) -> Array:
+            boxes = shapely.bounds(scene.features.shapes[rows]) + np.repeat([-reach, reach], 2)
+            near = cameras.take(np.unique(places.query(shapely.box(*boxes.T))[1]))
+            needs = scene.features.requirements
+            return views_of(scene, near, needs.quality[rows[0]], needs.face_height[rows[0]])
+
+        return seen_ground(self.region, views_for, scene.targets.shape[self.verdict.sights.target])
+
+    @cached_property
+    def stretches(self) -> SightLines | None:
+        """Where the cameras, as they are aimed, see the faces on any routes."""
+        scene = self.scene
+        if not scene.features.routes:
+            return None
+        cameras = self.verdict.cameras
+        is_route = scene.features.is_route[scene.targets.shape]
+        visibility = scene.visibility.with_targets(scene.targets.take(is_route))
+        sights = visibility.sights(cameras, Control(), aimed=True)
+        sights = self.verdict.masks.spared(visibility, cameras, sights)
+        sights = replace(sights, target=np.flatnonzero(is_route)[sights.target])
+        return seen_stretches(visibility, cameras, sights, scene.settings.aim_tolerance)
+
+    @cached_property
+    def face_views(self) -> FaceViews:
+        """The poorest views of faces that the coverage relies on."""
+        return face_views(self.scene, self.verdict, self.region, self.stretches)
 
     @cached_property
     def choices(self) -> Choices:

@@ -105,7 +105,7 @@ function describeTarget(target, pickCamera) {
     heading(isRoute ? "Route" : targets.sample[target] ? "Sample" : "Target", targets.target_id[target], targets.name[target]),
     html("p", html("b", plan.status[targets.status[target]][1]), reason ? `: ${reason}.` : "."),
     html("p", `Mode: ${targets.mode[target]}.${targets.required[target] ? " It is required." : ""}`),
-    plan.weighted ? html("p", `Weight ${number(targets.weight[target], 2)}.`) : "",
+    plan.weighted && !targets.sample[target] ? html("p", `It counts as ${number(targets.weight[target], 2)}.`) : "",
     ...(isRoute ? [] : [rose(target), html("p", facings)]),
     seen.length ? table(headings, rows, (i) => pickCamera(sights.camera[seen[i]])) : "",
   ];
@@ -113,7 +113,6 @@ function describeTarget(target, pickCamera) {
 
 function describeCamera(camera, pickTarget) {
   const needed = cameraSights[camera].filter((s) => sights.critical[s]);
-  const weight = plan.weighted ? `, weighing ${number(cameras.critical_weight[camera])},` : "";
   const slack = cameras.aim_slack[camera];
   const facts = [
     ["Locked", cameras.locked[camera] ? "yes" : null],
@@ -131,7 +130,7 @@ function describeCamera(camera, pickTarget) {
   });
   return [
     heading("Camera", cameras.camera_id[camera], cameras.name[camera]),
-    html("p", html("b", plan.kinds[cameras.kind[camera]][1]), `. It sees ${plural(cameraSights[camera].length, "target")}, and ${number(needed.length)}${weight} would be lost without it.`),
+    html("p", html("b", plan.kinds[cameras.kind[camera]][1]), `. It sees ${plural(cameraSights[camera].length, "target")}, and ${number(needed.length)} would be lost without it.`),
     cameras.intrudes[camera] ? html("p", html("b", "Its view touches a privacy zone.")) : "",
     table(null, facts.filter(([, value]) => value !== null)),
     rows.length ? table(["Targets that depend on it", "Distance"], rows, (i) => pickTarget(sights.target[needed[i]])) : "",

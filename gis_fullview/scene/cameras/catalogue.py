@@ -69,6 +69,8 @@ class Catalogue(Rows):
     vertical_fov: Array
     range: Array
     lens: Array
+    diagonal_fov: Array
+    aspect_ratio: Array
     product: Array  # the name in the table, which a zoom lens has for each of its settings
 
     def find(self, names: Array) -> Array:
@@ -131,11 +133,12 @@ def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
                 f"{layer.name}: fields of view are estimated from focal lengths and sensors. The "
                 "angles in a data sheet are more exact."
             )
-        for fov, vertical in lens.views:
+        for fov, vertical, diagonal in lens.views:
             title = f"{name} at {fov:.0f}°" if len(lens.views) > 1 else name
             cost, reach = read["cost"][row], read["range"][row]
-            models.append((title, lens.pixels, fov, cost, vertical, reach, lens.kind, name))
-    types = (object, *[float] * 6, object)
+            optics = (vertical, reach, lens.kind, diagonal, lens.aspect)
+            models.append((title, lens.pixels, fov, cost, *optics, name))
+    types = (object, *[float] * 8, object)
     return Catalogue(*map(np.array, zip(*models, strict=True), types))
 
 

@@ -18,7 +18,7 @@ from gis_fullview.schema import columns
 from gis_fullview.settings.data_sheets import lens_kind
 from gis_fullview.support.arrays import Array, Rows
 
-LENS = ("fov", "vertical_fov", "pixels", "lens")
+LENS = ("fov", "vertical_fov", "pixels", "lens", "diagonal_fov", "aspect_ratio")
 PROPERTIES = columns.names(columns.CAMERAS, "property")
 RECORD = ("camera_id", "kind", "model", "x", "y", *PROPERTIES, *(f"own_{x}" for x in PROPERTIES))
 NO_SITE = np.iinfo(np.int64).min

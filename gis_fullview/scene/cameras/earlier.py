@@ -132,6 +132,7 @@ def _freeze_if_locked(
         choices.frozen[name] = locked & ~typed[name] & ~choices.new_model
     # Learning what kind of lens a camera has does not change the camera.
     choices.frozen["lens"] &= ~np.isnan(choices.previous["lens"]) & ("lens" not in history.renewed)
+    choices.frozen["diagonal_fov"] &= ~typed["fov"] & ~typed["vertical_fov"]
     choices.frozen["height"] = locked & ~typed["height"]
     edited = np.any([typed[name] for name in (*LENS, "height", "max_range")], axis=0)
     if not (history.renewed & {"quality", "lens"} and Settings.quality in settings):

@@ -50,6 +50,8 @@ RULES = {
     **OF_EXISTING,
     "site_cost": Settings.site_cost,
     "tilt": Setting[float]("Tilt", "angle", None, "", low=-90, high=90),
+    "diagonal_fov": Setting[float]("Diagonal", "angle", None, "", high=720, above=True),
+    "aspect_ratio": Setting[float]("Aspect ratio", "aspect", None, "", above=True),
 }
 OTHER_NAMES = {
     "azimuth": header_keys(
@@ -64,6 +66,7 @@ OTHER_NAMES = {
         "vfov fov_v fov_vertical vertical_field_of_view vertical_angle "
         "vertical_fov fov field_of_view angle_of_view"
     ),
+    "diagonal_fov": header_keys("dfov fov_d fov_diagonal diagonal_field_of_view"),
     "height": header_keys("height height_m height_ft mounting_height mount_height"),
     "tilt": header_keys("tilt tilt_deg tilt_angle camera:angle"),
 }

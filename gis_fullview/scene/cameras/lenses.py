@@ -38,10 +38,11 @@ class LensError(ValueError):
 
 @dataclass(frozen=True)
 class Lens:
-    """An image's width in pixels, and the horizontal and vertical angles at each zoom setting."""
+    """An image's width in pixels, and its three angles at each zoom setting."""
 
     pixels: float
-    views: list[tuple[float, float]]
+    aspect: float
+    views: list[tuple[float, float, float]]  # horizontal, vertical and diagonal, or NaN
     estimated: bool
     kind: float  # one of `LENSES`, or NaN
 
@@ -103,9 +104,13 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -
     vertical = (
         _zoomed(np.array(angles["v"]), count) if "v" in angles else vertical_view(fov, aspect, kind)
     )
-    return Lens(
-        round(width), list(zip(fov, np.minimum(vertical, 180), strict=True)), estimated, kind
-    )
+    vertical = np.minimum(vertical, 180)
+    # The diagonal is a multiple of √(H² + V²), which changes evenly from one end of a zoom.
+    plain = np.hypot(fov, vertical)
+    multiples = np.array(angles.get("d", (math.nan,) * 2)) / plain[[0, -1]]
+    diagonal = (plain * np.linspace(multiples[0], multiples[1], count)).round(1)
+    views = list(zip(fov, vertical, diagonal, strict=True))
+    return Lens(round(width), aspect, views, estimated, kind)
 
 
 def _sizes(aspect: float) -> dict[str, float]:

@@ -53,6 +53,8 @@ def offers(
             vertical_fov=values["vertical_fov"],
             range=unknown,
             lens=values["lens"],
+            diagonal_fov=unknown,
+            aspect_ratio=unknown,
             product=np.full(count, None),
         )
     xy = shapely.get_coordinates(sites.shapes)
@@ -74,6 +76,8 @@ def offers(
         vertical_fov=kinds.vertical_fov,
         pixels=kinds.pixels,
         lens=lens_in_force(kinds.lens, kinds.fov),
+        diagonal_fov=kinds.diagonal_fov,
+        aspect_ratio=kinds.aspect_ratio,
         privacy_range=unknown,
         placed=np.full(count, -1),
     )

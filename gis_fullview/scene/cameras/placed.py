@@ -22,7 +22,7 @@ from gis_fullview.reading.crs import on_map
 from gis_fullview.reading.values import part_values
 from gis_fullview.scene.cameras import generic
 from gis_fullview.scene.cameras.catalogue import Catalogue
-from gis_fullview.scene.cameras.choices import LENS, Choices, or_else, per_property
+from gis_fullview.scene.cameras.choices import LENS, Choices, differs, or_else, per_property
 from gis_fullview.scene.cameras.existing import GENERAL, OF_EXISTING
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
@@ -65,6 +65,12 @@ class PlacedReader:
             values[name] = or_else(choices.overrides[name], follows)
             self._warn_of_source(parts, choices, name, existing)
 
+        # A model's diagonal holds only while the camera has that model's other angles.
+        for name in ("fov", "vertical_fov"):
+            of_model["diagonal_fov"][differs(values[name], of_model[name])] = np.nan
+        for name in ("diagonal_fov", "aspect_ratio"):
+            kept = np.where(choices.frozen[name], choices.previous[name], np.nan)
+            values[name] = or_else(choices.overrides[name], or_else(kept, of_model[name]))
         values["cost"] = np.nan_to_num(values["cost"])
         values["lens"] = lens_in_force(values["lens"], values["fov"])
         tilt = choices.tilt if existing else or_else(choices.tilt, self._usual_tilt(values))

@@ -5,7 +5,6 @@ import os
 import desk
 from desk import (
     FOLDER,
-    between_drawings,
     iface,
     key,
     layer,
@@ -27,6 +26,10 @@ class WithQgis(Desk):
         goal = self.free_place()
         layer("cameras").changeGeometry(feature.id(), QgsGeometry.fromPointXY(goal))
         self.model.next().cameras[feature["camera_id"]].update(x=goal.x(), y=goal.y(), locked=True)
+        self.perhaps_commit()
+
+    def perhaps_commit(self):
+        """Save the layer at once, as a script would, before the panel has heard of the edit."""
         if self.random.random() < 0.3 and not self.world.notes:
             layer("cameras").commitChanges()
 
@@ -36,6 +39,7 @@ class WithQgis(Desk):
             return False
         layer("cameras").deleteFeature(feature.id())
         del self.model.next().cameras[feature["camera_id"]]
+        self.perhaps_commit()
 
     @weight(3)
     def paste(self):
@@ -99,10 +103,10 @@ class WithQgis(Desk):
     @weight(1.5)
     def remove_a_layer(self):
         layers = sorted(plan().layers.every(), key=lambda x: x.name())
-        if len(layers) < 5:
+        # In a buffered group, QGIS would ask to save the other layers' edits.
+        if len(layers) < 5 or (self.world.notes and is_buffered()):
             return False
-        between_drawings(
-            project.removeMapLayer,
+        project.removeMapLayer(
             self.random.choice([*layers, *plan().layers.every("cameras") * 3]),
         )
 
@@ -118,7 +122,7 @@ class WithQgis(Desk):
     def remove_the_group(self):
         del self.world.open[plan().key]
         group = plan().layers.group()
-        between_drawings(group.parent().removeChildNode, group)
+        group.parent().removeChildNode(group)
         wait(0.2)
 
     @weight(3)
@@ -137,7 +141,7 @@ class WithQgis(Desk):
     def remove_an_input(self):
         if any(own_layer(name) is None for name in INPUTS):
             return False
-        between_drawings(project.removeMapLayer, own_layer(INPUTS[0]))
+        project.removeMapLayer(own_layer(INPUTS[0]))
 
     @weight(2)
     def edit_another_layer(self):
@@ -183,7 +187,9 @@ class WithTheProject(Desk):
             self.save()
             check_files(world, was_saved=True)
         path = self.random.choice([world.project] * 3 + sorted(world.projects))
-        between_drawings(project.clear)
+        if is_buffered():
+            project.rollBack()  # as closing does, if the user discards the edits
+        project.clear()
         self.load(path)
 
     def load(self, path):

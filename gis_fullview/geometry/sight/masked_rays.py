@@ -1,4 +1,4 @@
-"""Whether a face is behind a privacy mask.
+"""Whether a face is behind a privacy mask, however the camera is aimed and its masks are cut.
 
 A mask blacks out the part of an image that shows a zone, and so also whoever stands in front of the
 zone. The ray from the lens through the face is carried on until the ground, an obstacle or the
@@ -69,7 +69,7 @@ def _first_zone(world: Occluders, ray: Ray, far: float, around: Array, table: Ar
 def masked_at(
     world: Occluders, eye: Point, face: Point, reach: float, around: Array, table: Array
 ) -> float:
-    """Give the straight distance at which the ray through a face in sight shows a zone, or ∞.
+    """Give the ground distance at which the ray through a face in sight shows a zone, or ∞.
 
     `around` lists the zones that the eye stands in, each as its number and its top.
     """
@@ -79,14 +79,13 @@ def masked_at(
     if distance < TOUCH:
         return 0.0 if len(around) else np.inf
     slope = (face[2] - eye[2]) / distance
-    stretch = math.sqrt(1 + slope * slope)
-    far = reach / stretch
+    far = reach
     if slope < 0 and not world.ground.values.size:
         far = min(far, -eye[2] / slope)
     ray = Ray(eye[0], eye[1], eye[2], east / distance, north / distance, slope)
     at = _first_zone(world, ray, far, around, table)
     if at <= distance + TOUCH or at == np.inf:
-        return at * stretch
+        return at
 
     # Beyond the face only walls and crowns that the ray runs into stop it. One that it would enter
     # through a roof does not, which errs on the side of claiming less.
@@ -101,4 +100,4 @@ def masked_at(
     leafy = world.canopy.values.size > 0
     if leafy and canopy_hides(world.canopy, world.ground, world.crown_base, face, zone):
         return np.inf
-    return at * stretch
+    return at

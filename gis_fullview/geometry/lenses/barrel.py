@@ -1,11 +1,13 @@
 """The image of a barrel lens, as privacy needs it.
 
-An equidistant image holds a direction that is θ off the axis, and ψ round it from the horizontal,
-if |θ cos ψ| ≤ H/2 and |θ sin ψ| ≤ V/2. Its corners reach further than a pinhole's. Its outline has
-no simple form in bearing and dip, so that is traced once for each camera, as a table.
+A direction that is θ off the axis, and ψ round it from the horizontal, lies at θ cos ψ and θ sin ψ
+in an equidistant image. A real lens squeezes its edges further, so that its corners reach past
+that image, to half its diagonal angle. Its edges are taken to flare out to those corners. That
+outline has no simple form in bearing and dip, so it is traced as a table.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,41 @@ _BAND = 0.2  # degrees of dip in each row of the table
 BANDS = round(180 / _BAND) + 1
 _PIECES = 32  # along each of the three edges of the image's right half
 _STRAY = 0.03  # degrees by which a piece may stray from its chord
+# On 24 data sheets the diagonal angle is 1.02 to 1.11 times √(H² + V²).
+_LONGEST_DIAGONAL = 1.11
+# A stated diagonal outside these multiples belongs to another lens.
+_PLAUSIBLE = (0.8, 1.2)
+# An image is taken to have one of these aspects if H / V is from 0.97 to 1.15 times that.
+_USUAL_ASPECTS = (4 / 3, 16 / 9)
+# An edge flares as this power of the way to the corner, which takes in all those lenses.
+_FLARE = 1.3
+LENS_TERMS = 4
+
+
+def bend(fov: Array, vertical_fov: Array, diagonal_fov: Array, aspect: Array) -> Array:
+    """Describe each lens by θ at the side and at the top, and by θ cos ψ and θ sin ψ at a corner.
+
+    A lens with no stated diagonal gets the longest known.
+    """
+    plain = np.hypot(fov, vertical_fov)
+    is_stated = (diagonal_fov >= _PLAUSIBLE[0] * plain) & (diagonal_fov <= _PLAUSIBLE[1] * plain)
+    diagonal_fov = np.where(is_stated, diagonal_fov, _LONGEST_DIAGONAL * plain)
+    ratio = fov / vertical_fov
+    height = 1 / ratio
+    for each in (*_USUAL_ASPECTS, aspect):
+        height = np.where((ratio >= 0.97 * each) & (ratio <= 1.15 * each), 1 / each, height)
+
+    half = np.radians(np.column_stack([fov, vertical_fov])) / 2
+    toward = np.column_stack([np.ones(len(fov)), height]) / np.hypot(1, height)[:, None]
+    return np.column_stack([half, np.maximum(half, np.radians(diagonal_fov / 2)[:, None] * toward)])
+
+
+@helper
+def angles_at(x: Any, y: Any, lens: Array) -> tuple[Any, Any]:
+    """Give θ cos ψ and θ sin ψ, in radians, on the edge of an image from −1 to 1 each way."""
+    right = lens[0] + (lens[2] - lens[0]) * abs(y) ** _FLARE
+    up = lens[1] + (lens[3] - lens[1]) * abs(x) ** _FLARE
+    return x * right, y * up
 
 
 @helper
@@ -24,10 +61,9 @@ def _band(dip: float) -> int:
 
 
 @helper
-def _outline(along: float, half_wide: float, half_tall: float, tilt: float) -> tuple[float, float]:
+def _outline(along: float, lens: Array, tilt: float) -> tuple[float, float]:
     """Give the offset and the dip of a point on the top (0 to 1), the side or the bottom (to 3)."""
-    right = half_wide * min(along, 1.0, 3 - along)
-    up = half_tall * min(max(3 - 2 * along, -1.0), 1.0)
+    right, up = angles_at(min(along, 1.0, 3 - along), min(max(3 - 2 * along, -1.0), 1.0), lens)
     angle = math.sqrt(right * right + up * up)
     scale = math.sin(angle) / angle
     ahead = math.cos(angle)
@@ -38,15 +74,14 @@ def _outline(along: float, half_wide: float, half_tall: float, tilt: float) -> t
 
 
 @helper
-def trace_outline(fov: float, vertical_fov: float, tilt: float, table: Array) -> None:
+def trace_outline(lens: Array, vertical_fov: float, tilt: float, table: Array) -> None:
     """Note, for each band of dips, the least and the most degrees off the azimuth in the image."""
     for band in range(BANDS):
         table[band, 0] = np.inf
         table[band, 1] = -np.inf
-    half = math.radians(fov / 2), math.radians(vertical_fov / 2)
-    off, dip = _outline(0.0, half[0], half[1], math.radians(tilt))
+    off, dip = _outline(0.0, lens, math.radians(tilt))
     for piece in range(1, 3 * _PIECES + 1):
-        next_off, next_dip = _outline(piece / _PIECES, half[0], half[1], math.radians(tilt))
+        next_off, next_dip = _outline(piece / _PIECES, lens, math.radians(tilt))
         for band in range(
             _band(min(dip, next_dip) - _STRAY), _band(max(dip, next_dip) + _STRAY) + 1
         ):
