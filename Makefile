@@ -53,6 +53,7 @@ benchmark: $(VENV)/benchmark
 generated: $(VENV)/engine
 	$(BIN)/python -m gis_fullview.settings.make_keywords
 	$(BIN)/python docs/make_columns.py
+	$(BIN)/python tests/helpers/kernel_signatures.py --write
 
 # Renews the pinned versions. Macs get older ones, which have wheels for Intel and for macOS 13.
 constraints: | $(BIN)/pip

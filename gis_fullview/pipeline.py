@@ -51,7 +51,7 @@ def run_plan(request: Request, control: Control) -> Plan:
     exposure = find_exposure(scene, control.part(0.08, 0.12))
     formulation, start = stages.prepare(scene, exposure, method, control.part(0.12, 0.4))
     _write_model(formulation)
-    reserve = finishing_seconds(formulation, method, start, _writing_seconds, control)
+    reserve = finishing_seconds(formulation, start, _writing_seconds, control)
     selection, late = stages.search(formulation, start, method, reserve, control.part(0.4, 0.85))
     outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
     settling = solving_stage(control.part(0.9, 0.95), reserve)
@@ -167,20 +167,19 @@ def as_plan(
     )
 
 
-def _writing_seconds(outcome: Outcome, control: Control) -> float:
-    """Estimate how long it takes to draw a plan's layers and to write its file."""
+def _writing_seconds(outcome: Outcome, times: float, control: Control) -> float:
+    """Estimate how long it takes to draw and write a plan with so many times the cameras."""
     began = control.elapsed
     layers = output_layers(outcome, control.to_completion())
     drawing = control.elapsed - began
     scene = outcome.scene
     input_rows = len(scene.sites.ids) + len(scene.features.shapes) + len(scene.obstacles)
-    return drawing + plan_file.seconds_to_write(layers, input_rows)
+    return drawing + plan_file.seconds_to_write(layers, times, input_rows)
 
 
 def _warn_if_late(control: Control) -> None:
     """Say that the time limit was passed, unless a warning has given the cause already."""
     limit = control.deadline - control.started
     late = control.elapsed > (1 + _LATE_SHARE) * limit + _LATE_SECONDS
-    explained = control.log.has(Alert.BRIEF_SEARCH) or control.log.has(Alert.SLOW_COMPILE)
-    if late and not explained:
+    if late and not control.log.has(Alert.BRIEF_SEARCH):
         control.log.alert(Alert.OVERRUN, seconds=control.elapsed)

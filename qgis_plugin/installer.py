@@ -125,9 +125,11 @@ def network() -> dict[str, str]:
 
 
 def _try_out(python: Path, feedback: Any) -> None:
-    """Plan the sample, which proves the engine and compiles it."""
+    """Compile all of the engine, and prove it by planning the sample."""
     feedback.setProgress(80)
-    feedback.setProgressText("Compiling the engine and trying it on the sample")
+    feedback.setProgressText("Compiling the engine")
+    child.run(engine.command(python, "compile"), feedback, feedback.setProgressText)
+    feedback.setProgressText("Trying the engine on the sample")
     with tempfile.TemporaryDirectory() as folder:
         plan = ["plan", SAMPLE, "--cameras=8", "--time-limit=1", "-o", Path(folder) / "plan.gpkg"]
         lines: list[str] = []

@@ -1,5 +1,6 @@
 """The program `gis-fullview`, and how a command joins it."""
 
+import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -22,6 +23,8 @@ _EPILOG = (
 def main() -> None:
     """Choose camera sites and aim the cameras, so that faces are seen from every side."""
     use_unicode()
+    # A city is millions of shapes, which the collector would otherwise look through many times.
+    gc.set_threshold(200_000, 20, 20)
 
 
 def command(name: str, *extras: click.Parameter) -> Callable[[Callable[..., None]], click.Command]:

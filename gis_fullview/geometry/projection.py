@@ -39,6 +39,10 @@ def convert(xy: Array, source: CRS, goal: CRS) -> Array:
 
 def convert_shapes(shapes: Array, source: CRS, goal: CRS) -> Array:
     """Convert every vertex of the shapes."""
+    if len(shapes) and (shapely.get_type_id(shapes) == shapely.GeometryType.POINT).all():
+        xy = shapely.get_coordinates(shapes)
+        if len(xy) == len(shapes):  # Making points afresh is quicker than copying them.
+            return np.asarray(shapely.points(convert(xy, source, goal)))
     return shapely.transform(shapes, lambda xy: convert(xy, source, goal))
 
 

@@ -173,10 +173,10 @@ def _targets(outcome: Outcome, ring: Ring) -> gpd.GeoDataFrame:
         columns["redundancy"] = targets.redundancy.astype(np.int64)
     if scene.settings.required:
         columns["required"] = targets.required
-    xy = features.map_xy[targets.shape]
     carried = features.table.iloc[feature]
-    xy[is_sample] = scene.projection.to_map(targets.xy[is_sample])
-    return plan_layer("targets", columns, shapely.points(xy), scene.projection.output, carried)
+    points = scene.memo.one("point targets", lambda: shapely.points(features.map_xy))[targets.shape]
+    points[is_sample] = shapely.points(scene.projection.to_map(targets.xy[is_sample]))
+    return plan_layer("targets", columns, points, scene.projection.output, carried)
 
 
 def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
@@ -67,11 +66,17 @@ def jitters(lines: Array) -> Array:
     mean, square = (
         np.bincount(line[1:], x, len(lines)) / (steps - 1).clip(1) for x in (bend, bend**2)
     )
-    return np.asarray(likely & (square > (1 + _IRREGULAR**2) * mean**2))
+    likely &= square > (1 + _IRREGULAR**2) * mean**2
+    if likely.mean() > 0.5:
+        return np.asarray(likely)
+    # A few corners of a street may alternate by chance, so among drawn lines it takes more.
+    return np.asarray(likely & (zigzags >= _ZIGZAG_SHARE * steps + 1.5 * np.sqrt(steps)))
 
 
 def _smoothed(track: shapely.LineString) -> shapely.LineString:
     """Average the vertices with a Gaussian, as wide as the noise is large against the pace."""
+    from scipy.ndimage import gaussian_filter1d  # which takes a tenth of a second to import
+
     xy = shapely.get_coordinates(track)
     # The median length of a second difference of white noise is 2.9 times its deviation.
     noise = np.median(np.hypot(*np.diff(xy, 2, axis=0).T)) / 2.9

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -55,6 +56,8 @@ class Instance:
     max_cost: float = math.inf
     min_kept: int = 0  # of the options that keep an earlier camera
     base: float = 0.0  # weight that is covered whatever is chosen
+    # What has been worked out from all but the caps. `capped` hands it on, and `replace` does not.
+    shared: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.group)
@@ -115,9 +118,11 @@ class Instance:
 
     def capped(self, cap: float, by_cost: bool) -> Instance:
         """Give the same problem under another cap on cost, or on count."""
-        if by_cost:
-            return replace(self, max_cost=float(cap))
-        return replace(self, max_count=float(cap))
+        caps: dict[str, Any] = {"max_cost" if by_cost else "max_count": float(cap)}
+        other = replace(self, **caps)
+        known = ("shared", "group_offsets", "spans", "integral")
+        vars(other).update({name: vars(self)[name] for name in known if name in vars(self)})
+        return other
 
     def elements_of(self, option: int) -> Array:
         """List the elements that one option covers."""

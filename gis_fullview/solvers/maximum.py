@@ -4,17 +4,15 @@ from dataclasses import replace
 
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.configuration import SolverSettings
-from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
+from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.paper.relax_and_round import solve_paper
 from gis_fullview.solvers.portfolio import solve_portfolio
+from gis_fullview.solvers.pruning import prune, swap_for_cheaper
 from gis_fullview.solvers.selection import Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-
-# Branch and bound starts from a greedy choice, which gets this share of the time.
-_GREEDY_SHARE = 0.2
 
 
 def maximise(
@@ -47,7 +45,7 @@ def _greedily(instance: Instance, control: Control, start: Array) -> Selection:
 def _exactly(
     instance: Instance, method: SolverSettings, control: Control, start: Array
 ) -> Selection:
-    first = _greedily(instance, control.within(_GREEDY_SHARE * control.remaining), start)
+    first = _greedily(instance, control, start)
     chosen, bound = solve_exactly(
         instance, control, first.chosen, method.seed, pulp_solver=method.pulp_solver
     )

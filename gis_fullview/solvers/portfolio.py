@@ -22,9 +22,10 @@ from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.bounds.prover import NODES, TINY, Prover
 from gis_fullview.solvers.configuration import FIXED_TASKS, SolverSettings
-from gis_fullview.solvers.greedy import prune
+from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import progress_message, solve_exactly
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.solvers.search import recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES
 from gis_fullview.solvers.search.core import Core, has_core
@@ -35,14 +36,11 @@ from gis_fullview.solvers.search.strategy import (
     Run,
     Strategy,
     camera_worth,
-    compile_kernels,
     is_large,
 )
 from gis_fullview.solvers.selection import Selection
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import Control
-from gis_fullview.support.log import Alert
 
 # A task gives a choice, which may be empty, and a bound, which may be infinite.
 Task = Callable[[], tuple[Array, float]]
@@ -55,8 +53,8 @@ _FIXED_WORK = (2e7, 1.6e10)
 # The whole work would make about this many runs from nothing, each of at least this much.
 _RUNS = 24
 _LEAST_RUN = 1e6
-# However late it is, half a second buys a plan.
-_LEAST_FIRST_SECONDS = 0.5
+# With no deadline, a search for so many cameras bears with at least so many fruitless runs.
+_PATIENCE = ((10, 100), (3, 10))
 # The first prices take so many steps, and are worth finding for this much work on each sight line.
 _PRICE_STEPS = 60
 _WORK_TO_PRICE = 100
@@ -82,11 +80,13 @@ def solve_portfolio(
     instance: Instance, method: SolverSettings, control: Control, start: Array
 ) -> Selection:
     """Search until the work or the time is spent, or the best choice is proved optimal."""
-    portfolio = Portfolio(instance, method, control, start)
+    first = greedy(instance, control, start)
+    portfolio = Portfolio(instance, method, control, max(start, first, key=instance.value))
     if portfolio.exact and portfolio.tiny and not portfolio.proved:
         stage = control.within(control.remaining / 2)
-        portfolio.update_incumbent(*solve_exactly(instance, stage, start, method.seed, NODES))
-    if not portfolio.finished:
+        found = solve_exactly(instance, stage, portfolio.incumbent, method.seed, NODES)
+        portfolio.update_incumbent(*found)
+    if not (portfolio.finished or control.over()):
         portfolio.work()
     return Selection(
         chosen=portfolio.incumbent,
@@ -112,6 +112,8 @@ class Portfolio:
         self.prover = Prover(instance, self.exact, self.seed)
         self.tiny = self.prover.entries <= TINY
         self.done = 0.0  # the share of the fixed work that has been dealt out
+        # The runs that have ended, and those since the last gain. A reheating is a share of one.
+        self.ended = self.fruitless = 0.0
         # Workers report nothing, and stop when the portfolio does.
         self.workers = replace(control, progress=None, cancel=Event())
 
@@ -163,13 +165,13 @@ class Portfolio:
                 while not self.finished and not control.over():
                     for task, kind in islice(tasks, at_once - len(pending)):
                         pending[threads.submit(task)] = kind
-                    if not pending:
+                    if not pending or (self._has_stalled and None not in pending.values()):
                         break
                     self._collect(pending, strategy)
                     self._report(self._progress(allowed))
             finally:
                 self.workers.cancel.set()
-            if not self.finished:
+            if not (self.finished or self._has_stalled):
                 for future in pending:
                     self.update_incumbent(*future.result())
 
@@ -183,6 +185,15 @@ class Portfolio:
             self.update_incumbent(*future.result())
             if kind := pending.pop(future):
                 strategy.reward(kind, improved=self._standing != before)
+                self.ended += kind.work
+                self.fruitless = 0 if self._standing != before else self.fruitless + kind.work
+
+    @property
+    def _has_stalled(self) -> bool:
+        """Whether the runs since the last gain outweigh those before it."""
+        patience = np.interp(self.instance.likely_count, *_PATIENCE)
+        stalled = self.fruitless >= max(patience, self.ended - self.fruitless)
+        return bool(stalled) and not self.control.timed
 
     @property
     def _grace(self) -> Control:
@@ -203,31 +214,22 @@ class Portfolio:
         self.control.report(done, progress_message(self.value, self.instance.tighten(bound)))
 
     def _first_runs(self, threads: ThreadPoolExecutor) -> Strategy:
-        """Run briefly, to have a plan early and to learn how hot the search should be."""
+        """Find any core, and run briefly to learn how hot the search should be."""
         control = self.control
-        allowed = self.control.remaining
-        with announced(control):
-            compile_kernels()
-        if control.timed and allowed - control.remaining > max(allowed / 2, 1):
-            control.log.alert(Alert.SLOW_COMPILE)
         whole = self._work(control.remaining)
         core = None
         if self._has_core and whole > _WORK_TO_PRICE * len(self.instance.arcs):
             core = threads.submit(self._first_core, self.instance)
         strategy = Strategy(self.instance, self.seed)
         work = whole * self._shares.first_work
-        seconds = max(control.remaining * self._shares.first_time, _LEAST_FIRST_SECONDS)
+        seconds = control.remaining * self._shares.first_time
         strategy.core = core.result() if core else None
 
         def trial(scale: float, start: Array) -> Run:
-            brief = replace(control, progress=None, deadline=np.inf).within(seconds)
+            brief = control.without_progress().within(seconds)
             kind = Kind(SCHEDULES[0], core is not None)
             return strategy.anneal(self.instance, kind, scale, start, work, 0, brief)
 
-        if not len(self.incumbent):
-            # Plans tend to cover about a third of the knapsack bound.
-            guess = (self.bound - self.instance.base) / self.instance.likely_count / 3
-            self.update_incumbent(trial(guess, NOTHING)(), np.inf)
         if not (self.large or self.finished or control.over()):
             self._learn_temperature(strategy, trial, threads)
         return strategy
@@ -259,7 +261,8 @@ class Portfolio:
     def _work(self, seconds: float) -> float:
         """Give the work of the whole search."""
         breadth = np.sqrt(len(self.instance.arcs) / len(self.instance.capacity))
-        cameras = max(self.instance.likely_count, 30)
+        # A few cameras still have many sites to choose from, unless they can only be aimed.
+        cameras = max(self.instance.likely_count, min(30, len(self.instance.capacity) / 6))
         fixed = float(np.clip(_WORK_PER_CAMERA * cameras * breadth, *_FIXED_WORK))
         fixed *= self.method.effort / (10 if self.tiny else 1)
         if not self.control.timed:
@@ -274,7 +277,7 @@ class Portfolio:
         timed = self.control.timed
         repriced = False
         for number in count():
-            if self.done >= 1 and not timed:
+            if (self.done >= 1 and not timed) or self._has_stalled:
                 return
             # With fixed work, the bound's prices count only once their task's turn has come.
             settled = self.prover.settled if timed or number > FIXED_TASKS else None
@@ -293,7 +296,11 @@ class Portfolio:
                 yield self._bounding(whole * _BOUND_WORK, stage), None
 
     def _bounding(self, work: float, control: Control) -> Task:
-        return partial(self.prover.prove, self.incumbent, work, control)
+        # With fixed work, the task must not depend on when it is run.
+        fixed = self.incumbent
+        return partial(
+            self.prover.prove, lambda: self.incumbent if control.timed else fixed, work, control
+        )
 
     def _slice(self, seconds: float) -> Control:
         """Give a task its time, stretching it where too little would be left for another."""

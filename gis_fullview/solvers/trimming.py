@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from gis_fullview.solvers.goal import Goal
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import COST_EPS, Instance, reaches
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.support.arrays import Array
 
 

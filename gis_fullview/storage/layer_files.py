@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_fullview.reading.formats.geopackage import check_replaceable, query
@@ -23,6 +25,8 @@ from gis_fullview.support import atomic, paths
 from gis_fullview.support.paths import PathLike
 
 FAILURES = (sqlite3.Error, DataSourceError, DataLayerError)
+LARGE_TABLE = 10_000  # rows
+_UNJOURNALLED = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,7 @@ def new_geopackage(path: Path) -> Iterator[Path]:
     """Give a plain path at which to write a file. A failure of GDAL or SQLite is an OSError."""
     try:
         # The whole file is flushed once, before it takes its place, and not after each layer.
-        with paths.for_writing(path) as plain, configured({"OGR_SQLITE_SYNCHRONOUS": "OFF"}):
+        with paths.for_writing(path) as plain, configured(_UNJOURNALLED):
             yield plain
     except FAILURES as error:
         raise OSError(str(error)) from None
@@ -104,9 +108,30 @@ def write_table(path: Path | io.BytesIO, name: str, table: pd.DataFrame, **optio
         warnings.filterwarnings("ignore", category=RuntimeWarning, module="pyogrio")
         warnings.filterwarnings("ignore", "'crs' was not provided")  # A mask lies in an image.
         # GDAL before 3.7, and so QGIS 3.22, warns about the later versions of GeoPackage.
-        pyogrio.write_dataframe(
-            table, path, name, "GPKG", dataset_options={"VERSION": "1.2"}, **options
-        )
+        options["dataset_options"] = {"VERSION": "1.2"}
+        if len(table) >= LARGE_TABLE and _write_as_arrow(path, name, table, options):
+            return
+        pyogrio.write_dataframe(table, path, name, "GPKG", **options)
+
+
+def _write_as_arrow(
+    path: Path | io.BytesIO, name: str, table: pd.DataFrame, options: dict[str, Any]
+) -> bool:
+    """Write a layer whose shapes are of one type and whose cells are plain, or else give False."""
+    from gis_fullview.storage import arrow_tables
+
+    if not (isinstance(table, gpd.GeoDataFrame) and arrow_tables.is_plain(table)):
+        return False
+    kinds = np.unique(shapely.get_type_id(np.asarray(table.geometry.values)))
+    kind = table.geometry.iloc[:1].geom_type.iloc[0] if len(kinds) == 1 else None
+    if not kind or options.get("geometry_type", kind) != kind:
+        return False
+    shapes = {"geometry_name": arrow_tables.GEOMETRY, "geometry_type": kind}
+    crs = table.crs and (
+        f"EPSG:{epsg}" if (epsg := table.crs.to_epsg()) else table.crs.to_wkt("WKT1_GDAL")
+    )
+    pyogrio.write_arrow(arrow_tables.stream(table), path, name, "GPKG", crs=crs, **options | shapes)
+    return True
 
 
 def verify(path: Path, counts: Mapping[str, int]) -> None:

@@ -25,6 +25,7 @@ from gis_fullview.storage import stored_inputs, styles
 from gis_fullview.storage.layer_files import (
     COMPARISON,
     FAILURES,
+    LARGE_TABLE,
     check_path,
     new_geopackage,
     verify,
@@ -41,7 +42,7 @@ _ALWAYS = [name for name, layer in LAYERS.items() if layer.always]
 # A pattern for the names of a plan's tables. QGIS saves a comparison that is on the map there too.
 TABLES = "|".join([*LAYERS, "summary", stored_inputs.TABLES, *COMPARISON.layers])
 _OPTICS = ("azimuth", "fov", "min_range", "max_range", "height", "tilt", "vertical_fov", "pixels")
-_TIMED_ROWS = 3_000
+_TIMED_ROWS = LARGE_TABLE
 _SETTING = "setting_"
 _AS_JSON = ("warnings", "alerts", "notes", "remarks", "inputs", "models")
 
@@ -93,22 +94,30 @@ def read_plan(path: Path, whole: bool = True) -> StoredPlan:
     return migrate(plan)
 
 
-def seconds_to_write(layers: Mapping[str, gpd.GeoDataFrame], input_rows: int) -> float:
-    """Estimate how long a plan takes to write, by writing its first rows to memory."""
+def seconds_to_write(
+    layers: Mapping[str, gpd.GeoDataFrame], times: float, input_rows: int
+) -> float:
+    """Estimate how long a plan takes to write, by writing its first rows to memory.
+
+    It will have so many `times` as many cameras as these layers do.
+    """
 
     def timed(name: str, rows: int) -> float:
         began = time.perf_counter()
-        write_table(io.BytesIO(), name, layers[name].iloc[:rows])
+        write_table(
+            io.BytesIO(), name, layers[name].iloc[:rows], geometry_type=LAYERS[name].geometry
+        )
         return time.perf_counter() - began
 
     overhead = min(timed("cameras", 1) for _ in range(2))
     each = {
         name: max(timed(name, _TIMED_ROWS) - overhead, 0) / min(len(layer), _TIMED_ROWS)
         for name, layer in layers.items()
-        if len(layer) > _TIMED_ROWS / 10
+        if len(layer) > _TIMED_ROWS / 30
     }
-    rows = sum(seconds * len(layers[name]) for name, seconds in each.items())
-    return overhead * len(layers) + rows + input_rows * each.get("targets", 0) / 2
+    counts = {name: len(x) * (times if "camera_id" in x else 1) for name, x in layers.items()}
+    rows = sum(seconds * counts[name] for name, seconds in each.items())
+    return overhead * len(layers) + rows + input_rows * each.get("targets", 0) / 3
 
 
 def camera_digest(cameras: gpd.GeoDataFrame) -> str:

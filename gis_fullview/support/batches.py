@@ -7,7 +7,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import THREADS, Control
 
 T = TypeVar("T")
@@ -47,9 +46,8 @@ def in_batches(
     total = len(waiting)
     results = []
     if control:
-        # The first batch runs on this thread, so that any compiling is done and announced once.
-        with announced(control):
-            results.append(work(waiting.pop(0)))
+        # The first batch runs on this thread, which can show the progress of any compiling.
+        results.append(work(waiting.pop(0)))
     alone = len(waiting) < 2 or THREADS.get() == 1
     with ThreadPoolExecutor(THREADS.get()) as pool:
         try:

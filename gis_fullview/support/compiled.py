@@ -4,17 +4,16 @@ import inspect
 import sys
 import threading
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import register_jitable
 
-from gis_fullview.support.control import Control, Notice
+from gis_fullview.support import precompiling
+from gis_fullview.support.control import RUN, Control, clock_stopped
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,20 +28,33 @@ _OPTIONS: dict[str, Any] = {
 # Numba compiles a helper again for each literal that it is called with. This cast prevents that.
 int64: Any = np.int64
 _HELPER_MODULES: set[str] = set()
+_COMPILING = threading.RLock()
 
 
 def kernel(function: F) -> F:
     """Compile a function on first use, to run without the interpreter lock.
 
+    That first use compiles other kernels too, on every core, and the run's clock stands still.
     Numba caches beside the source, or in the user's cache folder when the install is read-only.
     With neither writable, every run compiles afresh.
     """
     # Numba notices a change to the kernel's own file alone. The name makes it notice the others.
     function.__qualname__ += f"_{_digest_of_helpers(function.__module__)}"
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        compiled = numba.njit(**_OPTIONS)(function)
+    load_or_compile = compiled.compile
+
+    def outside_the_limit(signature: Any) -> Any:
+        if precompiling.is_cached(compiled):
+            return load_or_compile(signature)
+        with _COMPILING, clock_stopped():
+            precompiling.compile_with(compiled, RUN.get() or Control())
+            return load_or_compile(signature)
+
+    compiled.compile = outside_the_limit
+    return cast(F, compiled)
 
 
 def helper(function: F) -> F:
@@ -81,26 +93,3 @@ def sort_rows(table: Any, count: int) -> None:
                     table[i, j], table[i - gap, j] = table[i - gap, j], table[i, j]
                 i -= gap
         gap //= 3
-
-
-class _CompileListener(event.Listener):
-    def __init__(self, control: Control) -> None:
-        self.control = control
-        self.thread = threading.current_thread()
-        self.shown = False
-
-    def on_start(self, _: Any) -> None:
-        # Progress is only ever reported on the caller's own thread.
-        if not self.shown and threading.current_thread() is self.thread:
-            self.shown = True
-            self.control.report(0, Notice("Compiling the engine for this machine (first run only)"))
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-@contextmanager
-def announced(control: Control) -> Iterator[None]:
-    """Tell the user if a kernel has to be compiled inside this block."""
-    with event.install_listener("numba:compile", _CompileListener(control)):
-        yield

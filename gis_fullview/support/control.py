@@ -21,6 +21,20 @@ class Notice(str):
     """A progress message that explains a long wait, and so is shown even where no bar is."""
 
 
+class _Clock:
+    """The time, less that which this process has spent on compiling."""
+
+    def __init__(self) -> None:
+        self.lost = 0.0
+        self.stopped_at: float | None = None
+
+    def now(self) -> float:
+        stopped_at = self.stopped_at
+        return time.monotonic() - self.lost if stopped_at is None else stopped_at
+
+
+_CLOCK = _Clock()
+RUN: ContextVar[Control | None] = ContextVar("run", default=None)  # that this thread began last
 _STARTED: ContextVar[float | None] = ContextVar("started", default=None)
 THREADS: ContextVar[int] = ContextVar("threads", default=1)  # of the run that this thread began
 
@@ -28,11 +42,25 @@ THREADS: ContextVar[int] = ContextVar("threads", default=1)  # of the run that t
 @contextmanager
 def clock_started() -> Iterator[None]:
     """Count the time of a run in this block from now, so that its limit covers the set-up too."""
-    token = _STARTED.set(time.monotonic())
+    token = _STARTED.set(_CLOCK.now())
     try:
         yield
     finally:
         _STARTED.reset(token)
+
+
+@contextmanager
+def clock_stopped() -> Iterator[None]:
+    """Keep this block out of every time limit. Only one thread at a time may be in one."""
+    if _CLOCK.stopped_at is not None:
+        yield
+        return
+    stopped_at = _CLOCK.stopped_at = _CLOCK.now()
+    try:
+        yield
+    finally:
+        _CLOCK.lost = time.monotonic() - stopped_at
+        _CLOCK.stopped_at = None
 
 
 def cores() -> int:
@@ -47,7 +75,7 @@ class Control:
 
     progress: Progress | None = None
     cancel: Event = field(default_factory=Event)
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=lambda: _CLOCK.now())
     deadline: float = math.inf
     threads: int = field(default_factory=cores)
     share: tuple[float, float] = (0.0, 1.0)
@@ -62,10 +90,12 @@ class Control:
         threads: int | None = None,
     ) -> Control:
         """Start the clock."""
-        started = _STARTED.get() or time.monotonic()
+        started = _STARTED.get() or _CLOCK.now()
         count = min(threads or cores(), cores())
         THREADS.set(count)
-        return cls(progress, cancel or Event(), started, threads=count).limited(limit)
+        control = cls(progress, cancel or Event(), started, threads=count).limited(limit)
+        RUN.set(control)
+        return control
 
     def limited(self, limit: float | None) -> Control:
         """Give the same run with another time limit."""
@@ -79,12 +109,12 @@ class Control:
     @property
     def remaining(self) -> float:
         """Seconds to the deadline."""
-        return self.deadline - time.monotonic()
+        return self.deadline - _CLOCK.now()
 
     @property
     def elapsed(self) -> float:
         """Seconds since the run began."""
-        return time.monotonic() - self.started
+        return _CLOCK.now() - self.started
 
     def over(self) -> bool:
         """Tell whether work should stop now."""
@@ -100,7 +130,7 @@ class Control:
 
     def part(self, low: float, high: float, seconds: float = math.inf) -> Control:
         """Give a stage a stretch of this bar, and at most so many seconds."""
-        deadline = min(self.deadline, time.monotonic() + seconds)
+        deadline = min(self.deadline, _CLOCK.now() + seconds)
         return replace(self, share=(self._overall(low), self._overall(high)), deadline=deadline)
 
     def to_completion(self) -> Control:
@@ -117,7 +147,7 @@ class Control:
 
     def granted(self, seconds: float) -> Control:
         """Give a stage so many seconds from now, even if that is past the deadline."""
-        return replace(self, deadline=time.monotonic() + seconds)
+        return replace(self, deadline=_CLOCK.now() + seconds)
 
     def report(self, fraction: float, message: str) -> None:
         """Show progress."""

@@ -27,7 +27,6 @@ class InTurn(Executor):
 @pytest.fixture
 def clock(monkeypatch):
     """Make each reading take a hundredth of a second. Nothing else does, however long it is."""
-    portfolio.compile_kernels()
     now = SimpleNamespace(seconds=0.0, step=0.01)
 
     def read():

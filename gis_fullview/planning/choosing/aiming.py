@@ -18,7 +18,7 @@ from gis_fullview.planning.judging.judge import judge
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array, offsets, runs
-from gis_fullview.support.compiled import announced, helper, int64, kernel
+from gis_fullview.support.compiled import helper, int64, kernel
 from gis_fullview.support.control import Control
 
 _MOST_PASSES = 20
@@ -109,8 +109,7 @@ def final_cameras(
         existing=cameras.existing,
     )
     most = np.diff(state.first_window).max(initial=0) + np.diff(bounds).max(initial=0) + 1
-    with announced(control):
-        _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
+    _centre_all(state, freedom, azimuth, np.empty((most, 2)), np.empty((most, 2)))
 
     needed = ~(cameras.offered & np.isnan(azimuth))
     if scene.settings.aim_only:

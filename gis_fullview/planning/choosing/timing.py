@@ -1,30 +1,25 @@
 """Sharing the time limit between the solver and the work that follows it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from gis_fullview.planning.choosing.aiming import aim_and_judge
 from gis_fullview.planning.formulating.formulation import Formulation
 from gis_fullview.planning.judging.outcome import Outcome
-from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.greedy import greedy
-from gis_fullview.solvers.solve import solve
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-from gis_fullview.support.log import Log
 
 # However late it is, the solver gets this long.
 LEAST_SECONDS = 0.3
-# The rehearsal's search takes this share of the time, and at most this share of the usual work.
-_REHEARSAL = 0.03
+_MOST_REHEARSED = 2_000  # cameras
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
-_MARGIN = 1.2
+_MARGIN = 1.1
 # Starting and ending the process take this long.
-_EXIT_SECONDS = 0.45
+_EXIT_SECONDS = 0.35
 # The solver may overrun by this share of the time limit.
-_SPARE = 0.02
+_SPARE = 0.015
 
 
 def solving_stage(control: Control, reserve: float, share: float = 1) -> Control:
@@ -34,37 +29,26 @@ def solving_stage(control: Control, reserve: float, share: float = 1) -> Control
 
 def finishing_seconds(
     formulation: Formulation,
-    method: SolverSettings,
     start: Array,
-    writing_seconds: Callable[[Outcome, Control], float],
+    writing_seconds: Callable[[Outcome, float, Control], float],
     control: Control,
 ) -> float:
-    """Measure how long it takes to aim, judge, draw and write a plan, by rehearsing it."""
+    """Measure how long it takes to aim, judge, draw and write a plan, by rehearsing a first one."""
     if not control.timed or control.remaining < 2 * LEAST_SECONDS:
         return 0.0
-    chosen = start if len(start) else _stand_in(formulation, method, control)
-    began = control.elapsed
-    limit = began + control.remaining
-    outcome = aim_and_judge(formulation, chosen, control.to_completion())
-    finishing = control.elapsed - began + writing_seconds(outcome, control)
-    return _MARGIN * finishing + _EXIT_SECONDS + _SPARE * limit
-
-
-def _stand_in(formulation: Formulation, method: SolverSettings, control: Control) -> Array:
-    """Quickly find a choice that takes about as long to finish as the final one will."""
     instance = formulation.instance
-    if instance.keep.any() or not len(instance):
-        return np.flatnonzero(instance.keep)
-    if not formulation.scene.features.sampled:
-        # With no ground to trace, any cameras take as long to finish as good ones.
-        count = int(min(instance.likely_count, len(instance.weight), len(instance.capacity)))
-        groups = np.linspace(0, len(instance.capacity) - 1, count).astype(int)
-        return instance.group_offsets[groups]
-    muted = replace(control.without_progress(), log=Log(muted=True))
-    brief = muted.within(_REHEARSAL * control.remaining)
-    if goal := formulation.goal:
-        return greedy(instance, brief, enough=goal.weight)
-    if method.solver not in ("auto", "search"):
-        return greedy(instance, brief)
-    quick = replace(method, solver="search", effort=_REHEARSAL, prove=False)
-    return solve(instance, None, quick, brief).chosen
+    chosen = start
+    if not len(chosen):
+        kept = np.flatnonzero(instance.keep)
+        chosen = kept if len(kept) else greedy(instance, control, goal=formulation.goal)
+    # The first options are on the first sites, which mostly lie together, as a whole plan's do.
+    some = chosen if instance.keep.any() else np.sort(chosen)[:_MOST_REHEARSED]
+    times = max(len(chosen), 1) / max(len(some), 1)
+
+    began = control.elapsed
+    outcome = aim_and_judge(formulation, some, control.to_completion())
+    _ = outcome.seen, outcome.face_views, outcome.views
+    judging = times * (control.elapsed - began)
+    finishing = judging + writing_seconds(outcome, times, control)
+    limit = control.elapsed + control.remaining
+    return _MARGIN * finishing + _EXIT_SECONDS + _SPARE * limit

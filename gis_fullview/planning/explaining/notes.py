@@ -25,6 +25,10 @@ def note_unused_cameras(outcome: Outcome, log: Log) -> None:
     if cap is None or outcome.new_cameras >= cap or settings.cover is not None:
         return
     why = "the solver found no use for them"
+    if outcome.interrupted:
+        why = "the search was interrupted"
+    elif settings.time_limit:
+        why = "the search found no use for them within `time_limit`"
     if outcome.optimality.status == "optimal":
         why = "they would add nothing"
     if settings.budget is not None:

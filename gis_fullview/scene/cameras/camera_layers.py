@@ -76,7 +76,7 @@ def read_sites(
             name: np.concatenate([np.empty(0), *(own[name] for own in values)])
             for name in (*GENERAL, "capacity")
         },
-        index=cKDTree(shapely.get_coordinates(all_shapes(sites))),
+        index=cKDTree(shapely.get_coordinates(all_shapes(sites)), balanced_tree=False),
     )
 
 

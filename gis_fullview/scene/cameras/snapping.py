@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import cKDTree
 
@@ -28,11 +29,9 @@ def snap_outside(
             f"out to its wall ({parts.layer.rows(parts.row[moved])}).",
             moved=moved.sum(),
         )
-        parts = replace(
-            parts,
-            shapes=np.where(moved, shapely.points(xy), parts.shapes),
-            drawn=np.where(moved[:, None], np.nan, parts.drawn),
-        )
+        shapes = parts.shapes.copy()
+        shapes[moved] = shapely.points(xy[moved])
+        parts = replace(parts, shapes=shapes, drawn=np.where(moved[:, None], np.nan, parts.drawn))
     if keep_deep:
         if deep.any():
             log.warn(f"Found {counted(deep.sum(), noun)} inside a building, seeing nothing.")
@@ -49,10 +48,11 @@ def drop_duplicates(parts: Parts, log: Log) -> Parts:
 def near_duplicates(xy: Array, distance: float) -> Array:
     """Mark the points that are within a distance of an earlier point that is not marked."""
     # Exact repeats go first, since n of them would make n² pairs.
-    first = np.sort(np.unique(xy, axis=0, return_index=True)[1])
-    marked = np.ones(len(xy), bool)
-    marked[first] = False
-    pairs = first[cKDTree(xy[first]).query_pairs(distance, output_type="ndarray")]
+    marked = pd.DataFrame(xy).duplicated().to_numpy(copy=True)
+    first = np.flatnonzero(~marked)
+    pairs = first[
+        cKDTree(xy[first], balanced_tree=False).query_pairs(distance, output_type="ndarray")
+    ]
     for earlier, later in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
         marked[later] |= not marked[earlier]
     return marked

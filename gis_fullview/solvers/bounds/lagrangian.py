@@ -121,6 +121,18 @@ class Lagrangian:
             self.bound, self.line = bound, np.r_[profit, self.cap_prices]
         return bound, subgradient, np.flatnonzero(taken)
 
+    def bounds_with_each(self) -> Array:
+        """Bound, for each option, the covered weight of the choices that hold it."""
+        instance = self.instance
+        bound, _, _ = self.evaluate()
+        charge, opening = self.charges()
+        net = instance.option_sums(self.prices) - charge
+        profit = self.group_profit[instance.group]
+        # A group with room for more makes no less without the option, and what that option earns.
+        alone = instance.capacity[instance.group] == 1
+        with_it = np.where(alone, net - opening[instance.group], profit + np.minimum(net, 0))
+        return np.asarray(bound - profit + with_it + 1e-9 * abs(bound))
+
     def _first_cap_prices(self) -> Array:
         """Guess what a unit of each cap is worth, from the options that would just fit."""
         instance = self.instance

@@ -17,22 +17,22 @@ from gis_fullview.solvers.bounds.prover import NODES, SMALL, TINY
 from gis_fullview.solvers.configuration import SolverSettings
 from gis_fullview.solvers.cover.whole import cover_whole, is_whole
 from gis_fullview.solvers.goal import Goal
-from gis_fullview.solvers.greedy import greedy, prune, swap_for_cheaper
+from gis_fullview.solvers.greedy import greedy
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.maximum import maximise
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import entries
 from gis_fullview.solvers.portfolio import Portfolio, Task
+from gis_fullview.solvers.pruning import prune, swap_for_cheaper
 from gis_fullview.solvers.selection import Selection
 from gis_fullview.solvers.trimming import drop_surplus, fit_caps
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
-from gis_fullview.support.wording import amount
+from gis_fullview.support.wording import percent
 
 _BOUND_WORK = 1e8
 # Without a plan that reaches the goal there is no answer, so finding one may take most of the time.
 _SHARE_TO_REACH = 0.95
-_LEAST_GREEDY_SECONDS = 5.0
 
 
 def minimise(
@@ -50,9 +50,7 @@ def minimise(
     searches = method.solver in ("auto", "search") and not (exact and entries(instance) <= TINY)
     whole = searches and is_whole(instance, goal)
     lower = 0.0
-    # With no first cover there is no plan at all, so this may run past a very short time limit.
-    seconds = max(control.remaining / 6, _LEAST_GREEDY_SECONDS)
-    best = greedy(instance, replace(control, deadline=math.inf).within(seconds), start, goal.weight)
+    best = greedy(instance, control, start, goal)
     if whole and not reaches(instance.value(best), goal.weight):
         brief = replace(method, effort=0.1 * method.effort, prove=False)
         best, _ = cover_whole(instance, goal, brief, control.within(control.remaining / 8), best)
@@ -62,7 +60,7 @@ def minimise(
             instance, replace(method, enough=goal.weight), control.part(0, 0.15, seconds), best
         )
         if not reaches(nearest.value, goal.weight):
-            return nearest if goal.or_nearest else _refuse(nearest, goal, control)
+            return nearest if goal.or_nearest else _refuse(instance, nearest, goal, control)
         best = nearest.chosen
     best = drop_surplus(instance, best, goal)
     stage = control.part(0.15, 0.8 if exact else 1, (0.3 if exact else 1) * control.remaining)
@@ -97,18 +95,30 @@ def minimise(
     return Selection(chosen=best, value=instance.value(best), upper_bound=upper, lower_bound=lower)
 
 
-def _refuse(found: Selection, goal: Goal, control: Control) -> NoReturn:
+def _refuse(instance: Instance, found: Selection, goal: Goal, control: Control) -> NoReturn:
     """Say why the best choice that was found falls short of the goal."""
     if control.cancel.is_set():
         raise Cancelled("Cancelled before any plan reached the share to cover.")
-    verdict = (
-        "cannot be reached" if not reaches(found.upper_bound, goal.weight) else "was not reached"
-    )
+    got = percent(max(found.value, 0) / goal.weight)
+    caps = {"`cameras`": instance.max_count, "`budget`": instance.max_cost}
+    limits = [name for name, cap in caps.items() if math.isfinite(cap)]
+    remedy = f"Lower `cover`, or raise {' or '.join(limits)}."
+    if not limits:
+        remedy = (
+            "A site's cameras cannot point every way at once. Lower `cover`, or raise `per_site`."
+        )
+    if not reaches(found.upper_bound, goal.weight):
+        most = percent(math.ceil(1000 * max(found.upper_bound, 0) / goal.weight) / 1000)
+        raise InputError(
+            f"`cover` cannot be reached. The best plan found covers {got} of what was asked for, "
+            f"and none covers more than {most}. {remedy}"
+        )
+    doubt = "It may be out of reach."
+    if control.timed:
+        doubt = "The time ran out, so raise `time_limit`. It may also be out of reach."
     raise InputError(
-        f"`cover` {verdict}: it takes a weight of {amount(goal.weight)}, the best plan found "
-        f"covers {amount(found.value)}, and none covers more than {amount(found.upper_bound)}. A "
-        "site's camera cannot point every way at once. Lower `cover`, raise `per_site`, or lift "
-        "any cap on `cameras` or `budget`."
+        f"`cover` was not reached. The best plan found covers {got} of what was asked for. "
+        f"{doubt} {remedy}"
     )
 
 

@@ -4,13 +4,17 @@ The search holds a choice that is just cheaper than the best cover so far. Each 
 option that loses least, and adds the best option for a random uncovered element. Elements that
 stay uncovered gain weight, which drives the search out of local optima. Capacities, the costs of
 groups, and elements that demand two options are added to the published method.
+
+Where all options cost the same, the two are chosen as a pair, after Su, Zhang, Lü, Li, Lin and Ma
+(2021). Only one element then gains weight, and only if the swap gained nothing.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from gis_fullview.solvers.cover.reduction import reduced
 from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import COST_EPS, Instance
 from gis_fullview.solvers.search.generator import below
@@ -25,6 +29,8 @@ _SAMPLE = 200
 _TENURE = 2
 # One step in this many adds a random option, which breaks cycles.
 _WANDER = 200
+# Numba indexes faster with these, as it need not allow for counting from the end.
+_unsigned: Any = np.uint64
 
 
 class Matrix(NamedTuple):
@@ -41,6 +47,7 @@ class Matrix(NamedTuple):
     price: Array  # for each option, its share of the objective and of the other quantity
     opening: Array  # and the same for each group
     other_cap: float
+    paired: bool  # whether every option has one price, so that each step swaps one for one
 
 
 class State(NamedTuple):
@@ -53,6 +60,8 @@ class State(NamedTuple):
     open_slot: Array
     gain: Array  # of each option: the weight that adding it would cover
     loss: Array  # and, if it is chosen, the weight that only it covers
+    relief: Array  # scratch space: by how much one option would lower the loss of each other
+    relieved: Array  # and those others
     changed: Array  # the step at which it was last added or dropped
     fresh: Array  # whether a neighbour has changed since it was dropped
     slot: Array  # its place in `chosen`, or -1
@@ -64,23 +73,36 @@ class State(NamedTuple):
     random: Array
 
 
-def lay_out(instance: Instance, rows: sparse.csr_array, goal: Goal) -> Matrix:
+def lay_out(instance: Instance, rows: sparse.csr_array, goal: Goal, start: Array) -> Matrix:
     """List the pairs of option and element, given the incidence matrix by rows."""
+    demand = instance.arcs.demand
+    paired = _is_unicost(instance, goal)
+    if paired:
+        rows = reduced(instance, rows, start)
+        demand = demand[: rows.shape[0]]
     columns = rows.tocsc()
     order = 1 if goal.by_cost else -1
     return Matrix(
         columns.indptr.astype(np.int64),
-        columns.indices.astype(np.int32),
+        columns.indices.astype(np.uint32),
         rows.indptr.astype(np.int64),
-        rows.indices.astype(np.int32),
-        instance.arcs.demand.astype(np.int32),
+        rows.indices.astype(np.uint32),
+        demand.astype(np.int32),
         instance.group.astype(np.int64),
         instance.group_offsets,
         instance.capacity.astype(np.int64),
         np.column_stack([instance.cost, instance.counted * 1.0][::order]),
         np.column_stack([instance.group_cost, 0.0 * instance.capacity][::order]),
         float(instance.max_count if goal.by_cost else instance.max_cost * (1 + COST_EPS)),
+        paired,
     )
+
+
+def _is_unicost(instance: Instance, goal: Goal) -> bool:
+    prices = [instance.cost] if goal.by_cost or np.isfinite(instance.max_cost) else []
+    has_openings = bool(prices) and instance.group_cost.any()
+    is_even = all(np.ptp(each * 1.0) == 0 for each in (*prices, instance.counted))
+    return is_even and not has_openings and instance.arcs.demands is None
 
 
 def new_state(matrix: Matrix, start: Array, ceiling: float, seed: list[int]) -> State:
@@ -95,6 +117,8 @@ def new_state(matrix: Matrix, start: Array, ceiling: float, seed: list[int]) -> 
         open_slot=np.arange(elements),
         gain=np.diff(matrix.first_element),
         loss=np.zeros(options, np.int64),
+        relief=np.zeros(options + 1, np.int64),
+        relieved=np.zeros(options + 1, np.int64),
         changed=np.zeros(options, np.int64),
         fresh=np.ones(options, bool),
         slot=np.full(options, -1),
@@ -136,8 +160,9 @@ def _switch(matrix: Matrix, state: State, option: int, sign: int) -> int:
         elif spare == -1:
             work += high - low
             for k in range(low, high):
-                state.gain[matrix.option[k]] -= weight
-                state.fresh[matrix.option[k]] = True
+                other = matrix.option[_unsigned(k)]
+                state.gain[other] -= weight
+                state.fresh[other] = True
             _list(state.open, state.open_slot, state.sizes, int64(OPEN), int64(element), -sign)
     _list(state.chosen, state.slot, state.sizes, int64(SIZE), option, sign)
     group = matrix.group[option]
@@ -220,6 +245,67 @@ def _most_gain(matrix: Matrix, state: State, element: int) -> int:
     return best
 
 
+@helper
+def _best_swap(matrix: Matrix, state: State, element: int) -> tuple[int, int, int, int]:
+    """Choose the option for an element that gains most, net of the best partner to drop with it.
+
+    Gives the two, which may be −1, that net gain, and the work that it took.
+    """
+    step = state.sizes[STEP]
+    cheapest = _least_loss(matrix, state, int64(0), int64(-1))
+    best = best_partner = -1
+    most = -(2**62)
+    work = 0
+    nobody = len(state.slot)
+    for k in range(matrix.first_option[element], matrix.first_option[element + 1]):
+        option = int64(matrix.option[k])
+        # No partner can lose less than nothing.
+        if state.changed[option] + _TENURE > step or state.gain[option] < most:
+            continue
+        relieved = 0
+        state.relief[nobody] = 1
+        for entry in range(matrix.first_element[option], matrix.first_element[option + 1]):
+            # This loop is most of the search, and is twice as fast with no branch in it.
+            shared = matrix.element[_unsigned(entry)]
+            sole = _unsigned(nobody + (state.depth[shared] == 1) * (state.owners[shared] - nobody))
+            state.relieved[_unsigned(relieved)] = sole
+            relieved += state.relief[sole] == 0
+            state.relief[sole] += state.weight[shared]
+        work += matrix.first_element[option + 1] - matrix.first_element[option]
+
+        group = matrix.group[option]
+        is_full = state.used[group] >= matrix.capacity[group]
+        partner = -1 if is_full else cheapest
+        least = state.loss[partner] if partner >= 0 else 2**40
+        for nth in range(relieved):
+            owner = state.relieved[nth]
+            loss = state.loss[owner] - state.relief[owner]
+            state.relief[owner] = 0
+            may_go = state.changed[owner] + _TENURE <= step
+            if loss < least and may_go and (not is_full or matrix.group[owner] == group):
+                partner = owner
+                least = loss
+        net = state.gain[option] - least
+        if net > most or (net == most and state.changed[option] < state.changed[best]):
+            best = option
+            best_partner = partner
+            most = net
+    return best, best_partner, most, work
+
+
+@helper
+def _raise(matrix: Matrix, state: State, element: int) -> int:
+    """Make an open element weigh more, and give the work that it took."""
+    state.weight[element] += 1
+    low = matrix.first_option[element]
+    high = matrix.first_option[element + 1]
+    for entry in range(low, high):
+        state.gain[matrix.option[entry]] += 1
+    if state.depth[element]:
+        state.loss[state.owners[element]] += 1
+    return int(high - low)
+
+
 @kernel
 def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
     """Add the options `start`, and then search until the work is done."""
@@ -239,8 +325,17 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
             continue
         sizes[STEP] += 1
         work -= 20
+        gained = 0
         if sizes[OPEN]:
-            option = _most_gain(matrix, state, state.open[below(state.random, sizes[OPEN])])
+            element = state.open[below(state.random, sizes[OPEN])]
+            partner = anywhere
+            if matrix.paired:
+                option, partner, gained, spent = _best_swap(matrix, state, element)
+                work -= spent
+            else:
+                option = _most_gain(matrix, state, element)
+            if partner >= 0 and sums[SPENT] + matrix.price[option, 0] >= ceiling:
+                work -= _switch(matrix, state, partner, drop)
             if option >= 0:
                 group = matrix.group[option]
                 if state.used[group] >= matrix.capacity[group]:
@@ -253,13 +348,8 @@ def search(matrix: Matrix, state: State, start: Array, work: int) -> None:
             if option < 0:
                 return
             work -= _switch(matrix, state, option, drop) + min(sizes[SIZE], _SAMPLE)
-        for k in range(sizes[OPEN]):
-            element = state.open[k]
-            state.weight[element] += 1
-            low = matrix.first_option[element]
-            high = matrix.first_option[element + 1]
-            for entry in range(low, high):
-                state.gain[matrix.option[entry]] += 1
-            if state.depth[element]:
-                state.loss[state.owners[element]] += 1
-            work -= high - low
+        if not matrix.paired:
+            for k in range(sizes[OPEN]):
+                work -= _raise(matrix, state, state.open[k])
+        elif gained <= 0 and sizes[OPEN]:
+            work -= _raise(matrix, state, state.open[below(state.random, sizes[OPEN])])

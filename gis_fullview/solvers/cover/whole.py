@@ -12,11 +12,10 @@ from gis_fullview.solvers.cover import row_weighting
 from gis_fullview.solvers.cover.lower_bound import cover_bound
 from gis_fullview.solvers.cover.row_weighting import BEST, BEST_SIZE
 from gis_fullview.solvers.goal import Goal
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.model import entries, incidence
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.compiled import announced
 from gis_fullview.support.control import Control
 
 # The search lists every pair of option and element, which takes about 40 bytes.
@@ -25,6 +24,7 @@ _MOST_ENTRIES = 20_000_000
 _WORK_PER_ENTRY = 1_000
 _FIXED_WORK = (2.5e5, 1e9)
 _WORK_PER_STAGE = 10_000_000
+_FEW_OPTIONS = 8
 _BOUND_STEPS = (200, 2_000)
 
 
@@ -44,13 +44,12 @@ def cover_whole(
     """Improve on a choice that need not be a cover. Gives the best cover, or it, and a bound."""
     rows = incidence(instance)
     size = entries(instance)
-    matrix = row_weighting.lay_out(instance, rows, goal)
+    matrix = row_weighting.lay_out(instance, rows, goal, start)
     is_cover = reaches(instance.value(start), goal.weight)
     ceiling = goal.objective(instance, start) if is_cover else np.inf
     count = control.threads if control.timed else FIXED_TASKS
-    with announced(control):
-        seeds = ([method.seed, number] for number in range(count))
-        states = [row_weighting.new_state(matrix, start, ceiling, seed) for seed in seeds]
+    seeds = ([method.seed, number] for number in range(count))
+    states = [row_weighting.new_state(matrix, start, ceiling, seed) for seed in seeds]
     work = method.effort * float(np.clip(_WORK_PER_ENTRY * size, *_FIXED_WORK))
     workers = replace(control, progress=None, cancel=Event())
     allowed = control.remaining
@@ -60,19 +59,23 @@ def cover_whole(
         stage = workers.within(allowed / 3)
         return goal.round_up(instance, cover_bound(instance, rows, goal, steps, stage))
 
-    def searching(state: row_weighting.State) -> Callable[[], None]:
+    def searching(number: int, state: row_weighting.State) -> Callable[[], None]:
+        # Where elements have few options, single moves may do better, and so get half the runs.
+        is_single = number % 2 and size < _FEW_OPTIONS * rows.shape[0]
+        own = matrix._replace(paired=matrix.paired and not is_single)
+
         def run() -> None:
             done = 0
             stage = int(min(work, _WORK_PER_STAGE))
             while (control.timed or done < work) and not workers.over():
-                row_weighting.search(matrix, state, NOTHING, stage)
+                row_weighting.search(own, state, NOTHING, stage)
                 done += stage
 
         return run
 
     with ThreadPoolExecutor(control.threads) as threads:
         bounding = threads.submit(bound if method.prove else float)
-        searches = [threads.submit(searching(state)) for state in states]
+        searches = [threads.submit(searching(*each)) for each in enumerate(states)]
         try:
             while wait(searches, 0.1).not_done and not control.cancel.is_set():
                 best = min(state.sums[BEST] for state in states)

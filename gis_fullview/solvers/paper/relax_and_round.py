@@ -4,10 +4,10 @@ import numpy as np
 
 from gis_fullview.errors import InputError
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.paper import rounding
 from gis_fullview.solvers.paper.frank_wolfe import relax, size_limit
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.solvers.selection import RoundingReport, Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import COST_EPS, NOTHING, Instance
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.solvers.search import moves
-from gis_fullview.solvers.search.bitmasks import Layout, lay_out
+from gis_fullview.solvers.search.bitmasks import Layout, layout_of
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -127,7 +127,7 @@ class Search:
     """Anneals one problem. Runs share nothing that changes, so they can go side by side."""
 
     def __init__(self, instance: Instance) -> None:
-        self.layout = lay_out(instance)
+        self.layout = layout_of(instance)
 
     def run(
         self,

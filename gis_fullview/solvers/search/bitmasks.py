@@ -4,7 +4,7 @@ A target takes one 64-bit word, or several if it has more elements. An entry is 
 arc that lies in one word.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -60,6 +60,13 @@ def _entries(arcs: Arcs) -> tuple[Array, Array, Array]:
     for low in (first, first - size):
         mask |= _ones(np.clip(low + span, 0, size - skipped)) & ~_ones(np.maximum(low, 0))
     return arc[mask > 0], word[mask > 0], mask[mask > 0]
+
+
+def layout_of(instance: Instance) -> Layout:
+    """Give a problem's layout, which all its versions under other caps share."""
+    if "layout" not in instance.shared:
+        instance.shared["layout"] = lay_out(instance)
+    return cast(Layout, instance.shared["layout"])
 
 
 def lay_out(instance: Instance) -> Layout:

@@ -86,7 +86,7 @@ def _word_need(layout: Layout, word: int, covered: np.uint64, satisfied: np.uint
 
 
 @helper
-def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
+def switch(layout: Layout, state: State, option: int, sign: int) -> None:
     """Add (+1) or remove (−1) an option, keeping every count and sum in `state` true."""
     flip = _ZERO if sign > 0 else ~_ZERO
     for entry in range(layout.start[option], layout.stop[option]):
@@ -121,10 +121,8 @@ def _switch(layout: Layout, state: State, option: int, sign: int) -> None:
 
 
 @helper
-def _best_in(
-    layout: Layout, state: State, parameters: StepParameters, group: int
-) -> tuple[int, float, int]:
-    """Score every option of a group at once. Returns the best that fits, its score, the work."""
+def score_options(layout: Layout, state: State, worth: Array, group: int) -> int:
+    """Put in `gains` how much more each option of a group gains than the last. Gives the work."""
     first = layout.first_option[group]
     last = layout.first_option[group + 1]
     low = layout.start[first]
@@ -142,12 +140,20 @@ def _best_in(
             after = (
                 before + _word_need(layout, word, covered | mask, satisfied) - state.word_need[word]
             )
-            gain = (
-                parameters.worth[min(after, MOST_NEEDED)]
-                - parameters.worth[min(before, MOST_NEEDED)]
-            )
+            gain = worth[min(after, MOST_NEEDED)] - worth[min(before, MOST_NEEDED)]
             state.gains[layout.low[entry] - first] += layout.weight[target] * gain
             state.gains[layout.high[entry] - first] -= layout.weight[target] * gain
+    return int(high - low)
+
+
+@helper
+def _best_in(
+    layout: Layout, state: State, parameters: StepParameters, group: int
+) -> tuple[int, float, int]:
+    """Score every option of a group at once. Returns the best that fits, its score, the work."""
+    work = score_options(layout, state, parameters.worth, group)
+    first = layout.first_option[group]
+    last = layout.first_option[group + 1]
     opening = 0.0 if state.used[group] else layout.group_cost[group]
     best = -1
     best_score = -np.inf
@@ -166,7 +172,7 @@ def _best_in(
         ):
             best = option
             best_score = score
-    return best, best_score, high - low
+    return best, best_score, work
 
 
 @helper
@@ -192,7 +198,7 @@ def begin(layout: Layout, state: State) -> None:
 def toggle(layout: Layout, state: State, options: Array) -> None:
     """Remove those of some options that are chosen, and add the others."""
     for option in options:
-        _switch(layout, state, option, int64(-1 if state.taken[option] else 1))
+        switch(layout, state, option, int64(-1 if state.taken[option] else 1))
 
 
 @kernel
@@ -216,7 +222,7 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
             removed = state.chosen[slot]
             size = size - 1
             state.chosen[slot] = state.chosen[size]
-            _switch(layout, state, removed, int64(-1))
+            switch(layout, state, removed, int64(-1))
             work -= 4 * (layout.stop[removed] - layout.start[removed])
         best = -1
         best_score = 0.0
@@ -243,7 +249,7 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
                     best_score = score
         growing = removed < 0 and best >= 0
         if best >= 0:
-            _switch(layout, state, best, int64(1))
+            switch(layout, state, best, int64(1))
             state.chosen[size] = best
             size += 1
         state.sizes[SIZE] = size

@@ -7,8 +7,8 @@ then keeps the changes that pay, and so moves cameras from one neighbourhood to 
 
 import numpy as np
 
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import Instance
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.solvers.search.annealing import Annealer, CoolingSchedule
 from gis_fullview.solvers.search.bitmasks import Layout
 from gis_fullview.support.arrays import Array

@@ -8,11 +8,11 @@ from scipy.sparse.csgraph import connected_components
 
 from gis_fullview.settings import limits
 from gis_fullview.solvers.goal import Goal
-from gis_fullview.solvers.greedy import prune
 from gis_fullview.solvers.instance import COST_EPS, Instance, reaches
 from gis_fullview.solvers.milp import highs
 from gis_fullview.solvers.milp.model import Model, entries, formulate
 from gis_fullview.solvers.presolve import presolve
+from gis_fullview.solvers.pruning import prune
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 

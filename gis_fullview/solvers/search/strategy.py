@@ -5,18 +5,15 @@ chosen more often.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from gis_fullview.solvers.bounds.element_prices import settle_prices
-from gis_fullview.solvers.bounds.lagrangian import Lagrangian
 from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
 from gis_fullview.solvers.search.core import Core
 from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
-from gis_fullview.support.arcs import Arcs
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -138,7 +135,7 @@ class Strategy:
             # Short runs of all the neighbourhoods come before longer runs of some.
             work = max(work, min(_LEAST_SWEEP_WORK, control.remaining * WORK_A_SECOND))
             each = work / len(incumbent) * min(1 + number / _HOT_SWEEPS, _LONGEST_SWEEP)
-            schedule = SCHEDULES[0] if number < _HOT_SWEEPS else schedule
+            schedule = SCHEDULES[1] if number < _HOT_SWEEPS else schedule
             sweep = partial(anneal_neighbourhoods, self.search.layout, instance, schedule, scale)
             return partial(sweep, incumbent, each, work, [self.seed, number], control)
         start = NOTHING if schedule.restart else incumbent
@@ -149,28 +146,3 @@ def camera_worth(instance: Instance, chosen: Array) -> float:
     """Give the weight that one camera of a choice covers, which is the unit of temperature."""
     gained = float(instance.weight @ instance.covered(chosen))
     return gained / len(chosen) if gained else float(instance.softened.weight.mean())
-
-
-@cache
-def compile_kernels() -> None:
-    """Run every kernel on a problem of one option, so that none is compiled in mid-search."""
-    one = np.ones(1, np.int64)
-    first = np.zeros(1, np.int64)
-    arcs = Arcs(one, *(array.astype(np.int32) for array in (first, first, one)))
-    least = Instance(
-        arcs=arcs,
-        low=first,
-        high=one,
-        weight=np.ones(1),
-        penalty=np.zeros(1),
-        group=first,
-        cost=np.zeros(1),
-        counted=one > 0,
-        keep=one < 0,
-        capacity=one,
-        group_cost=np.zeros(1),
-    )
-    search = Search(least)
-    search.run(least, SCHEDULES[0], 1.0, NOTHING, 0, [0], Control())
-    anneal_neighbourhoods(search.layout, least, SCHEDULES[0], 1.0, first, 1, 1, [0], Control())
-    settle_prices(Lagrangian(least), 1e6, Control())

@@ -26,6 +26,9 @@ def start(world, actions):
     from fullview.contract import LOCAL_CRS
 
     world.open, world.notes = {}, 0
+    # The layers of a project that was never saved are gone, and those added now are others.
+    for state in (state for each in world.plans.values() for state in each.states):
+        state.inputs = {f"lost {name}": shapes for name, shapes in state.inputs.items()}
     iface.newProject(False)
     crs = QgsCoordinateReferenceSystem("EPSG:32635" if SEED % 2 else f"WKT:{LOCAL_CRS}")
     for number, name in enumerate((*INPUTS, "notes")):

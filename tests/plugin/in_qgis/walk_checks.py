@@ -87,6 +87,17 @@ def assert_cameras(found, wanted):
             assert camera[name] in (None, own[name]), (number, name, own, camera)
 
 
+def allow_for_mounting(state, camera, found):
+    """The engine moves a camera out to the wall of a building that it is just inside."""
+    solids = [shape["wkt"] for shape in state.shapes if shape["kind"] in ("building", "wall")]
+    solids += [wkt for shapes in state.inputs.values() for wkt in shapes]
+    solids += [wkt for name in INPUTS if own_layer(name) for wkt in shapes_in(own_layer(name))]
+    place = QgsGeometry.fromPointXY(QgsPointXY(camera["x"], camera["y"]))
+    if any(QgsGeometry.fromWkt(wkt).distance(place) < 0.05 for wkt in solids):
+        assert place.asPoint().distance(found["x"], found["y"]) < 1.01
+        camera.update(x=found["x"], y=found["y"])
+
+
 def assert_shapes(plan, wanted):
     found = [shape for shape in plan.design.shapes if shape.kind != "ban"]
     assert len(found) == len(wanted), (found, wanted)
@@ -111,8 +122,8 @@ def check_files(world, was_saved):
     for path in glob.glob(os.path.join(FOLDER, "*plan*.gpkg")):
         owner, before = world.files.setdefault(path, (world.project, contents(path)))
         if contents(path) != before:
-            assert was_saved and owner == world.project, f"{path} of {owner} has changed"
-            world.files[path] = (owner, contents(path))
+            assert was_saved and owner in ("", world.project), f"{path} of {owner} has changed"
+            world.files[path] = (world.project, contents(path))
 
 
 def figures_shown():

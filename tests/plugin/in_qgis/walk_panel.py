@@ -2,6 +2,7 @@
 
 import os
 import signal
+from copy import deepcopy
 
 import desk
 from desk import (
@@ -13,7 +14,15 @@ from desk import (
 )
 from qgis.core import QgsGeometry, QgsRectangle, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QAction, QApplication, QMessageBox
-from walk_checks import INPUTS, assert_cameras, cameras_in, is_outdated, own_layer, shapes_in
+from walk_checks import (
+    INPUTS,
+    allow_for_mounting,
+    assert_cameras,
+    cameras_in,
+    is_outdated,
+    own_layer,
+    shapes_in,
+)
 from walk_desk import MOST_CAMERAS, MOUSE, YARD, Desk, weight
 from walk_model import Plan, State
 
@@ -119,6 +128,8 @@ class WithThePanel(Desk):
             x.number: {"x": x.x, "y": x.y, **plan().cells[x.number]} for x in plan().design.cameras
         }
         for number, camera in state.cameras.items():
+            if number in found:
+                allow_for_mounting(state, camera, found[number])
             for name in ("x", "y", "azimuth", "model") if camera["locked"] else keeps:
                 same = found[number][name] == camera[name]
                 assert same or abs(found[number][name] - camera[name]) < 1e-6, (number, name)
@@ -193,7 +204,10 @@ class WithThePanel(Desk):
             return False
         self.use("Save as…", name)
         saved = QgsVectorLayer(f"{os.path.join(FOLDER, name)}|layername=cameras")
-        assert_cameras(cameras_in(saved), self.model.now.cameras)
+        found, wanted = cameras_in(saved), deepcopy(self.model.now.cameras)
+        for number, camera in wanted.items():
+            allow_for_mounting(self.model.now, camera, found[number])
+        assert_cameras(found, wanted)
         self.model.saved = self.model.head
 
     @weight(1)

@@ -120,6 +120,8 @@ class WithQgis(Desk):
 
     @weight(0.7)
     def remove_the_group(self):
+        if self.world.notes and is_buffered():
+            return False
         del self.world.open[plan().key]
         group = plan().layers.group()
         group.parent().removeChildNode(group)
@@ -139,7 +141,7 @@ class WithQgis(Desk):
 
     @weight(0.2)
     def remove_an_input(self):
-        if any(own_layer(name) is None for name in INPUTS):
+        if any(own_layer(name) is None for name in INPUTS) or (self.world.notes and is_buffered()):
             return False
         project.removeMapLayer(own_layer(INPUTS[0]))
 
