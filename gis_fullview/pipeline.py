@@ -10,6 +10,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.generate.osm_scene import make_layers
 from gis_fullview.outputs.curve_table import tabulate
 from gis_fullview.outputs.layers import output_layers
+from gis_fullview.outputs.pixel_density import density_layer
 from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.choosing import stages
 from gis_fullview.planning.choosing.aiming import aim_and_judge
@@ -19,6 +20,7 @@ from gis_fullview.planning.choosing.under_masks import settle_under_masks
 from gis_fullview.planning.explaining.breaches import required_share
 from gis_fullview.planning.formulating.formulation import Formulation, find_exposure
 from gis_fullview.planning.judging.outcome import Outcome
+from gis_fullview.planning.judging.slack import aim_slack, probe_count
 from gis_fullview.reading.formats.osm import CREDIT
 from gis_fullview.reading.sources import Sources, as_list
 from gis_fullview.results import Comparison, Curve, Plan, Project
@@ -51,7 +53,7 @@ def run_plan(request: Request, control: Control) -> Plan:
     exposure = find_exposure(scene, control.part(0.08, 0.12))
     formulation, start = stages.prepare(scene, exposure, method, control.part(0.12, 0.4))
     _write_model(formulation)
-    reserve = finishing_seconds(formulation, start, _writing_seconds, control)
+    reserve = finishing_seconds(formulation, start, stages.explain, _writing_seconds, control)
     selection, late = stages.search(formulation, start, method, reserve, control.part(0.4, 0.85))
     outcome = aim_and_judge(formulation, selection.chosen, control.part(0.85, 0.9))
     settling = solving_stage(control.part(0.9, 0.95), reserve)
@@ -169,9 +171,12 @@ def as_plan(
 
 def _writing_seconds(outcome: Outcome, times: float, control: Control) -> float:
     """Estimate how long it takes to draw and write a plan with so many times the cameras."""
-    began = control.elapsed
-    layers = output_layers(outcome, control.to_completion())
-    drawing = control.elapsed - began
+    count = len(outcome.verdict.cameras)
+    _, banding = control.timing(lambda: density_layer(outcome))
+    _, probing = control.timing(lambda: aim_slack(outcome))
+    later = ("pixel_density", "aim_slack")
+    layers, drawing = control.timing(lambda: output_layers(outcome, control.to_completion(), later))
+    drawing += times * banding + probing * probe_count(times * count) / probe_count(count)
     scene = outcome.scene
     input_rows = len(scene.sites.ids) + len(scene.features.shapes) + len(scene.obstacles)
     return drawing + plan_file.seconds_to_write(layers, times, input_rows)

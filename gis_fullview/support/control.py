@@ -10,10 +10,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from threading import Event
+from typing import TypeVar
 
 from gis_fullview.errors import Cancelled
 from gis_fullview.support.log import Log
 
+T = TypeVar("T")
 Progress = Callable[[float, str], None]
 
 
@@ -115,6 +117,11 @@ class Control:
     def elapsed(self) -> float:
         """Seconds since the run began."""
         return _CLOCK.now() - self.started
+
+    def timing(self, work: Callable[[], T]) -> tuple[T, float]:
+        """Do some work, and give its result and its seconds."""
+        began = self.elapsed
+        return work(), self.elapsed - began
 
     def over(self) -> bool:
         """Tell whether work should stop now."""

@@ -94,7 +94,7 @@ def test_a_whole_share_leaves_out_no_target_however_light():
 
 
 def test_a_share_out_of_reach_is_explained():
-    with pytest.raises(fv.InputError, match=r"cannot be reached.*none covers more than 1"):
+    with pytest.raises(fv.InputError, match=r"cannot be reached.*none covers more than 50%"):
         plan(origin(), around([0, 180]), mode="point", cover=1)
 
 

@@ -7,6 +7,7 @@ import pytest
 import shapely
 from scenes import layer, plan, random_scene
 
+import gis_fullview as fv
 from gis_fullview.solvers import portfolio
 from gis_fullview.solvers.bounds import prover
 from gis_fullview.solvers.cover import partial, whole
@@ -78,3 +79,29 @@ def test_too_short_a_limit_gives_a_plan_and_one_warning(clock):
     summary = plan(*random_scene(0, 120, 150, 8, 120), cameras=20, time_limit=0.01).summary
     assert summary["covered"] > 0
     assert sum("`time_limit`" in warning for warning in summary["warnings"]) == 1
+
+
+@pytest.mark.parametrize("question", [{"cameras": 20}, {"cover": 0.6}], ids=["most", "share"])
+def test_with_no_time_at_all_the_first_plan_is_whole(clock, question):
+    scene = random_scene(0, 120, 150, 8, 120)
+    hurried = plan(*scene, time_limit=0.01, **question).summary
+    greedy = plan(*scene, solver="greedy", **question).summary
+    assert hurried["covered"] >= min(greedy["covered"], 0.6 * greedy["coverable"])
+    assert hurried["cameras"] == 20 or "cover" in question
+
+
+def test_a_share_that_was_not_reached_in_time_is_blamed_on_the_time(clock):
+    scene = random_scene(0, 120, 150, 8, 120)
+    reached = plan(*scene, solver="greedy", cameras=20).summary
+    share = (reached["covered"] + 3) / reached["coverable"]
+    with pytest.raises(fv.InputError, match=r"time ran out.*raise `cameras`"):
+        plan(*scene, cameras=20, cover=share, solver="search", time_limit=0.01)
+
+
+def test_an_untimed_search_ends_once_it_stalls(monkeypatch):
+    ended = []
+    real = portfolio.Portfolio.work
+    monkeypatch.setattr(portfolio.Portfolio, "work", lambda x: real(x) or ended.append(x.ended))
+    scene = random_scene(0, 120, 150, 8, 120)
+    plans = [plan(*scene, solver="search", cameras=5, threads=n).cameras for n in (1, 2)]
+    assert plans[0].equals(plans[1]) and ended[0] == ended[1] < portfolio._RUNS / 2

@@ -7,13 +7,17 @@ import subprocess
 import sys
 from contextlib import closing
 
+import geopandas as gpd
 import pandas as pd
 import pyogrio
 import pytest
+import shapely
 from scenes import COMMAND, ROOT, around, origin, plan, run
 
 import gis_fullview as fv
+from gis_fullview.reading.formats.geopackage import query
 from gis_fullview.schema.layers import LAYERS
+from gis_fullview.storage import arrow_tables, layer_files
 
 CONTRACT = {
     "cameras": (
@@ -262,3 +266,25 @@ def test_an_earlier_plan_has_every_declared_column_and_a_kind_for_each_sentence(
 def test_a_zoom_lens_in_format_3_is_one_product():
     old = fv.read_plan(ROOT / "tests" / "data" / "format_3.gpkg")
     assert old.cameras.loc[2, ["model", "catalogue_model"]].tolist() == ["Zoom at 90°", "Zoom"]
+
+
+def test_a_large_layer_is_written_as_a_small_one_is(tmp_path, monkeypatch):
+    cells = {
+        "number": [1.5, float("nan"), -2.0],
+        "count": pd.array([2**60, None, 0], "Int64"),
+        "flag": pd.array([True, None, False], "boolean"),
+        "text": pd.array(["Łódź 東京", None, ""], "string"),
+        "nothing": [None] * 3,
+    }
+    monkeypatch.setattr(arrow_tables, "_ROWS_AT_ONCE", 2)
+    for shapes in (shapely.points([(0, 1), (2, 3), (4, 5)]), shapely.box([0, 1, 2], 0, 5, 5)):
+        table = gpd.GeoDataFrame(cells, geometry=shapes, crs=3067)
+        assert arrow_tables.is_plain(table)
+        found = []
+        for least in (1, 100):
+            monkeypatch.setattr(layer_files, "LARGE_TABLE", least)
+            path = tmp_path / f"{least} {table.geom_type[0]}.gpkg"
+            layer_files.write_table(path, "layer", table)
+            columns = query(path, "PRAGMA table_info(layer)")
+            found.append((columns, query(path, "SELECT * FROM layer"), gpd.read_file(path).crs))
+        assert found[0] == found[1]

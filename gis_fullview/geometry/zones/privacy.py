@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry.aims.azimuths import AzimuthRanges, gaps_between
-from gis_fullview.geometry.angles import bearing
+from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.geometry.indexes import EdgeGrid, PointIndex, Ray, index_points
 from gis_fullview.geometry.lenses.barrel import (
     BANDS,
@@ -103,9 +103,13 @@ def find_exposure(
     face_height: float,
     control: Control,
     resolution: Resolution = _USUAL,
+    turn: float | None = None,
 ) -> Exposure:
-    """Sweep around each position that has a zone within the privacy range of one of its cameras."""
-    bounds = positions(cameras)
+    """Sweep around each position that has a zone within the privacy range of one of its cameras.
+
+    With a `turn`, only what each camera could show within so many degrees of its aim is sought.
+    """
+    bounds = positions(cameras) if turn is None else np.arange(len(cameras) + 1)
     position = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     if not len(zones) or not len(cameras):
         return Exposure(position, np.zeros(len(bounds), np.int64), np.empty((0, _COLUMNS)))
@@ -127,11 +131,14 @@ def find_exposure(
         xy = eyes[low:high, :2]
         far = reach[low:high, None]
         eye, zone = zones.tree.query(shapely.box(*(xy - far).T, *(xy + far).T))
+        toward = _toward(centres[zone] - xy[eye], radii[zone], eye, len(xy))
+        if turn is not None:
+            toward &= _ahead(cameras.take(part), turn)
         sweep = _Sweep(
             *shared,
             zone_corners,
             np.column_stack([eyes[low:high], reach[low:high]]),
-            _toward(centres[zone] - xy[eye], radii[zone], eye, len(xy)),
+            toward,
             first_start[low : high + 1],
             starts,
             resolution,
@@ -163,6 +170,25 @@ def _toward(step: Array, radius: Array, eye: Array, count: int) -> Array:
     marked = np.zeros((count, 360), np.bool_)
     marked[eye[circle], degree % 360] = True
     return marked
+
+
+def _ahead(cameras: Cameras, turn: float) -> Array:
+    """Mark the whole degrees that each camera's image may reach, even through a real lens."""
+    # The image lies within a cone round its axis, and so does that of the lens as a pinhole.
+    tall = flat_view(cameras.fov, cameras.vertical_fov, cameras.aspect_ratio)
+    cone = np.radians(0.62 * np.hypot(cameras.fov, tall))
+    tilt = np.radians(np.abs(cameras.tilt))
+    span = np.degrees(np.arcsin(np.minimum(np.sin(cone) / np.cos(tilt), 1)))
+    span = np.where(cone + tilt >= np.pi / 2, 180, span)
+    span = np.where(np.isnan(cone + tilt), cameras.fov / 2, span) + turn + 2
+    aim = np.nan_to_num(cameras.azimuth) + cameras.north
+    return np.asarray(np.abs(signed(np.arange(360) + 0.5 - aim[:, None])) <= span[:, None])
+
+
+def shows_zones(world: World, zones: Prisms, cameras: Cameras, face_height: float) -> Array:
+    """Mark the aimed cameras that have some zone in view."""
+    exposure = find_exposure(world, zones, cameras, face_height, Control(), turn=0)
+    return allowed_azimuths(cameras, exposure, 0).room(np.nan_to_num(cameras.azimuth)) < 0
 
 
 @helper
@@ -289,7 +315,9 @@ def room_to_turn(
     )
     rows = rows[room(narrower, exposure.take(rows)) >= 0]
     some = cameras.take(rows)
-    found[rows] = room(some, find_exposure(world, zones, some, face_height, control, _FINE))
+    # Such a camera has a zone at the very edge of its view, and so no room if it is clear.
+    fine = find_exposure(world, zones, some, face_height, control, _FINE, tolerance)
+    found[rows] = np.minimum(room(some, fine), 0)
     return found
 
 

@@ -30,12 +30,14 @@ from gis_fullview.support.wording import percent
 # there is no time limit.
 _LEAST_ROUNDS = 3
 _UNTIMED_ROUNDS = 10
+# But it gets only one late round if each takes this share of the time limit, and over a second.
+_SLOW_ROUND = 0.1
 # Regions are traced to about this share, so "all" can mean no more.
 _WHOLE = 0.999
 # Each round asks the samples for what is missing on the ground, and a margin. While there is time
 # for further rounds that is a small share of the goal, and otherwise this share of what is missing.
 _EARLY_MARGIN = 0.001
-_MARGIN = 0.3
+_MARGIN = 0.5
 _ROUND_SHARE = 0.35
 _LEAST_SECONDS = 0.3
 
@@ -52,6 +54,7 @@ def reach_true_share(
     zones: ZoneViews,
     goal: Goal,
     method: SolverSettings,
+    overhead: float,
     control: Control,
 ) -> Outcome:
     """Add to a plan that covers its share of the samples, until it covers that of the ground.
@@ -59,6 +62,7 @@ def reach_true_share(
     Each round adds samples in the gaps, as a cutting-plane method adds constraints, and any time
     that is left goes to making the plan smaller. The result is judged on the samples that the plan
     began with, for which its bounds hold. An `earlier` plan stays unless another is better.
+    `overhead` is a guess at the seconds that a round takes, apart from its search.
     """
     scene = outcome.scene
     coverable = coverable_ground(scene, zones, outcome.coverable, control)
@@ -70,14 +74,17 @@ def reach_true_share(
         return min(found.region.weight, wanted), -found.cost, -found.new_cameras
 
     best = max(earlier or outcome, outcome, key=merit)
-    latest = _Round(outcome, 0.0, False)
+    latest = _Round(outcome, overhead, False)
     fruitless = 0
     for number in itertools.count():
         late = control.remaining < latest.overhead + _LEAST_SECONDS
         if best.region.weight >= wanted:
             finished = late or not may_shrink or fruitless > 0
         elif control.timed:
-            finished = (late and number >= _LEAST_ROUNDS) or fruitless >= _LEAST_ROUNDS
+            is_slow = latest.overhead > max(_SLOW_ROUND * (control.deadline - control.started), 1)
+            finished = (
+                late and number >= (1 if is_slow else _LEAST_ROUNDS)
+            ) or fruitless >= _LEAST_ROUNDS
         else:
             finished = number >= _UNTIMED_ROUNDS
         if finished or control.cancel.is_set():
@@ -96,12 +103,13 @@ def reach_true_share(
             fruitless += latest.exhausted
 
     if best.region.weight < wanted:
-        more_time = " or `time_limit`" if control.timed and fruitless < _LEAST_ROUNDS else ""
+        remedy = "Raise `per_site`, or lift any cap."
+        if control.timed and fruitless < _LEAST_ROUNDS:
+            remedy = "The time ran out, so raise `time_limit`."
         control.log.note(
             "share_not_reached",
             f"The share to cover was not quite reached between the samples: the plan covers "
-            f"{percent(best.region.weight / coverable.weight)} of the coverable ground. Raise "
-            f"`per_site`{more_time}, or lift any cap.",
+            f"{percent(best.region.weight / coverable.weight)} of the coverable ground. {remedy}",
         )
     return replace(
         outcome,

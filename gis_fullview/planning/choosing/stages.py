@@ -32,6 +32,8 @@ from gis_fullview.support.log import Log
 _COARSE_SHARE = 0.27
 # Under `cover`, the first plan gets this share, and the rest goes to the gaps between the samples.
 _SHARE_BEFORE_GAPS = 0.3
+# Such a round takes about this many times as long as formulating does, besides its search.
+_ROUND_OVERHEAD = 2.5
 # With masks, the rest after this share goes to the faces that the fitted masks hide.
 _SHARE_BEFORE_MASKS = 0.5
 # Finer samples are worth their cost only with this many times as long left as the coarse ones took.
@@ -74,7 +76,8 @@ def settle_on_ground(
     earlier = _unchanged(formulation, control)
     goal = formulation.goal
     if goal and _closes_gaps(formulation):
-        return reach_true_share(outcome, earlier, exposure, goal, method, control)
+        overhead = _ROUND_OVERHEAD * formulation.seconds
+        return reach_true_share(outcome, earlier, exposure, goal, method, overhead, control)
     if goal or not earlier:
         return outcome
     # Changes that gain at the samples are undone unless they gain on the ground too.
@@ -145,9 +148,10 @@ def prepare(
     if fine := refinement.refine_everywhere(scene, method.solver, control):
         return formulate_scene(fine, exposure, control), NOTHING
 
-    began = control.elapsed
     coarse = formulate_scene(scene, exposure, control.part(0, 0.2))
-    if control.remaining < _ROOM_TO_REFINE * (control.elapsed - began):
+    # Under `cover` the gaps are sampled later anyway, and that needs the time more.
+    room = _ROOM_TO_REFINE * (5 if coarse.goal else 1)
+    if control.remaining < room * coarse.seconds:
         return coarse, NOTHING
     stage = solving_stage(control.part(0.2, 0.8), 0, _COARSE_SHARE)
     chosen = select(coarse, coarse.goal, _quick(method), stage).chosen

@@ -10,10 +10,12 @@ from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.solvers.greedy import greedy
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
+from gis_fullview.support.log import Log
 
 # However late it is, the solver gets this long.
 LEAST_SECONDS = 0.3
-_MOST_REHEARSED = 2_000  # cameras
+# So many cameras are rehearsed at most: for points and routes alone, and with ground to trace.
+_MOST_REHEARSED = (2_000, 250)
 # The final plan covers more than the rehearsal's, and so takes a little longer to finish.
 _MARGIN = 1.1
 # Starting and ending the process take this long.
@@ -30,6 +32,7 @@ def solving_stage(control: Control, reserve: float, share: float = 1) -> Control
 def finishing_seconds(
     formulation: Formulation,
     start: Array,
+    explain: Callable[[Outcome, None, Log], None],
     writing_seconds: Callable[[Outcome, float, Control], float],
     control: Control,
 ) -> float:
@@ -42,12 +45,17 @@ def finishing_seconds(
         kept = np.flatnonzero(instance.keep)
         chosen = kept if len(kept) else greedy(instance, control, goal=formulation.goal)
     # The first options are on the first sites, which mostly lie together, as a whole plan's do.
-    some = chosen if instance.keep.any() else np.sort(chosen)[:_MOST_REHEARSED]
+    most = _MOST_REHEARSED[formulation.scene.features.sampled]
+    some = chosen if instance.keep.any() else np.sort(chosen)[:most]
     times = max(len(chosen), 1) / max(len(some), 1)
+    if (goal := formulation.goal) and (value := instance.value(chosen)) > 0:
+        # A plan that is short of its share needs more cameras, each of which adds less.
+        times *= min(max(goal.weight / value, 1) ** 2, 4)
 
     began = control.elapsed
     outcome = aim_and_judge(formulation, some, control.to_completion())
-    _ = outcome.seen, outcome.face_views, outcome.views
+    explain(outcome, None, Log(muted=True))
+    _ = outcome.views
     judging = times * (control.elapsed - began)
     finishing = judging + writing_seconds(outcome, times, control)
     limit = control.elapsed + control.remaining

@@ -7,10 +7,9 @@ import numpy as np
 from gis_fullview.geometry.lenses.optics import PANORAMIC
 from gis_fullview.geometry.surroundings.obstacles import Obstacles
 from gis_fullview.geometry.surroundings.world import World
-from gis_fullview.geometry.zones.privacy import room_to_turn
+from gis_fullview.geometry.zones.privacy import shows_zones
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.support.arrays import Array
-from gis_fullview.support.control import Control
 from gis_fullview.support.log import Alert, Log
 from gis_fullview.support.wording import amount, counted, numbered
 
@@ -72,14 +71,13 @@ def _shielded_by_a_guess(outcome: Outcome) -> int:
         return replace(world, obstacles=Obstacles.build(known.shapes, *known.levels(world.terrain)))
 
     def is_shielded(rows: Array) -> Array:
-        worlds = world, scene.memo.one("lowered", lower)
         shielded = np.zeros(len(rows), bool)
         for zones in (scene.avoided, world.masks):
-            before, after = (
-                room_to_turn(each, zones, cameras.take(rows), face_height, 0, Control()) < 0
-                for each in worlds
+            shows = shows_zones(
+                scene.memo.one("lowered", lower), zones, cameras.take(rows), face_height
             )
-            shielded |= after & ~before
+            shows[shows] = ~shows_zones(world, zones, cameras.take(rows[shows]), face_height)
+            shielded |= shows
         return shielded
 
     return int(scene.memo.each("shielded", cameras.marks(), is_shielded).sum())

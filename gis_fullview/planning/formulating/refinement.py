@@ -101,7 +101,7 @@ def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
     """Find the options that are most like some new or re-aimed cameras, as a start for a search."""
     every = formulation.cameras
     instance = formulation.instance
-    chosen: list[int] = []
+    is_chosen = np.zeros(len(instance), bool)
     site = every.site[formulation.camera]
     for i in range(len(cameras)):
         options = np.arange(*np.searchsorted(site, cameras.site[i] + np.arange(2)))
@@ -109,18 +109,18 @@ def nearest_options(formulation: Formulation, cameras: Cameras) -> Array:
         same = (every.model[rows] == cameras.model[i]) & (every.role[rows] == cameras.role[i])
         same &= (every.xy[rows] == cameras.xy[i]).all(axis=1)
         same &= every.placed[rows] == cameras.placed[i]
-        same &= ~np.isin(options, chosen)
+        same &= ~is_chosen[options]
         as_it_was = same & instance.keep[options]
         as_it_was &= ~differs(every.azimuth[rows], cameras.azimuth[i])
         if as_it_was.any():
-            chosen.append(options[as_it_was][0])
+            is_chosen[options[as_it_was][0]] = True
             continue
         same &= ~instance.keep[options]
         off = np.abs(signed(formulation.azimuth[options] - cameras.azimuth[i]))
         off += np.nan_to_num(np.abs(every.tilt[rows] - cameras.tilt[i])) / 4
         if same.any() and not np.isnan(cameras.azimuth[i]):
-            chosen.append(options[same][off[same].argmin()])
-    start = np.unique(np.array(chosen, np.int64))
+            is_chosen[options[same][off[same].argmin()]] = True
+    start = np.flatnonzero(is_chosen)
     return start if instance.allows(start) else start[:0]
 
 

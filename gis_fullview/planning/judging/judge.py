@@ -90,9 +90,7 @@ def judge(
     masks = fitted_masks(scene, cameras, control)
     if len(masks.rings):
         found = coverage(visibility, cameras, masks.spared(visibility, cameras, sights), tolerance)
-    room = privacy.room_to_turn(
-        visibility.world, scene.avoided, cameras, visibility.face_height, tolerance, control
-    )
+    room = _room_from_zones(scene, cameras, control)
     intrudes = cameras.directed & (room < 0)
     # A camera that intrudes already has nothing to keep off.
     room = np.where(room < 0, 180, room + tolerance)
@@ -105,6 +103,19 @@ def judge(
         masks=masks,
         lost_to_masks=unmasked & ~found.covered,
     )
+
+
+def _room_from_zones(scene: Scene, cameras: Cameras, control: Control) -> Array:
+    """Give how far each camera may turn beyond the tolerance, or −1 if it intrudes."""
+    if not len(scene.avoided):
+        return np.full(len(cameras), 180.0)
+    world = scene.visibility.world
+    terms = scene.visibility.face_height, scene.settings.aim_tolerance, control
+
+    def sweep(rows: Array) -> Array:
+        return privacy.room_to_turn(world, scene.avoided, cameras.take(rows), *terms)
+
+    return scene.memo.each("room to turn", cameras.marks(), sweep).astype(float)
 
 
 def is_reaimed(cameras: Cameras, old_azimuth: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from gis_fullview.geometry.aims.route_windows import seen_stretches
+from gis_fullview.geometry.lenses.optics import density_of
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sight.views import views
 from gis_fullview.planning.judging.covered_ground import Region, seen_ground
@@ -35,6 +36,20 @@ def views_of(
 
     def draw(rows: Array) -> Array:
         some = cameras.take(rows)
+        if (
+            quality > np.nan_to_num(scene.targets.quality.min())
+            and scene.visibility.world.terrain.flat
+        ):
+            # A camera that is sharp enough throughout its range has the view that it always has.
+            slant = np.hypot(some.max_range, np.nan_to_num(some.height - height))
+            is_sharp = density_of(some) >= quality * slant
+            drawn = np.full(len(rows), None)
+            drawn[is_sharp] = views_of(scene, some.take(is_sharp), face_height=height)
+            drawn[~is_sharp] = sweep(some.take(~is_sharp))
+            return drawn
+        return sweep(some)
+
+    def sweep(some: Cameras) -> Array:
         masks = fitted_masks(scene, some, Control())
         return views(scene.visibility, some, masks, quality, height, Control())
 

@@ -35,6 +35,11 @@ def aim_slack(outcome: Outcome) -> Array:
     return np.where(verdict.cameras.directed, slack, np.nan)
 
 
+def probe_count(cameras: float) -> float:
+    """Give how many probes the ground of so many cameras gets."""
+    return float(np.clip(_PROBES * cameras, *_PROBES_IN_ALL))
+
+
 def _room(verdict: Verdict, visibility: Visibility, found: Coverage, rows: Array) -> Array:
     """Give how far some lines' cameras may turn left and right, before an edge or a mask."""
     sights = found.sights.take(rows)
@@ -53,7 +58,7 @@ def _slack_on_ground(outcome: Outcome, dimension: int) -> Array:
         return sights.camera, visibility.targets.size[sights.target], room
 
     slack = np.full(count, 180.0)
-    probes = probes_on(outcome.region, dimension, np.clip(_PROBES * count, *_PROBES_IN_ALL))
+    probes = probes_on(outcome.region, dimension, probe_count(count))
     parts = judge_probes(probes, outcome.region, verdict, outcome.scene.visibility, needed)
     if not parts:
         return slack
