@@ -32,6 +32,7 @@ _BESIDE = {
     "catalogue": "fov",
     "privacy_zones": "privacy_range",
     "existing": "existing_fov",
+    **dict.fromkeys(("hubs", "streets"), "trench_cost"),
     **dict.fromkeys(("terrain", "canopy", "surface", "trees"), "terrain_unit"),
 }
 _TYPES = QgsProcessing.SourceType

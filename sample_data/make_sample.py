@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
@@ -15,6 +16,11 @@ from gis_fullview.reading.osm_themes import TAGS
 
 CRS = "EPSG:3067"
 SPOT = shapely.Point(385_497, 6_672_108)
+# These are invented: a hub beside the square, and what a metre of trench costs.
+HUB = shapely.Point(385_487, 6_672_083)
+IN_A_ROAD = 150
+IN_A_PATH = 100
+PATHS = ("footway", "pedestrian", "path", "cycleway", "steps")
 
 
 def read_extract(path: Path) -> gpd.GeoDataFrame:
@@ -43,6 +49,10 @@ def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:
     )
     lamps = pick(points, points["highway"] == "street_lamp")
     sites = gis_fullview.make_sites(buildings, poles=lamps, on_buildings="facades")
+    streets = gis_fullview.make_scene(extract).layers["streets"][["highway", "geometry"]]
+    is_path = streets["highway"].fillna("pedestrian").isin(PATHS)
+    streets = on_grid(streets.assign(price=np.where(is_path, IN_A_PATH, IN_A_ROAD)), CRS)
+    signals = pick(points, points["highway"] == "traffic_signals")
     return {
         "sites": sites[["kind", "geometry"]].set_geometry(sites.geometry.set_precision(0.01)),
         "targets": pick(points, points["highway"] == "crossing"),
@@ -61,11 +71,21 @@ def layers(extract: Path) -> dict[str, gpd.GeoDataFrame]:
             "name",
         ),
         "trees": pick(points, points["natural"] == "tree"),
+        "streets": streets[["highway", "price", "geometry"]],
+        "hubs": one_in_each_quarter(signals),
     }
 
 
+def one_in_each_quarter(points: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Pick the point that is nearest to the middle of each quarter of their box."""
+    west, south, east, north = points.total_bounds
+    x, y = np.meshgrid(np.linspace(west, east, 5)[1::2], np.linspace(south, north, 5)[1::2])
+    middles = shapely.points(x.ravel(), y.ravel())
+    return points.iloc[points.sindex.nearest(middles, return_all=False)[1]]
+
+
 def brief(squares: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> dict[str, gpd.GeoDataFrame]:
-    """Make the tutorial's targets, each with fields that say what it needs, and its homes."""
+    """Make the tutorial's targets, each with fields that say what it needs, its homes and hub."""
     square = squares.loc[squares["name"] == "Lasipalatsinaukio", ["name", "geometry"]]
     spot = gpd.GeoDataFrame({"name": ["Meeting point"]}, geometry=[SPOT], crs=CRS)
     # The skylights in the square are mapped as buildings too.
@@ -75,6 +95,7 @@ def brief(squares: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> dict[str, g
         "square": square.assign(mode="point", level="observe", must=0, weight=0.02),
         "spot": spot.assign(mode="full", level="recognise", must=1, weight=1.0),
         "homes": buildings.loc[around, ["osm_id", "geometry"]],
+        "hub": gpd.GeoDataFrame({"name": ["Cabinet"]}, geometry=[HUB], crs=CRS),
     }
 
 
@@ -92,5 +113,8 @@ def write(target: Path, made: dict[str, gpd.GeoDataFrame]) -> None:
 if __name__ == "__main__":
     folder = Path(__file__).parent
     city = layers(folder / "helsinki.osm.pbf")
+    # Every published result is for these sites, so they stay as they are when `make_sites` changes.
+    if (folder / "helsinki.gpkg").exists():
+        city["sites"] = gpd.read_file(folder / "helsinki.gpkg", layer="sites")
     write(folder / "helsinki.gpkg", city)
     write(folder / "brief.gpkg", brief(city["squares"], city["obstacles"]))

@@ -53,7 +53,7 @@ def test_the_walk_through(tmp_path):
     )
     assert crossings.summary["status"] == "optimal"
     assert f"{crossings.summary['covered']} of" in (ROOT / "README.md").read_text("utf-8")
-    assert 0 < streets.summary["cost"] <= 150_000
+    assert 0 < streets.summary["cost"] <= 300_000
     assert streets.cameras["model"].nunique() == 2
     assert not streets.views.intersects(streets.privacy_zones.union_all()).any()
     assert checked.summary["covered_area"] == pytest.approx(
@@ -95,6 +95,13 @@ def test_the_routes_example(tmp_path):
     run_examples("docs/routes.md", "sh", ["bash", "-ec"], tmp_path)
     summary = fv.read_plan(tmp_path / "routes.gpkg").summary
     assert summary["covered_routes"] > 0.8 * summary["total_routes"] > 1000
+
+
+@pytest.mark.slow
+def test_the_trenches_example(tmp_path):
+    run_examples("docs/trenches.md", "sh", ["bash", "-ec"], tmp_path)
+    summary = fv.read_plan(tmp_path / "dug.gpkg").summary
+    assert 0 < summary["trench_cost"] < summary["cost"] <= 200_000 and summary["covered"] > 20
 
 
 @pytest.mark.slow

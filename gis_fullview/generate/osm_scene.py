@@ -13,7 +13,7 @@ import shapely
 from gis_fullview.errors import InputError
 from gis_fullview.generate.osm_account import account
 from gis_fullview.generate.osm_obstacles import with_sizes
-from gis_fullview.generate.osm_streets import pavements, whereabouts
+from gis_fullview.generate.osm_streets import pavements, trench_ways, whereabouts
 from gis_fullview.generate.sites import run_sites
 from gis_fullview.reading.formats import osm, osm_shapes
 from gis_fullview.reading.osm_themes import (
@@ -132,6 +132,10 @@ def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
             crown_radius=metres(trees["diameter_crown"], 200) / 2,
         ),
         "footways": pd.concat([footways, pavements(streets, footways)[footways.columns]]),
+        "streets": trench_ways(
+            _pick(found, "trenchable", "highway", "name"),
+            _pick(found, "squares", "highway", "name"),
+        ),
         "squares": _pick(found, "squares", "name"),
         "ends": _pick(found, "ends", "name"),
         "cameras": cameras[["osm_id", "camera:type", "geometry"]].assign(**camera_fields(cameras)),

@@ -1,10 +1,11 @@
-"""What a scene takes from OpenStreetMap's streets: pavements, and the addresses of sites."""
+"""What a scene takes from OpenStreetMap's streets: pavements, trenches' ways and addresses."""
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from gis_fullview.geometry.networks.edges import Edges
 from gis_fullview.reading.osm_themes import metres
 
 # In metres: a lane, where the road's width is not tagged, and from the kerb to a pavement's middle.
@@ -12,6 +13,8 @@ _LANE = 3.0
 _BEYOND_KERB = 1.0
 # A pavement that mostly runs within this many metres of a footway is mapped as that already.
 _ALONGSIDE = 4.0
+# A piece of the network that is shorter than this share of the longest is a stray one.
+_STRAY_SHARE = 0.1
 # A site takes an address, or the name of a street, from up to this many metres away.
 _TO_ADDRESS = 15.0
 _TO_STREET = 100.0
@@ -39,6 +42,26 @@ def pavements(streets: gpd.GeoDataFrame, footways: gpd.GeoDataFrame) -> gpd.GeoD
     )
     beside = np.unique(footways.sindex.query(probes.ravel(), "dwithin", distance=_ALONGSIDE)[0])
     return made[np.bincount(beside // len(along), minlength=len(made)) <= len(along) / 2]
+
+
+def trench_ways(streets: gpd.GeoDataFrame, squares: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Give the ways that a trench can follow. Paths end at a square, so its outline is one.
+
+    A stray piece is left out, since the sites beside it would be cut off from every hub.
+    """
+    squares = squares.explode()
+    if len(squares):
+        outlines = [shapely.LineString(ring) for ring in squares.exterior]
+        squares = squares.set_geometry(gpd.GeoSeries(outlines, squares.index, squares.crs))
+    ways = pd.concat([streets.explode(), squares])
+    if ways.empty:
+        return ways
+    edges = Edges.of(ways.geometry.to_numpy())
+    piece = edges.component[edges.ends[:, 0]]
+    length = np.bincount(piece, edges.lengths)
+    middles = ways.interpolate(0.5, normalized=True)
+    own = piece[shapely.STRtree(edges.shapes).nearest(middles.to_numpy())]
+    return ways[length[own] >= _STRAY_SHARE * length.max()]
 
 
 def whereabouts(

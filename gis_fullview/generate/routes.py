@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from gis_fullview.errors import InputError
-from gis_fullview.generate import networks
-from gis_fullview.generate.networks import Graph, OpenGround
+from gis_fullview.geometry.networks import walking
+from gis_fullview.geometry.networks.walking import Graph, OpenGround
 from gis_fullview.reading.attributes import frame
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.loading import all_shapes, load_layers
@@ -87,9 +87,9 @@ def _graphs(
     near_ends = None if ends is None else shapely.STRtree(shapely.points(ends))
     for number, area in enumerate(areas):
         control.step(number / len(areas), "Finding the ways across")
-        graphs.append(networks.across(area, index, near_ends))
+        graphs.append(walking.across(area, index, near_ends))
     if layers["lines"]:
-        graphs.append(networks.along(all_shapes(layers["lines"]), ends))
+        graphs.append(walking.along(all_shapes(layers["lines"]), ends))
     return graphs
 
 

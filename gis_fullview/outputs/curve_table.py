@@ -8,7 +8,7 @@ from gis_fullview.outputs.summary import summarise
 from gis_fullview.planning.choosing.budget_curve import CurveOutcome
 from gis_fullview.support.control import Control
 
-_COLUMNS = ("new_cameras", "cost", "covered", "covered_weight", "share")
+_COLUMNS = ("new_cameras", "cost", "trench_cost", "covered", "covered_weight", "share")
 _BOUNDS = ("upper_bound", "gap", "status")
 # The keys of a plan's summary that hold for the whole curve.
 _SHARED = (
@@ -25,7 +25,9 @@ def tabulate(curve: CurveOutcome, control: Control) -> tuple[pd.DataFrame, dict[
     rows = [summarise("curve", outcome, control).as_dict() for outcome in curve.outcomes]
     table = pd.DataFrame(rows)
     table["share"] = (table["covered_weight"] / table["coverable_weight"]).fillna(0)
-    table = table[[name for name in _COLUMNS + _BOUNDS if table[name].notna().any()]]
+    table = table[
+        [name for name in _COLUMNS + _BOUNDS if name in table and table[name].notna().any()]
+    ]
     for measure in ("area", "length", "routes"):
         if rows[-1][f"total_{measure}"]:
             table = table.assign(

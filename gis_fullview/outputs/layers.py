@@ -17,6 +17,7 @@ from gis_fullview.outputs.pixel_density import density_layer
 from gis_fullview.outputs.privacy_layers import mask_table, masked_shares, zone_layer
 from gis_fullview.outputs.route_layers import ending_in_view, route_layers
 from gis_fullview.outputs.tables import drawn_layer, plan_layer
+from gis_fullview.outputs.trench_layers import cable_columns, trench_layers
 from gis_fullview.planning.judging.judge import Verdict, is_reaimed
 from gis_fullview.planning.judging.outcome import Outcome
 from gis_fullview.planning.judging.slack import aim_slack
@@ -61,6 +62,7 @@ def output_layers(
         "targets": targets,
         **route_layers(outcome, targets),
         **feature_layers(outcome),
+        **trench_layers(outcome),
         **scene.memo.one("surroundings", lambda: _surroundings(scene)),
         "privacy_masks": masks,
     }
@@ -118,6 +120,7 @@ def _cameras(outcome: Outcome, masks: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "privacy_range": cameras.privacy_range if len(scene.zones) else np.full(count, np.nan),
         "masked": masked_shares(outcome, masks),
         "intrudes": verdict.intrudes,
+        **cable_columns(outcome),
         "catalogue_model": [scene.models.get(name, name) for name in cameras.model],
     }
     # What a user has typed into a camera's row stays with that camera.

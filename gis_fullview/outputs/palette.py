@@ -35,6 +35,7 @@ MASK = "#5B4B8A"
 BUILDING = "#E4E0D8"
 WALL = "#A39D90"
 POLE = "#7B4FA3"
+TRENCH = "#8C510A"
 TREE = "#6A9A4B"
 CHANGE = {
     "added": ("#009E73", "circle"),

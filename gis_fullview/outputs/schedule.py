@@ -90,7 +90,12 @@ def table(plan: PlanTables) -> pd.DataFrame:
     # The slack is a promise, so it is rounded down.
     slack = (cameras["aim_slack"].astype(float) * 100 + 1e-6) // 1 / 100
     listed = listed.assign(azimuth=listed["azimuth"] % 360, aim_slack=slack)
-    return pd.DataFrame(listed.assign(place=_places(cameras), mount=_mounts(plan)))
+    listed = listed.assign(place=_places(cameras), mount=_mounts(plan))
+    if len(plan.hubs):
+        listed = listed.assign(
+            hub_id=cameras["hub_id"], cable_length=cameras["cable_length"].round(1)
+        )
+    return pd.DataFrame(listed)
 
 
 def as_csv(schedule: pd.DataFrame) -> bytes:

@@ -58,6 +58,8 @@ class Summary:
     coverable_routes: int | None = None
     covered_routes: int | None = None
     finite_tilts: bool | None = None
+    trench_length: float | None = None
+    trench_cost: float | None = None
     lowest_px_per_m: float | None = None
     steepest_view: float | None = None
     quality_edition: int | None = None
@@ -163,6 +165,8 @@ def summarise(
         coverable_routes=int((is_route & coverable).sum()),
         covered_routes=int((is_route & verdict.covered).sum()),
         finite_tilts=outcome.finite_tilts,
+        trench_length=float(trenches.lengths.sum()) if (trenches := outcome.trenches) else None,
+        trench_cost=trenches.cost if trenches else None,
         **outcome.face_views._asdict(),
         quality_edition=scene.features.quality_edition,
         advice=" ".join(log.texts("advice")) or None,

@@ -27,6 +27,11 @@ _STRUCTURES = ("storage_tank", "silo", "gasometer", "chimney", "tower", "water_t
 _WALLS = ("wall", "city_wall", "hedge")
 _SOLID_FENCES = ("concrete", "corrugated_metal", "noise_barrier", "panel")
 _FOOTWAYS = ("footway", "pedestrian", "path", "steps", "living_street")
+# Nobody walks or digs along these.
+_NO_WAYS = (
+    "motorway", "motorway_link", "proposed", "construction", "abandoned", "razed", "raceway",
+    "bus_guideway", "elevator", "corridor",
+)  # fmt: skip
 _SHARED = ("cycleway", "bridleway", "track")
 _NO_CAMERAS = ("guard", "gunshot_detector", "sensor")
 _PRIVATE = ("school", "kindergarten", "childcare", "place_of_worship", "hospital", "clinic")
@@ -45,6 +50,14 @@ def _is_wall(tags: pd.DataFrame) -> pd.Series:
 def _is_footway(tags: pd.DataFrame) -> pd.Series:
     shared = tags["highway"].isin(_SHARED) & tags["foot"].isin(["yes", "designated", "permissive"])
     return (tags["highway"].isin(_FOOTWAYS) & (tags["foot"] != "no")) | shared
+
+
+def _is_trenchable(tags: pd.DataFrame) -> pd.Series:
+    return tags["highway"].notna() & ~tags["highway"].isin(_NO_WAYS)
+
+
+def _is_walkable(tags: pd.DataFrame) -> pd.Series:
+    return _is_trenchable(tags) & (tags["foot"] != "no")
 
 
 def is_private(tags: pd.DataFrame) -> pd.Series:
@@ -74,6 +87,8 @@ THEMES: dict[str, tuple[int, Callable[[pd.DataFrame], pd.Series]]] = {
     ),
     "footways": (1, _is_footway),
     "streets": (1, lambda t: t["highway"].notna()),
+    "walkable": (1, _is_walkable),
+    "trenchable": (1, _is_trenchable),
     "squares": (2, lambda t: (t["highway"] == "pedestrian") | (t["place"] == "square")),
     "trees": (0, lambda t: t["natural"] == "tree"),
     "tree rows": (1, lambda t: t["natural"] == "tree_row"),
@@ -96,6 +111,8 @@ FOR_ROLE = {
     "privacy_zones": ("private",),
     "areas": ("squares",),
     "ends": ("ends",),
+    "streets": ("trenchable",),
+    "lines": ("walkable",),
 }
 
 

@@ -71,6 +71,14 @@ def assumptions(plan: PlanTables) -> list[str]:
             f"Privacy zones are protected up to {_metres(plan.privacy_zones['height'])} above the "
             f"ground, and out to {_metres(cameras['privacy_range'])} from each camera."
         )
+    if summary.trench_cost is not None:
+        way = "straight between the sites and the hubs"
+        if "streets" in inputs:
+            way = "along the streets, which each site and hub joins at the nearest point"
+        said.append(
+            f"Trenches run {way}. They take no account of buildings or buried services, and a "
+            "cable's length does not include its rise up the pole."
+        )
     if summary.upper_bound is not None:
         tilts = ", and the tilts that were tried" if tilted else ""
         said.append(

@@ -67,6 +67,7 @@ class MapPainter:
         self.colours = np.array([palette.KIND[kind][0] for kind in plan.cameras["kind"]], object)
         self.dots = {status: (self.status == status) & self.is_point for status in _DOT}
         self.traced = is_drawn_as_ground(plan).any()
+        self.hubs = shapely.get_coordinates(plane.shapes(plan.hubs))
         self._trees: dict[str, shapely.STRtree] = {}
 
     def draw(
@@ -149,6 +150,10 @@ class MapPainter:
         keys += draw("views", "View", palette.VIEW + shade, blue if faint else palette.VIEW + "80")
         keys += draw("avoided_zones", "Privacy zone, avoided", "none", palette.ALERT, hatch="////")
         keys += draw("masked_zones", "Privacy zone, masked", palette.MASK + "30", palette.MASK)
+        keys += draw("trenches", "Trench", None, palette.TRENCH, linewidth=1.3, zorder=2)
+        if len(self.hubs):
+            _draw_dots(ax, self.hubs, 6, palette.TRENCH, 0.5, 3, "s")
+            keys.append(_key("Hub", palette.TRENCH, "s", 6))
         return keys + draw("forbidden", "Forbidden", "none", "0.1", hatch="xxxx")
 
     def _shapes(self, name: str) -> Array:
@@ -224,10 +229,12 @@ def add_path(ax: Axes, path: Path, fill: Any, rim: Any, **style: Any) -> None:
     ax.add_artist(PathPatch(path, facecolor=fill, edgecolor=rim, **style))
 
 
-def _draw_dots(ax: Axes, xy: Array, size: float, colour: str, rim: float, zorder: int) -> None:
+def _draw_dots(
+    ax: Axes, xy: Array, size: float, colour: str, rim: float, zorder: int, marker: str = "o"
+) -> None:
     if len(xy):
         look: dict[str, Any] = {"markersize": size, "markeredgewidth": rim, "zorder": zorder}
-        look |= {"linestyle": "none", "marker": "o", "markeredgecolor": "white"}
+        look |= {"linestyle": "none", "marker": marker, "markeredgecolor": "white"}
         ax.add_artist(Line2D(xy[:, 0], xy[:, 1], color=colour, **look))
 
 

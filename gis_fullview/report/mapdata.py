@@ -25,11 +25,12 @@ from gis_fullview.support.arrays import Array, runs
 MOST_TARGETS = 60_000
 # The same for routes, of which those that are missed are shown first.
 MOST_ROUTES = 4_000
-_COLOURS = ("view", "alert", "sight", "building", "wall", "tree", "route", "stretch", "mask")
+_COLOURS = ("view", "alert", "sight", "building", "wall", "tree", "route", "stretch", "mask",
+            "trench")  # fmt: skip
 # The layers that are only drawn, under the names that the map's script has for them.
 _AREAS = {name: name for name in ("buildings", "trees", "covered_areas", "forbidden")}
 _AREAS |= {"areas": "target_areas", "zones": "privacy_zones"}
-_LINES = {"walls": "walls", "lines": "target_lines", "covered_lines": "covered_lines"}
+_LINES = {name: name for name in ("walls", "covered_lines", "trenches")} | {"lines": "target_lines"}
 
 
 def collect(plan: PlanTables) -> dict[str, Any]:
@@ -59,6 +60,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
     own_modes = plan.settings["mode"] not in Settings.mode.choices
     qualities = plan.pixel_density.get("quality", [])
     bands = zip(qualities, _rings(plane.shapes(plan.pixel_density)), strict=True)
+    hubs = _points(shapely.get_coordinates(plane.shapes(plan.hubs)))
     return {
         "extent": plane.extent().round(1).tolist(),
         "worked": plane.worked().round(1).tolist(),
@@ -69,6 +71,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
         "colours": {name: getattr(palette, name.upper()) for name in _COLOURS},
         **{key: _rings(plane.shapes(getattr(plan, name))) for key, name in _AREAS.items()},
         **{key: _lines(plane.shapes(getattr(plan, name))) for key, name in _LINES.items()},
+        "hubs": list(zip(map(int, plan.hubs.get("hub_id", [])), hubs, strict=True)),
         "routes": dict(zip(route_rows.tolist(), _lines(lines), strict=True)),
         "stretches": _lines(shapely.simplify(plane.shapes(plan.seen_stretches), 0.2)),
         "bands": [[palette.QUALITY[name][0], rings] for name, rings in bands],
@@ -99,7 +102,7 @@ def collect(plan: PlanTables) -> dict[str, Any]:
                 for _, row in carried.astype(object).iterrows()
             ],
             **_columns(cameras, "camera_id", "kind", "model", "azimuth", "fov", "max_range"),
-            **_columns(cameras, "aim_slack", "intrudes", "masked"),
+            **_columns(cameras, "aim_slack", "intrudes", "masked", "hub_id", "cable_length"),
         },
         "sights": {
             "camera": camera_row.get_indexer_for(sights["camera_id"]).tolist(),

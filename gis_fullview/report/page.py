@@ -34,7 +34,8 @@ _HEADINGS = {
     "latitude": "Latitude", "longitude": "Longitude", "x": "X (m)", "y": "Y (m)",
     "azimuth": "Azimuth", "old_azimuth": "Was", "tilt": "Tilt", "height": "Height (m)",
     "model": "Model", "fov": "View", "cost": "Cost", "site_cost": "Site cost",
-    "aim_slack": "Aim slack", "place": "Place", "mount": "Mount",
+    "aim_slack": "Aim slack", "place": "Place", "mount": "Mount", "hub_id": "Hub",
+    "cable_length": "Cable (m)",
 }  # fmt: skip
 _ANGLES = ("azimuth", "old_azimuth", "tilt", "fov")
 
@@ -69,6 +70,7 @@ def render(plan: PlanTables) -> str:
         seen=[extents.in_words(sizes, own["target_id"]) for own in sights],
         lost=[extents.in_words(sizes, own["target_id"][own["critical"]]) for own in sights],
     )
+    bill = totals.bill_of_materials(plan.cameras, listed["mount"], plan.trenches)
     summary, settings = prose.facts(plan)
     opening = prose.opening(summary, settings)
     told = {"headline", *summary.alerts, *(remark.kind for remark in opening)}
@@ -80,7 +82,8 @@ def render(plan: PlanTables) -> str:
         bands=[
             (*palette.QUALITY[row.quality], row.px_per_m) for row in plan.pixel_density.itertuples()
         ],
-        bill=totals.bill_of_materials(plan.cameras, listed["mount"]).to_dict("records"),
+        bill=bill.to_dict("records"),
+        left_out=prose.left_out(summary),
         named=totals.named_coverage(plan).to_dict("records"),
         assessed=totals.privacy_assessment(plan).dropna().to_dict("records"),
         causes=_causes(plan, sizes),

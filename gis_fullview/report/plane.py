@@ -39,7 +39,7 @@ class Plane:
     def extent(self, focus: bool = False) -> Array:
         """Give the box (west, south, east, north) of everything, or of the busiest part."""
         plan = self.plan
-        spread_out = (plan.target_routes, plan.target_lines, plan.target_areas)
+        spread_out = (plan.target_routes, plan.target_lines, plan.target_areas, plan.trenches)
         corners = [
             shapely.bounds(self.shapes(layer)).reshape(-1, 2) for layer in spread_out if len(layer)
         ]

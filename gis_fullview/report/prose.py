@@ -223,8 +223,31 @@ def spending(summary: Summary, currency: str | None) -> str:
     if summary.masked_cameras:
         parts.append(f"Privacy masks are needed on {counted(summary.masked_cameras, 'camera')}.")
     if summary.cost is not None:
-        parts.append(f"The cost is {money(summary.cost, currency)}.")
+        parts.append(_cost(summary, currency))
     return " ".join(parts)
+
+
+def _cost(summary: Summary, currency: str | None) -> str:
+    """Give the cost, and say what it includes."""
+    whole = f"The cost is {money(summary.cost or 0, currency)}"
+    if summary.trench_cost is not None:
+        trenches = _size(summary.trench_length or 0, "m")
+        return (
+            f"{whole}, of which {money(summary.trench_cost, currency)} is for {trenches} of trench."
+        )
+    if left_out(summary):
+        return f"{whole} for cameras and sites, without their connection to power and data."
+    return f"{whole}."
+
+
+def left_out(summary: Summary) -> str:
+    """Say, beneath a bill, what it leaves out."""
+    if summary.cost is None or summary.trench_cost is not None or not summary.new_cameras:
+        return ""
+    return (
+        "This is for cameras and sites alone. Their connection to power and data is left out, "
+        "because no hubs were given."
+    )
 
 
 def _constraints(summary: Summary) -> str:
@@ -259,10 +282,22 @@ def differences(found: Differences) -> list[Remark]:
         said[word] = f"Coverage {word}: {extent(sizes)}."
     if cost := found.cost_difference:
         more = "more" if cost > 0 else "less"
-        said["cost"] = f"The second plan costs {amount(abs(cost))} {more}."
+        said["cost"] = f"The second plan costs {money(abs(cost), None)} {more}."
     elif cost == 0:
         said["cost"] = "The second plan costs the same."
+    if found.trench_length_difference is not None:
+        said["trenches"] = _trench_change(
+            found.trench_length_difference, found.trench_cost_difference or 0
+        )
     return [*results(**said), *(Remark("note", "comparison", note) for note in found.notes)]
+
+
+def _trench_change(length: float, cost: float) -> str:
+    if not (round(length, 1) or round(cost, 2)):
+        return "Its trenches are as long, and cost the same."
+    longer = f"{_size(abs(length), 'm')} {'longer' if length > 0 else 'shorter'}"
+    dearer = f"{money(abs(cost), None)} {'more' if cost > 0 else 'less'}"
+    return f"Its trenches are {longer}, and cost {dearer}."
 
 
 def results(**texts: str) -> list[Remark]:
@@ -321,7 +356,7 @@ def in_brief(summary: Summary, settings: Settings) -> list[Remark]:
     headline, *rest = verdict(replace(summary, cost=None), settings)
     cost = "No prices are given."
     if summary.cost is not None:
-        cost = f"The cost is {money(summary.cost, settings.currency)}."
+        cost = _cost(summary, settings.currency)
     rest = [remark for remark in rest if remark.kind != "faces"]
     return [headline, *results(quality=quality(summary, settings), cost=cost), *rest]
 

@@ -34,7 +34,7 @@ _WIDTH = 0.86
 _LINE = 0.0165
 _SMALL_LINE = 0.0105
 _MOST_ON_A_PAGE = 4
-_MOST_ITEMS = 14
+_MOST_ITEMS = 12
 # A site's map shows its views out to this many metres, and so many more.
 _FARTHEST = 120
 _MARGIN = 12
@@ -138,19 +138,20 @@ class _Sheets:
         )
         ax = page.add_axes((_LEFT, 0.41, _WIDTH, 0.49))
         self.painter.draw(ax, _widened(self.plane.extent(), 0.49), numbers=True, legend=True)
-        bill = totals.bill_of_materials(self.plan.cameras, self.listed["mount"])
+        bill = totals.bill_of_materials(self.plan.cameras, self.listed["mount"], self.plan.trenches)
         money = partial(prose.money, currency=self.settings.currency)
         rows = [["Bill of materials", "Count", "Each", "Total"]]
         for item, each, count, total in bill[:_MOST_ITEMS].itertuples(index=False):
             rows.append([_cut(item, 48), f"{count:,}", money(each), money(total)])
         if len(rest := bill[_MOST_ITEMS:]):
-            rows.append(["Other items", f"{rest['count'].sum():,}", "", money(rest["total"].sum())])
+            rows.append(["Other items", "", "", money(rest["total"].sum())])
         if self.summary.cost is None:
             rows = [row[:2] for row in rows]
         else:
             rows.append(["In all", "", "", money(self.summary.cost)])
         if len(bill):
-            _table(page, rows, 0.33, 0.4)
+            bottom = _table(page, rows, 0.33, 0.4)
+            page.text(_LEFT, bottom, prose.left_out(self.summary), color=_GREY, size=7.5)
         page.text(_LEFT, 0.045, textwrap.fill(_NOTE, 130), color=_GREY, size=7.5)
         return page
 
@@ -228,6 +229,9 @@ def _specification(cameras: pd.DataFrame) -> list[list[str]]:
 
     slack = ["–" if pd.isna(v) else schedule.slack_text(v) for v in cameras["aim_slack"]]
     models = ["–" if pd.isna(v) else _cut(v, 72 // len(cameras)) for v in cameras["model"]]
+    cabling = []
+    if "hub_id" in cameras:
+        cabling = [row("Hub", "hub_id", "{}"), row("Cable to the hub", "cable_length", "{:.0f} m")]
     return [
         row("", "camera_id", "Camera {}"),
         ["Work", *cameras["kind"].map(schedule.WORK).str.capitalize()],
@@ -237,6 +241,7 @@ def _specification(cameras: pd.DataFrame) -> list[list[str]]:
         row("Azimuth", "azimuth", "{:.1f}°"),
         row("Tilt", "tilt", "{:.1f}°"),
         ["Aim slack", *slack],
+        *cabling,
     ]
 
 

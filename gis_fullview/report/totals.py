@@ -6,19 +6,25 @@ import shapely
 
 from gis_fullview.outputs import schedule
 from gis_fullview.outputs.tables import is_route
+from gis_fullview.scene.costs.trench_costs import TrenchCosts
 from gis_fullview.scene.costs.whole import Costs
 from gis_fullview.schema.layers import PlanTables
 
 
-def bill_of_materials(cameras: pd.DataFrame, mounts: pd.Series | None = None) -> pd.DataFrame:
-    """List what each kind of cost buys, and then any re-aiming, with a line for each price."""
+def bill_of_materials(
+    cameras: pd.DataFrame, mounts: pd.Series | None = None, trenches: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """List what each kind of cost buys, and any re-aiming, with a line for each price."""
     turned = pd.DataFrame(
         {"item": "Existing camera to re-aim", "each": 0.0},
         cameras.index[cameras["kind"] == "reaimed"],
     )
     items = pd.concat([*Costs.items(cameras[cameras["kind"] == "new"], mounts), turned])
     bill = items.groupby(["item", "each"], sort=False).size().reset_index(name="count")
-    return bill.assign(total=bill["each"] * bill["count"])
+    bill = bill.assign(total=bill["each"] * bill["count"])
+    if trenches is None or trenches.empty:
+        return bill
+    return pd.concat([bill.astype({"count": object}), TrenchCosts.bill(trenches)])
 
 
 def privacy_assessment(plan: PlanTables) -> pd.DataFrame:

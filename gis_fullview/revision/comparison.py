@@ -49,6 +49,8 @@ class Differences:
     lost_routes: int
     cost_difference: float | None
     notes: list[str]
+    trench_length_difference: float | None = None
+    trench_cost_difference: float | None = None
 
 
 def compare(
@@ -97,12 +99,19 @@ def compare(
         layers[f"{kind}_changes"] = layer({"change": change}, np.r_[gained, lost])
         sizes |= {f"gained_{unit}": measure(gained), f"lost_{unit}": measure(lost)}
 
-    costs = (before.summary["cost"], after.summary["cost"])
+    def difference(key: str) -> float | None:
+        first, second = before.summary.get(key), after.summary.get(key)
+        return None if first is None or second is None else second - first
+
+    if bool(len(before.hubs)) != bool(len(after.hubs)):
+        notes.append("Only one plan has hubs, so only its cost includes trenches.")
     summary = Differences(
         **count_changes(changes, len(old)),
         **sizes,
         unchanged_cameras=int((changes == "").sum()),
-        cost_difference=None if None in costs else costs[1] - costs[0],
+        cost_difference=difference("cost"),
+        trench_length_difference=difference("trench_length"),
+        trench_cost_difference=difference("trench_cost"),
         notes=notes,
     )
     return layers, asdict(summary)

@@ -62,11 +62,14 @@ def with_cameras(setup: Setup, request: Request, log: Log) -> Scene:
         history=history,
         catalogue=setup.catalogue,
         forbid=setup.layers["forbid"],
+        reaches=setup.trenches.reaches,
         spares=bool((needs.redundancy > 1).any()),
         log=log,
     )
     _warn_of_unused(setup, lineup.cameras, setup.features, log)
-    scene = _sampled(_assembled(setup, ground, lineup, Costs(CameraCosts(), site_costs), history))
+    scene = _sampled(
+        _assembled(setup, ground, lineup, Costs(CameraCosts(), site_costs, setup.trenches), history)
+    )
     if not history:
         _warn_of_indoor_targets(scene, log)
     return scene

@@ -29,6 +29,7 @@ from gis_fullview.scene.cameras.mounting import mount
 from gis_fullview.scene.cameras.ranges import with_ranges
 from gis_fullview.scene.cameras.suggested import suggested_sites
 from gis_fullview.scene.costs.site_costs import with_site_cost_field
+from gis_fullview.scene.costs.trench_costs import TrenchCosts, read_trench_costs
 from gis_fullview.scene.surroundings import (
     Outlines,
     build_world,
@@ -91,6 +92,7 @@ class Setup:
     obstacles: Outlines
     trees: Outlines
     zones: Zones
+    trenches: TrenchCosts
     ground: Ground | None = None  # Rasters are read as far as the cameras reach, and so wait.
 
     @property
@@ -129,6 +131,7 @@ def read_setup(request: Request, control: Control, suggest: bool = False) -> Set
         obstacles=read_obstacles(layers["obstacles"], settings, log),
         trees=read_trees(layers["trees"], settings, log),
         zones=read_zones(layers["privacy_zones"], tallest_face, settings, log),
+        trenches=read_trench_costs(layers, settings, log),
     )
     if setup.rasters:
         return setup

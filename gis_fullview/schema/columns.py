@@ -49,6 +49,8 @@ CAMERAS = (
     Column("catalogue_model", "string", "Its model as the catalogue lists it", since=4),
     Column("diagonal_fov", "float", "Diagonal field of view, if stated", "property", since=4),
     Column("aspect_ratio", "float", "Its image's width over its height", "property", since=4),
+    Column("hub_id", "Int64", "The hub that its trench leads to", since=4),
+    Column("cable_length", "float", "Length along the trenches to that hub", since=4),
 )
 _CAMERA = Column("camera_id", "Int64", "The camera's number")
 _TARGET = Column("target_id", "Int64", "The target's number")
@@ -131,6 +133,14 @@ ZONES = (
     Column("privacy", "string", "`avoid` or `mask`", since=3),
     Column("name", "string", "Its name in the input", since=3),
 )
+_HUB = Column("hub_id", "Int64", "The hub's feature id or row")
+TRENCHES = (
+    Column("length", "float", "Its length"),
+    Column("cost", "float", "Its cost"),
+    _HUB,
+    Column("n_sites", "Int64", "Sites that it serves"),
+)
+HUBS = (_HUB, Column("n_cameras", "Int64", "New cameras that it serves"))
 MASKS = (
     _CAMERA,
     Column("masked", "float", "Share of the image that is masked"),

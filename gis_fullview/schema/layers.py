@@ -33,6 +33,10 @@ class PlanTables:
 
     cameras: GeoDataFrame = _layer("Cameras", "Point", columns.CAMERAS,
         "Where each camera stands and points.", always=True)
+    hubs: GeoDataFrame = _layer("Hubs", "Point", columns.HUBS,
+        "The points that have power and data.")
+    trenches: GeoDataFrame = _layer("Trenches", "LineString", columns.TRENCHES,
+        "The trenches from the new cameras to the hubs, from fork to fork.", beside="hubs")
     targets: GeoDataFrame = _layer("Targets", "Point", columns.TARGETS,
         "Each point and sample, and the start of each route, with its verdict.", always=True)
     blind_spots: GeoDataFrame = _layer("Blind spots", "Polygon", columns.BLIND_SPOTS,

@@ -65,6 +65,12 @@ INPUTS = {
     "forbid": Input(
         "Forbidden places", ("point", "polygon"),
         "Where no new camera may go: points at sites, or areas.", many=True),
+    "hubs": Input(
+        "Hubs", ("point",),
+        "Points with power and data. The cost then includes a trench to each new camera."),
+    "streets": Input(
+        "Streets", ("line",),
+        "The lines that trenches may follow. Without them, trenches run straight.", many=True),
     "plan_cameras": Input(
         "Cameras placed by hand", ("point",),
         "New cameras, with the fields azimuth, model, height and tilt. With a stored plan, they "
@@ -91,12 +97,13 @@ INPUTS = {
 
 _LANDSCAPE = ("trees", "terrain", "canopy", "surface")
 _PLACES = ("sites", "targets", "obstacles", "existing", "privacy_zones")
-_SCENE = (*_PLACES, "catalogue", "forbid", *_LANDSCAPE)
+_TRENCHING = ("hubs", "streets")
+_SCENE = (*_PLACES, "catalogue", "forbid", *_LANDSCAPE, *_TRENCHING)
 _RULES = (groups.Optics, groups.Criteria, groups.Landscape, groups.Privacy)
 _JUDGING = (*_RULES, groups.Existing, groups.Reading)
 _CHOOSING = (*_JUDGING, groups.Budget, groups.Reaiming, groups.Solving)
 _PLANNING = (*_CHOOSING, groups.Share, groups.Requiring, groups.Revising, groups.Export)
-_AUDITED = ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE, "forbid")
+_AUDITED = ("existing", "targets", "obstacles", "privacy_zones", *_LANDSCAPE, "forbid", *_TRENCHING)
 # An audit of a stored plan may be given these anew, for the prices and the lenses that they hold.
 FOR_STORED_PLAN = ("sites", "catalogue")
 COMMANDS = {

@@ -9,8 +9,10 @@ FROM_CATALOGUE = (Settings.fov, Settings.pixels, Settings.vertical_fov, Settings
 
 
 def priced(settings: Settings, given: Collection[str]) -> bool:
-    """Tell whether cameras or sites have a cost."""
-    return "catalogue" in given or Settings.camera_cost in settings or bool(settings.site_cost)
+    """Tell whether cameras, sites or trenches have a cost."""
+    if "catalogue" in given or "hubs" in given:
+        return True
+    return Settings.camera_cost in settings or bool(settings.site_cost)
 
 
 def refuse_conflicts(
@@ -34,6 +36,10 @@ def refuse_conflicts(
         )
     if settings.mode == "facing" and Settings.facing not in settings:
         raise InputError("`mode` facing needs `facing`: a direction, or the field that holds it.")
+    if "hubs" in given and Settings.trench_cost not in settings:
+        raise InputError("`hubs` need `trench_cost`, the price of a metre of trench.")
+    if "hubs" in given and settings.solver == "paper":
+        raise InputError("`solver` paper has no method for `hubs`. Use another solver.")
     if "surface" in given and "terrain" not in given:
         raise InputError("`surface` needs `terrain`, the bare ground that its heights count from.")
     if settings.reaim and not ("existing" in given or revised):

@@ -27,13 +27,18 @@ class Budget(Group):
         "The most new cameras to place. With no cap on count or cost, every useful site gets one.",
         common=True)
     budget = Setting[float | None](
-        "Budget", "money", None, "The most money to spend on new cameras and their sites.")
+        "Budget", "money", None,
+        "The most money to spend on new cameras, their sites and any trenches.")
     camera_cost = Setting[PerFeature](
         "Cost of a camera", "money", None,
         "What each new camera costs, when there is no catalogue.", per="sites")
     site_cost = Setting[PerFeature](
         "Cost of a site", "money", 0,
         "A one-off cost for each site that is used, however many cameras it gets.", per="sites")
+    trench_cost = Setting[PerFeature](
+        "Cost of a metre of trench", "money", None,
+        "What it costs to dig to the hubs. By field, a duct can be cheap or free, and the way "
+        "from a site to its street takes the number after 'or'.", per="streets")
     per_site = Setting[PerFeature](
         "Cameras on a site", "count", 1, "The most cameras on one pole or bracket.",
         high=100, per="sites")

@@ -10,6 +10,7 @@ class Budget(TypedDict, total=False):
     budget: float | str | None
     camera_cost: float | str | None
     site_cost: float | str | None
+    trench_cost: float | str | None
     per_site: int | str | None
 
 class Share(TypedDict, total=False):

@@ -76,6 +76,9 @@ def unused(settings: Settings, circumstances: Circumstances) -> Unused:
     if not inputs & {"sites", "from_plan"}:
         because("there are no `sites`", *Budget.own())
 
+    if "hubs" not in inputs:
+        because("there are no `hubs`", Settings.trench_cost)
+
     if settings.solver != "paper":
         because(f"`solver` is {settings.solver}", Settings.draws, Settings.epsilon)
     if settings.solver == "greedy":

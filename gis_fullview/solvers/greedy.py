@@ -27,9 +27,10 @@ def greedy(
     if not len(instance):
         return NOTHING
     # The rehearsal and the search both begin with this plan.
-    key = f"greedy {instance.max_count} {instance.max_cost} {goal}"
-    if not len(start) and key in instance.shared:
-        return np.asarray(instance.shared[key])
+    key = f"{instance.max_count} {instance.max_cost} {instance.group_cost.sum()} {goal}"
+    known, chosen = instance.shared.get("greedy", ("", NOTHING))
+    if not len(start) and key == known:
+        return np.asarray(chosen)
     annealer = Annealer(layout_of(instance))
     chosen = start
     for smoothing in _SMOOTHING:
@@ -38,7 +39,7 @@ def greedy(
         if len(chosen) == len(grown) or control.cancel.is_set():
             break
     if not (len(start) or control.cancel.is_set()):
-        instance.shared[key] = chosen
+        instance.shared["greedy"] = key, chosen
     return chosen
 
 

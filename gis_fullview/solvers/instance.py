@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,6 +19,25 @@ COST_EPS = 1e-12
 _REQUIRED_PULL = 2.0
 # When more targets than this are required, they share the pull of this many.
 _MOST_PULLS = 20
+
+
+class Estimator(Protocol):
+    """Prices each place for its connection, given the places that are chosen now."""
+
+    def prices(self, places: Array, held: Array, share: float) -> tuple[float, Array]:
+        """Give a cost that is paid in any case, and each place's own."""
+
+
+class Connections(Protocol):
+    """A cost of the chosen places together, as that of their trenches is."""
+
+    xy: Array  # of each place
+
+    def cost(self, places: Array) -> float:
+        """Give the true cost."""
+
+    def estimator(self, rng: np.random.Generator) -> Estimator:
+        """Begin to follow one run of a search."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +75,9 @@ class Instance:
     max_cost: float = math.inf
     min_kept: int = 0  # of the options that keep an earlier camera
     base: float = 0.0  # weight that is covered whatever is chosen
-    # What has been worked out from all but the caps. `capped` hands it on, and `replace` does not.
+    connections: Connections | None = None
+    place: Array | None = None  # of each option among those, or −1 if it needs no connection
+    # What has been worked out already. `capped` hands it on, and `replace` does not.
     shared: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __len__(self) -> int:
@@ -118,8 +139,38 @@ class Instance:
 
     def capped(self, cap: float, by_cost: bool) -> Instance:
         """Give the same problem under another cap on cost, or on count."""
-        caps: dict[str, Any] = {"max_cost" if by_cost else "max_count": float(cap)}
-        other = replace(self, **caps)
+        return self._alike(**{"max_cost" if by_cost else "max_count": float(cap)})
+
+    def without_connections(self) -> Instance:
+        """Give the same problem with connections that cost nothing."""
+        return self._alike(connections=None)
+
+    def priced(self, estimator: Estimator, chosen: Array, held: Array, share: float) -> Instance:
+        """Give the problem in which each group pays for its own way to the present connections.
+
+        The ways to the options `held`, and to a share of the chosen ones, are paid for in any case.
+        """
+        assert self.place is not None
+        trunk, price = estimator.prices(self._places(chosen), self._places(held), share)
+        place = self.place[self.group_offsets[:-1]]
+        group_cost = self.group_cost + np.where(place >= 0, price[place], 0)
+        return self._alike(
+            connections=None, group_cost=group_cost, max_cost=max(self.max_cost - trunk, 0)
+        )
+
+    def priced_around(self, chosen: Array, estimator: Estimator) -> Instance:
+        """Price each group for its own way, and leave a choice just the room that it truly has."""
+        priced = self.priced(estimator, chosen, NOTHING, 0)
+        room = self.max_cost - self.spend(chosen)
+        return priced.capped(priced.spend(chosen) + room, by_cost=True)
+
+    def _places(self, chosen: Array) -> Array:
+        assert self.place is not None
+        return np.setdiff1d(self.place[chosen], -1)
+
+    def _alike(self, **changes: Any) -> Instance:
+        """Change some caps or costs, and hand on what does not depend on them."""
+        other = replace(self, **changes)
         known = ("shared", "group_offsets", "spans", "integral")
         vars(other).update({name: vars(self)[name] for name in known if name in vars(self)})
         return other
@@ -167,9 +218,10 @@ class Instance:
         return int(self.counted[chosen].sum())
 
     def spend(self, chosen: Array) -> float:
-        """Give the cost of some options and of their groups."""
+        """Give the cost of some options, of their groups and of any connections."""
         groups = np.unique(self.group[chosen])
-        return math.fsum(self.cost[chosen]) + math.fsum(self.group_cost[groups])
+        joining = self.connections.cost(self._places(chosen)) if self.connections else 0.0
+        return math.fsum(self.cost[chosen]) + math.fsum(self.group_cost[groups]) + joining
 
     def allows(self, chosen: Array) -> bool:
         """Tell whether a choice keeps every cap."""
@@ -178,7 +230,7 @@ class Instance:
             bool((taken <= self.capacity[groups]).all())
             and self.count(chosen) <= self.max_count
             and self.keep[chosen].sum() >= self.min_kept
-            and self.spend(chosen) <= self.max_cost * (1 + COST_EPS)
+            and (self.max_cost == math.inf or self.spend(chosen) <= self.max_cost * (1 + COST_EPS))
         )
 
     def tighten(self, bound: float) -> float:

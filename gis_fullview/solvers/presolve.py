@@ -39,7 +39,7 @@ def presolve(whole: Instance, free: Array | None = None, held: Array = NOTHING) 
 
     Every target of the result matters, and can be covered by its options together.
     """
-    rest = _after(whole, held)
+    rest = _after(whole, held) if len(held) else whole
     free = np.arange(len(whole)) if free is None else free
     free = np.setdiff1d(free, held, assume_unique=True)
     price = whole.cost[free] + rest.group_cost[whole.group[free]]
@@ -77,6 +77,7 @@ def presolve(whole: Instance, free: Array | None = None, held: Array = NOTHING) 
         capacity=rest.capacity[groups],
         group_cost=rest.group_cost[groups],
         base=left.base,
+        place=None if whole.place is None else whole.place[options],
     )
     return Reduction(
         instance=smaller,

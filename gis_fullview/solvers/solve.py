@@ -1,6 +1,7 @@
 """The one way in to the solvers."""
 
 from gis_fullview.solvers.configuration import SolverSettings
+from gis_fullview.solvers.connected import solve_connected
 from gis_fullview.solvers.cover.partial import minimise
 from gis_fullview.solvers.goal import Goal
 from gis_fullview.solvers.instance import NOTHING, Instance
@@ -21,6 +22,8 @@ def solve(
 
     The problem must be presolved, and `start` must keep its caps.
     """
+    if instance.connections:
+        return solve_connected(instance, goal, method, control, start, solve)
     if goal:
         return minimise(instance, goal, method, control, start)
     return maximise(instance, method, control, start)

@@ -73,7 +73,7 @@ SITES = LayerFile(("sites",), "candidate camera sites, made by gis-fullview")
 ROUTES = LayerFile(("routes",), "shortest walks, made by gis-fullview")
 SCENE = LayerFile(
     ("cameras", "targets", "ends", "sites", "trees", "walls", "privacy_zones", "obstacles",
-     "footways", "squares"),
+     "footways", "streets", "squares"),
     f"{CREDIT}, by way of gis-fullview",
     ("tags",),
 )  # fmt: skip

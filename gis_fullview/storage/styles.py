@@ -180,6 +180,8 @@ def _rules(layer: str, written: Collection[str], edition: int = 2014) -> list[Ru
         ],
         "routes": [("Route", "", [_line(palette.ROUTE, 0.15, 0.7)])],
         "route_changes": [(label, test, [_line(colour, 0.3)]) for label, test, colour in changes],
+        "trenches": [("Trench", "", [_line(palette.TRENCH, 0.7)])],
+        "hubs": [("Hub, with power and data", "", [_marker(palette.TRENCH, 3.6, "square", 0.3)])],
         "covered_lines": [("Covered", "", [_line(covered, 1.1)])],
         "covered_areas": [("Covered", "", covered_symbol)],
         "pixel_density": [
@@ -253,6 +255,7 @@ def _scene_rules(layer: str, written: Mapping[str, gpd.GeoDataFrame]) -> list[Ru
         # With no crossings, the squares or the footways are the targets.
         dimension = shapely.get_dimensions(written[layer].geometry.values).max()
         layer = ("targets", "footways", "squares")[dimension]
+    styles["streets"] = [("Street", "", [_line(palette.WALL, 0.15, 0.6)])]
     styles["privacy_zones"] = [
         ("Privacy zone", "", [_fill(palette.ALERT, 0.7, palette.ALERT, 1, "b_diagonal")])
     ]

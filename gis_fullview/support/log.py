@@ -30,7 +30,6 @@ class Alert(Enum):
         "comes from a very brief search."
     )
     # No run raises this any more, but stored plans may hold it.
-    SLOW_COMPILE = "Compiling took most of the `time_limit`. The next run will do better."
     OVERRUN = "The run took {seconds:.0f} s, which is longer than `time_limit`."
     OVER_BUDGET = "The cameras cost {cost}, which is over the `budget` of {budget}."
     OVER_COUNT = "The plan has {new}, and `cameras` allows {cap}."
@@ -39,6 +38,7 @@ class Alert(Enum):
     INSIDE_BUILDING = "A camera stands inside a building, and sees nothing ({cameras})."
     UNKNOWN_MODEL = "There is no model '{model}' (camera {cameras}), so {fate}."
     REQUIRED_MISSED = "Not all that is `required` is covered ({targets})."
+    NO_TRENCH = "No street joins {cameras} to a hub, so the cost leaves out that trench."
     SHARE_MASKED = (
         "The share to `cover` was not reached, because the privacy masks hide some of the faces. "
         "Raise `height`, or add `sites`."

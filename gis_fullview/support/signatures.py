@@ -5,9 +5,10 @@
 
 import importlib
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from numba import types
 
@@ -40,8 +41,8 @@ def encode(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         return f"{kind.dtype} {kind.ndim} {kind.layout}" + ("" if kind.mutable else " readonly")
     if isinstance(kind, types.BaseTuple):
-        is_named = isinstance(kind, types.BaseNamedTuple)
-        return [name_of(kind.instance_class) if is_named else "", *map(encode, kind)]
+        named = getattr(kind, "instance_class", None)
+        return [name_of(named) if named else "", *map(encode, cast(Iterable[Any], kind))]
     return str(kind)
 
 

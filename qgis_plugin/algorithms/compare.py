@@ -15,7 +15,7 @@ from .judged import GEOPACKAGE, load_switch, stored_plan
 _NUMBERS = (
     "added_cameras", "removed_cameras", "changed_cameras", "gained_points", "lost_points",
     "gained_length", "lost_length", "gained_area", "lost_area", "gained_routes", "lost_routes",
-    "cost_difference",
+    "cost_difference", "trench_length_difference", "trench_cost_difference",
 )  # fmt: skip
 
 

@@ -46,6 +46,8 @@ _NUMBERS = {
     "LOWER_BOUND": ("lower_bound", "Lower bound on the cameras or cost for a share"),
     "GAP": ("gap", "Gap to the bound"),
     "COST": ("cost", "Cost"),
+    "TRENCH_LENGTH": ("trench_length", "Length of the trenches (m)"),
+    "COST_OF_TRENCHES": ("trench_cost", "Cost of the trenches"),
     "SECONDS": ("seconds", "Seconds taken"),
 }
 

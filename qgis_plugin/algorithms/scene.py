@@ -26,14 +26,15 @@ _TITLES = {
     "privacy_zones": "Likely privacy zones",
     "obstacles": "Buildings",
     "footways": "Footways",
+    "streets": "Streets, for trenches",
     "squares": "Squares",
 }
 
 
 class Scene(EngineTool):
     """Makes the layers of a first plan from an OpenStreetMap file: candidate sites, buildings with
-    their heights, walls, trees, crossings, footways, squares, doors and stops, mapped cameras and
-    likely privacy zones. The log says what was taken and what was left out.
+    their heights, walls, trees, crossings, footways, streets, squares, doors and stops, mapped
+    cameras and likely privacy zones. The log says what was taken and what was left out.
 
     The data is © OpenStreetMap contributors, under the ODbL. Check it against the street before you
     rely on a plan.

@@ -109,9 +109,7 @@ class InputLayers(QObject):
             layer = _layer(link)
             edits = (layer.layerModified, layer.afterRollBack, layer.undoStack().indexChanged)
             data = (layer.afterCommitChanges, layer.dataChanged, layer.subsetStringChanged)
-            # A buffered transaction group sends these, and none of the others, as it commits.
-            commits = (layer.editingStopped, layer.committedFeaturesAdded)
-            for signal in (*edits, *data, *commits):
+            for signal in (*edits, *data):
                 signal.connect(partial(self._soon, link.layer))
         known = self.fingerprints.setdefault(link.layer, {})
         picked = json.dumps(link.picked)

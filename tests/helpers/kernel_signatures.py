@@ -40,6 +40,8 @@ def features():
     yield "privacy"
     plan(sites, layer([shapely.LineString([(0, 0), (60, 60)])]), **lens | {"mode": "route"})
     yield "routes"
+    plan(sites, targets, walls, cameras=4, hubs=sites[:1], trench_cost=1, budget=60)
+    yield "trenches"
     hill = ROOT / "sample_data" / "harlem"
     fv.plan(
         **{x: f"{hill}/scene.gpkg:{x}" for x in ("sites", "targets")},

@@ -336,7 +336,9 @@ def allowed_azimuths(cameras: Cameras, exposure: Exposure, clearance: float) -> 
             out = np.empty((most + _ROWS_AT_ONCE, 3))
             scratch = banned, gaps, windows, np.empty((BANDS, 2))
             ends = exposure.first[exposure.position[exposed, None] + [0, 1]]
-            done, count = _allow(optics[exposed], ends, exposure.rows, clearance, scratch, out)
+            done, count = _allow(
+                optics[exposed], ends, exposure.rows, float(clearance), scratch, out
+            )
             parts.append(AzimuthRanges(exposed[out[:count, 0].astype(int)], *out[:count, 1:].T))
             exposed = exposed[done:]
     allowed = AzimuthRanges.join(parts)

@@ -39,7 +39,7 @@ def finishing_seconds(
     """Measure how long it takes to aim, judge, draw and write a plan, by rehearsing a first one."""
     if not control.timed or control.remaining < 2 * LEAST_SECONDS:
         return 0.0
-    instance = formulation.instance
+    instance = formulation.instance.without_connections()
     chosen = start
     if not len(chosen):
         kept = np.flatnonzero(instance.keep)

@@ -183,5 +183,7 @@ def when_the_caps_allow_nothing(instance: Instance) -> str:
         # Under redundancy, a camera and its spare may share a site.
         sites = fewest if instance.arcs.demands is None else -(-fewest // 2)
         least = fewest * instance.cost.min() + sites * instance.group_cost.min()
+        if instance.connections:
+            return f"{needs} Those cost {amount(least)} or more, before any trench. Raise `budget`."
         return f"{needs} Those cost {amount(least)} or more. Raise `budget`."
     return f"{needs} Raise `cameras` or `time_limit`, or use `solver` auto."

@@ -34,9 +34,10 @@ def note_unused_cameras(outcome: Outcome, log: Log) -> None:
     if settings.budget is not None:
         money_left = settings.budget - outcome.cost
         offers = scene.cameras.take(scene.cameras.offered)
+        dearest = (offers.cost + scene.costs.sites.each[offers.site]).max(initial=0)
         if len(offers) and money_left < offers.cost.min():
             why = "the budget is spent"
-        elif money_left < (offers.cost + scene.costs.sites.each[offers.site]).max(initial=0):
+        elif money_left < dearest or scene.costs.trenches.network:
             why = f"too little of the budget is left, or {why}"
     spare = counted(cap - outcome.new_cameras, "camera")
     log.note("unused_cameras", f"Left out {spare} of the {cap:,} allowed: {why}.")

@@ -25,8 +25,9 @@ def with_caps(instance: Instance, scene: Scene, locked: Cameras, turnable: Camer
             f"`cameras` is {cameras}, but {len(locked)} are locked. Raise it, or unlock some."
         )
     if spent > budget * (1 + COST_EPS):
+        dug = " with their trenches" if scene.costs.trenches.network else ""
         raise InputError(
-            f"The locked cameras cost {amount(spent)}. Raise `budget`, or unlock some."
+            f"The locked cameras cost {amount(spent)}{dug}. Raise `budget`, or unlock some."
         )
     return replace(
         instance,
@@ -48,9 +49,10 @@ def _fewest_to_keep(instance: Instance, scene: Scene, turnable: Cameras) -> int:
     if forced > most:
         causes = "a privacy zone or no azimuth. Raise it."
         if not scene.settings.aim_only:
+            cut_off = "no way to a hub, " if scene.costs.trenches.network else ""
             causes = (
-                "a forbidden place, a privacy zone, no azimuth, or a site or model that is gone. "
-                "Raise it. `aim_only` turns a camera off the zones, where it can be."
+                f"a forbidden place, a privacy zone, no azimuth, {cut_off}or a site or model that "
+                "is gone. Raise it. `aim_only` turns a camera off the zones, where it can be."
             )
         raise InputError(
             f"`max_changes` is {most}, but {counted(forced, 'camera')} cannot stay, for {causes}"

@@ -16,6 +16,7 @@ from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.zones import privacy
 from gis_fullview.planning.explaining.diagnosis import Coverability, explain_uncoverable
 from gis_fullview.planning.formulating.caps import with_caps
+from gis_fullview.planning.formulating.connections import with_trenches
 from gis_fullview.scene.scene import Scene
 from gis_fullview.settings import limits
 from gis_fullview.solvers.dominance import drop_dominated
@@ -82,7 +83,8 @@ class Formulation:
         if scene.settings.cover is None or scene.settings.aim_only:
             return None
         coverable = float(scene.targets.weight @ self.coverability.coverable)
-        priced = self.instance.cost.any() or self.instance.group_cost.any()
+        priced = bool(self.instance.cost.any() or self.instance.group_cost.any())
+        priced = priced or self.instance.connections is not None
         by_cost = bool(priced or scene.costs.total(self.locked))
         return Goal(scene.settings.cover * coverable, by_cost)
 
@@ -130,10 +132,16 @@ def formulate_scene(scene: Scene, zones: ZoneViews, control: Control) -> Formula
     cameras = offered.cameras
     locked = cameras.take(cameras.role == Role.LOCKED)
     turnable = cameras.take(offered.turnable & cameras.existing)
+    instance = reduced.instance
+    network = scene.costs.trenches.network
+    if network and not scene.settings.aim_only:
+        instance = with_trenches(
+            instance, network, cameras.take(options.camera[reduced.origin]), locked
+        )
     return Formulation(
         scene=scene,
         # The caps come after presolving, so that a curve can try others on the same problem.
-        instance=with_caps(reduced.instance, scene, locked, turnable),
+        instance=with_caps(instance, scene, locked, turnable),
         target=reduced.targets,
         camera=options.camera[reduced.origin],
         azimuth=options.azimuth[reduced.origin],

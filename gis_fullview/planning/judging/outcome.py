@@ -10,6 +10,7 @@ import shapely
 
 from gis_fullview.geometry.aims.route_windows import seen_stretches
 from gis_fullview.geometry.lenses.optics import density_of
+from gis_fullview.geometry.networks.trenches import Trenches
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sight.views import views
 from gis_fullview.planning.judging.covered_ground import Region, seen_ground
@@ -160,6 +161,13 @@ class Outcome:
     def face_views(self) -> FaceViews:
         """The poorest views of faces that the coverage relies on."""
         return face_views(self.scene, self.verdict, self.region, self.stretches)
+
+    @cached_property
+    def trenches(self) -> Trenches | None:
+        """The trenches to the new cameras, if there are hubs."""
+        costs = self.scene.costs.trenches
+        cameras = self.verdict.cameras
+        return costs.dig(cameras.xy[~cameras.existing]) if costs.network else None
 
     @cached_property
     def choices(self) -> Choices:

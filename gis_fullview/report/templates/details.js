@@ -120,6 +120,7 @@ function describeCamera(camera, pickTarget) {
     ["Azimuth", cameras.azimuth[camera] === null ? "unknown" : `${number(cameras.azimuth[camera])}°`],
     ["Field of view", `${number(cameras.fov[camera])}°`],
     ["Range", `${number(cameras.max_range[camera])} m`],
+    ["Hub", cameras.hub_id[camera] === null ? null : `${cameras.hub_id[camera]}, by ${number(cameras.cable_length[camera])} m of cable`],
     ["Aim slack", slack === null || slack >= 180 ? null : `±${number(Math.floor(slack * 10) / 10)}°`],
     ["Masked", cameras.masked[camera] ? `${number(100 * cameras.masked[camera], 0)}% of the image` : null],
     ...cameras.attributes[camera],

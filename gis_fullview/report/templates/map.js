@@ -56,6 +56,12 @@ for (const [target, line] of Object.entries(plan.routes)) {
 }
 routeLayers.missed.eachLayer((line) => line.bringToFront());
 L.polyline(plan.stretches, { ...still, color: colours.stretch, weight: 1.6 }).addTo(map);
+L.polyline(plan.trenches, { ...still, color: colours.trench, weight: 2.2 }).addTo(map);
+for (const [id, at] of plan.hubs) {
+  const icon = L.divIcon({ className: "hub", iconSize: [10, 10] });
+  const marker = L.marker(at, { icon, keyboard: false }).bindTooltip(`Hub ${id}`).addTo(map);
+  marker.getElement().style.background = colours.trench;
+}
 
 // Symbols grow as the map zooms in, so a district is not a blot and a street is easy to click.
 const symbolScale = () => Math.min(Math.max(2 ** (map.getZoom() / 2), 0.55), 1.7);

@@ -1,5 +1,6 @@
 """Leaving out the mounted cameras that cannot take part in a run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +14,8 @@ from gis_fullview.scene.cameras.forbidden import is_forbidden
 from gis_fullview.scene.cameras.sites import Sites, existing_on
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array, lookup
-from gis_fullview.support.log import Log
-from gis_fullview.support.wording import counted, listed
+from gis_fullview.support.log import Alert, Log
+from gis_fullview.support.wording import counted, listed, numbered
 
 # A view narrower than this, once the aim tolerance is taken off, is of no use.
 _NARROWEST = 0.05
@@ -41,10 +42,14 @@ def line_up(
     history: History | None,
     catalogue: Catalogue | None,
     forbid: list[Parts],
+    reaches: Callable[[Cameras], Array],
     spares: bool,
     log: Log,
 ) -> Lineup:
-    """Choose the cameras that take part. With `spares`, a site may offer one model twice."""
+    """Choose the cameras that take part. With `spares`, a site may offer one model twice.
+
+    `reaches` marks the cameras that can be connected to a hub.
+    """
     earlier = cameras.take(
         ~cameras.offered & lookup(choices.is_earlier, cameras.placed, default=False)
     )
@@ -58,6 +63,7 @@ def line_up(
     standing = cameras.take(~cameras.offered)
     optional = np.isin(cameras.role, (Role.OFFERED, Role.PLANNED))
     unfit = barred | (sites.capacity[cameras.site] == 0)
+    unfit |= _is_cut_off(cameras, choices, reaches(cameras), history, settings, log)
     if history:
         unfit |= _is_outdated(cameras, sites, catalogue, history)
     if not settings.aim_only:
@@ -100,6 +106,38 @@ def _without_blind(cameras: Cameras, settings: Settings, revised: bool, log: Log
             which = f" ({listed(models)})" if models else ""
             log.warn(f"{counted(blind.sum(), 'possible camera')}{which} can see nothing: {why}.")
     return cameras.take(~(cameras.offered & (too_narrow | no_depth)))
+
+
+def _is_cut_off(
+    cameras: Cameras,
+    choices: Choices,
+    reached: Array,
+    history: History | None,
+    settings: Settings,
+    log: Log,
+) -> Array:
+    """Mark the cameras that no street joins to a hub, and say what becomes of them."""
+    cut_off = ~reached
+    standing = cameras.take(cut_off & ~cameras.offered)
+    stays = (history and history.audit) or settings.aim_only
+    if len(standing) and stays:
+        log.alert(
+            Alert.NO_TRENCH,
+            cameras=numbered("camera", choices.camera_id[standing.placed].astype(int)),
+        )
+    if stays:
+        return cut_off
+    remedy = "Check that the `streets` meet, or add `hubs`."
+    if len(locked := standing.placed[standing.role == Role.LOCKED]):
+        which = numbered("camera", choices.camera_id[locked].astype(int))
+        raise InputError(f"No street joins the locked {which} to a hub. {remedy}")
+    if cameras.offered.any() and cut_off[cameras.offered].all():
+        raise InputError(f"No street joins any site to a hub. {remedy}")
+    if count := len(np.unique(cameras.site[cut_off])):
+        log.warn(
+            f"Left out {counted(count, 'site')} that no street joins to a hub.", left_out=count
+        )
+    return cut_off
 
 
 def _shared_with_existing(cameras: Cameras, sites: Sites) -> Sites:

@@ -40,11 +40,11 @@ def _nested(
 ) -> Array:
     """Mark one of each pair of sets of which one holds the other. `holders` is the transpose."""
     dropped = np.zeros(len(sets.indptr) - 1, bool)
-    lists = (
+    first, member, first_holder, holder = (
         x.astype(np.int64) for x in (sets.indptr, sets.indices, holders.indptr, holders.indices)
     )
     marks = np.full(len(holders.indptr) - 1, -1)
-    _mark_nested(*lists, may_hold, drop_larger, marks, dropped)
+    _mark_nested(first, member, first_holder, holder, may_hold, drop_larger, marks, dropped)
     return dropped
 
 

@@ -1,5 +1,6 @@
 """Simulated annealing with geometric cooling, from nothing or from an earlier solution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,11 +66,13 @@ class Annealer:
         work: float,
         rng: np.random.Generator,
         control: Control,
+        priced: Callable[[Array, float], Instance] | None = None,
     ) -> Array:
         """Anneal the cameras of some groups for so much work, and give the best found for those.
 
         `instance` may have other caps than the one that was laid out. `scale` is the weight that
-        one camera covers.
+        one camera covers. `priced` gives the problem afresh at each stage, from the present choice
+        and the share of the run that is done.
         """
         state = self.state
         budget = instance.max_cost
@@ -84,14 +87,19 @@ class Annealer:
         state.chosen[: len(own)] = state.best[: len(own)] = own
         state.sizes[[moves.SIZE, moves.BEST_SIZE]] = len(own)
         state.sums[moves.VALUE] = 0
-        fixed = instance.spend(held) if np.isfinite(budget) else 0.0
+        fixed = instance.spend(held) if np.isfinite(budget) and len(held) else 0.0
         noise = rng.gumbel(size=moves.NOISE)
         penalty = 0.0
         if np.isfinite(budget) and instance.cost.min() < instance.cost.max():
             noise -= _ENTROPY
         bonus = scale if instance.min_kept > 0 else 0.0
         stages = max(_STAGES[len(groups) == len(state.free)], int(work / _WORK_PER_STAGE))
+        layout = self.layout
         for at in control.schedule(stages):
+            if priced:
+                instance = priced(state.chosen[: state.sizes[moves.SIZE]], at)
+                layout = layout_of(instance)
+                budget = instance.max_cost
             cooled = min(at / _QUENCH, 1)
             last = at >= _QUENCH
             hot, cold = schedule.temperature
@@ -118,7 +126,7 @@ class Annealer:
             )
             if at < _BURN_IN:
                 state.sums[moves.BEST_VALUE] = -np.inf
-            moves.anneal(self.layout, state, parameters, int(work / stages) + 1)
+            moves.anneal(layout, state, parameters, int(work / stages) + 1)
         self.chosen = np.r_[held, state.chosen[: state.sizes[moves.SIZE]]]
         return np.sort(state.best[: state.sizes[moves.BEST_SIZE]])
 

@@ -63,10 +63,10 @@ def _entries(arcs: Arcs) -> tuple[Array, Array, Array]:
 
 
 def layout_of(instance: Instance) -> Layout:
-    """Give a problem's layout, which all its versions under other caps share."""
+    """Give a problem's layout, which its versions under other caps and group costs share."""
     if "layout" not in instance.shared:
         instance.shared["layout"] = lay_out(instance)
-    return cast(Layout, instance.shared["layout"])
+    return cast(Layout, instance.shared["layout"])._replace(group_cost=instance.group_cost * 1.0)
 
 
 def lay_out(instance: Instance) -> Layout:

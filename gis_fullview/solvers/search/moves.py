@@ -254,7 +254,11 @@ def anneal(layout: Layout, state: State, parameters: StepParameters, work: int) 
             size += 1
         state.sizes[SIZE] = size
         since_noted += 1
-        if state.sums[VALUE] > state.sums[BEST_VALUE] and (since_noted > size // 32 or work <= 0):
+        # New prices may have put the choice over the budget.
+        is_best = (
+            state.sums[VALUE] > state.sums[BEST_VALUE] and state.sums[SPEND] <= parameters.max_cost
+        )
+        if is_best and (since_noted > size // 32 or work <= 0):
             for slot in range(size):
                 state.best[slot] = state.chosen[slot]
             state.sizes[BEST_SIZE], state.sums[BEST_VALUE] = size, state.sums[VALUE]

@@ -88,7 +88,11 @@ def keep_most(instance: Instance, chosen: Array, goal: Goal | None, control: Con
     wanted = goal.weight if goal else instance.value(chosen)
     if goal:
         instance = instance.capped(goal.objective(instance, chosen), goal.by_cost)
-    reduced = presolve(instance, np.union1d(chosen, np.flatnonzero(instance.keep)))
+    linear = instance
+    if instance.connections:
+        estimator = instance.connections.estimator(np.random.default_rng(0))
+        linear = instance.priced_around(chosen, estimator)
+    reduced = presolve(linear, np.union1d(chosen, np.flatnonzero(instance.keep)))
     part = reduced.instance
     if not len(part) or entries(part) > limits.MODEL_ENTRIES:
         return chosen

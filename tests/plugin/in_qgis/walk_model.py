@@ -32,7 +32,8 @@ class Plan:
     states: list
     head: int = 0
     undone: list = field(default_factory=list)  # what Redo brings back, from the end
-    saved: int = -1
+    saved: int = -1  # in a project, or in a file of its own
+    in_project: int = -1  # what the project opens with
     left: int = -1  # unsaved work that is on offer
     project: str = ""
 
@@ -71,6 +72,7 @@ class Plan:
 
     def reopen(self):
         left = self.unsaved
+        self.saved = self.in_project
         self.go_to(self.saved)
         self.left = left
 
@@ -91,6 +93,6 @@ class World:
         """Give an open plan a history of its own."""
         old = self.plans[self.open[key]]
         new = self.plans[name] = deepcopy(old)
-        new.saved = new.left = -1
+        new.saved = new.in_project = new.left = -1
         old.go_to(old.saved)
         self.open[key] = name

@@ -168,7 +168,8 @@ class WithTheProject(Desk):
             if each.history.folder.name != world.open[each.key]:
                 world.branch(each.key, each.history.folder.name)
             model = world.plans[world.open[each.key]]
-            model.saved, model.project = model.head, world.project
+            model.saved = model.in_project = model.head
+            model.project = world.project
             if not each.verdict.error:
                 saved = QgsVectorLayer(f"{each.history.marks.file}|layername=cameras")
                 assert cameras_in(saved).keys() == model.now.cameras.keys()

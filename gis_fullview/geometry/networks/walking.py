@@ -9,8 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 
+from gis_fullview.geometry.networks.edges import GRID, Edges
 from gis_fullview.geometry.shapes.sampling import sample
-from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.settings import limits
 from gis_fullview.support.arrays import Array, spread
 from gis_fullview.support.batches import batches
@@ -23,10 +23,8 @@ _ENTRANCE_SPACING = 5.0
 _MOST_ENTRANCES = 30
 # An end joins an area, or a network, that is within this many metres.
 _REACH = 30.0
-# Lines that end this near to another join it. They have a node at least every so many metres.
-_GAP = 0.5
+# Lines have a node at least every so many metres.
 _NODE_SPACING = 10.0
-_GRID = 0.01
 _UNREACHED = -9999  # as scipy marks it
 _LINES_AT_ONCE = 100_000
 
@@ -98,7 +96,7 @@ class OpenGround:
 
     @cached_property
     def _roomy(self) -> shapely.Geometry:
-        return self.free.buffer(_GRID, join_style="mitre")
+        return self.free.buffer(GRID, join_style="mitre")
 
 
 def across(
@@ -130,9 +128,8 @@ def across(
 
 def along(lines: Array, ends: Array | None) -> Graph:
     """Make the graph of a network. With no `ends`, people walk between its loose ends."""
-    edges, _ = segments(_noded(lines))
-    xy, node = np.unique(edges.reshape(-1, 2), axis=0, return_inverse=True)
-    xy, node = _subdivided(xy, *np.unique(np.sort([node[::2], node[1::2]], axis=0), axis=1))
+    edges = Edges.of(lines)
+    xy, node = _subdivided(edges.xy, *edges.ends.T)
     graph = Graph(xy, _lengths(xy, node[::2], node[1::2]), np.empty(0, np.int64))
     if ends is None:
         loose = np.flatnonzero(np.bincount(node) == 1)
@@ -149,27 +146,10 @@ def along(lines: Array, ends: Array | None) -> Graph:
     return Graph(xy, graph.lengths, of_end)
 
 
-def _noded(lines: Array) -> Array:
-    """Give lines that share a vertex wherever people can pass from one to another.
-
-    Where they are mapped so already, a crossing with no shared vertex is a bridge or a tunnel.
-    """
-    tips = shapely.get_point(lines[:, None], [0, -1]).ravel()
-    tip, line = shapely.STRtree(lines).query(tips, "dwithin", _GAP)
-    tip, line = np.array([tip, line])[:, line != tip // 2]
-    on_vertex = shapely.dwithin(tips[tip], shapely.extract_unique_points(lines)[line], _GRID / 10)
-    mapped_so = len(np.unique(tip[on_vertex])) >= max(0.95 * len(np.unique(tip)), len(tips) / 2)
-    if mapped_so:
-        return np.asarray(shapely.transform(lines, lambda xy: np.round(xy / _GRID) * _GRID))
-    gaps = shapely.shortest_line(tips[tip], lines[line])
-    gaps = gaps[shapely.length(gaps) > _GRID / 10]
-    return np.asarray(shapely.get_parts(shapely.union_all(np.r_[lines, gaps], grid_size=_GRID)))
-
-
 def _subdivided(xy: Array, one: Array, other: Array) -> tuple[Array, Array]:
     """Add nodes along the long edges, for ends to join. Gives the nodes, and each edge's two."""
     along = xy[other] - xy[one]
-    pieces = np.ceil(np.hypot(*along.T) / _NODE_SPACING).astype(np.int64)
+    pieces = np.ceil(np.hypot(*along.T) / _NODE_SPACING).astype(np.int64).clip(1)
     edge, nth = spread(np.zeros_like(pieces), pieces)
     added = xy[one[edge]] + along[edge] * (nth / pieces[edge])[:, None]
     start = np.where(nth > 0, len(xy) + np.cumsum(nth > 0) - 1, one[edge])
@@ -189,8 +169,4 @@ def _inner_corners(free: shapely.Geometry) -> Array:
 
 
 def _lengths(xy: Array, one: Array, other: Array) -> sparse.csr_array:
-    one, other = np.unique(np.sort([one, other], axis=0), axis=1)
-    # The shortest paths of scipy 1.14 take only 32-bit indices.
-    one = one.astype(np.int32)
-    other = other.astype(np.int32)
-    return sparse.csr_array((np.hypot(*(xy[one] - xy[other]).T), (one, other)), (len(xy),) * 2)
+    return Edges(xy, np.unique(np.sort(np.c_[one, other], axis=1), axis=0)).matrix()

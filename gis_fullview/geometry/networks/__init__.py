@@ -1,0 +1,1 @@
+"""Networks of lines: the walks along them, and the trenches beneath them."""
