@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gis_fullview.reading.osm_themes import is_hidden, is_private
+from gis_fullview.reading.osm_themes import has_no_post, is_closed, is_hidden, is_private
 
 # A feature is listed under the first of these that it has. Those of the first row are the ones
 # that can block a view or be watched, so they are listed even when they are left out.
@@ -53,6 +53,8 @@ def account(
     ] = "no outline"
     reason[is_private(rest) & (rest.geom_type == "Point")] = "within another privacy zone"
     reason[rest.geometry.isna()] = "incomplete in the file"
+    reason[has_no_post(rest)] = "no post to hold a camera"
+    reason[rest["highway"].notna() & is_closed(rest)] = "closed to the public"
     reason[is_hidden(rest)] = "underground or indoors"
     reason.update(reasons)
     parts.append(pd.DataFrame({"tag": tag, "layer": "", "reason": reason}))

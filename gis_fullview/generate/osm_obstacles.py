@@ -17,7 +17,8 @@ _PASSAGE_HEIGHT = 3.0
 def with_sizes(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Give the buildings their heights and bases, and lift the parts that stand over a passage."""
     base = metres(buildings["min_height"]).fillna(metres(buildings["building:min_level"]) * _STOREY)
-    height = metres(buildings["height"]).fillna(metres(buildings["building:levels"]) * _STOREY)
+    walls = metres(buildings["building:levels"]) * _STOREY
+    height = metres(buildings["height"]).fillna(walls + _roofs(buildings))
     is_roof = buildings["building"].isin(ROOFS)
     base = base.fillna(is_roof * np.fmin(_ROOF_BASE, height - 0.3).clip(0))
     made = buildings[["osm_id", "name", "geometry"]].assign(
@@ -45,3 +46,13 @@ def with_sizes(buildings: gpd.GeoDataFrame, passages: gpd.GeoDataFrame) -> gpd.G
             )
     made = pd.concat([made, *lifted]).explode(ignore_index=True)
     return made[made.area > 0.01]
+
+
+def _roofs(buildings: gpd.GeoDataFrame) -> pd.Series:
+    """Give the height of each roof, which a count of storeys leaves out.
+
+    A pitched roof of no stated height counts as one storey.
+    """
+    shape = buildings["roof:shape"]
+    stated = metres(buildings["roof:height"]).fillna(metres(buildings["roof:levels"]) * _STOREY)
+    return stated.fillna(_STOREY * (shape.notna() & (shape != "flat")))

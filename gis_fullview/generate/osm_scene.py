@@ -35,6 +35,8 @@ _MARGIN = 60.0
 _TREE_SPACING = 6.0
 # A lamp this many metres inside a building is not on its wall.
 _INDOORS = 0.9
+# Where the pavements are mapped, footways are more than this share of all the ways.
+_FEW_FOOTWAYS = 0.3
 # A larger file must come with a box, because all that is read is held in memory.
 _MOST_BYTES_WHOLE = 100_000_000
 
@@ -68,10 +70,11 @@ def make_layers(
     taken = {name: layer.index for name, layer in {**layers, "obstacles": buildings}.items()}
 
     if layers["targets"].empty:
-        other = "squares" if len(layers["squares"]) else "footways"
+        other = next((x for x in ("squares", "footways") if len(layers[x])), "streets")
         layers["targets"] = layers[other]
         said = f"its {other} are the targets" if len(layers[other]) else "draw the targets yourself"
         control.log.warn(f"{path.name} has no crossings in that area, so {said}.")
+    _warn_of_few_footways(path, layers, inner, control.log)
     sites = _sites(path, grounded, layers["sites"], control.part(0.7, 1))
     # A camera on a site beneath a roof would be inside that roof, at the usual heights.
     overhead = layers["obstacles"][layers["obstacles"]["base"] > 0]
@@ -116,7 +119,7 @@ def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
     rows = _pick(found, "tree rows", "height", "diameter_crown")
     rows = rows.set_geometry(rows.segmentize(_TREE_SPACING).extract_unique_points()).explode()
     trees = pd.concat([_pick(found, "trees", "height", "diameter_crown"), rows])
-    footways = _pick(found, "footways", "name")
+    footways = _pick(found, "footways", "name", "bridge")
     streets = _pick(found, "streets", *TAGS)
     cameras = _pick(found, "cameras", *TAGS)
     return {
@@ -133,14 +136,23 @@ def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
         ),
         "footways": pd.concat([footways, pavements(streets, footways)[footways.columns]]),
         "streets": trench_ways(
-            _pick(found, "trenchable", "highway", "name"),
-            _pick(found, "squares", "highway", "name"),
+            _pick(found, "trenchable", "highway", "name", "bridge"),
+            _pick(found, "squares", "highway", "name", "bridge"),
         ),
         "squares": _pick(found, "squares", "name"),
         "ends": _pick(found, "ends", "name"),
         "cameras": cameras[["osm_id", "camera:type", "geometry"]].assign(**camera_fields(cameras)),
         "privacy_zones": zones[["osm_id", "name", "amenity", "leisure", "building", "geometry"]],
     }
+
+
+def _warn_of_few_footways(path: Path, layers: Layers, area: shapely.Polygon, log: Log) -> None:
+    streets = layers["streets"].intersection(area).length.sum()
+    if layers["footways"].length.sum() < _FEW_FOOTWAYS * streets:
+        log.warn(
+            f"{path.name} maps few pavements, so the layer footways leaves out most of where "
+            "people walk. Use the layer streets for routes, or as the targets."
+        )
 
 
 def _leave_out_strays(layers: Layers, area: shapely.Polygon, solid: gpd.GeoDataFrame) -> pd.Series:

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from gis_fullview.geometry.networks.edges import Edges
-from gis_fullview.reading.osm_themes import metres
+from gis_fullview.reading.osm_themes import is_closed, metres
 
 # In metres: a lane, where the road's width is not tagged, and from the kerb to a pavement's middle.
 _LANE = 3.0
@@ -28,6 +28,7 @@ def pavements(streets: gpd.GeoDataFrame, footways: gpd.GeoDataFrame) -> gpd.GeoD
     for side, sign in (("left", 1), ("right", -1)):
         own = streets[f"sidewalk:{side}"].fillna(streets["sidewalk:both"])
         has = (own == "yes") | (own.isna() & streets["sidewalk"].isin(["both", "yes", side]))
+        has &= ~is_closed(streets)
         lines = shapely.offset_curve(
             streets.geometry[has].to_numpy(), sign * offset[has].to_numpy()
         )

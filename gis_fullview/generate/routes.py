@@ -8,10 +8,11 @@ import shapely
 
 from gis_fullview.errors import InputError
 from gis_fullview.geometry.networks import walking
+from gis_fullview.geometry.networks.edges import Edges
 from gis_fullview.geometry.networks.walking import Graph, OpenGround
 from gis_fullview.reading.attributes import frame
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.reading.loading import all_shapes, load_layers
+from gis_fullview.reading.loading import all_shapes, load_layers, raised
 from gis_fullview.reading.sources import Reader, Sources
 from gis_fullview.scene.surroundings import read_obstacles, with_scene_heights
 from gis_fullview.settings.declarations import Settings
@@ -19,7 +20,7 @@ from gis_fullview.settings.unused import warn_of_unused
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
-from gis_fullview.support.wording import counted
+from gis_fullview.support.wording import counted, percent
 
 _WALKED = ("areas", "lines")
 MOST_PAIRS = 1_000
@@ -85,12 +86,26 @@ def _graphs(
         areas = shapely.get_parts(shapely.union_all(areas))
     graphs: list[Graph | OpenGround] = []
     near_ends = None if ends is None else shapely.STRtree(shapely.points(ends))
-    for number, area in enumerate(areas):
+    # With ends and lines, the areas are a part of the one network.
+    for number, area in enumerate(areas if ends is None or not layers["lines"] else []):
         control.step(number / len(areas), "Finding the ways across")
         graphs.append(walking.across(area, index, near_ends))
     if layers["lines"]:
-        graphs.append(walking.along(all_shapes(layers["lines"]), ends))
+        edges = Edges.of(all_shapes(layers["lines"]), raised(layers["lines"]))
+        network = walking.along(edges, shapely.get_parts(shapely.union_all(areas)), index, ends)
+        _warn_of_pieces(network, edges, control.log)
+        graphs.append(network)
     return graphs
+
+
+def _warn_of_pieces(network: Graph, lines: Edges, log: Log) -> None:
+    length = np.bincount(network.component[lines.ends[:, 0]], lines.lengths)
+    if (pieces := np.count_nonzero(length)) > 1:
+        log.warn(
+            f"The `lines` are in {pieces:,} pieces that do not connect, and nobody walks from one "
+            f"to another. The largest has {percent(length.max() / length.sum())} of their length. "
+            "Add the crossings or the streets that join them, or give squares as `areas`."
+        )
 
 
 class _Pairs:

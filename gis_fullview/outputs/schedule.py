@@ -23,6 +23,8 @@ _KINDS = {
 }
 # A camera this many metres from a wall can be fixed to it.
 _BRACKET = 1.0
+# Where a formula could begin: at the start of a text, or wherever a spreadsheet may split it.
+_FORMULA = r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])|^(?=[\t\r])"""
 _DECIMALS = {"latitude": 7, "longitude": 7, "x": 2, "y": 2, "height": 2, "cost": 2, "site_cost": 2}
 _COLUMNS = ["azimuth", "old_azimuth", "tilt", "height", "model", "fov"]
 _COLUMNS += ["cost", "site_cost", "aim_slack"]
@@ -102,9 +104,7 @@ def as_csv(schedule: pd.DataFrame) -> bytes:
     """Write the schedule so that a spreadsheet shows text as text, and never runs it."""
     safe = schedule.copy()
     for column in ("name", "model", "place", "mount"):
-        safe[column] = (
-            safe[column].astype("string").str.replace(r"^(\s*[=+\-@]|[\t\r])", r"'\1", regex=True)
-        )
+        safe[column] = safe[column].astype("string").str.replace(_FORMULA, "'", regex=True)
     return bytes(safe.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig"))
 
 

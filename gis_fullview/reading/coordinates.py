@@ -1,6 +1,7 @@
 """Shapes from a table's coordinate or WKT columns."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.reading.values import decimal_mark, numbers
 from gis_fullview.settings.declarations import Settings
+from gis_fullview.settings.quantities import tidy
+from gis_fullview.settings.setting import Setting
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.log import Log
 from gis_fullview.support.wording import listed
@@ -23,11 +26,12 @@ COLUMNS = (Settings.x_column, Settings.y_column, Settings.wkt_column)
 
 _LONGITUDE = header_keys(
     "lon long lng longitude longitud longitudine länge laenge längengrad laengengrad lengtegraad "
-    "pituusaste längdgrad długość долгота 经度 経度 경도 boylam lon_dd lon_wgs84 wgs84_lon"
+    "pituusaste längdgrad długość долгота boylam "
+    "经度 經度 経度 경도 kinh_độ ลองจิจูด bujur lon_dd lon_wgs84 wgs84_lon"
 )
 _LATITUDE = header_keys(
     "lat latitude latitud latitudine breite breitengrad breedtegraad leveysaste breddgrad "
-    "szerokość широта 纬度 緯度 위도 enlem lat_dd lat_wgs84 wgs84_lat"
+    "szerokość широта 纬度 緯度 위도 vĩ_độ ละติจูด lintang enlem lat_dd lat_wgs84 wgs84_lat"
 )
 _X = header_keys("x easting east x_coord coord_x point_x x_coordinate rechtswert ostwert itä")
 _Y = header_keys(
@@ -42,6 +46,10 @@ _POSITION = header_keys(
     "lat_lng lat_long latitude_longitude lon_lat lng_lat long_lat longitude_latitude koordinaten "
     "coordonnées coordenadas"
 )
+_DATUM = r"(?i)wgs[\W_]?(19)?84|gps|decimal|deg(rees)?|[\W_]dd\b|좌표|坐标|座標|坐標"
+_OFFSET_DATUM = r"(?i)gcj|bd[\W_]?09|百度|高德"
+# In brackets these give a direction, as in "Longitude (east)".
+_BEARINGS = header_keys("east north")
 _DEGREES = r"[-+−]?\d+\.\d+\s*°?\s*[NSEW]?|[-+−]?\d+"
 _PAIR = rf"(?s)^(?:.*\(|\[)?\s*({_DEGREES})\s*[,; ]\s*({_DEGREES})\s*[)\]]?\s*$"
 _PLAINLY_A_PLACE = (
@@ -50,16 +58,34 @@ _PLAINLY_A_PLACE = (
 )
 
 
+def names(settings: Settings, setting: Setting[str | None]) -> list[str]:
+    """List the columns that a setting names. Tables may differ, so it can be "NAME or NAME"."""
+    text = settings.value(setting) or ""
+    return [name for name in dict.fromkeys([text, *text.split(" or ")]) if name]
+
+
+def _keys(header: str) -> set[str]:
+    """Give a header's key, that of any translation in brackets, and both without their datum."""
+    header = tidy(header)
+    parts = [header, *re.findall(r"[(\[](.{3,}?)[)\]]", header)]
+    return {header_key(each) for part in parts for each in (part, re.sub(_DATUM, "", part))}
+
+
+def _matching(headers: Collection[str], keys: set[str]) -> list[str]:
+    """Pick the headers with one of these keys or, if none has, those that hold one."""
+    return matching(headers, keys) or [x for x in headers if _keys(x) & keys - _BEARINGS]
+
+
 def is_header(cells: list[str]) -> bool:
     """Tell whether a row names coordinates or a geometry."""
-    keys = {header_key(cell) for cell in cells}
+    keys = {key for cell in cells for key in _keys(cell)}
     return bool(keys & _WKT or (keys & (_LONGITUDE | _X) and keys & (_LATITUDE | _Y)))
 
 
 def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
     """Give a table its shapes, and WGS 84 if its columns are longitude and latitude."""
     named = [settings.value(setting) for setting in COLUMNS]
-    x, y, wkt = (layer.find(name) if name else None for name in named)
+    x, y, wkt = (next(filter(None, map(layer.find, names(settings, s))), None) for s in COLUMNS)
     if wkt:
         return _from_wkt(layer, wkt)
     if x and y:
@@ -73,8 +99,8 @@ def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
         # In German, longitude and latitude are also length and width.
         sized = matching(layer.table.columns, header_keys("länge laenge"))
         for across, up in ((_LONGITUDE, _LATITUDE), (_X, _Y))[:: -1 if sized else 1]:
-            xs = matching(layer.table.columns, across)
-            ys = matching(layer.table.columns, up)
+            xs = _matching(layer.table.columns, across)
+            ys = _matching(layer.table.columns, up)
             if len(xs) == len(ys) == 1:
                 return _from_pair(layer, xs[0], ys[0])
             if xs and ys and len(xs + ys) > 2:
@@ -87,7 +113,9 @@ def locate(layer: Layer, settings: Settings, log: Log) -> Layer:
         for column in matching(layer.table.columns, _POSITION) + _like_positions(layer):
             if placed := _from_position(layer, column, log):
                 return placed
-    missing = [f"'{name}'" for name in named if name and not layer.find(name)]
+    missing = [
+        f"'{name}'" for name, has in zip(named, (x, y, wkt), strict=True) if name and not has
+    ]
     problem = f"has no column {listed(missing)}" if missing else "has no geometry or coordinates"
     raise InputError(
         f"{layer.name} {problem}. Set `x_column` and `y_column`, or `wkt_column`. {layer.fields()}"
@@ -105,6 +133,11 @@ def _like_positions(layer: Layer) -> list[str]:
 
 
 def _from_pair(layer: Layer, x: str, y: str) -> Layer:
+    if re.search(_OFFSET_DATUM, x):
+        raise InputError(
+            f"{layer.name}: '{x}' is in an offset Chinese datum, which is hundreds of metres from "
+            "WGS 84. Convert the table to WGS 84, and rename its columns."
+        )
     mark = decimal_mark(layer.table[x], layer.table[y])
     xy = np.column_stack([numbers(layer, column, "coordinate", mark=mark) for column in (x, y)])
     for axis, (column, side) in enumerate(((x, "w|west"), (y, "s|south"))):
@@ -112,7 +145,7 @@ def _from_pair(layer: Layer, x: str, y: str) -> Layer:
             xy[:, axis] = -np.abs(xy[:, axis])
     shapes = shapely.points(xy)
     shapes[np.isnan(xy).any(axis=1)] = None
-    named = header_key(x) in _LONGITUDE and header_key(y) in _LATITUDE
+    named = bool(_keys(x) & _LONGITUDE and _keys(y) & _LATITUDE)
     filled = xy[~np.isnan(xy).any(axis=1)]
     in_degrees = named and (not len(filled) or (np.median(np.abs(filled), axis=0) <= 360).all())
     return replace(layer, shapes=shapes, crs=WGS84 if in_degrees else None)

@@ -11,6 +11,8 @@ from gis_fullview.reading import crs
 from gis_fullview.reading.cleaning import Parts, clean
 from gis_fullview.reading.drawings import with_areas, with_solids
 from gis_fullview.reading.formats.layer import Layer
+from gis_fullview.reading.formats.osm import CREDIT
+from gis_fullview.reading.formats.spreadsheets import matching
 from gis_fullview.reading.sources import Reader, Sources
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
@@ -100,3 +102,19 @@ def _check_losses(role: str, layers: list[Layer], kept: list[Parts], log: Log) -
 def all_shapes(layers: list[Parts]) -> Array:
     """Gather the shapes of some layers."""
     return np.concatenate([np.empty(0, object), *(parts.shapes for parts in layers)])
+
+
+def raised(layers: list[Parts]) -> Array:
+    """Mark the lines that others may cross without meeting them.
+
+    Those are bridges and tunnels, and all of OpenStreetMap's own ways, which meet only at nodes.
+    """
+    marks = []
+    for parts in layers:
+        table = parts.layer.table
+        tags = table[matching(table.columns, ("bridge", "tunnel"))].astype("string").fillna("")
+        is_tagged = ~tags.map(str.casefold).isin(["", "no", "n", "f", "false", "0"])
+        marks.append(
+            is_tagged.any(axis=1).to_numpy(bool)[parts.row] | (parts.layer.credit == CREDIT)
+        )
+    return np.concatenate(marks)

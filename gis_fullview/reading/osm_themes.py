@@ -14,13 +14,14 @@ from gis_fullview.settings import quantities
 SIDEWALKS = ("sidewalk", "sidewalk:both", "sidewalk:left", "sidewalk:right")
 # The tags that these themes, or a scene's fields, are read from.
 TAGS = (
-    "addr:housenumber", "addr:street", "amenity", "barrier", "building", "building:levels",
-    "building:levels:underground", "building:min_level", "building:part", "camera:angle",
-    "camera:direction", "camera:type", "crossing", "diameter_crown", "direction", "entrance",
-    "fence_type", "foot", "healthcare", "height", "highway", "indoor", "landuse", "lanes", "layer",
-    "leisure", "level", "location", "man_made", "maxheight", "min_height", "name", "natural",
-    "parking", "place", "power", "public_transport", "railway", "roof:levels", *SIDEWALKS,
-    "surveillance", "surveillance:type", "tunnel", "width",
+    "access", "addr:housenumber", "addr:street", "amenity", "barrier", "bridge", "building",
+    "building:levels", "building:levels:underground", "building:min_level", "building:part",
+    "camera:angle", "camera:direction", "camera:type", "crossing", "diameter_crown", "direction",
+    "entrance", "fence_type", "foot", "healthcare", "height", "highway", "indoor", "lamp_mount",
+    "landuse", "lanes", "layer", "leisure", "level", "location", "man_made", "maxheight",
+    "min_height", "name", "natural", "parking", "place", "power", "public_transport", "railway",
+    "roof:height", "roof:levels", "roof:shape", *SIDEWALKS, "support", "surveillance",
+    "surveillance:type", "tunnel", "width",
 )  # fmt: skip
 ROOFS = ("roof", "carport", "canopy", "bridge")
 _STRUCTURES = ("storage_tank", "silo", "gasometer", "chimney", "tower", "water_tower")
@@ -33,6 +34,9 @@ _NO_WAYS = (
     "bus_guideway", "elevator", "corridor",
 )  # fmt: skip
 _SHARED = ("cycleway", "bridleway", "track")
+_ALLOWED = ("yes", "designated", "permissive")
+_NO_POST = "suspend|wire|catenary|ground|floor|bollard|ceiling|handrail"
+_LOWEST_LAMP = 2.5  # metres
 _NO_CAMERAS = ("guard", "gunshot_detector", "sensor")
 _PRIVATE = ("school", "kindergarten", "childcare", "place_of_worship", "hospital", "clinic")
 _WORSHIP = ("church", "chapel", "cathedral", "mosque", "synagogue", "temple")
@@ -48,8 +52,20 @@ def _is_wall(tags: pd.DataFrame) -> pd.Series:
 
 
 def _is_footway(tags: pd.DataFrame) -> pd.Series:
-    shared = tags["highway"].isin(_SHARED) & tags["foot"].isin(["yes", "designated", "permissive"])
-    return (tags["highway"].isin(_FOOTWAYS) & (tags["foot"] != "no")) | shared
+    shared = tags["highway"].isin(_SHARED) & tags["foot"].isin(_ALLOWED)
+    return (tags["highway"].isin(_FOOTWAYS) | shared) & ~is_closed(tags)
+
+
+def is_closed(tags: pd.DataFrame) -> pd.Series:
+    """Mark the ways on which the public may not walk. The tag `foot` overrides `access`."""
+    return tags["foot"].fillna(tags["access"]).isin(["no", "private"])
+
+
+def has_no_post(tags: pd.DataFrame) -> pd.Series:
+    """Mark the lamps that hang from a wire, lie in the ground, or are too low for a camera."""
+    mount = tags["lamp_mount"].fillna("").astype(str) + tags["support"].fillna("").astype(str)
+    is_low = (tags["barrier"] == "bollard") | (metres(tags["height"]) < _LOWEST_LAMP)
+    return (tags["highway"] == "street_lamp") & (mount.str.contains(_NO_POST, na=False) | is_low)
 
 
 def _is_trenchable(tags: pd.DataFrame) -> pd.Series:
@@ -57,7 +73,7 @@ def _is_trenchable(tags: pd.DataFrame) -> pd.Series:
 
 
 def _is_walkable(tags: pd.DataFrame) -> pd.Series:
-    return _is_trenchable(tags) & (tags["foot"] != "no")
+    return _is_trenchable(tags) & ~is_closed(tags)
 
 
 def is_private(tags: pd.DataFrame) -> pd.Series:
@@ -80,7 +96,7 @@ THEMES: dict[str, tuple[int, Callable[[pd.DataFrame], pd.Series]]] = {
     "buildings": (2, lambda t: _yes(t["building"]) | t["man_made"].isin(_STRUCTURES)),
     "walls": (1, _is_wall),
     "passages": (1, lambda t: t["tunnel"] == "building_passage"),
-    "lamps": (0, lambda t: t["highway"] == "street_lamp"),
+    "lamps": (0, lambda t: (t["highway"] == "street_lamp") & ~has_no_post(t)),
     "crossings": (
         0,
         lambda t: ((t["highway"] == "crossing") | _yes(t["crossing"])) & (t["crossing"] != "no"),

@@ -20,7 +20,8 @@ from gis_fullview.reading.drawings import without_annotation
 from gis_fullview.reading.files import FileReader, beyond_degrees
 from gis_fullview.reading.formats import spreadsheets
 from gis_fullview.reading.formats.addresses import Address
-from gis_fullview.reading.formats.layer import Inputs, Layer, StoredRaster, from_frame
+from gis_fullview.reading.formats.layer import TIMES, Inputs, Layer, StoredRaster, from_frame
+from gis_fullview.reading.tracks import with_tracks
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.log import Log
 
@@ -54,6 +55,7 @@ class Reader:
             self._with_crs(self._with_shapes(self.table(source, name, coordinates.is_header, role)))
             for source, name in zip(listing, names, strict=True)
         ]
+        layers = [self._as_routes(layer, role) for layer in layers]
         self.kept[role] = list(layers)
         return layers
 
@@ -75,12 +77,18 @@ class Reader:
         self.files.append(address.path.resolve())
         if address.path.suffix.lower() in (".csv", ".tsv", ".txt", ".shp", ".zip", ".json"):
             self.used.add("encoding")
-        named = [self.settings.value(setting) for setting in coordinates.COLUMNS]
+        named = [x for each in coordinates.COLUMNS for x in coordinates.names(self.settings, each)]
 
         def starts_table(cells: list[str]) -> bool:
             return is_header(cells) or any(column in cells for column in named)
 
         return FileReader(role, starts_table, self.crs, self.settings, self.log).read(address)
+
+    def _as_routes(self, layer: Layer, role: str) -> Layer:
+        """Make routes of any GPS tracks among the targets. No other role needs their times."""
+        if role == "targets":
+            layer = with_tracks(layer, self.settings, self.log)
+        return replace(layer, table=layer.table.drop(columns=TIMES, errors="ignore"))
 
     def _with_shapes(self, layer: Layer) -> Layer:
         if layer.shapes is not None:
@@ -88,7 +96,7 @@ class Reader:
         self.used.update(
             s.name
             for s in coordinates.COLUMNS
-            if (name := self.settings.value(s)) and layer.find(name)
+            if any(map(layer.find, coordinates.names(self.settings, s)))
         )
         layer = coordinates.locate(layer, self.settings, self.log)
         # Columns called longitude and latitude mean WGS 84 unless other degrees are stated.

@@ -1,4 +1,4 @@
-"""Making lines fit to be routes: joining their parts, and smoothing the jitter of GPS tracks."""
+"""Making lines fit to be routes, by joining their parts."""
 
 from collections import deque
 from dataclasses import replace
@@ -8,25 +8,12 @@ import shapely
 from scipy.spatial import cKDTree
 
 from gis_fullview.errors import InputError
-from gis_fullview.geometry.angles import bearing, signed
-from gis_fullview.geometry.surroundings.prisms import segments
+from gis_fullview.geometry.shapes.tracks import jitters
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.support.arrays import Array, runs
+from gis_fullview.support.arrays import Array, first_of_each, runs
 from gis_fullview.support.log import Log
-from gis_fullview.support.wording import counted
 
 _JOINT = 0.1  # Parts whose ends are this many metres apart, or less, join.
-# A track jitters if it turns by so many degrees one way and then the other, at this share of its
-# vertices and at so many, and its vertices are no further apart than this on average.
-_ZIGZAG_TURN = 8.0
-_ZIGZAG_SHARE = 0.3
-_LEAST_ZIGZAGS = 10
-_IRREGULAR = 0.3
-_LONGEST_STEP = 20.0
-# Smoothing leaves an error in the heading of about this many radians.
-_HEADING_ERROR = 0.08
-_WIDEST = 10.0  # vertices
-_THINNING = 0.1  # metres
 
 
 def as_walks(parts: Parts, is_route: Array, log: Log) -> Parts:
@@ -39,53 +26,20 @@ def as_walks(parts: Parts, is_route: Array, log: Log) -> Parts:
             f"{parts.layer.name}: `mode` route needs lines, unlike "
             f"{parts.layer.rows(parts.row[wrong])}. The command routes makes walks across areas."
         )
+    if parts.layer.tracked and is_route.all():
+        # The stretches of one track are one person's walk.
+        first = first_of_each(parts.row)
+        whole = shapely.multilinestrings(parts.shapes, indices=parts.row)
+        return replace(parts.keep(first), shapes=whole)
     parts, is_route = _with_parts_joined(parts, is_route, log)
-    tracks = np.flatnonzero(is_route)[jitters(parts.shapes[is_route])]
-    if not len(tracks):
-        return parts
-    log.warn(
-        f"{parts.layer.name}: smoothed {counted(len(tracks), 'route')} with the zigzags of a GPS "
-        f"track ({parts.layer.rows(parts.row[tracks])})."
-    )
-    shapes = parts.shapes.copy()
-    shapes[tracks] = [_smoothed(track) for track in shapes[tracks]]
-    return replace(parts, shapes=shapes)
-
-
-def jitters(lines: Array) -> Array:
-    """Mark the lines that zigzag from vertex to vertex, as no drawn path does."""
-    ends, line = segments(lines)
-    turn = signed(np.diff(bearing(ends[:, 2:] - ends[:, :2])))
-    side = np.sign(turn) * (np.abs(turn) > _ZIGZAG_TURN) * (np.diff(line) == 0)
-    zigzags = np.bincount(line[2:], side[1:] * side[:-1] < 0, len(lines))
-    steps = np.bincount(line, minlength=len(lines))
-    dense = shapely.length(lines) <= _LONGEST_STEP * steps
-    likely = dense & (zigzags >= np.maximum(_LEAST_ZIGZAGS, _ZIGZAG_SHARE * steps))
-    # The bends of a drawn ramp are alike, while noise varies by half its own size.
-    bend = np.hypot(*np.diff(ends[:, 2:] - ends[:, :2], axis=0).T) * (np.diff(line) == 0)
-    mean, square = (
-        np.bincount(line[1:], x, len(lines)) / (steps - 1).clip(1) for x in (bend, bend**2)
-    )
-    likely &= square > (1 + _IRREGULAR**2) * mean**2
-    if likely.mean() > 0.5:
-        return np.asarray(likely)
-    # A few corners of a street may alternate by chance, so among drawn lines it takes more.
-    return np.asarray(likely & (zigzags >= _ZIGZAG_SHARE * steps + 1.5 * np.sqrt(steps)))
-
-
-def _smoothed(track: shapely.LineString) -> shapely.LineString:
-    """Average the vertices with a Gaussian, as wide as the noise is large against the pace."""
-    from scipy.ndimage import gaussian_filter1d  # which takes a tenth of a second to import
-
-    xy = shapely.get_coordinates(track)
-    # The median length of a second difference of white noise is 2.9 times its deviation.
-    noise = np.median(np.hypot(*np.diff(xy, 2, axis=0).T)) / 2.9
-    lag = min(10, len(xy) // 2)
-    pace = np.median(np.hypot(*(xy[lag:] - xy[:-lag]).T)) / lag
-    # A Gaussian of width w leaves noise / √(4 √π w³) in the slope.
-    width = (noise / max(pace, 0.1) / _HEADING_ERROR) ** (2 / 3) / (4 * np.sqrt(np.pi)) ** (1 / 3)
-    smooth = gaussian_filter1d(xy, np.clip(width, 0.7, _WIDEST), axis=0, mode="nearest")
-    return shapely.simplify(shapely.LineString(smooth), _THINNING, preserve_topology=False)
+    zigzags = jitters(parts.shapes[is_route])
+    if zigzags.mean() > 0.5:
+        log.warn(
+            f"{parts.layer.name}: the routes zigzag as GPS tracks do, but nothing else says that "
+            "they were recorded, so the head turns at every vertex. If they are tracks, give the "
+            "GPX file or the table of fixes, or add a field start_time."
+        )
+    return parts
 
 
 def _with_parts_joined(parts: Parts, is_route: Array, log: Log) -> tuple[Parts, Array]:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from gis_fullview.settings.quantities import parse, tidy
+from gis_fullview.settings.quantities import is_empty, parse, tidy
 
 Span = tuple[float, float]  # a fixed value twice, or the two ends of a zoom
 
@@ -11,11 +11,15 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _UNIT = r"\s*(?:°|o\b|deg(?:rees)?|mm)?"
 _SPAN = rf"({_NUMBER}){_UNIT}(?:\s*(?:-|–|—|~|to|\.\.\.?)\s*({_NUMBER}){_UNIT})?"
 _AXIS = r"\b(h|v|d)(?:fov|or(?:iz\w*)?|ert\w*|iag\w*)?\b"
+_FOCAL = rf"{_NUMBER}\s*(?:(?:mm\s*)?(?:-|–|—|~|to)\s*{_NUMBER}\s*)?mm"
+_ENDS = r"(?:wide|tele)(?:\s*(?:-|–|/|to)\s*(?:wide|tele))?"
 _NAMED_SIZES = {
     "720p": (1280, 720), "1080p": (1920, 1080), "full hd": (1920, 1080), "1440p": (2560, 1440),
     "2160p": (3840, 2160), "4k": (3840, 2160), "uhd": (3840, 2160), "8k": (7680, 4320),
 }  # fmt: skip
 _LENS_WORDS = {"rectilinear": 0, "pinhole": 0, "barrel": 1, "equidistant": 1, "fisheye": 1}
+# These say how a lens is adjusted, and nothing of how it bends.
+_OTHER_LENS_WORDS = r"\d|fixed|focal|zoom|motor|manual|^unknown$"
 _VIEW_WORDS = r"fov|(fields?|angles?) of view|viewing angles?|angles?|approx\w*"
 _MOST_SENSORS = 8
 # No image is this wide, so a larger number counts all the pixels. A smaller one counts millions.
@@ -32,10 +36,11 @@ def resolution(text: str, in_megapixels: bool) -> tuple[float, float, float]:
     text = tidy(text)
     nan = math.nan
     side = r"(\d{1,2}[,. ]\d{3}|\d{2,})\s*(?:\(?[hvw]\)?)?"
-    if found := re.search(rf"{side}\s*[x×*]\s*{side}", text):
-        return parse(found[1], "count"), parse(found[2], "count"), nan
-    if named := _NAMED_SIZES.get(text.partition("(")[0].strip()):
-        return float(named[0]), float(named[1]), nan
+    # A data sheet may list every size that the camera can send, and the largest is the sensor's.
+    if sizes := re.findall(rf"{side}\s*[x×*]\s*{side}", text):
+        return *max((parse(wide, "count"), parse(high, "count")) for wide, high in sizes), nan
+    if named := [size for name, size in _NAMED_SIZES.items() if re.search(rf"\b{name}", text)]:
+        return float(max(named)[0]), float(max(named)[1]), nan
     found = re.fullmatch(rf"({_NUMBER})\s*(mpx?|mpix|megapixels?)?", text)
     if found and (found[2] or in_megapixels):
         return nan, nan, float(found[1].replace(",", ".")) * 1e6
@@ -82,7 +87,13 @@ def angles(text: str, axes: str) -> dict[str, Span]:
     >>> angles("H: 103°, V: 56°", "h"), angles("103-32", "h")
     ({'h': (103.0, 103.0), 'v': (56.0, 56.0)}, {'h': (103.0, 32.0)})
     """
-    text = re.sub(rf"\(?\b(wide|tele)\b\)?|\b({_VIEW_WORDS})\b", " ", tidy(text))
+    text = tidy(re.sub("[˚º⁰]", "°", text))
+    text = re.sub(rf"\(?\b{_ENDS}\b\)?|\b({_VIEW_WORDS})\b", " ", text)
+    lenses = re.findall(_FOCAL, text)
+    if len(lenses) > 1 and "°" in text:
+        raise ValueError("the angles of several lenses; give each lens its own row")
+    if "°" in text or re.search(_AXIS, text):
+        text = re.sub(rf"{_FOCAL}(\s*lens)?", " ", text)
     # A spreadsheet may have written a plain angle in scientific notation.
     text = f"{float(text):f}" if re.fullmatch(r"\d(\.\d+)?e\+0*[012]", text) else text
     labels = re.findall(_AXIS, text)
@@ -111,12 +122,25 @@ def lens_kind(text: str) -> float:
     >>> lens_kind("Barrel"), lens_kind("pinhole"), lens_kind("2.8 mm")
     (1, 0, nan)
     """
-    return _LENS_WORDS.get(tidy(text), math.nan)
+    kinds = {
+        kind for word, kind in _LENS_WORDS.items() if word in re.sub(r"[ -]eye", "eye", tidy(text))
+    }
+    return kinds.pop() if len(kinds) == 1 else math.nan
+
+
+def is_unknown_lens(text: str) -> bool:
+    """Tell whether a cell seems to name a kind of lens, but not one that is known."""
+    is_other = is_empty(text) or re.search(_OTHER_LENS_WORDS, tidy(text))
+    return math.isnan(lens_kind(text)) and not is_other
 
 
 def focal_lengths(text: str) -> Span:
     """Give the shortest and the longest focal length in millimetres."""
-    found = re.fullmatch(rf"(?:f\s*=\s*)?{_SPAN}", tidy(text))
+    # The words and the aperture round a length in millimetres say nothing of the angle.
+    lengths = re.findall(_FOCAL, tidy(text))
+    is_listed = re.search(r"\d\s*(?:/|or)\s*\d[\d.]*\s*mm", tidy(text))
+    text = lengths[0] if len(lengths) == 1 and not is_listed else tidy(text)
+    found = re.fullmatch(rf"(?:f\s*=\s*)?{_SPAN}", text)
     if not found or not min(span := _span(found)):
         raise ValueError("not one focal length, or a range such as 2.8-12 mm")
     return min(span), max(span)

@@ -310,7 +310,8 @@ class Reading(Group):
         "CRS of inputs that have none", "text", None,
         "Such as EPSG:3067. local means plain metres, with +y to the north.")
     x_column = Setting[str | None](
-        "X column", "text", None, "The longitude or easting in a table.")
+        "X column", "text", None,
+        "The longitude or easting in a table. For tables that differ, write 'NAME or NAME'.")
     y_column = Setting[str | None](
         "Y column", "text", None, "The latitude or northing in a table.")
     wkt_column = Setting[str | None](

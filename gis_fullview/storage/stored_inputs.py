@@ -74,6 +74,7 @@ def write_layers(stored: StoredInputs, write: Callable[..., None]) -> list[tuple
                 "from_text": source.from_text,
                 "credit": source.credit,
                 "drawn": source.drawn,
+                "tracked": source.tracked,
             }
             rows.append((role, source.name, json.dumps(details), None))
     return rows
@@ -120,7 +121,8 @@ def _layer(path: Path, name: str, details: dict[str, Any]) -> Layer:
     table = found.table.iloc[:, : len(details["columns"])].set_axis(details["columns"], axis=1)
     if details["from_text"]:
         table = pd.DataFrame(table.astype(object).where(table.notna(), None))
-    facts = {name: details[name] for name in ("from_text", "credit", "drawn") if name in details}
+    names = ("from_text", "credit", "drawn", "tracked")
+    facts = {name: details[name] for name in names if name in details}
     return replace(found, table=table, stored=True, **facts)
 
 

@@ -1,6 +1,7 @@
 """The shortest walks across areas and along networks."""
 
 import json
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -77,3 +78,18 @@ def test_only_the_pairs_that_are_walked_are_tested_among_many_ends():
     area = layer([shapely.box(0, 0, 300, 300)])
     routes = fv.make_routes(area, layer([kiosk]), ends=ends, crs="local")
     assert len(routes) > 1900 and not routes.intersects(kiosk).any()
+
+
+def test_nobody_steps_off_a_bridge():
+    lines = [[(0, 0), (100, 0)], [(50, -50), (50, 50)]]
+    network = layer(map(shapely.LineString, lines), bridge=[None, "yes"])
+    routes = fv.make_routes(lines=network, crs="local")
+    assert routes["length"].tolist() == [100] * 4 and "2 pieces" in str(routes.attrs["warnings"])
+    assert len(fv.make_routes(lines=network.drop(columns="bridge"), crs="local")) == 12
+
+
+def test_a_walk_goes_from_a_path_round_a_kiosk_on_a_square():
+    paths = layer(map(shapely.LineString, [[(-50, 0), (0, 0)], [(40, 0), (90, 0)]]))
+    square, kiosk = layer([shapely.box(0, -20, 40, 20)]), layer([shapely.box(15, -5, 25, 5)])
+    routes = fv.make_routes(square, kiosk, lines=paths, crs="local")
+    assert routes["length"].max() == pytest.approx(100 + 10.8 + 2 * math.hypot(14.6, 5.4))

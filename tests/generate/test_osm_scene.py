@@ -165,3 +165,24 @@ def test_a_building_with_cameras_indoors_is_itself_out_of_doors(extract):
     extract.write_text(court([0, 1, 2, 3, 0], '<tag k="surveillance" v="indoor"/>'))
     layers = fv.make_scene(extract).layers
     assert (len(layers["obstacles"].interiors[0]), len(layers["privacy_zones"])) == (1, 1)
+
+
+def test_roofs_add_height_and_only_real_posts_and_public_paths_are_taken(tmp_path):
+    def more(node, way, area):
+        roofs = ({"roof__height": "2"}, {"roof__shape": "hipped"}, {"roof__shape": "flat"})
+        for x, roof in zip((0, 10, 20), roofs, strict=True):
+            area(x, 50, x + 5, 55, building="house", building__levels="1", **roof)
+        for x, tags in enumerate(
+            ({"support": "suspended"}, {"lamp_mount": "bollard"}, {"height": 1})
+        ):
+            node(x, -10, highway="street_lamp", **tags)
+        way((0, -20), (9, -20), highway="footway", access="private", name="Closed")
+        way((0, -30), (9, -30), highway="footway", access="private", foot="yes", name="Open")
+
+    (tmp_path / "a.osm").write_text(village(more))
+    scene = fv.make_scene(tmp_path / "a.osm", bbox=BOX)
+    assert scene.layers["obstacles"].query("kind == 'house'")["height"].tolist() == [5, 6, 3]
+    assert (scene.layers["sites"]["kind"] == "pole").sum() == 1
+    assert scene.layers["footways"]["name"].dropna().tolist() == ["Open"]
+    reasons = {row["reason"]: row["count"] for row in scene.summary["tags"]}
+    assert reasons["no post to hold a camera"] == 3

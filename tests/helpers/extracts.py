@@ -3,7 +3,7 @@
 from itertools import count
 
 
-def village():
+def village(more=lambda node, way, area: None):
     """Give XML with a block and its passage, a roof, a cellar, a wall and more."""
     nodes, ways, numbers = [], [], count(1)
 
@@ -35,4 +35,5 @@ def village():
     node(900, 0, highway="crossing")
     node(25, 15, highway="street_lamp")
     node(-30, 0, natural="tree", diameter_crown="8", height="tall")
+    more(node, way, area)
     return f'<osm version="0.6">{"".join(nodes + ways)}</osm>'

@@ -136,9 +136,11 @@ def test_jitter_does_not_decide_which_way_a_walker_faces():
     rng = np.random.default_rng(0)
     away = np.column_stack([np.zeros(60), np.arange(60) * 1.4])
     tracks = [(away + rng.normal(0, 1.5, away.shape))[::way] for way in (1, -1) for _ in range(20)]
-    result = audit(points([(0, -3)], azimuth=[0]), walks(*tracks), mode="route")
+    result = audit(
+        points([(0, -3)], azimuth=[0]), walks(*tracks).assign(start_time=1), mode="route"
+    )
     assert covered(result) == [False] * 20 + [True] * 20
-    assert "smoothed 40 routes" in str(result.summary["warnings"])
+    assert "out of 40 GPS tracks" in str(result.summary["warnings"])
 
 
 def test_a_route_must_be_a_line():

@@ -169,3 +169,17 @@ def test_a_garbled_data_sheet_is_refused_or_gives_real_models():
         with contextlib.suppress(fv.InputError):
             found = models(columns)
             assert ((found.fov > 0) & (found.fov <= 360) & (found.pixels >= 1)).all(), columns
+
+
+def test_tables_with_different_headers_share_a_run():
+    first = pd.DataFrame({"Kinh do": [10.0], "Vi do": [50.0]}).add_suffix(" A")
+    second = pd.DataFrame({"E": [10.0001], "N": [50.0]})
+    columns = {"x_column": "Kinh do A or E", "y_column": "Vi do A or N"}
+    result = fv.audit(first, second, crs="EPSG:4326", mode="point", fov=360, **columns)
+    assert result.summary["covered"] == 1
+
+
+def test_an_offset_datum_is_not_taken_for_wgs_84():
+    table = pd.DataFrame({"经度(GCJ02)": [116.4], "纬度(GCJ02)": [39.9]})
+    with pytest.raises(fv.InputError, match="offset Chinese datum"):
+        fv.audit(table, table)

@@ -22,25 +22,26 @@ class Edges(NamedTuple):
     ends: Array
 
     @classmethod
-    def of(cls, lines: Array) -> "Edges":
-        """Join lines up.
+    def of(cls, lines: Array, raised: Array | None = None) -> "Edges":
+        """Join lines up wherever they cross or all but touch.
 
-        Where they meet at shared vertices already, a crossing with none is a bridge or a tunnel.
+        A `raised` line, such as a bridge, joins others only at its own vertices. All lines are
+        taken to be so if they meet at shared vertices already.
         """
         tips = shapely.get_point(lines[:, None], [0, -1]).ravel()
         tip, line = shapely.STRtree(lines).query(tips, "dwithin", _GAP)
         tip, line = np.array([tip, line])[:, line != tip // 2]
         vertices = shapely.extract_unique_points(lines)[line]
         on_vertex = np.unique(tip[shapely.dwithin(tips[tip], vertices, GRID / 10)])
-        if len(on_vertex) >= max(0.95 * len(np.unique(tip)), len(tips) / 2):
-            return cls._as_drawn(
-                shapely.transform(lines, lambda xy: np.round(xy / GRID) * GRID)
-            )._closed()
-        gaps = shapely.shortest_line(tips[tip], lines[line])
+        raised = np.zeros(len(lines), bool) if raised is None else raised
+        raised = raised | (len(on_vertex) >= max(0.95 * len(np.unique(tip)), len(tips) / 2))
+        is_level = ~raised[tip // 2] & ~raised[line]
+        gaps = shapely.shortest_line(tips[tip[is_level]], lines[line[is_level]])
         gaps = gaps[shapely.length(gaps) > GRID / 10]
-        return cls._as_drawn(
-            shapely.get_parts(shapely.union_all(np.r_[lines, gaps], grid_size=GRID))
-        )
+        level = shapely.get_parts(shapely.union_all(np.r_[lines[~raised], gaps], grid_size=GRID))
+        every = np.r_[level, lines[raised]]
+        rounded = shapely.transform(every, lambda xy: np.round(xy / GRID) * GRID + 0.0)
+        return cls._as_drawn(rounded)._closed()
 
     @classmethod
     def _as_drawn(cls, lines: Array) -> "Edges":

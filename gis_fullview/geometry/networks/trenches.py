@@ -66,9 +66,11 @@ class TrenchNetwork:
     street_price: Array | None = None
 
     @classmethod
-    def along(cls, hubs: Array, drop_price: float, lines: Array, price: Array) -> "TrenchNetwork":
+    def along(
+        cls, hubs: Array, drop_price: float, lines: Array, price: Array, raised: Array | None = None
+    ) -> "TrenchNetwork":
         """Join up some lines. Where they overlap, as a duct does its street, the cheaper counts."""
-        streets = Edges.of(lines)
+        streets = Edges.of(lines, raised)
         middles = shapely.points(streets.xy[streets.ends].mean(axis=1))
         index = shapely.STRtree(lines)
         own = price[index.nearest(middles)]

@@ -85,14 +85,24 @@ class OpenGround:
         xy = np.r_[self.corners, self.xy[used]]
         start, goal = count + pair.reshape(2, -1)
         one, other = spread(np.arange(count) + 1, np.full(count, len(xy)))
-        edges = np.column_stack([np.r_[one, start], np.r_[other, goal]])
+        edges = self._clear(xy, np.column_stack([np.r_[one, start], np.r_[other, goal]]))
+        return Graph(xy, _lengths(xy, *edges.T), self.ends).walks(start, goal)
+
+    def crossings(self) -> Edges:
+        """Give the places and then the corners, with an edge between any two in sight."""
+        xy = np.r_[self.xy, self.corners]
+        limits.check(len(xy), limits.CORNERS, "corners and paths in one area", "Split it.")
+        every = np.arange(len(xy))
+        return Edges(xy, self._clear(xy, np.column_stack(spread(every + 1, every * 0 + len(xy)))))
+
+    def _clear(self, xy: Array, edges: Array) -> Array:
         shapely.prepare(self._roomy)
         clear = [
             shapely.covers(self._roomy, shapely.linestrings(xy[edges[part]]))
             for part in batches(len(edges), _LINES_AT_ONCE)
+            if len(edges)
         ]
-        lengths = _lengths(xy, *edges[np.concatenate(clear)].T)
-        return Graph(xy, lengths, self.ends).walks(start, goal)
+        return edges[np.concatenate([np.empty(0, bool), *clear])]
 
     @cached_property
     def _roomy(self) -> shapely.Geometry:
@@ -103,9 +113,7 @@ def across(
     area: shapely.Polygon, obstacles: shapely.STRtree, ends: shapely.STRtree | None
 ) -> OpenGround:
     """Prepare an area for crossing. With no `ends`, people come in where its outline is open."""
-    near = obstacles.geometries[obstacles.query(area, "dwithin", _OPEN)]
-    blocked = shapely.union_all(shapely.buffer(near, _CLEARANCE, join_style="mitre", mitre_limit=2))
-    free = shapely.difference(area, blocked)
+    near, free = _open_part(area, obstacles)
     if ends is None:
         walled = shapely.union_all(shapely.buffer(near, _OPEN))
         gates = shapely.get_parts(shapely.line_merge(area.exterior.difference(walled)))
@@ -116,7 +124,7 @@ def across(
         of_end = np.full(len(places), -1)
     else:
         joined = ends.query(free, "dwithin", _REACH)
-        places = shapely.get_coordinates(shapely.shortest_line(free, ends.geometries[joined]))[::2]
+        places = _nearest_in(free, ends.geometries[joined])
         of_end = np.full(len(ends), -1)
 
     corners = _inner_corners(free)
@@ -126,13 +134,49 @@ def across(
     return OpenGround(free, corners, xy, of_end, rim)
 
 
-def along(lines: Array, ends: Array | None) -> Graph:
-    """Make the graph of a network. With no `ends`, people walk between its loose ends."""
-    edges = Edges.of(lines)
+def _open_part(area: shapely.Polygon, obstacles: shapely.STRtree) -> tuple[Array, shapely.Geometry]:
+    """Give the obstacles near an area, and the part of it that is clear of them."""
+    near = obstacles.geometries[obstacles.query(area, "dwithin", _OPEN)]
+    blocked = shapely.union_all(shapely.buffer(near, _CLEARANCE, join_style="mitre", mitre_limit=2))
+    return near, shapely.difference(area, blocked)
+
+
+def _nearest_in(free: shapely.Geometry, points: Array) -> Array:
+    return np.asarray(shapely.get_coordinates(shapely.shortest_line(free, points))[::2])
+
+
+def _with_areas(
+    network: Edges, areas: Array, obstacles: shapely.STRtree, ends: Array | None
+) -> Edges:
+    """Let people cross each area, between the paths that touch it and the ends that are near."""
+    nodes = shapely.STRtree(shapely.points(network.xy))
+    doors = shapely.points(np.empty((0, 2)) if ends is None else ends)
+    xy = [network.xy]
+    edges = [network.ends]
+    for area in areas:
+        _, free = _open_part(area, obstacles)
+        touching = nodes.query(free, "dwithin", _OPEN)
+        points = np.r_[nodes.geometries[touching], doors[shapely.dwithin(free, doors, _REACH)]]
+        if len(points) < 2:
+            continue
+        ground = OpenGround(free, _inner_corners(free), _nearest_in(free, points), touching, None)
+        crossings = ground.crossings()
+        first = sum(map(len, xy))
+        xy.append(crossings.xy)
+        edges += [first + crossings.ends, np.c_[touching, first + np.arange(len(touching))]]
+    return Edges(np.concatenate(xy), np.concatenate(edges))
+
+
+def along(edges: Edges, areas: Array, obstacles: shapely.STRtree, ends: Array | None) -> Graph:
+    """Make the graph of a network, and of the areas that it leads to.
+
+    With no `ends`, people walk between its loose ends.
+    """
     xy, node = _subdivided(edges.xy, *edges.ends.T)
-    graph = Graph(xy, _lengths(xy, node[::2], node[1::2]), np.empty(0, np.int64))
+    xy, pairs = _with_areas(Edges(xy, node.reshape(-1, 2)), areas, obstacles, ends)
+    graph = Graph(xy, _lengths(xy, *pairs.T), np.empty(0, np.int64))
     if ends is None:
-        loose = np.flatnonzero(np.bincount(node) == 1)
+        loose = np.flatnonzero(np.bincount(pairs.ravel())[: node.max() + 1] == 1)
         # A network of loops has none, and its nodes stand in.
         return Graph(xy, graph.lengths, loose if len(loose) > 1 else np.arange(len(xy)))
 
@@ -169,4 +213,5 @@ def _inner_corners(free: shapely.Geometry) -> Array:
 
 
 def _lengths(xy: Array, one: Array, other: Array) -> sparse.csr_array:
-    return Edges(xy, np.unique(np.sort(np.c_[one, other], axis=1), axis=0)).matrix()
+    edges = Edges(xy, np.unique(np.sort(np.c_[one, other], axis=1), axis=0))
+    return edges.matrix(edges.lengths.clip(1e-9))  # since scipy may take a length of 0 for no edge

@@ -39,6 +39,7 @@ class Network(NamedTuple):
     uses: Array  # the steps, sorted by link
     link: Array  # of each step
     route: Array
+    piece: Array  # A track is in pieces where it stops or jumps.
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,13 @@ class Routes:
 
     @classmethod
     def of(cls, lines: Array, needs: Targets, seen_for: Array) -> Routes:
-        """Cut lines into links. Routes share a link only if they have the same needs."""
-        ends, route = segments(lines)
+        """Cut lines into links. Routes share a link only if they have the same needs.
+
+        A line may be in pieces. Nothing is seen between them, where the route is drawn straight.
+        """
+        pieces, owner = shapely.get_parts(lines, return_index=True)
+        ends, piece = segments(pieces)
+        route = owner[piece]
         cosine = np.cos(np.radians(np.minimum(needs.facing_angle / 2 + ANGLE_EPS, 180)))
         terms = np.column_stack([needs.face_height, needs.quality, cosine, seen_for])
         segment = _numbered(np.column_stack([ends, _numbered(terms)[route]]))
@@ -81,8 +87,10 @@ class Routes:
             uses=np.argsort(link, kind="stable").astype(np.int32),
             link=link.astype(np.int32),
             route=route[of_step].astype(np.int32),
+            piece=piece[of_step].astype(np.int32),
         )
-        return cls(lines, needs.shape, network)
+        xy, line = shapely.get_coordinates(lines, return_index=True)
+        return cls(np.asarray(shapely.linestrings(xy, indices=line)), needs.shape, network)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -222,7 +222,7 @@ def _follow(network: Network, scratch: _Scratch, step: int, nth: int) -> tuple[i
         length += (nth - first) * math.hypot(network.pace[link, 0], network.pace[link, 1])
         hidden = hidden or (scratch.hidden[link] & ((1 << nth) - 1)) >> first != 0
         goes_on = nth == network.paces[link] and step + 1 < len(network.link)
-        goes_on = goes_on and network.route[step + 1] == network.route[step]
+        goes_on = goes_on and network.piece[step + 1] == network.piece[step]
         if not (goes_on and scratch.seen[network.link[step + 1]] & 1):
             return step * LINK_PACES + nth - 1, length, hidden
         step += 1
@@ -232,7 +232,7 @@ def _follow(network: Network, scratch: _Scratch, step: int, nth: int) -> tuple[i
 @helper
 def _was_seen_before(network: Network, seen: Array, step: int) -> bool:
     """Tell whether the last pace before a step is seen."""
-    if step == 0 or network.route[step - 1] != network.route[step]:
+    if step == 0 or network.piece[step - 1] != network.piece[step]:
         return False
     link = network.link[step - 1]
     return bool(seen[link] >> (network.paces[link] - 1) & 1)

@@ -13,6 +13,9 @@ from gis_fullview.errors import InputError
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.wording import listed
 
+# The column in which a recorded line has the time of each vertex, as converters to GeoJSON name it.
+TIMES = "coordTimes"
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -26,6 +29,7 @@ class Layer:
     credit: str = ""
     stored: bool = False  # whether it came from a stored plan
     drawn: str = ""  # the kind of shape, if it was drawn in the editor
+    tracked: bool = False  # whether it holds cleaned GPS tracks, each of which is one route
     noun: str = ""  # what a message calls a row, if not "feature" or "row"
 
     def __len__(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -16,7 +17,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.reading.formats import gdal
 from gis_fullview.reading.formats.addresses import Address
 from gis_fullview.reading.formats.guards import check_size, checked_xml, opened_zip, xml_for_gdal
-from gis_fullview.reading.formats.layer import Layer
+from gis_fullview.reading.formats.layer import TIMES, Layer
 from gis_fullview.settings import limits
 from gis_fullview.support import paths
 from gis_fullview.support.log import Log
@@ -50,6 +51,8 @@ def read_kml(address: Address, role: str, log: Log) -> Layer:
     flat = ElementTree.Element("kml", xmlns=_KML)
     document = ElementTree.SubElement(flat, "Document")
     marks = list(dict.fromkeys(mark for top in named or roots for mark in top.iter("Placemark")))
+    for mark in marks:
+        _draw_tracks(mark)
     document.extend([_as_text_fields(marks), *marks])
     if not marks:
         raise InputError(f"{address} holds no placemarks.")
@@ -66,7 +69,46 @@ def read_gpx(address: Address) -> Layer:
     """Read the waypoints, the routes and the tracks, or the one of those that is named."""
     with xml_for_gdal(address.path) as plain:
         names = [address.layer] if address.layer else list(_GPX_LAYERS)
-        return gdal.joined(_frames(plain, address, names), str(address))
+        frames = dict(zip(names, _frames(plain, address, names), strict=True))
+        if len(frames.get("tracks", ())):
+            (fixes,) = _frames(plain, replace(address, where=None), ["track_points"])
+            frames["tracks"] = _with_fixes(frames["tracks"], fixes)
+    return gdal.joined(frames.values(), str(address))
+
+
+def _with_fixes(tracks: gpd.GeoDataFrame, fixes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Draw each track from its fixes, and add their times.
+
+    GDAL's own line lacks the times, and is lost whole if any segment has a single fix.
+    """
+    segment = fixes.groupby(["track_fid", "track_seg_id"])["track_fid"]
+    lines = {}
+    times = {}
+    for track, own in fixes[segment.transform("size") > 1].groupby("track_fid"):
+        part = pd.factorize(own["track_seg_id"])[0]
+        parts = shapely.linestrings(shapely.get_coordinates(own.geometry.values), indices=part)
+        lines[track] = shapely.multilinestrings(parts)
+        times[track] = ",".join(own["time"].dropna().astype(str))
+    shapes = gpd.GeoSeries([lines.get(track) for track in tracks.index], tracks.index, tracks.crs)
+    return tracks.set_geometry(shapes).assign(**{TIMES: tracks.index.map(times)})
+
+
+def _draw_tracks(mark: ElementTree.Element) -> None:
+    """Turn a placemark's recorded tracks into lines, with a field for their times."""
+    tracks = [track for track in mark.iter("Track") if len(track.findall("coord")) > 1]
+    if not tracks:
+        return
+    lines = ElementTree.SubElement(mark, "MultiGeometry")
+    for track in tracks:
+        places = (",".join((fix.text or "").split()[:2]) for fix in track.findall("coord"))
+        line = ElementTree.SubElement(lines, "LineString")
+        ElementTree.SubElement(line, "coordinates").text = " ".join(places)
+    for recorded in (*mark.findall("Track"), *mark.findall("MultiTrack")):
+        mark.remove(recorded)
+    times = ",".join(when.text or "" for track in tracks for when in track.findall("when"))
+    data = mark.find("ExtendedData")
+    data = ElementTree.SubElement(mark, "ExtendedData") if data is None else data
+    ElementTree.SubElement(data, "SimpleData", name=TIMES).text = times
 
 
 def _as_text_fields(marks: list[ElementTree.Element]) -> ElementTree.Element:

@@ -9,6 +9,7 @@ from gis_fullview.reading.formats.addresses import Address
 
 _HEAD_BYTES = 65_536
 _FOOTPRINTS = "save the buildings' footprints as a GeoPackage"
+_AS_GPX = "Export the track as GPX, or convert it with GPSBabel"
 # For each format, a pattern for the start of its files, and what to do.
 _FORMATS = {
     "CityGML": (
@@ -19,6 +20,9 @@ _FORMATS = {
         rb'"type"\s*:\s*"CityJSON|"CityObjects"\s*:',
         f"Open it in QGIS with the plugin CityJSON Loader, and {_FOOTPRINTS}",
     ),
+    "TCX": (rb"<TrainingCenterDatabase\b", _AS_GPX),
+    "FIT": (rb"(?s)\A[\x0c\x0e].{7}\.FIT", _AS_GPX),
+    "NMEA": (rb"\A\$G[A-Z]{4},", _AS_GPX),
     "Parquet": (
         rb"\APAR1",
         "Convert it to a GeoPackage: in Python, geopandas.read_parquet(FILE).to_file('a.gpkg')",

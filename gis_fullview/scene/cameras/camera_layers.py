@@ -19,6 +19,7 @@ from gis_fullview.reading.attributes import stack
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.loading import all_shapes
+from gis_fullview.scene.cameras.camera_lists import in_service
 from gis_fullview.scene.cameras.catalogue import Catalogue
 from gis_fullview.scene.cameras.choices import Choices, History, differs
 from gis_fullview.scene.cameras.earlier import distinct_ids, read_earlier
@@ -135,7 +136,7 @@ def _standing(
 
     The planned ones come first. This also gives the existing ones that a renewed layer has dropped.
     """
-    every = layers["existing"]
+    every = [in_service(parts, True, log) for parts in layers["existing"]]
     found = [
         ("existing", *with_layer_values(parts, no_choices(parts), every, settings, log))
         for parts in every
@@ -143,7 +144,9 @@ def _standing(
     dropped = Choices.blank(np.empty(0), np.empty((0, 2)))
     if not (history and layers["from_plan"]):
         return found, dropped
-    parts, choices, existing = read_earlier(layers["from_plan"][0], history, projection, settings)
+    parts, choices, existing = read_earlier(
+        layers["from_plan"][0], history, projection, settings, log
+    )
     last_id = int(max(history.last_camera_id, *choices.camera_id))
     if not existing.all():
         found.insert(0, ("planned", parts.keep(~existing), choices.take(~existing)))

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from gis_fullview.reading.formats.layer import Layer
 from gis_fullview.reading.formats.spreadsheets import header_key, header_keys, matching
 from gis_fullview.reading.values import numbers
 from gis_fullview.scene.cameras.lenses import LensError, read_lens
-from gis_fullview.settings.data_sheets import axes_of, axis_of, lens_kind
+from gis_fullview.settings.data_sheets import axes_of, axis_of, is_unknown_lens, lens_kind
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.quantities import is_empty
 from gis_fullview.settings.setting import Setting
@@ -80,6 +80,18 @@ class Catalogue(Rows):
         found = (rows.get(name, rows.get((name or "").casefold(), -1)) for name in names)
         return np.fromiter(found, np.int64, len(names))
 
+    def zoomed(self, product: str, fov: float) -> "Catalogue | None":
+        """Give a zoom lens at some angle, or with NaN at its widest."""
+        settings = self.take(np.array([x.casefold() == product.casefold() for x in self.product]))
+        if not len(settings):
+            return None
+        angle = np.array([settings.fov[0] if np.isnan(fov) else fov])
+        others = {
+            name: np.interp(angle, settings.fov[::-1], getattr(settings, name)[::-1])
+            for name in ("vertical_fov", "diagonal_fov")
+        }
+        return replace(settings.take(np.zeros(1, np.int64)), fov=angle, **others)
+
 
 def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
     """Read and check a catalogue. A zoom lens gives a model for each of several settings.
@@ -121,7 +133,7 @@ def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
         cells = {key: layer.table[column].iloc[row] for key, column in columns.items()}
         texts = {k: str(v) for k, v in cells.items() if not pd.isna(v) and not is_empty(str(v))}
         try:
-            kind = _lens_kind(texts, usual_lens)
+            kind = _lens_kind(texts, usual_lens, f"{layer.name}, {name}", log)
             lens = read_lens(texts, read["aspect"][row], axes_of(columns.get("fov", "")), kind)
         except LensError as error:
             field = f", field '{columns[error.key]}'" if error.key in columns else ""
@@ -133,26 +145,35 @@ def read_catalogue(layer: Layer, usual_lens: float, log: Log) -> Catalogue:
                 f"{layer.name}: fields of view are estimated from focal lengths and sensors. The "
                 "angles in a data sheet are more exact."
             )
+        if lens.heads > 1:
+            log.warn(
+                f"{layer.name}: the {lens.heads} heads of {name} are taken as one fixed panorama. "
+                "If they can be aimed one by one, list a single head as the model, set `per_site` "
+                f"to {lens.heads}, and put the rest of the price in `site_cost`."
+            )
+        cost, reach = read["cost"][row], read["range"][row]
         for fov, vertical, diagonal in lens.views:
             title = f"{name} at {fov:.0f}°" if len(lens.views) > 1 else name
-            cost, reach = read["cost"][row], read["range"][row]
             optics = (vertical, reach, lens.kind, diagonal, lens.aspect)
             models.append((title, lens.pixels, fov, cost, *optics, name))
+        if pixels := lens.pixels_all_round:
+            optics = (np.nan, reach, lens.kind, np.nan, np.nan)
+            models.append((f"{name} facing down", pixels, 360, cost, *optics, name))
     types = (object, *[float] * 8, object)
     return Catalogue(*map(np.array, zip(*models, strict=True), types))
 
 
-def _lens_kind(texts: dict[str, str], usual: float) -> float:
+def _lens_kind(texts: dict[str, str], usual: float, model: str, log: Log) -> float:
     """Read a row's cell `lens`. Data sheets give the focal length under that name too."""
     text = texts.get("lens", "unknown")
     kind = lens_kind(text)
-    if not np.isnan(kind):
-        return kind
     if re.search(r"\d", text):
         texts.setdefault("focal_length", text)
-    elif difflib.get_close_matches(text.casefold(), LENSES):
+    elif np.isnan(kind) and difflib.get_close_matches(text.casefold(), LENSES):
         raise LensError("lens", f"{text!r} is neither rectilinear nor barrel")
-    return usual
+    if is_unknown_lens(text):
+        log.warn(f"{model}: the lens {text!r} is neither rectilinear nor barrel, and is not used.")
+    return usual if np.isnan(kind) else kind
 
 
 def is_catalogue_header(cells: list[str]) -> bool:

@@ -7,12 +7,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_fullview.geometry.points import LENSES
 from gis_fullview.geometry.projection import Projection, convert
 from gis_fullview.reading.attributes import carried_columns, storable
 from gis_fullview.reading.cleaning import Parts
 from gis_fullview.reading.formats.layer import Layer
-from gis_fullview.reading.formats.spreadsheets import matching
 from gis_fullview.reading.values import YES_NO, numbers, words
+from gis_fullview.scene.cameras.camera_lists import (
+    OTHER_NAMES,
+    RULES,
+    column_for,
+    directions,
+    in_service,
+    values_of,
+)
 from gis_fullview.scene.cameras.choices import (
     LENS,
     NO_SITE,
@@ -22,13 +30,15 @@ from gis_fullview.scene.cameras.choices import (
     History,
     as_numbers,
     differs,
+    or_else,
     per_property,
 )
-from gis_fullview.scene.cameras.existing import OF_EXISTING, OTHER_NAMES, RULES
+from gis_fullview.scene.cameras.existing import OF_EXISTING
 from gis_fullview.scene.cameras.snapping import SAME_SITE
 from gis_fullview.schema import columns
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.arrays import Array
+from gis_fullview.support.log import Log
 
 _COLUMNS = columns.names(columns.CAMERAS)
 _KINDS = {"new": 0, "existing": 1, "reaimed": 1}
@@ -36,9 +46,12 @@ _OF_THE_MODEL = (*LENS, "max_range", "cost")
 
 
 def read_earlier(
-    parts: Parts, history: History, projection: Projection, settings: Settings
+    parts: Parts, history: History, projection: Projection, settings: Settings, log: Log
 ) -> tuple[Parts, Choices, Array]:
     """Give the cameras with their input attributes alone, their choices, and which exist."""
+    # A layer that the engine wrote has every column, and the rest of its fields are the sites'.
+    if not parts.layer.stored and "aim_slack" not in parts.layer.table:
+        parts = _from_a_list(in_service(parts, False, log), log)
     layer = _with_own_headers(parts.layer.take(parts.row))
     ids = _whole_numbers(layer, "camera_id")
     numbers_now = distinct_ids(ids, history.last_camera_id)
@@ -79,14 +92,42 @@ def _recorded_places(record: pd.DataFrame, history: History, projection: Project
     return np.asarray(xy)
 
 
+def _from_a_list(parts: Parts, log: Log) -> Parts:
+    """Give a user's list our own columns, with a row for each direction of each point."""
+    layer = parts.layer
+    found = {name: column_for(layer, name, log) for name in OTHER_NAMES}
+    aims = directions(layer, found["azimuth"]) if found["azimuth"] else [[]] * len(layer)
+    aims = [aims[row] or [(np.nan, np.nan)] for row in parts.row]
+    parts = parts.keep(np.repeat(np.arange(len(aims)), [*map(len, aims)]))
+    azimuth, width = np.concatenate(aims).T
+    read = {
+        name: values_of(layer, column, name, log)[parts.row]
+        for name, column in found.items()
+        if column and name != "azimuth"
+    }
+    read["azimuth"] = azimuth
+    read["fov"] = or_else(width, read.get("fov", np.nan))
+    if "lens" in read:
+        read["lens"] = np.array([None if np.isnan(x) else LENSES[int(x)] for x in read["lens"]])
+    layer = layer.take(parts.row)
+    replaced = [column for column in layer.table if column.strip().casefold() in read]
+    table = layer.table.drop(columns=replaced).assign(**read)
+    return replace(parts, layer=replace(layer, table=table), row=np.arange(len(layer)))
+
+
 def _with_own_headers(layer: Layer) -> Layer:
-    """Rename the columns that a user's own layer spells otherwise, such as Azimuth or bearing."""
-    renamed = {}
-    for name in (name for name in _COLUMNS if name not in layer.table):
-        others = matching(layer.table.columns, OTHER_NAMES["azimuth"]) if name == "azimuth" else []
-        if found := layer.find(name) or next(iter(others), None):
-            renamed[found] = name
-    return replace(layer, table=layer.table.rename(columns=renamed))
+    """Mend the case of our headers, and set aside the columns that only share a name with ours."""
+    found = {layer.find(name): name for name in _COLUMNS}
+    table = layer.table.rename(columns=found)
+    foreign = []
+    for name in (name for name in ("camera_id", "site_id", "kind") if name in table):
+        cells = pd.Series(_texts(table[name], len(table)), dtype=object).dropna()
+        if name == "kind":
+            is_ours = cells.str.casefold().isin(_KINDS).any()
+        else:
+            is_ours = cells.str.fullmatch(r"-?(0|[1-9]\d{0,14})(\.0*)?").all()
+        foreign += [name] if len(cells) and not is_ours else []
+    return replace(layer, table=table.rename(columns={x: f"input_{x}" for x in foreign}))
 
 
 def distinct_ids(ids: Array, last_id: int) -> Array:

@@ -45,6 +45,14 @@ class Lens:
     views: list[tuple[float, float, float]]  # horizontal, vertical and diagonal, or NaN
     estimated: bool
     kind: float  # one of `LENSES`, or NaN
+    heads: int  # that each have a lens of their own
+
+    @property
+    def pixels_all_round(self) -> int:
+        """The pixels that a fisheye has for a whole turn when it faces down, or else 0."""
+        across, up, _ = self.views[0]
+        is_fisheye = min(across, up) >= PANORAMIC and across < 360 and self.heads == 1
+        return round(self.pixels * 360 / across) if is_fisheye and len(self.views) == 1 else 0
 
 
 def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -> Lens:
@@ -86,12 +94,15 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -
         angles["h"] = tuple(
             np.minimum(2 * np.degrees(half if kind == BARREL else np.arctan(half)), 360)
         )
+    side_by_side = float(sensors)
     if sensors > 1 and heads == sensors and "h" in angles:
-        angles["h"] = (min(angles["h"][0] * sensors, 360),) * 2
+        # Where the heads overlap, their pixels do not add up.
+        side_by_side = min(sensors, 360 / angles["h"][0])
+        angles["h"] = (angles["h"][0] * side_by_side,) * 2
     # Sensors side by side share a panorama. A narrower angle may be that of each one alone.
     if heads == sensors or angles.get("h", (0,))[0] >= PANORAMIC:
-        width *= sensors
-        aspect *= sensors
+        width *= side_by_side
+        aspect *= side_by_side
     kind = _shown_by(angles, aspect) if math.isnan(kind) else kind
     horizontal = _horizontal(angles, aspect, kind)
     if not (horizontal > 0).all():
@@ -110,7 +121,7 @@ def read_lens(cells: Mapping[str, str], aspect: float, axes: str, kind: float) -
     multiples = np.array(angles.get("d", (math.nan,) * 2)) / plain[[0, -1]]
     diagonal = (plain * np.linspace(multiples[0], multiples[1], count)).round(1)
     views = list(zip(fov, vertical, diagonal, strict=True))
-    return Lens(round(width), aspect, views, estimated, kind)
+    return Lens(round(width), aspect, views, estimated, kind, heads)
 
 
 def _sizes(aspect: float) -> dict[str, float]:

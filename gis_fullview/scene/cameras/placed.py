@@ -266,4 +266,12 @@ def _look_up(
     for name in (*LENS, "cost"):
         found[name][known] = getattr(models, name)
     found["max_range"][known] = models.range
+    # A zoom lens that is named as its product is set to the camera's own angle, or to its widest.
+    for row in np.flatnonzero((kind < 0) & asked & ~pd.isna(choices.model)):
+        zoom = catalogue.zoomed(choices.model[row], choices.overrides["fov"][row])
+        if zoom:
+            for name in (*LENS, "cost"):
+                found[name][row] = getattr(zoom, name)[0]
+            found["max_range"][row] = zoom.range[0]
+            known[row] = True
     return known

@@ -12,7 +12,7 @@ from gis_fullview.errors import InputError
 from gis_fullview.geometry.networks.trenches import Trenches, TrenchNetwork
 from gis_fullview.geometry.points import Cameras
 from gis_fullview.reading.cleaning import Parts
-from gis_fullview.reading.loading import all_shapes
+from gis_fullview.reading.loading import all_shapes, raised
 from gis_fullview.reading.values import part_values
 from gis_fullview.settings.declarations import Settings
 from gis_fullview.settings.setting import Field
@@ -94,6 +94,6 @@ def read_trench_costs(
             f"{amount(drop_price)}. For a price of their own, write `trench_cost` as "
             "'FIELD or NUMBER'."
         )
-    return TrenchCosts(
-        TrenchNetwork.along(xy, drop_price, all_shapes(layers["streets"]), price), ids
-    )
+    lines = all_shapes(layers["streets"])
+    network = TrenchNetwork.along(xy, drop_price, lines, price, raised(layers["streets"]))
+    return TrenchCosts(network, ids)

@@ -78,17 +78,19 @@ def lay_out(instance: Instance) -> Layout:
     first_entry = runs(arc, len(arcs))
     start, stop = (first_entry[end] for end in instance.spans)
     entries = np.sort(word << 32 | np.arange(len(word))) & 0xFFFFFFFF
+    # Most arcs fit in one word, and then the largest arrays need no copy.
+    of_entry = slice(None) if np.array_equal(arc, np.arange(len(arcs))) else arc
     return Layout(
         word=word.astype(np.int32),
         mask=mask,
-        low=instance.low[arc].astype(np.int32),
-        high=instance.high[arc].astype(np.int32),
+        low=np.ascontiguousarray(instance.low[of_entry], np.int32),
+        high=np.ascontiguousarray(instance.high[of_entry], np.int32),
         start=start,
         stop=stop,
-        group=instance.group.astype(np.int64),
-        cost=instance.cost.astype(float),
-        counted=instance.counted.astype(np.int64),
-        keep=instance.keep.astype(np.int64),
+        group=np.ascontiguousarray(instance.group, np.int64),
+        cost=np.ascontiguousarray(instance.cost, float),
+        counted=instance.counted.astype(np.int8),
+        keep=instance.keep.astype(np.int8),
         first_option=instance.group_offsets,
         capacity=instance.capacity.astype(np.int64),
         group_cost=instance.group_cost.astype(float),
