@@ -49,10 +49,10 @@ plugin: $(VENV)/plugin
 benchmark: $(VENV)/benchmark
 	$(BIN)/python -m benchmarks.compare $(ARGS)
 
-# Writes the API's keyword types and the page of columns again, after a declaration has changed.
+# Writes the API's keyword types, the reference pages and the kernels' types again, after a change.
 generated: $(VENV)/engine
 	$(BIN)/python -m gis_fullview.settings.make_keywords
-	$(BIN)/python docs/make_columns.py
+	$(BIN)/python docs/make_reference.py
 	$(BIN)/python tests/helpers/kernel_signatures.py --write
 
 # Renews the pinned versions. Macs get older ones, which have wheels for Intel and for macOS 13.

@@ -1,8 +1,9 @@
 """Solve public set cover benchmarks: `python -m benchmarks.set_cover [SECONDS]`.
 
 The unicost instances are built from their definitions. CYC and CLR are Grossman and Wool's, from
-the OR-Library, and STN are the Steiner triple problems. The weighted ones are drawn at random with
-the sizes and densities of the OR-Library's sets, so they are compared with HiGHS instead.
+the OR-Library, STN are the Steiner triple problems, and AC are from the GECCO 2020 competition on
+camera placement. The weighted ones are drawn at random with the sizes and densities of the
+OR-Library's sets, so they are compared with HiGHS instead.
 """
 
 import sys
@@ -12,6 +13,8 @@ from itertools import combinations, product
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.spatial import cKDTree
+from scipy.spatial.transform import Rotation
 
 from gis_fullview.problem import Problem
 from gis_fullview.support.arrays import Array
@@ -50,6 +53,32 @@ def steiner_triples(dimension: int) -> Rows:
     return list(np.column_stack([one, other, third])[third > other].tolist())
 
 
+def room(side: int) -> Rows:
+    """See every point of a 0.5 m grid in a room 2 m high, with cameras that hang 0.5 m above it.
+
+    A camera has one of 8 pans and 3 tilts. It is 65° wide, and reaches to 500 px/m of 1920 × 1080.
+    """
+    count = 2 * side + 1
+    half_width = np.tan(np.radians(65 / 2))
+    half_height = half_width * 1080 / 1920
+    reach = 1920 / 500 / (2 * half_width)
+    points = np.indices((count, count, 5)).reshape(3, -1).T / 2
+    lenses = points[points[:, 2] == 2] + [0, 0, 0.5]
+    near = cKDTree(points).sparse_distance_matrix(cKDTree(lenses), 2 * reach, output_type="ndarray")
+    rays = points[near["i"]] - lenses[near["j"]]
+    rows: Rows = [[] for _ in points]
+    for aim, angles in enumerate(product(range(0, 360, 45), (0, 45, 90))):
+        turned = Rotation.from_euler("ZY", angles, degrees=True).inv().apply(rays)
+        ahead, aside, up = turned.T
+        is_seen = (ahead <= reach) & (abs(aside) <= ahead * half_width)
+        is_seen &= abs(up) <= ahead * half_height
+        for point, lens, _ in near[is_seen].tolist():
+            rows[point].append(aim * len(lenses) + lens)
+    assert sum(map(len, rows)) == _PUBLISHED_ENTRIES[side]
+    return rows
+
+
+_PUBLISHED_ENTRIES = {10: 412_892, 15: 960_772, 20: 1_736_652}
 # Each instance with the size of its best known cover.
 UNICOST = {
     "CYC06": (cycles, 6, 60),
@@ -63,6 +92,9 @@ UNICOST = {
     "STN81": (steiner_triples, 4, 61),
     "STN243": (steiner_triples, 5, 198),
     "STN729": (steiner_triples, 6, 617),
+    "AC_11": (room, 10, 64),
+    "AC_12": (room, 15, 136),
+    "AC_13": (room, 20, 232),
 }
 # The elements, the subsets and the density. Costs are from 1 to 100.
 WEIGHTED = {
@@ -97,7 +129,8 @@ def main(seconds: float) -> None:
     print("| Instance | Cover | Bound | Seconds | Reference |\n|---|--:|--:|--:|--:|")
     for name, (build, size, best) in UNICOST.items():
         matrix = incidence(build(size))
-        show(name, matrix, np.ones(matrix.shape[1]), seconds, f"{best}, best known")
+        allowed = 3 * seconds if build is room else seconds
+        show(name, matrix, np.ones(matrix.shape[1]), allowed, f"{best}, best known")
     for name, (elements, subsets, density) in WEIGHTED.items():
         rng = np.random.default_rng(0)
         matrix = sparse.csc_array(1.0 * (rng.random((elements, subsets)) < density))

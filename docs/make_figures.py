@@ -1,4 +1,4 @@
-"""Draw the README's map, and the figures of the tutorial and of the method page."""
+"""Draw the figures of the tutorial and of the method page."""
 
 from pathlib import Path
 from typing import Any
@@ -12,23 +12,6 @@ import gis_fullview
 from gis_fullview.outputs import palette
 
 DOCS = Path(__file__).parent
-
-
-def draw_sample() -> None:
-    """Plan a square of the sample, and draw it."""
-    sample = DOCS.parent / "sample_data" / "helsinki.gpkg"
-    square = f"{sample}|layername=squares|subset=name='Lasipalatsinaukio'"
-    ax = gis_fullview.plan(sample, square, sample, cameras=50, time_limit=8).plot()
-    ax.text(
-        0.995,
-        0.008,
-        "© OpenStreetMap contributors",
-        transform=ax.transAxes,
-        ha="right",
-        size=7,
-        color="0.35",
-    )
-    pyplot.savefig(DOCS / "images" / "plan.png", dpi=80, bbox_inches="tight")
 
 
 def draw_modes() -> None:
@@ -89,7 +72,6 @@ def draw_rule(ax: Axes, title: str, bearings: list[int], edges: list[int]) -> No
 
 def main() -> None:
     """Draw them all."""
-    draw_sample()
     draw_modes()
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(7.5, 3.7), layout="constrained")
     draw_rule(left, "Seen, but a face can turn away", [20, 110, 215], [20, 110, 215])

@@ -21,13 +21,15 @@ from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 from . import child, engine, fetch_uv
 from .contract import FOLDER, SAMPLE, VERSION
 
-_VERSIONS = ("3.13", "3.12", "3.11")
+# The older libraries that a Mac gets have no wheels for Python 3.14.
+_VERSIONS = ("3.13", "3.12", "3.11", *(() if sys.platform == "darwin" else ("3.14",)))
 # Some of the engine's libraries have no wheels for 32 bits, or for Windows on ARM.
 _SUITABLE = (
     "import sys, sysconfig, venv, ensurepip; print('%d.%d' % sys.version_info[:2], "
     "sys.maxsize > 2**32 and sysconfig.get_platform() != 'win-arm64')"
 )
 _UV_PYTHON = "cpython-3.13-windows-x86_64-none" if sys.platform == "win32" else ">=3.11,<3.14"
+_NO_PYTHON = "If GitHub is blocked, install Python 3.13 yourself, and try again. "
 # A desktop launcher's PATH often lacks the folders that uv installs itself in.
 _UV_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin")
 
@@ -67,9 +69,8 @@ def _build(environment: Path, feedback: Any) -> None:
             return
     uv = uv or str(fetch_uv.fetch(engine.home(), feedback))
     wanted = os.environ.get("UV_PYTHON", _UV_PYTHON)
-    _step(
-        [uv, "venv", "--no-project", "--allow-existing", "--python", wanted, environment], feedback
-    )
+    venv = [uv, "venv", "--no-project", "--allow-existing", "--python", wanted, environment]
+    _step(venv, feedback, "Finding a Python, or else downloading one from GitHub", _NO_PYTHON)
     _step([uv, "pip", "install", "--compile-bytecode", "--python", python, *wheels], feedback)
 
 
@@ -84,8 +85,13 @@ def _pythons(feedback: Any) -> Iterator[str]:
                 yield path
 
 
-def _step(command: Sequence[object], feedback: Any) -> None:
-    feedback.setProgressText("Downloading and installing the engine's libraries")
+def _step(
+    command: Sequence[object],
+    feedback: Any,
+    doing: str = "Downloading and installing the engine's libraries",
+    remedy: str = "",
+) -> None:
+    feedback.setProgressText(doing)
     lines: list[str] = []
 
     def on_line(line: str) -> None:
@@ -96,8 +102,9 @@ def _step(command: Sequence[object], feedback: Any) -> None:
 
     if child.run(command, feedback, on_line, network()):
         raise QgsProcessingException(
-            f"The engine could not be installed: {' '.join(filter(None, lines[-3:]))} "
-            "Check the connection and the proxy. Any earlier engine is unchanged."
+            f"The engine could not be installed. This step failed: {doing}. "
+            f"Check the connection and the proxy. {remedy}Any earlier engine is unchanged. "
+            f"The step ended with: {' '.join(filter(None, lines[-3:]))}"
         )
 
 

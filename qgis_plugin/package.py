@@ -29,6 +29,11 @@ ROOT = HERE.parent
 NAME = "fullview"
 # The plugin repository asks for these. They belong to whoever publishes the plugin.
 PUBLISHER = ("author", "email", "repository", "tracker", "homepage")
+# Every file that the tutorials use.
+SAMPLES = (
+    "README.md", "brief.gpkg", "catalogue.csv", "helsinki.gpkg", "helsinki.osm.pbf", "lenses.csv",
+    "yard.png",
+)  # fmt: skip
 
 
 def contract() -> str:
@@ -76,10 +81,7 @@ def build(folder: Path, publisher: dict[str, str]) -> Path:
         "engine/constraints.txt": ROOT / "constraints.txt",
         "engine/constraints-mac.txt": HERE / "constraints-mac.txt",
     }
-    files |= {
-        f"sample/{name}": ROOT / "sample_data" / name
-        for name in ("helsinki.gpkg", "catalogue.csv", "README.md")
-    }
+    files |= {f"sample/{name}": ROOT / "sample_data" / name for name in SAMPLES}
     with (
         tempfile.TemporaryDirectory() as scratch,
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive,

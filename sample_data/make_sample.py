@@ -1,4 +1,4 @@
-"""Make helsinki.gpkg from the OpenStreetMap extract beside it."""
+"""Make the sample from the OpenStreetMap extract beside it, and draw the yard's site plan."""
 
 from pathlib import Path
 
@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 import gis_fullview
 from gis_fullview.generate.osm_scene import on_grid
@@ -99,6 +101,25 @@ def brief(squares: gpd.GeoDataFrame, buildings: gpd.GeoDataFrame) -> dict[str, g
     }
 
 
+def draw_yard(target: Path) -> None:
+    """Draw an invented site plan of 60 by 44 m, at 20 pixels to the metre."""
+    figure = Figure(figsize=(12, 8.8), dpi=100)
+    ax = figure.add_axes((0, 0, 1, 1), xlim=(0, 60), ylim=(-44, 0))
+    ax.axis("off")
+    parts = {
+        "Yard": ((8, -33), 32, 24, "#F4F4F4"),
+        "Store, 4 m": ((11, -16), 6, 4, "#D8D4CC"),
+        "Neighbour's garden": ((43, -22), 11, 13, "#E8F0DC"),
+    }
+    for name, ((x, y), width, depth, colour) in parts.items():
+        ax.add_patch(Rectangle((x, y), width, depth, facecolor=colour, edgecolor="k", linewidth=2))
+        ax.text(x + width / 2, y + depth + 0.5, name, size=17, ha="center")
+    ax.plot([8, 28], [-39, -39], "k|-", linewidth=2, markersize=16, markeredgewidth=2)
+    ax.text(18, -38.4, "20 m", size=17, ha="center")
+    ax.annotate("N", (56, -34), (56, -41), size=17, ha="center", arrowprops={"color": "k"})
+    figure.savefig(target, metadata={"Software": None})
+
+
 def write(target: Path, made: dict[str, gpd.GeoDataFrame]) -> None:
     """Write a GeoPackage whose layers carry the data's credit."""
     target.unlink(missing_ok=True)
@@ -118,3 +139,4 @@ if __name__ == "__main__":
         city["sites"] = gpd.read_file(folder / "helsinki.gpkg", layer="sites")
     write(folder / "helsinki.gpkg", city)
     write(folder / "brief.gpkg", brief(city["squares"], city["obstacles"]))
+    draw_yard(folder / "yard.png")

@@ -76,8 +76,10 @@ def test_the_tutorial(tmp_path):
     run_examples("docs/tutorial.md", "sh", ["bash", "-ec"], tmp_path)
     second = fv.read_plan(tmp_path / "second.gpkg")
     assert 7 not in set(second.cameras["camera_id"])
-    assert second.summary["covered_area"] > 0.9 * second.summary["total_area"]
-    assert second.summary["covered_routes"] == second.summary["total_routes"]
+    assert second.summary["covered_area"] > 0.8 * second.summary["total_area"]
+    assert second.summary["covered_routes"] > 0.95 * second.summary["total_routes"]
+    assert 0 < second.summary["trench_cost"] < second.summary["cost"] <= 110_000
+    assert second.cameras["site_id"].duplicated().any() and second.summary["steepest_view"] <= 25
     assert second.summary["covered_points"] == 1 and second.summary["masked_cameras"] > 5
     assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")
@@ -87,7 +89,8 @@ def test_the_tutorial(tmp_path):
 def test_the_yard_by_hand(tmp_path):
     run_examples("docs/by-hand.md", "sh", ["bash", "-ec"], tmp_path)
     summary = fv.read_plan(tmp_path / "yard.gpkg").summary
-    assert (summary["cameras"], summary["added_cameras"], summary["changed_cameras"]) == (9, 3, 0)
+    assert (summary["cameras"], summary["added_cameras"], summary["changed_cameras"]) == (7, 1, 0)
+    assert summary["covered_area"] > 0.9 * summary["total_area"]
 
 
 @pytest.mark.slow
@@ -126,17 +129,24 @@ def test_the_python_examples(page, tmp_path):
     assert list(tmp_path.glob("*.gpkg"))
 
 
-def test_the_page_of_columns_is_current():
-    page = runpy.run_path(str(ROOT / "docs" / "make_columns.py"))["page"]()
-    assert (ROOT / "docs" / "columns.md").read_text("utf-8") == page, "Run `make generated`."
+def test_the_reference_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "Run `make generated`."
 
 
-def test_every_setting_is_in_the_manual():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
-    assert [name for name in SETTINGS if f"`{flag(name)}`" not in text] == []
+def test_every_setting_has_a_row_and_every_page_is_in_the_readme():
+    text = (ROOT / "docs" / "settings.md").read_text("utf-8")
+    assert [name for name in SETTINGS if f"| `{flag(name)}` |" not in text] == []
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    for file, anchor in links:
+        goal = page.parent / file if file else page
+        assert goal.exists(), file
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", goal.read_text("utf-8").casefold())
+            assert anchor in [re.sub(r"[^\w -]", "", x).replace(" ", "-") for x in headings]

@@ -21,6 +21,8 @@ from gis_fullview.support.wording import counted
 
 # What is lost from these layers makes a plan look better than it is.
 _PROTECTIVE = {"obstacles": Alert.OBSTACLES_LOST, "privacy_zones": Alert.ZONES_LOST}
+# A plan without these would answer another question than the one that was asked.
+_NEEDED = ("sites", "targets", "hubs", "streets")
 _LARGE_LOSS = 0.1
 
 
@@ -46,7 +48,7 @@ def load_layers(
             _check_losses(role, layers, cleaned, log)
         raw[role] = [parts for parts in cleaned if len(parts.shapes)]
         for parts in (parts for parts in cleaned if not len(parts.shapes)):
-            if role in ("sites", "targets") and not raw[role]:
+            if role in _NEEDED and not raw[role]:
                 raise InputError(f"{parts.layer.name} has no shapes to use as `{role}`.")
             if not parts.layer.stored and role != "from_plan":
                 log.warn(f"{parts.layer.name} has no shapes to use as `{role}`.")

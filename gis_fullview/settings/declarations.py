@@ -295,7 +295,7 @@ class Presentation(Group):
     """Report"""
 
     title = Setting[str | None](
-        "Title", "text", None, "The name of the project, for the report and the sheets.")
+        "Title", "text", None, "The heading of the report and the sheets.")
     currency = Setting[str | None](
         "Currency", "text", None, "Shown with every amount of money, such as EUR or €.")
     credit = Setting[str | None](

@@ -11,12 +11,13 @@ from .base import Tool, Values
 
 
 class InstallEngine(Tool):
-    """Installs the planning engine that comes with this plugin. Click <b>Run</b>; it takes a few
-    minutes, and is needed once for each version of the plugin.
+    """Installs the planning engine that comes with this plugin. It takes a few minutes, and is
+    needed once for each version of the plugin.
 
     The engine gets a Python environment of its own, in the folder <i>fullview</i> of your QGIS
     profile. Its libraries are downloaded from the Python Package Index, and take about 900 MB on
-    disk. If no suitable Python is found, a checksummed copy of uv is fetched, which provides one.
+    disk. If no suitable Python is found, a checksummed copy of uv is fetched, which downloads one
+    from GitHub.
 
     Nothing is installed into QGIS's own Python. If this fails or is cancelled, any earlier engine
     stays as it was.

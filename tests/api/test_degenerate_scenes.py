@@ -68,7 +68,7 @@ def true_refusals(targets, terms, caps, question, results):
     causes = {
         "targets has no shapes": no_length.all(),
         "`solver` paper has no method": paper and "redundancy" in terms,
-        "`solver` paper has no costs": paper and "budget" in caps,
+        "`solver` paper has no method for `budget`": paper and "budget" in caps,
         "`solver` paper takes one camera a site": paper and caps.get("per_site") == 2,
         "The paper leaves `cover` open": paper and question == "cover",
         "`cover` cannot be reached": question == "cover" and most["covered"] < most["coverable"],

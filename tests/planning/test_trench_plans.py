@@ -130,6 +130,7 @@ def test_a_site_that_no_street_joins_is_left_out(whole):
     [
         ({"hubs": points([(7_000, 0)])}, "is 7 km from the targets"),
         ({"hubs": points([(90_000, 0)])}, "hubs does not overlap.* 90 km away"),
+        ({"hubs": HUBS[:0]}, "no shapes to use as .?hubs"),
         ({"trench_cost": -1}, "trench_cost.*-1"),
         ({"trench_cost": "price", "streets": STREET.assign(price=-4)}, "price.*-4"),
         ({"trench_cost": None}, "need .?trench_cost"),

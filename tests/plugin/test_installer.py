@@ -75,7 +75,8 @@ def test_the_pinned_libraries_have_wheels_for_every_platform():
     platforms = ("x86_64-pc-windows-msvc", *macs, "x86_64-manylinux_2_28")
     # The time goes to waiting for the package index, so several are resolved at once.
     with ThreadPoolExecutor(4) as pool:
-        list(pool.map(resolve, product(platforms, ("3.11", "3.12", "3.13"))))
+        newest = [(platform, "3.14") for platform in platforms if platform not in macs]
+        list(pool.map(resolve, [*product(platforms, ("3.11", "3.12", "3.13")), *newest]))
 
 
 @pytest.fixture

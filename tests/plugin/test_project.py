@@ -1,6 +1,7 @@
 """A plan belongs to the project, over several days of real quitting and restarting."""
 
 import json
+import re
 import shutil
 import time
 import zipfile
@@ -95,20 +96,21 @@ def test_a_yard_is_designed_from_a_picture_with_the_mouse(desktop, tmp_path):
     assert found["metres_per_pixel"] == pytest.approx(1 / 20, rel=0.01)
     assert found["shapes"] == [["area", None], ["building", 4], ["zone", 2]]
     assert found["empty"].startswith("0 cameras") and found["placed"].startswith("6 cameras")
-    assert "125 px/m (recognise)" in found["lines"][1] and "2,850" in found["lines"][2]
-    assert "Seen by at least one camera" in found["details"]
-    assert found["sixth"] == ["Generic narrow, 4 MP", 5, pytest.approx(180, abs=1)]
+    assert "125 px/m (recognise" in found["lines"][1] and "3,000" in found["lines"][2]
+    assert "Privacy masks are needed" in found["details"]
+    assert float(re.search(r"([\d.]+)%", found["aimed"])[1]) > 90
+    assert found["seventh"] == ["Generic narrow, 4 MP", 5, pytest.approx(180, abs=1)]
     assert found["turned"] == [pytest.approx(180, abs=1), True, False]
     assert found["left_alone"] and found["kept_its_aim"]
-    assert (found["deleted"][:9], found["undone"][:9]) == ("5 cameras", "6 cameras")
+    assert (found["deleted"][:9], found["undone"][:9]) == ("6 cameras", "7 cameras")
     assert found["lit"] > 100 and not found["scrolls"]
     assert not {"pixel_density", "sightlines", "blind_spots"} & {*found["shown"]}
-    assert found["models"] == ["Generic wide, 8 MP"] * 3
+    assert found["models"] == ["Generic wide, 8 MP"]
     assert {"Moved camera 2", "Aimed: 6 cameras", "Drew a building"} <= {*found["history"]}
 
     saved = fv.read_plan(tmp_path / "yard camera plan 1.gpkg")
     assert (saved.settings["title"], saved.settings["currency"]) == ("The yard", "EUR")
-    assert (len(saved.cameras), saved.buildings["height"].tolist()) == (9, [4])
+    assert (len(saved.cameras), saved.buildings["height"].tolist()) == (8, [4])
     assert (tmp_path / "yard site plan.png").is_file()
     assert (tmp_path / "yard.pdf").read_bytes().count(b"/Type /Page ") == 7
 

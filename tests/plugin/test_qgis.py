@@ -167,15 +167,18 @@ def command_line(process):
 
 
 def test_the_tutorial_can_be_followed_on_the_desktop(desktop, tmp_path):
-    found = desktop("tutorial.py", EXTRACT=str(SAMPLE.with_name("helsinki.osm.pbf")))
+    found = desktop("tutorial.py")
     assert {"Candidate sites", "Squares", "Buildings", "Walls"} <= set(found["layers"])
     assert ("of 4,152 m²" in found["planned"], found["problem"]) == (True, "")
     saved = fv.read_plan(tmp_path / "second.gpkg")
     assert 7 not in set(saved.cameras["camera_id"])
-    assert (saved.settings["cameras"], saved.summary["covered_points"]) == (14, 1)
+    assert (saved.settings["budget"], saved.summary["covered_points"]) == (110_000, 1)
+    assert 0 < saved.summary["trench_cost"] < saved.summary["cost"] <= 110_000
+    before, moved, undone = found["dug"]
+    assert before == undone != moved
     assert (saved.summary["inputs"]["obstacles"], set(saved.cameras["height"])) == (
         ["Buildings", "Walls"],
-        {5},
+        {4},
     )
     assert "OpenStreetMap" in (tmp_path / "report.html").read_text("utf-8")
     assert (tmp_path / "sheets.pdf").read_bytes().startswith(b"%PDF")

@@ -49,7 +49,10 @@ def test_no_setting_is_silently_ignored(setting):
         ({"cameras": 2.5}, "whole number"),
         ({"camras": 2}, "Did you mean `cameras`"),
         ({"solver": "paper", "per_site": 2, "mode": "point"}, "one camera a site"),
-        ({"solver": "paper", "budget": 2, "camera_cost": 1, "mode": "point"}, "has no costs"),
+        (
+            {"solver": "paper", "budget": 2, "camera_cost": 1, "mode": "point"},
+            "has no method for `budget`",
+        ),
         ({"solver": "paper", "cover": 1}, "leaves `cover` open"),
     ],
 )

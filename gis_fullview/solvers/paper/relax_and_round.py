@@ -21,7 +21,7 @@ def solve_paper(
     """Relax the problem, and keep the best of some roundings."""
     if np.isfinite(instance.max_cost):
         raise InputError(
-            "`solver` paper has no costs. Use `cameras` for `budget`, or another solver."
+            "`solver` paper has no method for `budget`. Cap `cameras`, or use another solver."
         )
     if (instance.capacity > 1).any():
         raise InputError(

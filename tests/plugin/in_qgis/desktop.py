@@ -18,6 +18,7 @@ from desk import (
     run,
     settle,
     shoot,
+    tap,
     turn,
     wait,
 )
@@ -55,6 +56,12 @@ def steps():
     cameras = layer("cameras")
     first, second, third = sorted(cameras.getFeatures(), key=lambda f: -f["critical_weight"])[:3]
     place = first.geometry().asPoint()
+    if os.environ.get("SCREENSHOTS"):  # for the README
+        iface.messageBar().clearWidgets()
+        click("Cameras")
+        tap(place)
+        wait(20, panel.cameras.sketch.isEnabled)
+        shoot("qgis-editor")
     move(first, 12, -9)
     found["moved"] = settle()
     shoot("sample-moved")

@@ -42,7 +42,7 @@ from qgis.core import (
 )
 from qgis.core import QgsPointXY as Point
 from qgis.PyQt.QtWidgets import QInputDialog, QPushButton
-from site_plan import add_input, draw_site_plan
+from site_plan import add_input, copy_site_plan
 from walk_checks import cameras_in
 from walk_qgis import add_shape
 
@@ -204,7 +204,7 @@ def draw_with_no_engine():
 
 
 def draw_over_a_picture():
-    draw_site_plan(path("site.png"))
+    copy_site_plan(path("site.png"))
     project.addMapLayer(QgsRasterLayer(path("site.png"), "site"))
     wait(0.5)
     menu("Design by hand")

@@ -1,10 +1,9 @@
-"""An invented yard: its picture, its outlines in metres from the top left, and input layers."""
+"""The sample's yard: its picture, its outlines in metres from the top left, and input layers."""
 
+import shutil
 from pathlib import Path
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorFileWriter, QgsVectorLayer
-from qgis.PyQt.QtCore import QPointF, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 PIXELS_PER_METRE = 20
 YARD = [(8, -9), (40, -9), (40, -33), (8, -33)]
@@ -13,22 +12,11 @@ GARDEN = [(43, -9), (54, -9), (54, -22), (43, -22)]
 SCALE_BAR = [(8, -39), (28, -39)]
 
 
-def draw_site_plan(path):
-    image = QImage(60 * PIXELS_PER_METRE, 44 * PIXELS_PER_METRE, QImage.Format.Format_RGB32)
-    image.fill(Qt.GlobalColor.white)
-    painter = QPainter(image)
-    painter.setPen(QPen(Qt.GlobalColor.black, 3))
-    font = painter.font()
-    font.setPixelSize(26)
-    painter.setFont(font)
-    parts = {"Yard": YARD, "Store": BUILDING, "Garden": GARDEN, "20 m": SCALE_BAR}
-    for name, corners in parts.items():
-        points = [QPointF(x, -y) * PIXELS_PER_METRE for x, y in corners]
-        painter.setBrush(QColor("#E8F0DC" if name == "Garden" else "#F4F4F4"))
-        painter.drawPolygon(QPolygonF(points))
-        painter.drawText(points[0] + QPointF(24, 36), name)
-    painter.end()
-    image.save(path)
+def copy_site_plan(path):
+    """Take the picture from the installed plugin, as its manual says."""
+    from fullview.contract import SAMPLE
+
+    shutil.copyfile(SAMPLE.with_name("yard.png"), path)
 
 
 def add_input(path, crs, corner, empty=False):

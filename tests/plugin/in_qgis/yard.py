@@ -36,7 +36,7 @@ from desk import (
 from qgis.core import QgsApplication
 from qgis.core import QgsPointXY as Point
 from qgis.PyQt.QtCore import QTimer
-from site_plan import BUILDING, GARDEN, PIXELS_PER_METRE, SCALE_BAR, YARD, draw_site_plan
+from site_plan import BUILDING, GARDEN, PIXELS_PER_METRE, SCALE_BAR, YARD, copy_site_plan
 
 MIDDLE = Point(24, -21)
 
@@ -81,6 +81,7 @@ def draw_the_site(found):
     outline(*GARDEN)
     tab("Brief")
     pick(plugin().panel.brief.boxes["privacy"], "Mask")
+    pick(plugin().panel.brief.boxes["mode"], "Point")
     tab("Cameras")
     found["shapes"] = [[shape.kind, shape.height] for shape in plan().design.shapes]
     shoot("yard-drawn")
@@ -107,47 +108,51 @@ def use_the_handles(found):
 
 def steps():
     found, panel = {}, plugin().panel
-    draw_site_plan(os.path.join(FOLDER, "site.png"))
+    copy_site_plan(os.path.join(FOLDER, "site.png"))
     began = time.monotonic()
     draw_the_site(found)
     pick(panel.cameras.model, "Generic wide, 8")
     for corner in YARD:
         drag(Point(*corner), MIDDLE)
-    drag(Point(24, -33), MIDDLE)
-    key("Escape")
-    pick(panel.cameras.model, "Generic narrow")
-    type_in(panel.cameras.height, "5")
-    drag(Point(26, -9), Point(26, -30))
+    for side in (Point(24, -33), Point(24, -9)):
+        drag(side, MIDDLE)
     found |= {"placed": settle(), "details": details()}
     found["lines"] = [label.text() for label in panel.verdict.lines.values()]
-    found["sixth"] = [camera(6)[name] for name in ("model", "height", "azimuth")]
     shoot("yard-placed")
-    use_the_handles(found)
-    tap(on_map(1))
+    found["aimed"] = click("Best aims")
+    tap(on_map(5))
     wait(20, panel.cameras.sketch.isEnabled)
     found["lit"] = panel.tools.handles.view.asGeometry().area()
     found["shown"] = sorted(plan().layers.checked())
     found["scrolls"] = panel.tabs.widget(0).verticalScrollBar().maximum()
-    shoot("yard-sketch")
-
-    found["aimed"] = click("Best aims")
-    found["kept_its_aim"] = camera(2)["azimuth"] == found["turned"][0]
-    click("Quality")
-    shoot("yard-quality")
-    click("Coverage")
+    shoot("qgis-yard")
     click("Report…", "yard.html")
     click("Sheets…", "yard.pdf")
     found["seconds"], found["gestures"] = time.monotonic() - began, len(gestures)
 
+    tap(on_map(5))
+    key("Escape")
+    pick(panel.cameras.model, "Generic narrow")
+    type_in(panel.cameras.height, "5")
+    drag(Point(30, -14), Point(30, -30))
+    settle()
+    found["seventh"] = [camera(7)[name] for name in ("model", "height", "azimuth")]
+    use_the_handles(found)
+    click("Best aims")
+    found["kept_its_aim"] = camera(2)["azimuth"] == found["turned"][0]
+    click("Quality")
+    shoot("yard-quality")
+    click("Coverage")
+
     tab("Brief")
-    type_in(panel.brief.boxes["cameras"], "9")
+    type_in(panel.brief.boxes["cameras"], "8")
     type_in(panel.brief.boxes["title"], "The yard")
     type_in(panel.brief.boxes["currency"], "EUR")
     settle()
     click("Add cameras", waits=False)
     choose(panel.on_plan.menu, "Only Generic wide, 8")
     found["added"] = settle()
-    found["models"] = [x["model"] for x in layer("cameras").getFeatures("camera_id > 6")]
+    found["models"] = [x["model"] for x in layer("cameras").getFeatures("camera_id > 7")]
     shoot("yard-added")
     tab("History")
     found["history"] = [panel.history.item(i).text() for i in range(panel.history.count())]
