@@ -37,7 +37,7 @@ def test_privacy(seed, tmp_path):
     street, rng = random_street(seed, tmp_path, 14), np.random.default_rng(seed)
     zone = shapely.Point(rng.uniform(10, 50, 2)).buffer(3, quad_segs=1)
     terms = {"privacy_zones": layer([zone]), "privacy_height": 5, "privacy_range": 45}
-    terms |= {"mode": "point", **street.settings}
+    terms |= {"mode": "point", "lens": "rectilinear", **street.settings}
     targets = points(rng.uniform(0, SIZE, (60, 2)))
 
     def intrudes(camera, slack, turn=0):

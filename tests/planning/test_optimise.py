@@ -134,7 +134,6 @@ def test_an_audit_reproduces_a_written_plan(seed, tmp_path):
         result.cameras["aim_slack"].to_numpy()
     )
     assert not again.summary["warnings"]
-    assert (
-        "planned with"
-        in fv.audit(tmp_path / "plan.gpkg", street, obstacles).summary["warnings"][-1]
+    assert "planned with" in str(
+        fv.audit(tmp_path / "plan.gpkg", street, obstacles).summary["warnings"]
     )

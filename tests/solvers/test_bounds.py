@@ -1,5 +1,7 @@
 """The bounds, against enumeration."""
 
+import itertools
+
 import numpy as np
 import pytest
 from problems import optimum, random_problem, reduced
@@ -38,3 +40,18 @@ def test_the_bound_of_an_unfinished_milp_is_valid():
         assert early >= best - 1e-6
         unfinished += early > best + 1
     assert unfinished
+
+
+def test_the_bound_with_each_option_holds_for_every_choice_that_has_it():
+    ruled_out = 0
+    for seed in range(100):
+        if not 0 < len(instance := reduced(random_problem(seed))) <= 8:
+            continue
+        relaxation = Lagrangian(instance)
+        bound = settle_prices(relaxation, 0, Control())
+        with_each = relaxation.bounds_with_each()
+        ruled_out += (with_each < bound - 0.5).sum()
+        for marks in itertools.product([0, 1], repeat=len(instance)):
+            if len(chosen := np.flatnonzero(marks)) and instance.allows(chosen):
+                assert instance.value(chosen) <= with_each[chosen].min() + 1e-6, seed
+    assert ruled_out

@@ -225,7 +225,7 @@ def test_a_full_disk_leaves_the_old_file(town, stored, size):
 def test_a_kill_while_writing_leaves_the_old_file(town, stored):
     script = (
         "import os, sys, gis_fullview as fv; from gis_fullview.storage import styles;"
-        "styles.of_results = lambda _: os.kill(os.getpid(), 9);"
+        "styles.of_results = lambda *_: os.kill(os.getpid(), 9);"
         "fv.plan(sys.argv[1], sys.argv[1]).to_file(sys.argv[2], overwrite=True)"
     )
     before = stored.read_bytes()

@@ -178,7 +178,7 @@ def _ahead(cameras: Cameras, turn: float) -> Array:
     tall = flat_view(cameras.fov, cameras.vertical_fov, cameras.aspect_ratio)
     cone = np.radians(0.62 * np.hypot(cameras.fov, tall))
     tilt = np.radians(np.abs(cameras.tilt))
-    span = np.degrees(np.arcsin(np.minimum(np.sin(cone) / np.cos(tilt), 1)))
+    span = np.degrees(np.arcsin(np.clip(np.sin(cone) / np.cos(tilt), 0, 1)))
     span = np.where(cone + tilt >= np.pi / 2, 180, span)
     span = np.where(np.isnan(cone + tilt), cameras.fov / 2, span) + turn + 2
     aim = np.nan_to_num(cameras.azimuth) + cameras.north
