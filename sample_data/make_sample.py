@@ -113,7 +113,9 @@ def draw_yard(target: Path) -> None:
     }
     for name, ((x, y), width, depth, colour) in parts.items():
         ax.add_patch(Rectangle((x, y), width, depth, facecolor=colour, edgecolor="k", linewidth=2))
-        ax.text(x + width / 2, y + depth + 0.5, name, size=17, ha="center")
+        ax.text(
+            x + width / 2, y + depth + (2.5 if name == "Yard" else 0.5), name, size=17, ha="center"
+        )
     ax.plot([8, 28], [-39, -39], "k|-", linewidth=2, markersize=16, markeredgewidth=2)
     ax.text(18, -38.4, "20 m", size=17, ha="center")
     ax.annotate("N", (56, -34), (56, -41), size=17, ha="center", arrowprops={"color": "k"})

@@ -29,7 +29,7 @@ from gis_fullview.settings.declarations import Settings
 from gis_fullview.support.control import Control
 from gis_fullview.support.log import Log
 
-# Buildings, trees and sites are kept out to this many metres, because they bear on the area.
+# Buildings, trees, streets and sites this many metres outside the area still bear on it.
 _MARGIN = 60.0
 # A row of trees gets one at least every so many metres.
 _TREE_SPACING = 6.0
@@ -62,7 +62,7 @@ def make_layers(
 
     control.step(0.6, "Making the layers")
     found = on_grid(pd.concat([features, walls_around(features)]), crs)
-    layers = _themed(found, on_grid(private_places(features), crs))
+    layers = _themed(found, on_grid(private_places(features), crs), inner)
     buildings = layers["obstacles"]
     layers["obstacles"] = with_sizes(buildings, _pick(found, "passages", "width", "maxheight"))
     grounded = layers["obstacles"][layers["obstacles"]["base"] == 0]
@@ -113,7 +113,7 @@ def _pick(found: gpd.GeoDataFrame, theme: str, *columns: str) -> gpd.GeoDataFram
     return found.loc[rows, ["osm_id", *columns, "geometry"]]
 
 
-def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
+def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame, area: shapely.Polygon) -> Layers:
     """Sort the features into layers. Each row keeps the index of its feature."""
     walls = _pick(found, "walls", "barrier", "height")
     rows = _pick(found, "tree rows", "height", "diameter_crown")
@@ -138,6 +138,7 @@ def _themed(found: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Layers:
         "streets": trench_ways(
             _pick(found, "trenchable", "highway", "name", "bridge"),
             _pick(found, "squares", "highway", "name", "bridge"),
+            area.buffer(_MARGIN),
         ),
         "squares": _pick(found, "squares", "name"),
         "ends": _pick(found, "ends", "name"),

@@ -45,8 +45,10 @@ def pavements(streets: gpd.GeoDataFrame, footways: gpd.GeoDataFrame) -> gpd.GeoD
     return made[np.bincount(beside // len(along), minlength=len(made)) <= len(along) / 2]
 
 
-def trench_ways(streets: gpd.GeoDataFrame, squares: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Give the ways that a trench can follow. Paths end at a square, so its outline is one.
+def trench_ways(
+    streets: gpd.GeoDataFrame, squares: gpd.GeoDataFrame, area: shapely.Polygon
+) -> gpd.GeoDataFrame:
+    """Give the ways in an area that a trench can follow, with the outlines of its squares.
 
     A stray piece is left out, since the sites beside it would be cut off from every hub.
     """
@@ -55,6 +57,9 @@ def trench_ways(streets: gpd.GeoDataFrame, squares: gpd.GeoDataFrame) -> gpd.Geo
         outlines = [shapely.LineString(ring) for ring in squares.exterior]
         squares = squares.set_geometry(gpd.GeoSeries(outlines, squares.index, squares.crs))
     ways = pd.concat([streets.explode(), squares])
+    if len(ways):
+        ways = ways.reset_index().clip(area, keep_geom_type=True).sort_index()
+        ways = ways.set_index("index").explode()
     if ways.empty:
         return ways
     edges = Edges.of(ways.geometry.to_numpy())

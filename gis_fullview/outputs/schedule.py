@@ -110,4 +110,6 @@ def as_csv(schedule: pd.DataFrame) -> bytes:
 
 def slack_text(slack: float) -> str:
     """Write an aim slack for reading, rounded down."""
+    if slack < 0.1:
+        return "under 0.1°"
     return "any" if slack >= 180 else f"±{slack * 10 // 1 / 10:.1f}°"

@@ -293,7 +293,7 @@ def differences(found: Differences) -> list[Remark]:
 
 
 def _trench_change(length: float, cost: float) -> str:
-    if not (round(length, 1) or round(cost, 2)):
+    if not (round(length, 1) or round(cost)):
         return "Its trenches are as long, and cost the same."
     longer = f"{_size(abs(length), 'm')} {'longer' if length > 0 else 'shorter'}"
     dearer = f"{money(abs(cost), None)} {'more' if cost > 0 else 'less'}"

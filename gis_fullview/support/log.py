@@ -30,7 +30,7 @@ class Alert(Enum):
         "comes from a very brief search."
     )
     OVERRUN = "The run took {seconds:.0f} s, which is longer than `time_limit`."
-    OVER_BUDGET = "The cameras cost {cost}, which is over the `budget` of {budget}."
+    OVER_BUDGET = "The plan costs {cost}, which is over the `budget` of {budget}."
     OVER_COUNT = "The plan has {new}, and `cameras` allows {cap}."
     OVER_CAPACITY = "A site has more cameras than `per_site` allows ({cameras})."
     FORBIDDEN_PLACE = "A forbidden place has a camera in it ({cameras})."

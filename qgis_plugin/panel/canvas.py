@@ -13,7 +13,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 from qgis.gui import QgsMapTool, QgsRubberBand
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from .layers import is_on_earth
@@ -101,6 +101,8 @@ class Screen:
 class KeyedTool(QgsMapTool):
     """A map tool that gets Esc, Backspace, Delete and Enter before QGIS, even during a drag."""
 
+    typed = pyqtSignal(str)  # a digit
+
     def __init__(self, canvas: Any) -> None:
         super().__init__(canvas)
         self._keys = _Keys(self)
@@ -128,6 +130,8 @@ class _Keys(QObject):
 
     def eventFilter(self, _: Any, event: Any) -> bool:
         kinds = (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride)
+        if event.type() == QEvent.Type.KeyPress and event.text().isdigit():
+            self.tool.typed.emit(event.text())
         if event.type() not in kinds or event.key() not in _KEYS:
             return False
         event.accept()

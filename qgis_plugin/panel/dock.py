@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDockWidget,
+    QLineEdit,
     QMenu,
     QProgressBar,
     QPushButton,
@@ -33,6 +34,7 @@ from .new_design import NewDesign
 from .open_plan import OpenPlan
 from .project_file import ProjectFile
 from .reopening import reopen
+from .repainting import Repainter
 from .theme_bar import ThemeBar
 from .tools import Tools
 from .verdict_box import VerdictBox
@@ -58,6 +60,7 @@ class Panel(QgsDockWidget):
         self.recovery = Recovery(workspace)
         self.tools = Tools(iface, lambda: self.plan, self.cameras.cells)
         self.undo_keys = UndoKeys(iface, lambda: self.plan)
+        self.repainter = Repainter(iface.mapCanvas(), lambda: self.plan)
         self.new_design = NewDesign(iface, workspace, self.tools)
         self.on_plan = PlanActions(workspace, self.project_file, self.brief, self.cameras)
         self.buttons = self._buttons()
@@ -148,7 +151,9 @@ class Panel(QgsDockWidget):
         return [
             *((signal, self._soon) for signal in (*ours, *theirs)),
             *((signal, self._complain) for signal in faults),
+            *self.repainter.connections(workspace.changed),
             (self.plans.activated, self._switch),
+            (self.tools.edit.typed, self._type_height),
             (self.on_plan.wrote, self._wrote),
             (self.on_plan.needs_limit, self._ask_for_limit),
             (workspace.arrived, self._arrived),
@@ -322,6 +327,15 @@ class Panel(QgsDockWidget):
     def _ask_for_limit(self) -> None:
         self.tabs.setCurrentIndex(1)
         self.brief.boxes["cameras"].setFocus()
+
+    def _type_height(self, digit: str) -> None:
+        """Let a number that is typed on the map be the height of the selected shape."""
+        if not self.cameras.for_shape.isHidden():
+            box = self.cameras.shape_height
+            self.tabs.setCurrentIndex(0)
+            box.setFocus()
+            # The box selects its text a moment after it gets the focus.
+            QTimer.singleShot(0, lambda: box.findChild(QLineEdit).insert(digit))
 
     def _progressed(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))

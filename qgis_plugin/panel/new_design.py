@@ -127,10 +127,14 @@ class NewDesign(QWidget):
             canvas.setExtent(extent)
 
     def _hide_idle_warnings(self) -> None:
-        """Drop QGIS's complaints that a sheet of plain metres has no place on Earth."""
+        """Drop QGIS's complaints that a sheet of plain metres has no place on Earth.
+
+        They matter only in a project that has layers of both kinds.
+        """
         bar = self.iface.messageBar()
         layers = QgsProject.instance().mapLayers().values()
-        for item in [] if any(is_on_earth(layer.crs()) for layer in layers) else bar.items():
+        kinds = {is_on_earth(layer.crs()) for layer in layers if layer.crs().isValid()}
+        for item in [] if len(kinds) > 1 else bar.items():
             if "Local metres" in item.text():
                 bar.popWidget(item)
 

@@ -203,6 +203,9 @@ class OpenPlan(QObject):
     def _judge(self, whole: bool = False) -> None:
         design = self.design
         is_judged = self.verdict is not None and self.verdict.design.digest == design.digest
+        # The digest leaves out a picture's scale, which the engine does not need.
+        if self.verdict and texts.lacking(self.verdict.design) != texts.lacking(design):
+            is_judged = False
         if self.server.has(self, "judge") or (is_judged and not whole) or not self.is_open:
             return
         if lacking := texts.lacking(design):

@@ -94,7 +94,9 @@ def test_a_yard_is_designed_from_a_picture_with_the_mouse(desktop, tmp_path):
     assert found["gestures"] <= 55
     assert (found["problem"], found["messages"]) == ("", [])
     assert found["metres_per_pixel"] == pytest.approx(1 / 20, rel=0.01)
-    assert found["shapes"] == [["area", None], ["building", 4], ["zone", 2]]
+    assert found["shapes"] == [["area", None], ["building", 4.5], ["zone", 2]]
+    assert found["marked"] == [5]
+    assert "scale" not in found["scaled"]
     assert found["empty"].startswith("0 cameras") and found["placed"].startswith("6 cameras")
     assert "125 px/m (recognise" in found["lines"][1] and "3,000" in found["lines"][2]
     assert "Privacy masks are needed" in found["details"]
@@ -110,7 +112,7 @@ def test_a_yard_is_designed_from_a_picture_with_the_mouse(desktop, tmp_path):
 
     saved = fv.read_plan(tmp_path / "yard camera plan 1.gpkg")
     assert (saved.settings["title"], saved.settings["currency"]) == ("The yard", "EUR")
-    assert (len(saved.cameras), saved.buildings["height"].tolist()) == (8, [4])
+    assert (len(saved.cameras), saved.buildings["height"].tolist()) == (8, [4.5])
     assert (tmp_path / "yard site plan.png").is_file()
     assert (tmp_path / "yard.pdf").read_bytes().count(b"/Type /Page ") == 7
 

@@ -66,6 +66,7 @@ def draw_the_site(found):
     wait(10, lambda: not plan().design.lacks_scale)
     found["metres_per_pixel"] = plan().design.metres_per_pixel
     wait(0.5)
+    found["scaled"] = plugin().panel.verdict.state.text()
 
     # A corner in the wrong place is taken back.
     tap(Point(*YARD[0]))
@@ -76,7 +77,10 @@ def draw_the_site(found):
     shoot("yard-area")
     click("Building")
     outline(*BUILDING)
-    type_in(plugin().panel.cameras.shape_height, "4")
+    iface.mainWindow().activateWindow()
+    wait(0.2)
+    for character in ("4", "period", "5", "Return"):
+        xdotool("key", character)
     click("Privacy")
     outline(*GARDEN)
     tab("Brief")
@@ -85,6 +89,16 @@ def draw_the_site(found):
     tab("Cameras")
     found["shapes"] = [[shape.kind, shape.height] for shape in plan().design.shapes]
     shoot("yard-drawn")
+
+
+def is_yellow(place):
+    """Tell whether the map shows QGIS's colour for a selection beside a place."""
+    canvas = iface.mapCanvas()
+    pixel = canvas.getCoordinateTransform().transform(place)
+    colour = (
+        canvas.viewport().grab().toImage().pixelColor(round(pixel.x()) - 1, round(pixel.y()) + 1)
+    )
+    return colour.red() > 200 and colour.green() > 200 and colour.blue() < 100
 
 
 def use_the_handles(found):
@@ -126,6 +140,8 @@ def steps():
     found["shown"] = sorted(plan().layers.checked())
     found["scrolls"] = panel.tabs.widget(0).verticalScrollBar().maximum()
     shoot("qgis-yard")
+    wait(1)
+    found["marked"] = [number for number in (5, 6) if is_yellow(on_map(number))]
     click("Report…", "yard.html")
     click("Sheets…", "yard.pdf")
     found["seconds"], found["gestures"] = time.monotonic() - began, len(gestures)
