@@ -49,6 +49,7 @@ def write_plans(folder: Path) -> None:
         catalogue=SAMPLES / "lenses.csv",
         height=4,
         max_tilt=25,
+        aim_tolerance=1,
         privacy_zones=f"{brief}:homes",
         privacy="mask",
         privacy_height=20,

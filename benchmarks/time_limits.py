@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.measure import HEADER, PRODUCT, measure, row
 
-_LIMITS = (5, 8, 11, 15, 25, 40, 60)
+_LIMITS = (6, 10, 15, 25, 40)
 
 
 def main(chart: str, flags: list[str]) -> None:

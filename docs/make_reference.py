@@ -82,6 +82,7 @@ _REMEDIES = {
 }
 _MEANINGS = {
     Alert.BRIEF_SEARCH: "Preparing took nearly all of the time limit",
+    Alert.SLOW_COMPILE: "Only in older plans: compiling took most of the time limit",
     Alert.OVERRUN: "The run took longer than the time limit",
     Alert.OVER_BUDGET: "The edited plan costs more than its budget",
     Alert.OVER_COUNT: "The edited plan has more cameras than it is allowed",
@@ -116,9 +117,9 @@ def _columns() -> list[str]:
 
 
 def _setting(setting: Setting[Any]) -> list[str]:
-    default = {None: "None", False: "Off"}.get(setting.default, "")  # type: ignore[arg-type]
-    if setting.default is not None and setting.kind != "flag":
-        default = f"`{setting.default}`" if setting.choices else str(setting.default)
+    default = f"`{setting.default}`" if setting.choices else str(setting.default)
+    if setting.default is None or setting.kind == "flag":
+        default = "Not set"
     is_read_by_qgis = setting in Reading.own() and setting.name != "crs"
     return [
         f"`{flag(setting.name)}`",

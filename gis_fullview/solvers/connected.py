@@ -45,6 +45,14 @@ _LEAST_WORK = 100_000
 _RUN_SHARE = 1 / 16
 # The odds that a run begins by digging toward a new site, by giving up a branch, or from nothing.
 _ODDS = (0.3, 0.2, 0.1)
+# A branch that is given up has at most so many cameras.
+_BRANCH = 10
+# A run digs toward its new site for this first share of its time.
+_DIGGING = 0.3
+# Once a goal is reached, a run tries to reach it for up to this share less.
+_SAVING = 0.015
+# An estimate may be too low, so a choice is trimmed to its true cost in up to so many rounds.
+_TRIMMINGS = 20
 
 
 class _Found(NamedTuple):
@@ -137,7 +145,8 @@ class _Search:
         return best
 
     def _has_ended(self, runs: int, fruitless: int, best: _Found) -> bool:
-        if self.method.solver == "greedy" or (self.goal and self._merit(best)[1:] == (True, 0)):
+        is_free = self.goal and reaches(best.value, self.goal.weight) and not best.spend
+        if self.method.solver == "greedy" or is_free:
             return True
         if self.control.timed:
             return fruitless > 50 * _PATIENCE
@@ -159,14 +168,15 @@ class _Search:
         rng = np.random.default_rng([self.method.seed, number])
         cap = instance.max_cost
         if self.goal and reaches(best.value, self.goal.weight):
-            cap = best.spend * (1 - rng.uniform(0, 0.015))
+            cap = best.spend * (1 - rng.uniform(0, _SAVING))
         capped = instance.capped(cap, by_cost=True)
         start, toward, schedule = self._beginning(best.chosen, rng)
         assert instance.connections
         estimator = instance.connections.estimator(rng)
 
         def priced(chosen: Array, at: float) -> Instance:
-            held = toward if at < 0.3 else NOTHING
+            held = toward if at < _DIGGING else NOTHING
+            # Toward the end, more of the sites are charged for their own branches.
             return capped.priced(estimator, chosen, held, 0.5 if at < 0.9 else 0.2)
 
         start = fit_caps(priced(start, 0), start)
@@ -196,7 +206,7 @@ class _Search:
             assert instance.connections and instance.place is not None
             xy = instance.connections.xy[instance.place[best]]
             apart = np.hypot(*(xy - xy[rng.integers(len(xy))]).T)
-            near = apart <= np.sort(apart)[rng.integers(min(len(xy), 10))]
+            near = apart <= np.sort(apart)[rng.integers(min(len(xy), _BRANCH))]
             best = best[~near | (instance.keep[best] & (instance.min_kept > 0))]
         return best, rng.choice(len(instance), int(digs), p=self.promise), schedule
 
@@ -211,7 +221,7 @@ class _Search:
             chosen = drop_surplus(instance.priced(estimator, chosen, NOTHING, 0), chosen, self.goal)
         error = 0.0
         found = self._judged(chosen)
-        for _ in range(20):
+        for _ in range(_TRIMMINGS):
             if instance.allows(found.chosen):
                 break
             error += 1e-9 * instance.max_cost

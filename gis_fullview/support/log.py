@@ -29,6 +29,8 @@ class Alert(Enum):
         "`time_limit` is too short for this scene, which took {seconds:.0f} s to prepare. The plan "
         "comes from a very brief search."
     )
+    # No run raises this any more, but stored plans may hold it.
+    SLOW_COMPILE = "Compiling took most of the `time_limit`. The next run will do better."
     OVERRUN = "The run took {seconds:.0f} s, which is longer than `time_limit`."
     OVER_BUDGET = "The plan costs {cost}, which is over the `budget` of {budget}."
     OVER_COUNT = "The plan has {new}, and `cameras` allows {cap}."

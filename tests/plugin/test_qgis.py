@@ -53,7 +53,7 @@ def test_the_zip_meets_the_rules_of_the_repository(archive):
 
 def test_the_parameters_match_the_command_line(qgis):
     algorithms = qgis.script("describe.py")["parameters"]
-    assert set(algorithms) == {*main.commands, "installengine"} - {"serve"}
+    assert set(algorithms) == {*main.commands, "installengine"} - {"serve", "compile"}
     terminal_only = {"project", "quiet", "as_json", "events"}
     read_by_qgis = {"x_column", "y_column", "wkt_column", "encoding"}
     for name, command in main.commands.items():

@@ -41,7 +41,7 @@ def steps():
         HEIGHT=height,
         MODE="point",
         CAMERAS=3,
-        BUDGET=1500,
+        BUDGET=3500,
         SOLVER="greedy",
         SPACING=4,
     )

@@ -71,6 +71,7 @@ def steps():
         CATALOGUE=f"{samples}/lenses.csv",
         HEIGHT=4,
         MAX_TILT=25,
+        AIM_TOLERANCE=1,
         PRIVACY_ZONES=homes.id(),
         PRIVACY="mask",
         PRIVACY_HEIGHT=20,
