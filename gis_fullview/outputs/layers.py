@@ -33,6 +33,8 @@ from gis_fullview.support.control import Control
 _WEDGE_STEP = 30.0
 _MOST_DISCS = 100_000
 _WEDGE_RADIUS = (0.4, 3.0)
+# Projecting copies each shape, so doing a few at a time halves the memory.
+_WEDGES_AT_ONCE = 5_000
 
 
 def output_layers(
@@ -210,10 +212,14 @@ def _blind_spots(scene: Scene, verdict: Verdict, ring: Ring) -> gpd.GeoDataFrame
     radius = np.full(len(target), np.clip(0.45 * apart, *_WEDGE_RADIUS))
     # Most targets may be blind all round, and those discs are drawn coarsely to keep files small.
     step = np.where(width >= 360, 2 * _WEDGE_STEP, _WEDGE_STEP)
-    shapes = sectors(targets.xy[target], start + targets.north[target], width, radius, step)
+    wedges = (targets.xy[target], start + targets.north[target], width, radius, step)
+    shapes = np.empty(len(target), object)
+    for first in range(0, len(target), _WEDGES_AT_ONCE):
+        batch = slice(first, first + _WEDGES_AT_ONCE)
+        shapes[batch] = scene.projection.shapes_to_map(sectors(*(each[batch] for each in wedges)))
     end = np.where(width >= 360, 360, turn(start + width))
     columns = {"target_id": target + 1, "start": start, "end": end, "width": width}
-    return drawn_layer("blind_spots", columns, shapes, scene)
+    return plan_layer("blind_spots", columns, shapes, scene.projection.output)
 
 
 def _sightlines(

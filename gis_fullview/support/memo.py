@@ -1,7 +1,8 @@
 """Remembering the parts of a result, so that an edit has only its own part worked out again."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -50,3 +51,20 @@ class Memo:
     def one(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Give a single value."""
         return cast(T, self.each(None, [key], lambda _: [compute()])[0])
+
+    @contextmanager
+    def scratch(self) -> Iterator[None]:
+        """Forget afterwards what is learned in this block, so that its memory is freed.
+
+        >>> memo = Memo()
+        >>> with memo.scratch():
+        ...     memo.one("plan", lambda: "rehearsed")
+        'rehearsed'
+        >>> memo.one("plan", lambda: "final")
+        'final'
+        """
+        before = self.values.copy()
+        try:
+            yield
+        finally:
+            self.values = before

@@ -38,3 +38,9 @@ def test_blind_spots_are_the_facings_that_no_camera_sees():
     assert result.targets["max_gap"][0] == pytest.approx(270)
     assert result.blind_spots[["start", "end"]].to_numpy() == pytest.approx(np.array([[150, 300]]))
     assert result.blind_spots.contains(shapely.Point(at(225, 0.3))).all()
+
+
+def test_each_of_thousands_of_blind_spots_is_drawn_on_its_own_target():
+    targets = points([(100 + 2 * x, 2 * y) for x in range(75) for y in range(75)])
+    result = audit(around([0], azimuth=[180]), targets)
+    assert result.blind_spots.contains(result.targets.geometry, align=False).sum() == 75 * 75

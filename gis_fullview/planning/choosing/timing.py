@@ -52,11 +52,12 @@ def finishing_seconds(
         # A plan that is short of its share needs more cameras, each of which adds less.
         times *= min(max(goal.weight / value, 1) ** 2, 4)
 
-    began = control.elapsed
-    outcome = aim_and_judge(formulation, some, control.to_completion())
-    explain(outcome, None, Log(muted=True))
-    _ = outcome.views
-    judging = times * (control.elapsed - began)
-    finishing = judging + writing_seconds(outcome, times, control)
+    with formulation.scene.memo.scratch():
+        began = control.elapsed
+        outcome = aim_and_judge(formulation, some, control.to_completion())
+        explain(outcome, None, Log(muted=True))
+        _ = outcome.views
+        judging = times * (control.elapsed - began)
+        finishing = judging + writing_seconds(outcome, times, control)
     limit = control.elapsed + control.remaining
     return _MARGIN * finishing + _EXIT_SECONDS + _SPARE * limit
