@@ -13,7 +13,7 @@ CITY = SAMPLES / "helsinki.gpkg"
 if __name__ == "__main__":
     warnings.simplefilter("ignore", fv.InputWarning)
     print("| Cameras | Seconds a page |\n|--:|--:|")
-    for count in (100, 300):
+    for count in (100, 1000):
         plan = fv.plan(
             CITY,
             f"{CITY}:footways",

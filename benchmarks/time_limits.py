@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.measure import HEADER, PRODUCT, measure, row
 
-_LIMITS = (6, 10, 15, 25, 40)
+_LIMITS = (6, 10, 15, 30, 60)
 
 
 def main(chart: str, flags: list[str]) -> None:
