@@ -135,26 +135,39 @@ class Sketcher:
         """Give the pixels with nothing standing on the ground, and how far away each is."""
         falls = rays.slope < 0
         depth = np.where(falls, rays.height / np.maximum(-rays.slope, 1e-9), np.inf)
-        haze = np.exp(-4 * rays.slope.clip(0))[..., None]
-        pixels = np.where(falls[..., None], _rgb(_GROUND), haze * 0.95 + (1 - haze) * _rgb(_SKY))
+        pixels = np.empty((*falls.shape, 3))
+        pixels[:] = _rgb(_GROUND)
+        haze = np.exp(-4 * rays.slope[~falls])[:, None]
+        pixels[~falls] = haze * 0.95 + (1 - haze) * _rgb(_SKY)
         pixels[~falls, 2] = 0.98
         near = depth < _FARTHEST
         xy = rays.origin + depth[near, None] * heading(rays.axis + rays.off[near])
-        ground = pixels[near]
-        for index, colour in self.paints:
-            for shape in index.geometries[
-                index.query(shapely.Point(rays.origin), "dwithin", _FARTHEST)
-            ]:
-                west, south, east, north = shape.bounds
-                boxed = np.flatnonzero(((xy > [west, south]) & (xy < [east, north])).all(axis=1))
-                shapely.prepare(shape)
-                ground[boxed[shapely.contains_xy(shape, *xy[boxed].T)]] = _rgb(colour)
+        ground = self._ground_colours(rays.origin, xy)
         # A grid gives the ground its perspective, and fades before it would flicker.
-        on_grid = (np.abs((xy + _GRID / 2) % _GRID - _GRID / 2) < 0.06).any(axis=1)
+        aside = np.abs(xy - _GRID * np.round(xy / _GRID))
+        on_grid = np.minimum(*aside.T) < 0.06
         ground[on_grid & (depth[near] < 10 * rays.height)] *= _rgb(_LINE) / _rgb(_GROUND) * 0.995
         pixels[near] = ground
         pixels[1:][falls[1:] != falls[:-1]] = _rgb(_HORIZON)
         return pixels, depth
+
+    def _ground_colours(self, origin: Array, xy: Array) -> Array:
+        """Give the colour of the ground at some places round a camera."""
+        # In order from west to east, the places that a shape may hold are one slice.
+        order = np.argsort(xy[:, 0])
+        x, y = xy[order, 0], xy[order, 1]
+        paint = np.zeros(len(xy), int)
+        for number, (index, _) in enumerate(self.paints, 1):
+            shapes = index.geometries[index.query(shapely.Point(origin), "dwithin", _FARTHEST)]
+            shapely.prepare(shapes)
+            for shape in shapes:
+                west, south, east, north = shape.bounds
+                first, last = np.searchsorted(x, [west, east])
+                boxed = first + np.flatnonzero((y[first:last] > south) & (y[first:last] < north))
+                inside = shapely.contains_xy(shape, x[boxed], y[boxed])
+                paint[order[boxed[inside]]] = number
+        colours = [_GROUND, *(colour for _, colour in self.paints)]
+        return np.array([_rgb(colour) for colour in colours])[paint]
 
     def _paint_solids(self, rays: _Rays, pixels: Array, depth: Array) -> None:
         """Paint the walls that each bearing crosses, from the farthest to the nearest."""
@@ -221,15 +234,16 @@ class Sketcher:
         picked = np.linspace(0, len(offs) - 1, min(len(offs), _MOST_PEOPLE)).round().astype(int)
         for row in np.argsort(offs)[picked]:
             distance = max(np.hypot(*places[row]), 0.3)
-            aside = np.radians(signed(rays.off - offs[row])) * distance
-            near = (np.abs(aside) < 0.25) & (depth > distance - 0.3)
-            aside = np.abs(aside[near])
+            apart = np.abs(rays.off - offs[row])
+            aside = np.radians(np.minimum(apart, 360 - apart)) * distance
+            near = np.nonzero((aside < 0.25) & (depth > distance - 0.3))
+            aside = aside[near]
             below = self.face_height - rays.height - rays.slope[near] * distance
             head = np.hypot(aside / _HEAD[0], below / _HEAD[1]) <= 1
             trunk = (np.abs(below - 0.47) / 0.35) ** 4 + (aside / 0.23) ** 4 <= 1
             legs = (below > 0.7) & (below < self.face_height) & (np.abs(aside - 0.095) < 0.075)
             for part, colour in ((trunk | legs, CLOTHES), (head, SKIN)):
-                place = tuple(index[part] for index in np.nonzero(near))
+                place = tuple(index[part] for index in near)
                 pixels[place] = _rgb(colour)
                 depth[place] = distance - 0.3
 
