@@ -38,6 +38,8 @@ _WHOLE = 0.999
 # for further rounds that is a small share of the goal, and otherwise this share of what is missing.
 _EARLY_MARGIN = 0.001
 _MARGIN = 0.5
+# Solving again opens new gaps, so a short plan's last round asks for at least this share more.
+_LAST_MARGIN = 0.015
 _ROUND_SHARE = 0.35
 _LEAST_SECONDS = 0.3
 
@@ -139,6 +141,8 @@ def _next_round(
     missing = on_ground.weight - last.outcome.region.weight
     early = control.timed and control.remaining > _LEAST_ROUNDS * (last.overhead + _LEAST_SECONDS)
     margin = _EARLY_MARGIN * on_ground.weight if early else _MARGIN * abs(missing)
+    if missing > 0 and control.remaining < 2 * last.overhead:
+        margin = max(margin, _LAST_MARGIN * on_ground.weight)
     goal = replace(on_ground, weight=min(reached + missing + margin, formulation.instance.total))
 
     searching = control.elapsed

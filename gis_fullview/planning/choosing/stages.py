@@ -55,7 +55,8 @@ def search(
         control.step(0, "Solving")
     share = 1.0
     if _closes_gaps(formulation):
-        share = _SHARE_BEFORE_GAPS
+        # A start has had its own share of the time already.
+        share = _SHARE_BEFORE_GAPS / (2 if len(start) else 1)
     elif _may_win_back(formulation, control.remaining - reserve):
         share = _SHARE_BEFORE_MASKS
     stage = solving_stage(control, reserve, share)

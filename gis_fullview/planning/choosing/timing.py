@@ -44,9 +44,8 @@ def finishing_seconds(
     if not len(chosen):
         kept = np.flatnonzero(instance.keep)
         chosen = kept if len(kept) else greedy(instance, control, goal=formulation.goal)
-    # The first options are on the first sites, which mostly lie together, as a whole plan's do.
     most = _MOST_REHEARSED[formulation.scene.features.sampled]
-    some = chosen if instance.keep.any() else np.sort(chosen)[:most]
+    some = chosen if instance.keep.any() else _central(formulation, chosen, most)
     times = max(len(chosen), 1) / max(len(some), 1)
     if (goal := formulation.goal) and (value := instance.value(chosen)) > 0:
         # A plan that is short of its share needs more cameras, each of which adds less.
@@ -61,3 +60,16 @@ def finishing_seconds(
         finishing = judging + writing_seconds(outcome, times, control)
     limit = control.elapsed + control.remaining
     return _MARGIN * finishing + _EXIT_SECONDS + _SPARE * limit
+
+
+def _central(formulation: Formulation, chosen: Array, most: int) -> Array:
+    """Give so many of the chosen options, from the middle of the plan.
+
+    A camera covers nothing in full view without its neighbours, and would be dropped as spare. So
+    a part that is to stand for the whole plan must lie together.
+    """
+    if len(chosen) <= most:
+        return np.sort(chosen)
+    xy = formulation.cameras.xy[formulation.camera[chosen]]
+    distance = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    return np.sort(chosen[np.argsort(distance, kind="stable")[:most]])
