@@ -34,6 +34,8 @@ _WIDTH = 0.86
 _LINE = 0.0165
 _SMALL_LINE = 0.0105
 _MOST_ON_A_PAGE = 4
+# The corners of masks are listed beneath each sketch, which leaves room for one row of sketches.
+_MOST_WITH_MASKS = 2
 _MOST_ITEMS = 12
 # A site's map shows its views out to this many metres, and so many more.
 _FARTHEST = 120
@@ -90,11 +92,11 @@ class _Sheets:
         ids = listed["camera_id"].to_numpy()
         sites = keys.groupby([0, 1, "site"], dropna=False).indices.values()
         sites = sorted(sites, key=lambda rows: ids[rows].min())
-        self.groups = [
-            rows[i : i + _MOST_ON_A_PAGE]
-            for rows in sites
-            for i in range(0, len(rows), _MOST_ON_A_PAGE)
-        ]
+        has_masks = np.isin(ids, plan.privacy_masks.get("camera_id", []))
+        self.groups: list[Array] = []
+        for rows in sites:
+            most = _MOST_WITH_MASKS if has_masks[rows].any() else _MOST_ON_A_PAGE
+            self.groups += [rows[i : i + most] for i in range(0, len(rows), most)]
         self.views = pd.DataFrame(
             shapely.bounds(self.plane.shapes(plan.views)), plan.views["camera_id"]
         )

@@ -126,6 +126,27 @@ def test_the_sheets_have_a_page_for_each_site_in_any_script(program, tmp_path):
         assert all(part in page for part in (name, f"{azimuth}.0°", "4.00 m", "Latitude 60."))
 
 
+@pytest.mark.slow
+def test_the_sheets_of_a_pole_with_many_masks_keep_their_text_on_the_page(program, tmp_path):
+    homes = layer([shapely.Point(0, 0).buffer(30).difference(shapely.Point(0, 0).buffer(20))])
+    result = plan(
+        points([(0, 0)]),
+        points([(0, 8), (8, 0), (0, -8), (-8, 0)]),
+        mode="point",
+        fov=60,
+        per_site=4,
+        privacy_zones=homes,
+        privacy="mask",
+        privacy_height=10,
+        height=4,
+        vertical_fov=55,
+    )
+    result.to_pdf(tmp_path / "sheets.pdf")
+    text = subprocess.check_output([program("pdftotext"), tmp_path / "sheets.pdf", "-"]).decode()
+    pages = text.split("\f")[1:-1]
+    assert [page.count("Check them on the live image.") for page in pages] == [2, 2]
+
+
 def test_the_schedule_is_safe_in_a_spreadsheet(result, tmp_path):
     result.to_csv(tmp_path / "schedule.csv")
     rows = list(csv.DictReader(io.StringIO((tmp_path / "schedule.csv").read_text("utf-8-sig"))))
