@@ -84,7 +84,7 @@ def test_the_dialog_takes_fields_and_forgets_and_the_panel_warns(desktop, tmp_pa
     saved = fv.read_plan(tmp_path / "plan.gpkg")
     assert (saved.settings["quality"], set(saved.cameras["height"])) == (62.5, {4})
     assert found["costs"][0] == found["costs"][1] and found["cost_undone"]
-    assert "over the “Budget” of 3,500" in found["alerts"] and not found["alerts_undone"]
+    assert "over the “Budget” of 2,000" in found["alerts"] and not found["alerts_undone"]
     assert found["remembered"] == "2 + 2"
     assert not any(found["for_sample"] + found["reset"])
 

@@ -41,7 +41,7 @@ def steps():
         HEIGHT=height,
         MODE="point",
         CAMERAS=3,
-        BUDGET=3500,
+        BUDGET=2000,  # This buys the cheaper model alone.
         SOLVER="greedy",
         SPACING=4,
     )
