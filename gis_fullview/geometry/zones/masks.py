@@ -12,6 +12,7 @@ from gis_fullview.geometry.points import Cameras
 from gis_fullview.geometry.sight.fitted_masks import SIDE_POINTS
 from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.zones import privacy
+from gis_fullview.geometry.zones.exposure import BY_ZONE, sweep_zones
 from gis_fullview.geometry.zones.mask_fitting import Fit, fit_masks
 from gis_fullview.geometry.zones.zones_in_image import ZonesInImage
 from gis_fullview.support.arrays import Array
@@ -45,9 +46,7 @@ def fit_cameras(
 ) -> list[Mask]:
     """Fit each camera's masks, to spare the targets of `faces`. They hold within the tolerance."""
     world = faces.world
-    exposure = privacy.find_exposure(
-        world, world.masks, cameras, faces.face_height, control, privacy.BY_ZONE
-    )
+    exposure = sweep_zones(world, world.masks, cameras, faces.face_height, control, BY_ZONE)
     azimuth = np.nan_to_num(cameras.azimuth)
     unmasked_room = privacy.allowed_azimuths(cameras, exposure, privacy.MARGIN).room(azimuth)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.lenses.image_plane import ImagePlane
-from gis_fullview.geometry.zones import privacy
+from gis_fullview.geometry.zones.exposure import END, HIGH, LOW, START, ZONE
 from gis_fullview.support.arrays import Array, spread
 
 _GRID = np.array([1024, 768])  # bins of offset and of dip, over the directions in the image
@@ -23,14 +23,14 @@ class ZonesInImage:
     def __init__(self, rows: Array, aim: float, planes: Sequence[ImagePlane]) -> None:
         """Take the rows of the camera's exposure, and the grid bearing of its azimuth."""
         self.planes = planes
-        left = signed(rows[:, privacy.START] - aim)
-        right = left + rows[:, privacy.END] - rows[:, privacy.START]
-        top, bottom = -np.degrees(np.arctan(rows[:, [privacy.HIGH, privacy.LOW]])).T
+        left = signed(rows[:, START] - aim)
+        right = left + rows[:, END] - rows[:, START]
+        top, bottom = -np.degrees(np.arctan(rows[:, [HIGH, LOW]])).T
         boxes = np.column_stack([left, top, right, bottom])
         # A box near straight behind may show on the other side too.
         whole_turn = np.array([360, 0, 360, 0])
         self.boxes = np.r_[boxes, boxes - whole_turn, boxes + whole_turn]
-        self.zone = np.tile(rows[:, privacy.ZONE].astype(np.int64), 3)
+        self.zone = np.tile(rows[:, ZONE].astype(np.int64), 3)
         bounds = np.array([plane.bounds for plane in planes])
         self.corner = bounds[:, :2].min(axis=0)
         self.bin = (bounds[:, 2:].max(axis=0) - self.corner) / _GRID

@@ -14,6 +14,7 @@ from gis_fullview.geometry.points import Cameras, Role, SightLines
 from gis_fullview.geometry.sight.occlusion import CLEAR
 from gis_fullview.geometry.sight.visibility import Visibility
 from gis_fullview.geometry.zones import privacy
+from gis_fullview.geometry.zones.exposure import Exposure, sweep_zones
 from gis_fullview.planning.explaining.diagnosis import Coverability, explain_uncoverable
 from gis_fullview.planning.formulating.caps import with_caps
 from gis_fullview.planning.formulating.connections import with_trenches
@@ -33,7 +34,7 @@ _REMEDY = "Lower `range`, raise `spacing`, or use fewer sites or models."
 class ZoneViews(NamedTuple):
     """How the privacy zones show from the scene's cameras. It does not depend on the samples."""
 
-    exposure: privacy.Exposure
+    exposure: Exposure
     intrudes: Array  # whether a camera that the solver may change has a zone in view as it stands
 
 
@@ -94,7 +95,7 @@ def find_exposure(scene: Scene, control: Control) -> ZoneViews:
     world = scene.visibility.world
     face_height = scene.visibility.face_height
     cameras = scene.cameras
-    exposure = privacy.find_exposure(world, scene.avoided, cameras, face_height, control)
+    exposure = sweep_zones(world, scene.avoided, cameras, face_height, control)
     # This is the judge's own test, so that no camera is changed for a fault that it does not have.
     tested = np.isin(cameras.role, (Role.PLANNED, Role.TURNABLE)) & cameras.directed
     intrudes = tested & exposure.any
