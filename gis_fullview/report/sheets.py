@@ -92,10 +92,10 @@ class _Sheets:
         ids = listed["camera_id"].to_numpy()
         sites = keys.groupby([0, 1, "site"], dropna=False).indices.values()
         sites = sorted(sites, key=lambda rows: ids[rows].min())
-        has_masks = np.isin(ids, plan.privacy_masks.get("camera_id", []))
         self.groups: list[Array] = []
         for rows in sites:
-            most = _MOST_WITH_MASKS if has_masks[rows].any() else _MOST_ON_A_PAGE
+            has_masks = any(totals.masks_of(plan, camera_id) for camera_id in ids[rows])
+            most = _MOST_WITH_MASKS if has_masks else _MOST_ON_A_PAGE
             self.groups += [rows[i : i + most] for i in range(0, len(rows), most)]
         self.views = pd.DataFrame(
             shapely.bounds(self.plane.shapes(plan.views)), plan.views["camera_id"]

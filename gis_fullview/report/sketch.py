@@ -18,7 +18,7 @@ from gis_fullview.geometry.angles import bearing, heading, signed
 from gis_fullview.geometry.lenses.image_plane import ImagePlane
 from gis_fullview.geometry.surroundings.prisms import segments
 from gis_fullview.outputs import palette
-from gis_fullview.report import prose
+from gis_fullview.report import prose, totals
 from gis_fullview.report.plane import Plane
 from gis_fullview.schema.layers import PlanTables
 from gis_fullview.settings.data_sheets import lens_kind
@@ -114,10 +114,10 @@ class Sketcher:
         pixels, depth = self._ground_and_sky(rays)
         self._paint_solids(rays, pixels, depth)
         self._paint_people(rays, camera["camera_id"], pixels, depth)
-        masks = self.plan.privacy_masks
-        for mask in masks.geometry[masks["camera_id"] == camera["camera_id"]] if len(masks) else ():
-            hidden = shapely.contains_xy(mask, across, down)
-            pixels[hidden] = 0.3 * pixels[hidden] + 0.7 * _rgb(palette.MASK)
+        hidden = np.zeros(across.shape, bool)
+        for mask in totals.masks_of(self.plan, camera["camera_id"]):
+            hidden |= shapely.contains_xy(mask, across, down)
+        pixels[hidden] = 0.3 * pixels[hidden] + 0.7 * _rgb(palette.MASK)
         return np.asarray((255 * pixels).round().astype(np.uint8))
 
     def _solids(self, name: str) -> tuple[Array, Array, Array]:
@@ -234,6 +234,7 @@ class Sketcher:
         picked = np.linspace(0, len(offs) - 1, min(len(offs), _MOST_PEOPLE)).round().astype(int)
         for row in np.argsort(offs)[picked]:
             distance = max(np.hypot(*places[row]), 0.3)
+            # Over a whole image, this is much quicker than `signed`.
             apart = np.abs(rays.off - offs[row])
             aside = np.radians(np.minimum(apart, 360 - apart)) * distance
             near = np.nonzero((aside < 0.25) & (depth > distance - 0.3))
