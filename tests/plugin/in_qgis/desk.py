@@ -193,8 +193,10 @@ def point_at(place):
 
 
 def press(widget):
-    """Click a widget with the real mouse."""
-    wait(0.1)
+    """Click a widget with the real mouse, once the panel has been laid out."""
+    # A layout takes several turns of the event loop, and one slow turn can outlast a single pause.
+    for _ in range(20):
+        wait(0.005)
     parent = widget
     while parent := parent.parentWidget():
         if isinstance(parent, QScrollArea):
