@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from gis_fullview.geometry.angles import bearing
+from gis_fullview.geometry.angles import bearing, signed
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.batches import in_batches
 
 LOCAL = CRS.from_wkt('LOCAL_CS["Local metres",UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
 WGS84 = CRS.from_epsg(4326)
+_FAR = 1e15  # metres
 
 
 @lru_cache(maxsize=64)
@@ -75,11 +76,16 @@ class Projection:
         """Give the grid bearing of true north at each point."""
         if self.crs.is_engineering or not len(xy):
             return np.zeros(len(xy))
-        lonlat = convert(xy, self.crs, WGS84)
-        # Stepping toward the equator never crosses a pole.
-        sign = np.where(lonlat[:, 1:] > 0, -1.0, 1.0)
-        stepped = convert(lonlat + sign * [0, 1e-4], WGS84, self.crs)
-        return bearing(sign * (stepped - xy))
+        # On a stereographic plane, each meridian is a circle through the two poles. Its direction
+        # follows from the bearings of those, which lie on the plane's y axis.
+        north_pole, south_pole = self._poles
+        return signed(bearing(north_pole - xy) + bearing(xy - south_pole))
+
+    @cached_property
+    def _poles(self) -> Array:
+        """Where the north pole and the south pole are. One may be endlessly far away."""
+        y = convert(np.array([[0.0, 90.0], [0.0, -90.0]]), WGS84, self.crs)[:, 1]
+        return np.column_stack([[0, 0], np.where(np.abs(y) < _FAR, y, [np.inf, -np.inf])])
 
     def to_map(self, xy: Array) -> Array:
         """Convert ground coordinates to the output CRS."""

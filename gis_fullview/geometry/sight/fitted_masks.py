@@ -7,12 +7,15 @@ directions, which the upright plane through a face cuts at the least and the mos
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from gis_fullview.geometry.angles import signed
 from gis_fullview.geometry.points import Cameras, SightLines
 from gis_fullview.geometry.sight.paces import Paces
 from gis_fullview.geometry.sight.visibility import Visibility
+from gis_fullview.geometry.tolerances import ANGLE_EPS
 from gis_fullview.support.arrays import Array, offsets
 from gis_fullview.support.compiled import helper, kernel
 
@@ -60,8 +63,21 @@ class FittedMasks:
         if len(self.rings):
             off = np.nan_to_num(sights.outward) - np.nan_to_num(cameras.azimuth)[sights.camera]
             rise = -visibility.slopes(cameras, sights)
-            _room_to_turn(self.first, self.rings, sights.camera.astype(np.int64), off, rise, room)
+            camera = sights.camera.astype(np.int64)
+            _room_to_turn(self.first, self.rings, self._sectors, camera, off, rise, room)
         return room
+
+    @cached_property
+    def _sectors(self) -> Array:
+        """For each ring, the middle and half the width of the offsets at which it hides any."""
+        off = np.degrees(np.arctan2(self.rings[..., 0], self.rings[..., 1]))
+        steps = signed(np.diff(off, append=off[:, :1]))
+        unwrapped = off[:, :1] + steps.cumsum(axis=1)
+        low = unwrapped.min(axis=1)
+        high = unwrapped.max(axis=1)
+        round_the_vertical = np.abs(steps.sum(axis=1)) > 180
+        half = np.where(round_the_vertical, 180, (high - low) / 2)
+        return np.column_stack([(low + high) / 2, half + ANGLE_EPS])
 
     def _hides(self, visibility: Visibility, cameras: Cameras, sights: SightLines) -> Array:
         most = np.full(len(sights), self.tolerance)
@@ -101,8 +117,11 @@ def masked_slopes(ring: Array, off: float) -> tuple[float, float]:
 
 
 @helper
-def _is_hidden(rings: Array, off: float, rise: float) -> bool:
+def _is_hidden(rings: Array, sectors: Array, off: float, rise: float) -> bool:
     for ring in range(len(rings)):
+        apart = off - sectors[ring, 0]
+        if abs(apart - 360 * np.rint(apart / 360)) > sectors[ring, 1]:
+            continue
         low, high = masked_slopes(rings[ring], off)
         if low <= rise <= high:
             return True
@@ -111,18 +130,19 @@ def _is_hidden(rings: Array, off: float, rise: float) -> bool:
 
 @kernel
 def _room_to_turn(
-    first: Array, rings: Array, camera: Array, off: Array, rise: Array, room: Array
+    first: Array, rings: Array, sectors: Array, camera: Array, off: Array, rise: Array, room: Array
 ) -> None:
     """Lower each face's room to the last turn at which it is clear, or to −1 if it is hidden."""
     for line in range(len(camera)):
         own = rings[first[camera[line]] : first[camera[line] + 1]]
+        own_sectors = sectors[first[camera[line]] : first[camera[line] + 1]]
         most = room[line]
         steps = max(math.ceil(most / _STEP), 1)
         clear = -1.0
         for step in range(steps + 1 if len(own) else 0):
             turn = most * step / steps
-            if _is_hidden(own, off[line] - turn, rise[line]) or (
-                turn > 0 and _is_hidden(own, off[line] + turn, rise[line])
+            if _is_hidden(own, own_sectors, off[line] - turn, rise[line]) or (
+                turn > 0 and _is_hidden(own, own_sectors, off[line] + turn, rise[line])
             ):
                 room[line] = clear
                 break

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gis_fullview.geometry.sight.occlusion import CLEAR
 from gis_fullview.planning.choosing.aiming import aim_and_judge, final_cameras
 from gis_fullview.planning.choosing.selecting import select
 from gis_fullview.planning.choosing.share import reach_true_share
@@ -180,11 +181,12 @@ def _quick(method: SolverSettings) -> SolverSettings:
 def audit(scene: Scene, control: Control) -> Outcome:
     """Judge the scene's cameras as they are."""
     control.step(0.5, "Checking the cameras")
-    verdict = judge(scene, scene.cameras, control.part(0.5, 0.7))
+    lines, hidden_by = scene.visibility.trace(scene.cameras, control.part(0.5, 0.6), aimed=True)
+    verdict = judge(scene, scene.cameras, control.part(0.6, 0.7), lines.take(hidden_by == CLEAR))
     return Outcome(
         scene=scene,
         verdict=verdict,
         region=covered_ground(scene, verdict, control.part(0.7, 0.9)),
         coverable=~scene.visibility.inside,
-        reasons=explain_audit(scene, verdict, control.to_completion()),
+        reasons=explain_audit(scene, verdict, lines, hidden_by),
     )

@@ -16,7 +16,6 @@ from gis_fullview.planning.judging.reasons import Reason, Reasons
 from gis_fullview.scene.scene import Scene
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.batches import batches
-from gis_fullview.support.control import Control
 
 # Open sides are found for about this many sight lines at a time, which bounds the memory.
 _BATCH = 3_000_000
@@ -75,14 +74,16 @@ def explain_plan(scene: Scene, coverability: Coverability, verdict: Verdict) -> 
     return Reasons(kind, coverability.reasons.side)
 
 
-def explain_audit(scene: Scene, verdict: Verdict, control: Control) -> Reasons:
-    """Explain the targets that some cameras, as they stand, do not cover."""
+def explain_audit(scene: Scene, verdict: Verdict, lines: SightLines, hidden_by: Array) -> Reasons:
+    """Explain the targets that some cameras, as they stand, do not cover.
+
+    `lines` are the sight lines that no building blocks, and `hidden_by` says what else does.
+    """
     cameras = verdict.cameras
     visibility = scene.visibility
     reasons = _shortfall(scene, cameras, verdict.sights, ~verdict.covered)
     if visibility.world.is_bare_plain:
         return reasons
-    lines, hidden_by = visibility.trace(cameras, control, aimed=True)
     for cause, blame in _HIDERS.items():
         if not (hidden_by == cause).any():
             continue

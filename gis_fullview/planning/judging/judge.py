@@ -39,6 +39,7 @@ class Verdict(Coverage):
     privacy_room: Array  # the degrees that each could turn and show no zone
     intrudes: Array
     masks: FittedMasks
+    unmasked: SightLines  # the clear sight lines that the masks leave, in the image or not
     lost_to_masks: Array  # the targets that masks of any shape would have left covered
 
 
@@ -86,10 +87,11 @@ def judge(
     if sights is None:
         sights = visibility.sights(cameras, control, aimed=True)
     found = coverage(visibility, cameras, sights, tolerance)
-    unmasked = found.covered
+    covered_without_masks = found.covered
     masks = fitted_masks(scene, cameras, control)
     if len(masks.rings):
-        found = coverage(visibility, cameras, masks.spared(visibility, cameras, sights), tolerance)
+        sights = masks.spared(visibility, cameras, sights)
+        found = coverage(visibility, cameras, sights, tolerance)
     room = _room_from_zones(scene, cameras, control)
     intrudes = cameras.directed & (room < 0)
     # A camera that intrudes already has nothing to keep off.
@@ -101,7 +103,8 @@ def judge(
         privacy_room=room,
         intrudes=intrudes,
         masks=masks,
-        lost_to_masks=unmasked & ~found.covered,
+        unmasked=sights,
+        lost_to_masks=covered_without_masks & ~found.covered,
     )
 
 

@@ -1,7 +1,7 @@
 """What planning hands to the outputs: judged cameras, and how far from optimal they can be."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -149,13 +149,10 @@ class Outcome:
         scene = self.scene
         if not scene.features.routes:
             return None
-        cameras = self.verdict.cameras
-        is_route = scene.features.is_route[scene.targets.shape]
-        visibility = scene.visibility.with_targets(scene.targets.take(is_route))
-        sights = visibility.sights(cameras, Control(), aimed=True)
-        sights = self.verdict.masks.spared(visibility, cameras, sights)
-        sights = replace(sights, target=np.flatnonzero(is_route)[sights.target])
-        return seen_stretches(visibility, cameras, sights, scene.settings.aim_tolerance)
+        sights = self.verdict.unmasked
+        sights = sights.take(scene.features.is_route[scene.targets.shape[sights.target]])
+        tolerance = scene.settings.aim_tolerance
+        return seen_stretches(scene.visibility, self.verdict.cameras, sights, tolerance)
 
     @cached_property
     def face_views(self) -> FaceViews:
