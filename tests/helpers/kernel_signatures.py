@@ -11,7 +11,7 @@ from scenes import ROOT, layer, plan, random_scene
 
 import gis_fullview as fv
 from gis_fullview.solvers.search import strategy
-from gis_fullview.support import signatures
+from gis_fullview.support import precompiling, signatures
 
 
 def kernels():
@@ -73,6 +73,8 @@ def text():
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if "--write" in sys.argv:
+        # The old record may name a kernel that has since moved.
+        precompiling.compile_with = lambda *_: None
         signatures.FILE.write_text(text(), "utf-8")
     else:
         print(text(), end="")

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from problems import optimum, random_problem, reduced
 
-from gis_fullview.solvers.bounds import regions
+from gis_fullview.solvers.bounds import regions, uncapacitated
 from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.knapsack import knapsack_bound
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.bounds.prover import Prover
+from gis_fullview.solvers.instance import NOTHING
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.support.control import Control
 
@@ -55,3 +57,24 @@ def test_the_bound_with_each_option_holds_for_every_choice_that_has_it():
             if len(chosen := np.flatnonzero(marks)) and instance.allows(chosen):
                 assert instance.value(chosen) <= with_each[chosen].min() + 1e-6, seed
     assert ruled_out
+
+
+def test_the_relaxation_without_capacities_bounds_the_optimum_and_often_meets_it(monkeypatch):
+    monkeypatch.setattr(uncapacitated, "_MOST_KEPT", 0.99)
+    met = loose = 0
+    for seed in range(200):
+        arguments = random_problem(seed, general=False)
+        instance = reduced(arguments)
+        if not (len(instance) and (relaxed := uncapacitated.without_capacities(instance, NOTHING))):
+            continue
+        chosen, bound = solve_exactly(relaxed.instance, Control(), NOTHING)
+        assert bound >= optimum(arguments) - 1e-9, seed
+        if instance.allows(relaxed.origin[chosen]):
+            assert instance.value(relaxed.origin[chosen]) == pytest.approx(optimum(arguments)), seed
+            met += 1
+        loose += bound > optimum(arguments) + 1e-6
+        prover = Prover(instance, exact=True, seed=0)
+        chosen, bound = prover._solve_relaxed_first(instance, NOTHING, Control())
+        assert instance.allows(chosen), seed
+        assert [instance.value(chosen), bound] == pytest.approx([optimum(arguments)] * 2), seed
+    assert met and loose

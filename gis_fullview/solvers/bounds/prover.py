@@ -7,6 +7,7 @@ import numpy as np
 from gis_fullview.solvers.bounds import regions
 from gis_fullview.solvers.bounds.element_prices import settle_prices
 from gis_fullview.solvers.bounds.lagrangian import Lagrangian
+from gis_fullview.solvers.bounds.uncapacitated import without_capacities
 from gis_fullview.solvers.instance import NOTHING, Instance, reaches
 from gis_fullview.solvers.milp.branch_and_bound import solve_exactly
 from gis_fullview.solvers.milp.model import entries
@@ -56,7 +57,7 @@ class Prover:
         if self.exact and is_small:
             nodes = None if control.timed else NODES
             stage = control.within(0.9 * control.remaining)
-            chosen, bound = solve_exactly(instance, stage, incumbent(), self.seed, nodes)
+            chosen, bound = self._solve(instance, incumbent(), stage, nodes)
         if control.over() or reaches(instance.value(chosen), instance.tighten(bound)):
             return chosen, bound
         relaxation = self._relaxation = Lagrangian(instance.softened)
@@ -86,10 +87,27 @@ class Prover:
         reduced = presolve(instance, np.union1d(promising, start))
         if not len(reduced.instance) or entries(reduced.instance) > _PROMISING:
             return None
-        chosen, bound = solve_exactly(
-            reduced.instance, control, reduced.translate(start), self.seed
+        chosen, bound = self._solve_relaxed_first(
+            reduced.instance, reduced.translate(start), control
         )
         return reduced.origin[chosen], max(bound, value)
+
+    def _solve_relaxed_first(
+        self, instance: Instance, start: Array, control: Control
+    ) -> tuple[Array, float]:
+        """Solve exactly, by way of a smaller problem if the groups' capacities turn out slack."""
+        bound = np.inf
+        if relaxed := without_capacities(instance, start):
+            chosen, bound = self._solve(relaxed.instance, relaxed.translate(start), control)
+            if instance.allows(relaxed.origin[chosen]):
+                return relaxed.origin[chosen], bound
+        chosen, exact_bound = self._solve(instance, start, control)
+        return chosen, min(bound, exact_bound)
+
+    def _solve(
+        self, instance: Instance, start: Array, control: Control, nodes: int | None = None
+    ) -> tuple[Array, float]:
+        return solve_exactly(instance, control, start, self.seed, nodes, good_start=True)
 
 
 def _has_spare_time(control: Control) -> bool:

@@ -19,8 +19,12 @@ def solve_exactly(
     nodes: int | None = None,
     pulp_solver: str | None = None,
     goal: Goal | None = None,
+    good_start: bool = False,
 ) -> tuple[Array, float]:
-    """Give a choice no worse than `start`, and a bound on the model's objective."""
+    """Give a choice no worse than `start`, and a bound on the model's objective.
+
+    `good_start` says that a search has found `start`, so that little but the proof is left.
+    """
     model = formulate(instance, goal)
     valid = not goal or reaches(instance.value(start), goal.weight)
     valid = valid and instance.allows(start) and instance.meets_required(start)
@@ -40,7 +44,9 @@ def solve_exactly(
 
         result = pulp_bridge.solve(model, pulp_solver, control)
     else:
-        result = highs.solve(model, control, values, seed, nodes, watch=watch)
+        result = highs.solve(
+            model, control, values, seed, nodes, good_start=good_start, watch=watch
+        )
     if result.values is None:
         return start, result.bound
     # A solver's tolerances may let a cap slip, so its answer is checked, and scored afresh.

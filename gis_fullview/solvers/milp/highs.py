@@ -25,6 +25,16 @@ _NO_HEURISTICS = {
     "mip_pscost_minreliable": 0,
 }
 
+# From a good start, these settings close the gap sooner. A full pool of dense cuts would also take
+# three times the memory.
+_FROM_A_GOOD_START = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 40,
+    "mip_pscost_minreliable": 0,
+}
+
 
 @dataclass
 class Result:
@@ -85,6 +95,7 @@ def solve(
     seed: int = 0,
     nodes: int | None = None,
     bound_only: bool = False,
+    good_start: bool = False,
     watch: Callable[[Result], None] = lambda _: None,
 ) -> Result:
     """Solve a model from a start, to the end or for so many branch-and-bound nodes."""
@@ -96,6 +107,8 @@ def solve(
         options["mip_max_nodes"] = nodes
     if bound_only:
         options |= _NO_HEURISTICS
+    if good_start:
+        options |= _FROM_A_GOOD_START
     highs = load(model.matrix, model.limit, model.objective / scale, **options)
     columns = np.arange(len(model.objective))
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
