@@ -30,22 +30,23 @@ from gis_fullview.solvers.search import recombination
 from gis_fullview.solvers.search.annealing import SCHEDULES
 from gis_fullview.solvers.search.core import Core, has_core
 from gis_fullview.solvers.search.strategy import (
-    TEMPERATURE_FACTORS,
     WORK_A_SECOND,
+    Choice,
     Kind,
     Run,
     Strategy,
     camera_worth,
     is_large,
 )
+from gis_fullview.solvers.search.temperature import TRIAL_FACTORS
 from gis_fullview.solvers.selection import Selection
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
 # A task gives a choice, which may be empty, and a bound, which may be infinite.
 Task = Callable[[], tuple[Array, float]]
-# The tasks that are under way, each with its kind of run if it is one.
-_Pending = dict[Future[tuple[Array, float]], Kind | None]
+# The tasks that are under way, each with the choice of run if it is one.
+_Pending = dict[Future[tuple[Array, float]], Choice | None]
 
 # With no deadline, the search does this much work for each camera, within these limits.
 _WORK_PER_CAMERA = 1_800_000
@@ -55,6 +56,10 @@ _RUNS = 24
 _LEAST_RUN = 1e6
 # With no deadline, a search for so many cameras bears with at least so many fruitless runs.
 _PATIENCE = ((10, 100), (3, 10))
+# A run that ends below this share of the incumbent shows that the problem is rugged, and not that
+# the best has been found. So it counts for only so much of a fruitless run.
+_LEVEL_WITH = 0.995
+_INCONCLUSIVE = 0.2
 # The first prices take so many steps, and are worth finding for this much work on each sight line.
 _PRICE_STEPS = 60
 _WORK_TO_PRICE = 100
@@ -163,8 +168,8 @@ class Portfolio:
                 strategy = self._first_runs(threads)
                 tasks = self._tasks(strategy, allowed)
                 while not self.finished and not control.over():
-                    for task, kind in islice(tasks, at_once - len(pending)):
-                        pending[threads.submit(task)] = kind
+                    for task, choice in islice(tasks, at_once - len(pending)):
+                        pending[threads.submit(task)] = choice
                     if not pending or (self._has_stalled and None not in pending.values()):
                         break
                     self._collect(pending, strategy)
@@ -182,11 +187,21 @@ class Portfolio:
             watched = watched[:1]
         for future in wait(watched, 0.1, FIRST_COMPLETED).done:
             before = self._standing
-            self.update_incumbent(*future.result())
-            if kind := pending.pop(future):
-                strategy.reward(kind, improved=self._standing != before)
-                self.ended += kind.work
-                self.fruitless = 0 if self._standing != before else self.fruitless + kind.work
+            chosen, bound = future.result()
+            self.update_incumbent(chosen, bound)
+            if choice := pending.pop(future):
+                improved = self._standing != before
+                value = self.instance.value(chosen)
+                strategy.reward(choice, value, improved)
+                self._count_run(choice.kind, value, improved)
+
+    def _count_run(self, kind: Kind, value: float, improved: bool) -> None:
+        """Note how much a run says about whether more search is of use."""
+        base = self.instance.base
+        is_level = value - base >= _LEVEL_WITH * (self.value - base)
+        evidence = kind.work if is_level else kind.work * _INCONCLUSIVE
+        self.ended += evidence
+        self.fruitless = 0 if improved else self.fruitless + evidence
 
     @property
     def _has_stalled(self) -> bool:
@@ -242,8 +257,10 @@ class Portfolio:
         if strategy.core:
             strategy.core = strategy.core.holding(start)
         scale = camera_worth(self.instance, self.incumbent)
-        found = list(threads.map(lambda f: trial(f * scale, start)(), TEMPERATURE_FACTORS))
-        strategy.learn_temperature(self.instance, found)
+        found = list(threads.map(lambda f: trial(f * scale, start)(), TRIAL_FACTORS))
+        weight = self.instance.weight
+        covered = np.array([weight @ self.instance.covered(chosen) for chosen in found])
+        strategy.temperature.guess(covered, weight.sum())
         for chosen in found:
             self.update_incumbent(chosen, np.inf)
 
@@ -271,8 +288,8 @@ class Portfolio:
         # However much time there is, more runs are of more use than very long ones.
         return min(affordable, 10 * fixed)
 
-    def _tasks(self, strategy: Strategy, allowed: float) -> Iterator[tuple[Task, Kind | None]]:
-        """Deal out tasks, each made from what is known at that moment, with its kind of run."""
+    def _tasks(self, strategy: Strategy, allowed: float) -> Iterator[tuple[Task, Choice | None]]:
+        """Deal out tasks, each made from what is known at that moment, with its choice of run."""
         whole = self._work(allowed)
         timed = self.control.timed
         repriced = False
@@ -284,13 +301,13 @@ class Portfolio:
             if settled and self._has_core and not repriced:
                 strategy.core = Core.of(self.instance, settled)
                 repriced = True
-            kind = strategy.choose(self._progress(allowed), self._restarts)
-            work = max(whole / _RUNS * kind.work, _LEAST_RUN)
+            choice = strategy.choose(self._progress(allowed), self._restarts)
+            work = max(whole / _RUNS * choice.kind.work, _LEAST_RUN)
             self.done += work / whole
             work = work * strategy.rng.uniform(0.6, 1.4)
             stage = self._slice(allowed / 3)
-            run = strategy.next_run(self.instance, kind, self.incumbent, work, number + 1, stage)
-            yield partial(_unbounded, run), kind
+            run = strategy.next_run(self.instance, choice, self.incumbent, work, number + 1, stage)
+            yield partial(_unbounded, run), choice
             if number == 0 and self.method.prove:
                 stage = self.workers.within(allowed * self._shares.bound_time)
                 yield self._bounding(whole * _BOUND_WORK, stage), None

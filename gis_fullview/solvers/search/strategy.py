@@ -14,6 +14,7 @@ from gis_fullview.solvers.instance import NOTHING, Instance
 from gis_fullview.solvers.search.annealing import SCHEDULES, CoolingSchedule, Search
 from gis_fullview.solvers.search.core import Core
 from gis_fullview.solvers.search.neighbourhoods import anneal_neighbourhoods
+from gis_fullview.solvers.search.temperature import Temperature
 from gis_fullview.support.arrays import Array
 from gis_fullview.support.control import Control
 
@@ -30,10 +31,6 @@ _MANY = 400
 _HOT_SWEEPS = 6
 _LONGEST_SWEEP = 3
 _LEAST_SWEEP_WORK = 4 * WORK_A_SECOND
-# The trial runs use these shares of the temperature. Longer runs do better hot, so the hottest is
-# taken whose loss against the best is within this share.
-TEMPERATURE_FACTORS = (1.0, 0.6, 0.3)
-_TRIAL_TOLERANCE = 0.015
 # A result has this weight in the average reward of its kind of run.
 _LEARNING_RATE = 0.3
 # The odds that a kind has with no reward, at the start and at the end. Runs from nothing find the
@@ -56,6 +53,13 @@ class Kind(NamedTuple):
         return 1 if self.schedule.restart else _REHEATING_WORK
 
 
+class Choice(NamedTuple):
+    """A kind of run, and its share of the usual temperature."""
+
+    kind: Kind
+    factor: float
+
+
 def is_large(instance: Instance) -> bool:
     """Tell whether a problem is annealed one neighbourhood at a time."""
     return bool(len(instance.arcs) > _LARGE and instance.likely_count > _MANY)
@@ -69,11 +73,11 @@ class Strategy:
         self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.core: Core | None = None
-        self.temperature_factor = 1.0
+        self.temperature = Temperature()
         self.rewards = {Kind(each, core): 0.0 for each in SCHEDULES for core in (False, True)}
 
-    def choose(self, progress: float, restarts: bool) -> Kind:
-        """Draw the kind of the next run, given how much of the search is done."""
+    def choose(self, progress: float, restarts: bool) -> Choice:
+        """Draw the next run's kind and temperature, given how much of the search is done."""
 
         def odds(kind: Kind) -> float:
             restart = kind.schedule.restart
@@ -85,19 +89,18 @@ class Strategy:
 
         kinds = list(self.rewards)
         weights = np.array([odds(kind) for kind in kinds])
-        return kinds[self.rng.choice(len(kinds), p=weights / weights.sum())]
+        kind = kinds[self.rng.choice(len(kinds), p=weights / weights.sum())]
+        if kind.schedule.restart:
+            return Choice(kind, self.temperature.explore(self.rng))
+        return Choice(kind, self.temperature.factor)
 
-    def reward(self, kind: Kind, improved: bool) -> None:
-        """Note whether a run improved the incumbent. One from nothing earns less, for its work."""
+    def reward(self, choice: Choice, value: float, improved: bool) -> None:
+        """Note how a run did. One from nothing earns less for an improvement, for its work."""
+        kind = choice.kind
+        if kind.schedule.restart:
+            self.temperature.learn(choice.factor, value)
         reward = improved * (_REHEATING_WORK if kind.schedule.restart else 1)
         self.rewards[kind] += _LEARNING_RATE * (reward - self.rewards[kind])
-
-    def learn_temperature(self, instance: Instance, trials: list[Array]) -> None:
-        """Choose the temperature from the results of a run at each of the factors."""
-        values = np.array([instance.weight @ instance.covered(chosen) for chosen in trials])
-        # What matters is the lesser of what is covered and what is missed.
-        margin = _TRIAL_TOLERANCE * min(values.max(), instance.weight.sum() - values.max())
-        self.temperature_factor = TEMPERATURE_FACTORS[np.argmax(values >= values.max() - margin)]
 
     def anneal(
         self,
@@ -119,27 +122,25 @@ class Strategy:
     def next_run(
         self,
         instance: Instance,
-        kind: Kind,
+        choice: Choice,
         incumbent: Array,
         work: float,
         number: int,
         control: Control,
     ) -> Run:
-        """Make a run of some kind, at the temperature that was learnt."""
+        """Make the run that was chosen."""
+        kind = choice.kind
         schedule = kind.schedule
-        factor = self.temperature_factor
-        # Brief trials can favour the cold by chance, so runs from nothing also try hotter starts.
-        factor = self.rng.uniform(factor, 1) if schedule.restart else factor
-        scale = factor * camera_worth(instance, incumbent)
+        worth = camera_worth(instance, incumbent)
         if is_large(instance) and len(incumbent):
             # Short runs of all the neighbourhoods come before longer runs of some.
             work = max(work, min(_LEAST_SWEEP_WORK, control.remaining * WORK_A_SECOND))
             each = work / len(incumbent) * min(1 + number / _HOT_SWEEPS, _LONGEST_SWEEP)
             schedule = SCHEDULES[1] if number < _HOT_SWEEPS else schedule
-            sweep = partial(anneal_neighbourhoods, self.search.layout, instance, schedule, scale)
+            sweep = partial(anneal_neighbourhoods, self.search.layout, instance, schedule, worth)
             return partial(sweep, incumbent, each, work, [self.seed, number], control)
         start = NOTHING if schedule.restart else incumbent
-        return self.anneal(instance, kind, scale, start, work, number, control)
+        return self.anneal(instance, kind, choice.factor * worth, start, work, number, control)
 
 
 def camera_worth(instance: Instance, chosen: Array) -> float:
