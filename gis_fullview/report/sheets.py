@@ -4,6 +4,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -110,8 +111,13 @@ class _Sheets:
 
     def pages(self) -> Iterator[Figure]:
         yield self._overview(f"1 / {self.count}")
-        for number, rows in enumerate(self.groups, 2):
-            yield self._site(rows, f"{number} / {self.count}")
+        with ThreadPoolExecutor(1) as thread:
+            for number, rows in enumerate(self.groups):
+                page = self._site(rows, f"{number + 2} / {self.count}")
+                # The next page's sketches are rendered while this page is written.
+                for following in self.groups[number + 1 : number + 2]:
+                    self.sketcher.begin(following, thread)
+                yield page
 
     def _blank_sheet(self) -> Figure:
         drawn = [*self.sheet.texts, *self.sheet.artists]

@@ -5,6 +5,7 @@ A ray is cast through each pixel, so every kind of lens is drawn as the judge mo
 
 import base64
 import io
+from concurrent.futures import Executor, Future
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,8 @@ _FARTHEST = 200.0  # metres
 _BEARINGS = 1500  # across the image, along each of which the walls are found
 _MOST_DEEP = 12  # walls that may show, one behind another
 _MOST_PEOPLE = 7
+_PRINTED_WIDTH = 720  # pixels
+_STRIDE = 6  # pixels along a row
 _GRID = 5.0  # metres between the lines on the ground
 _SKY, _HORIZON, _GROUND, _LINE = "#BFDDF5", "#6C8EAD", "#EFF0EE", "#DCDEEC"
 _WATCHED, _COVERED, _PRIVATE = "#F7DFA8", "#9CC8E8", "#F2C4B0"
@@ -85,10 +88,16 @@ class Sketcher:
             )
         ]
         self.sights = plan.sightlines.groupby("camera_id").indices
+        self._begun: dict[int, Future[Array]] = {}
+
+    def begin(self, rows: Array, thread: Executor) -> None:
+        """Have another thread render the images of the cameras in some rows, ready for `draw`."""
+        self._begun |= {row: thread.submit(self.render, row, _PRINTED_WIDTH) for row in rows}
 
     def draw(self, ax: Axes, row: int) -> None:
         """Draw the image of the camera in one row of the plan, with a cross at its centre."""
-        image = self.render(row, 720)
+        begun = self._begun.pop(row, None)
+        image = begun.result() if begun else self.render(row, _PRINTED_WIDTH)
         ax.imshow(image, extent=(-1, 1, -1, 1), aspect="auto", interpolation="none")
         cross = [-0.06, 0.06, np.nan, 0, 0], [0, 0, np.nan, -0.1, 0.1]
         ax.plot(*cross, color=palette.ALERT, linewidth=1)
@@ -142,7 +151,7 @@ class Sketcher:
         pixels[~falls, 2] = 0.98
         near = depth < _FARTHEST
         xy = rays.origin + depth[near, None] * heading(rays.axis + rays.off[near])
-        ground = self._ground_colours(rays.origin, xy)
+        ground = self._ground_colours(rays.origin, xy, np.nonzero(near)[0])
         # A grid gives the ground its perspective, and fades before it would flicker.
         aside = np.abs(xy - _GRID * np.round(xy / _GRID))
         on_grid = np.minimum(*aside.T) < 0.06
@@ -151,8 +160,24 @@ class Sketcher:
         pixels[1:][falls[1:] != falls[:-1]] = _rgb(_HORIZON)
         return pixels, depth
 
-    def _ground_colours(self, origin: Array, xy: Array) -> Array:
-        """Give the colour of the ground at some places round a camera."""
+    def _ground_colours(self, origin: Array, xy: Array, row: Array) -> Array:
+        """Give the colour of the ground at the places that some pixels show, row after row.
+
+        Every few pixels are looked up, and those between two of them only if the two differ.
+        """
+        is_first = np.diff(row, prepend=-1) != 0
+        is_probe = is_first | np.roll(is_first, -1)
+        is_probe[::_STRIDE] = True
+        probed = self._paint_at(origin, xy[is_probe])
+        before = np.cumsum(is_probe) - 1
+        paint = probed[before]
+        unsure = (np.roll(probed, -1) != probed)[before] & ~is_probe
+        paint[unsure] = self._paint_at(origin, xy[unsure])
+        colours = [_GROUND, *(colour for _, colour in self.paints)]
+        return np.asarray(np.array([_rgb(colour) for colour in colours]).take(paint, axis=0))
+
+    def _paint_at(self, origin: Array, xy: Array) -> Array:
+        """Give the number of the topmost paint at some places round a camera, or 0 for none."""
         # In order from west to east, the places that a shape may hold are one slice.
         order = np.argsort(xy[:, 0])
         x, y = xy[order, 0], xy[order, 1]
@@ -166,8 +191,7 @@ class Sketcher:
                 boxed = first + np.flatnonzero((y[first:last] > south) & (y[first:last] < north))
                 inside = shapely.contains_xy(shape, x[boxed], y[boxed])
                 paint[order[boxed[inside]]] = number
-        colours = [_GROUND, *(colour for _, colour in self.paints)]
-        return np.array([_rgb(colour) for colour in colours])[paint]
+        return paint
 
     def _paint_solids(self, rays: _Rays, pixels: Array, depth: Array) -> None:
         """Paint the walls that each bearing crosses, from the farthest to the nearest."""
@@ -232,13 +256,17 @@ class Sketcher:
         places = shapely.get_coordinates(self.plane.shapes(sights))[1::2] - rays.origin
         offs = signed(bearing(places) - rays.axis)
         picked = np.linspace(0, len(offs) - 1, min(len(offs), _MOST_PEOPLE)).round().astype(int)
+        least, most = rays.off.min(axis=0), rays.off.max(axis=0)
+        middles, spreads = (least + most) / 2, (most - least) / 2
         for row in np.argsort(offs)[picked]:
             distance = max(np.hypot(*places[row]), 0.3)
-            # Over a whole image, this is much quicker than `signed`.
-            apart = np.abs(rays.off - offs[row])
-            aside = np.radians(np.minimum(apart, 360 - apart)) * distance
-            near = np.nonzero((aside < 0.25) & (depth > distance - 0.3))
-            aside = aside[near]
+            # Few columns of the image come near a person, and the others are left out.
+            is_near = np.abs(signed(middles - offs[row])) < spreads + np.degrees(0.25 / distance)
+            columns = np.flatnonzero(is_near)
+            aside = np.radians(np.abs(signed(rays.off[:, columns] - offs[row]))) * distance
+            down, across = np.nonzero((aside < 0.25) & (depth[:, columns] > distance - 0.3))
+            near = down, columns[across]
+            aside = aside[down, across]
             below = self.face_height - rays.height - rays.slope[near] * distance
             head = np.hypot(aside / _HEAD[0], below / _HEAD[1]) <= 1
             trunk = (np.abs(below - 0.47) / 0.35) ** 4 + (aside / 0.23) ** 4 <= 1
