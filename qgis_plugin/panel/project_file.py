@@ -137,6 +137,10 @@ class ProjectFile(QObject):
                 f"{plan.name} is saved in the project, but not as a plan that opens without the "
                 f"plugin: {fault}."
             )
+        else:
+            # The plan may later be saved to another file, and the project still opens this one.
+            marks = history.marks
+            record |= {"entry": marks.written, "stamp": marks.stamp, "digest": design.digest}
         if path := history.marks.file:
             record["file"] = _relative(path)
         tables = {} if fault else saving.tables_in(path)

@@ -53,6 +53,8 @@ def _reopen(workspace: Workspace, key: str) -> None:
         entry = _entry_for(history, record)
         if not marks.file and path:
             history.mark(file=path, stamp=saving.stamp_of(path))
+    elif path != marks.file and (entry := _entry_in_file(history, record, path)):
+        history.mark(file=path, stamp=record["stamp"], written=entry)
     elif marks.written and path and saving.stamp_of(path) in ("", marks.stamp):
         entry = marks.written
         history.mark(file=path)
@@ -95,6 +97,14 @@ def _file_of(key: str, record: dict[str, Any]) -> str:
     if layers and saving.stamp_of(file_of(layers[0])[0]):
         return file_of(layers[0])[0]
     return absolute(record.get("file", ""))
+
+
+def _entry_in_file(history: History, record: dict[str, Any], path: str) -> int:
+    """Give the entry that the project wrote to a file, or 0 if that is unknown or has changed."""
+    entry = int(record.get("entry", 0))
+    if entry not in history.entries or saving.stamp_of(path) != record["stamp"]:
+        return 0
+    return entry if history.design_at(entry).digest == record["digest"] else 0
 
 
 def _entry_for(history: History, record: dict[str, Any]) -> int:

@@ -15,6 +15,7 @@ SESSIONS = [
     [
         "filter_and_save",
         "save_as_and_edit",
+        "save_the_plan_elsewhere_and_reopen",
         "move_a_corner",
         "turn_and_aim",
         "change_the_mode_and_back",

@@ -148,6 +148,21 @@ def save_as_and_edit():
     assert reopen("first.qgz").startswith("3 cameras")
 
 
+def save_the_plan_elsewhere_and_reopen():
+    design(3)
+    first, name = save("kept.qgz"), plan().name
+    look()
+    drag(Point(18, 10), MIDDLE)
+    settle()
+    click("Save as…", "elsewhere.gpkg")
+    steps = len(plan().history.entries)
+    assert reopen("kept.qgz").startswith("3 cameras")
+    assert (plan().history.marks.file, plan().name) == (first, name)
+    assert len(plan().history.entries) == steps
+    assert click("Undo").startswith("2 cameras")
+    assert len(in_file(path("elsewhere.gpkg"))) == 4
+
+
 def move_a_corner():
     design(4)
     tap(Point(22, 22))
