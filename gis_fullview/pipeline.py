@@ -77,7 +77,10 @@ def run_audit(request: Request, control: Control) -> Plan:
     scene = load_scene(request, control.part(0, 0.5))
     is_blank = request.history and not request.history.lineage and not len(scene.cameras)
     if is_blank and not (scene.features.dimension == 2).any():
-        raise InputError("Give `existing` cameras to judge, or new ones as `plan_cameras`.")
+        raise InputError(
+            "No cameras were found. Give `existing` cameras to judge, or new ones as "
+            "`plan_cameras`."
+        )
     if not request.history:
         warn_of_other_settings(request.sources, request.settings, control.log)
     outcome = stages.audit(scene, control)

@@ -135,7 +135,12 @@ def _try_out(python: Path, feedback: Any) -> None:
     """Compile all of the engine, and prove it by planning the sample."""
     feedback.setProgress(80)
     feedback.setProgressText("Compiling the engine")
-    child.run(engine.command(python, "compile"), feedback, feedback.setProgressText)
+
+    def on_line(line: str) -> None:
+        feedback.setProgressText(line)
+        feedback.setProgress(feedback.progress() + (99 - feedback.progress()) / 12)
+
+    child.run(engine.command(python, "compile"), feedback, on_line)
     feedback.setProgressText("Trying the engine on the sample")
     with tempfile.TemporaryDirectory() as folder:
         plan = ["plan", SAMPLE, "--cameras=8", "--time-limit=1", "-o", Path(folder) / "plan.gpkg"]

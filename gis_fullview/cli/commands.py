@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -19,9 +19,6 @@ from gis_fullview.errors import Cancelled
 from gis_fullview.support.log import Remark
 from gis_fullview.support.paths import expand
 from gis_fullview.support.wording import counted
-
-if TYPE_CHECKING:
-    pass
 
 _PROJECT = click.Argument(["project"], required=False, type=expand)
 _EXTRAS = (
