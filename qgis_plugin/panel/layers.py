@@ -6,6 +6,8 @@ from collections.abc import Collection
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QThreadPool
+from qgis.utils import iface
 
 from ..contract import CHANGE_LAYERS, LOCAL_CRS, PLAN_LAYERS, SHAPE_KINDS
 
@@ -32,6 +34,8 @@ THEMES = {
 }
 VIEWS = ("views", "sightlines", "blind_spots")
 _WITH_LEGEND = ("camera_changes", "pixel_density")
+# A slow download or a task may share the threads that draw, so the wait for them has a limit.
+_LONGEST_WAIT_MS = 500
 
 
 def crs_for(wkt: str) -> Any:
@@ -44,6 +48,20 @@ def crs_for(wkt: str) -> Any:
 def is_on_earth(crs: Any) -> bool:
     """Tell a real CRS from plain metres."""
     return bool(crs.isValid() and crs.ellipsoidAcronym())
+
+
+def restart_drawing() -> None:
+    """End the drawing of every map, and have it start again once QGIS is idle.
+
+    Call this before a layer or its style is deleted. The threads that draw a layer share parts of
+    it, and QGIS may crash if those are freed meanwhile.
+    """
+    canvases = iface.mapCanvases() if iface else []
+    for canvas in canvases:
+        canvas.stopRendering()
+    QThreadPool.globalInstance().waitForDone(_LONGEST_WAIT_MS)
+    for canvas in canvases:
+        canvas.refresh()
 
 
 class PlanLayers:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,14 +13,11 @@ from ..contract import CHANGE_LAYERS, GEOMETRIES, SHAPE_KINDS, STYLES
 from ..loading import address
 from . import picture, rows
 from .design import Cells, Design
-from .layers import NAME, PICTURE, THEMES, TITLES, VIEWS, PlanLayers, crs_for
+from .layers import NAME, PICTURE, THEMES, TITLES, VIEWS, PlanLayers, crs_for, restart_drawing
 from .views import EditableView, Edits, ResultView, Table, new_layer, set_style
 
 _EDITABLE = {"cameras": "Point", **{name: kind["geometry"] for name, kind in SHAPE_KINDS.items()}}
 _OFF_AT_FIRST = {*VIEWS, *THEMES["Quality"], *THEMES["Routes"], *THEMES["Changes"]}
-# A thread that is starting to draw a layer reads the expressions of the layer's own style, and
-# QGIS crashes if they are freed meanwhile. A copy of the style keeps them.
-_LAST_RENDERERS: deque[Any] = deque(maxlen=100)
 
 
 class PlanMap(QObject):
@@ -93,9 +89,11 @@ class PlanMap(QObject):
 
     def forget(self, ids: list[str]) -> None:
         """Let go of layers that are being removed."""
-        for key in ids:
-            if (view := self.views.pop(key, None)) and view.layer.renderer():
-                _LAST_RENDERERS.append(view.layer.renderer().clone())
+        going = self.views.keys() & set(ids)
+        if going:
+            restart_drawing()
+        for key in going:
+            del self.views[key]
 
     def take_edits(self) -> Iterator[tuple[str, Edits]]:
         """Give what the user has done to each editable layer."""
@@ -146,6 +144,7 @@ class PlanMap(QObject):
     def _restyle(self, name: str, style: str) -> None:
         """Keep a style for new layers. Bands of other levels need it at once, to be drawn."""
         if name == "pixel_density" and self.styles.get(name, style) != style:
+            restart_drawing()
             for layer in self.layers.every(name):
                 set_style(layer, style)
         self.styles[name] = style
