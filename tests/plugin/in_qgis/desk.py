@@ -141,7 +141,9 @@ def tab(title):
     tabs = plugin().panel.tabs
     index = next(i for i in range(tabs.count()) if tabs.tabText(i) == title)
     if tabs.currentIndex() != index:
+        wait_for_layout()
         click_at(tabs.tabBar(), tabs.tabBar().tabRect(index).center())
+        wait_for_layout()
 
 
 def layer(name):
@@ -181,7 +183,14 @@ def run_dialog(picture=None, **values):
 
 def xdotool(*words):
     subprocess.run(["xdotool", *map(str, words)], check=True)
+    QgsApplication.sync()  # On a busy machine the events may take longer than the pause to arrive.
     wait(0.06)
+
+
+def wait_for_layout():
+    """A layout takes several turns of the event loop, and one slow turn can outlast a pause."""
+    for _ in range(20):
+        wait(0.005)
 
 
 def point_at(place):
@@ -194,9 +203,7 @@ def point_at(place):
 
 def press(widget):
     """Click a widget with the real mouse, once the panel has been laid out."""
-    # A layout takes several turns of the event loop, and one slow turn can outlast a single pause.
-    for _ in range(20):
-        wait(0.005)
+    wait_for_layout()
     parent = widget
     while parent := parent.parentWidget():
         if isinstance(parent, QScrollArea):
