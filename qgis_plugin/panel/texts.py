@@ -104,8 +104,8 @@ def lacking(design: Design) -> str:
 
 
 def is_alert(remark: Remark) -> bool:
-    """Tell whether a remark is a warning that changes the answer."""
-    return remark.level == "alert" or remark.kind == "intrusion"
+    """Tell whether a remark changes the answer, or says why there is none."""
+    return remark.level == "alert" or remark.kind in ("intrusion", "nothing_covered")
 
 
 def out_of_date(layers: list[str]) -> str:

@@ -33,6 +33,7 @@ SESSIONS = [
         "remove_the_second_plan",
         "undo_with_another_layer_active",
         "break_the_dialog",
+        "ask_for_too_few_cameras",
         "run_from_a_script",
     ],
 ]

@@ -364,6 +364,13 @@ def break_the_dialog():
     assert len(project.mapLayersByName("Cameras")) == 1
 
 
+def ask_for_too_few_cameras():
+    menu("Open the sample")
+    desk.run_dialog(CAMERAS=1, SOLVER="greedy", SPACING=6, MODE="full")
+    assert settle().startswith("0 cameras")
+    assert "Nothing is covered. " in plugin().panel.verdict.alerts.text()
+
+
 def run_from_a_script():
     import processing
 
