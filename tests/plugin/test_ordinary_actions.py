@@ -32,9 +32,6 @@ SESSIONS = [
         "paste_a_camera",
         "remove_the_second_plan",
         "undo_with_another_layer_active",
-        "break_the_dialog",
-        "ask_for_too_few_cameras",
-        "run_from_a_script",
     ],
 ]
 
@@ -57,6 +54,12 @@ def outcomes(lasting_desktop, tmp_path_factory):
 @pytest.mark.parametrize("case", [case for cases in SESSIONS for case in cases])
 def test_an_ordinary_action_loses_nothing(outcomes, case):
     assert not outcomes[case], outcomes[case]
+
+
+def test_any_run_reaches_the_panel(desktop):
+    cases = ["break_the_dialog", "ask_for_too_few_cameras", "run_from_a_script"]
+    found = desktop("arrivals.py", CASES=" ".join(cases))
+    assert not any(found[case] for case in cases), "\n".join(found[case] for case in cases)
 
 
 @pytest.mark.parametrize("seed", os.environ.get("WALK_SEEDS", "2 3").split())

@@ -1,12 +1,9 @@
-"""Ordinary actions that once lost or misstated work. Each case begins with a new project.
-
-CASES names those to run. The result of each is "", or its traceback.
-"""
+"""Ordinary actions that once lost or misstated work. `cases.py` runs them."""
 
 import os
-import traceback
 
 import desk
+from cases import run_cases
 from desk import (
     FOLDER,
     between_drawings,
@@ -23,7 +20,6 @@ from desk import (
     plan,
     plugin,
     project,
-    run,
     settle,
     tab,
     tap,
@@ -32,16 +28,14 @@ from desk import (
 )
 from qgis.core import (
     Qgis,
-    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsRasterLayer,
     QgsRectangle,
     QgsVectorLayer,
-    QgsVectorLayerUtils,
 )
 from qgis.core import QgsPointXY as Point
-from qgis.PyQt.QtWidgets import QInputDialog, QPushButton
+from qgis.PyQt.QtWidgets import QInputDialog
 from site_plan import add_input, copy_site_plan
 from walk_checks import cameras_in
 from walk_qgis import add_shape
@@ -349,61 +343,4 @@ def undo_with_another_layer_active():
     other.rollBack()
 
 
-def break_the_dialog():
-    from fullview.dialog import ToolDialog
-
-    def fail(*_):
-        raise TypeError("'method' object is not subscriptable")
-
-    ToolDialog._group, group = fail, ToolDialog._group
-    menu("Open the sample")
-    ToolDialog._group = group
-    assert not isinstance(plugin().dialog, ToolDialog)
-    desk.run_dialog(CAMERAS=3, SOLVER="greedy", SPACING=6, MODE="point")
-    assert settle().startswith("3 cameras") and len(plan().design.links) == 3
-    assert len(project.mapLayersByName("Cameras")) == 1
-
-
-def ask_for_too_few_cameras():
-    menu("Open the sample")
-    desk.run_dialog(CAMERAS=1, SOLVER="greedy", SPACING=6, MODE="full")
-    assert settle().startswith("0 cameras")
-    assert "Nothing is covered. " in plugin().panel.verdict.alerts.text()
-
-
-def run_from_a_script():
-    import processing
-
-    crs = QgsCoordinateReferenceSystem("EPSG:3067")
-    yard = add_input(path("new.gpkg"), crs, MIDDLE, empty=True)
-    yard.startEditing()
-    unsaved = QgsVectorLayerUtils.createFeature(yard, QgsGeometry.fromPointXY(MIDDLE).buffer(8, 1))
-    assert yard.addFeature(unsaved)
-    values = {"TARGETS": yard, "CAMERAS": 2, "MODE": "point", "SOLVER": "greedy"}
-    processing.run("fullview:plan", {**values, "OUTPUT": "TEMPORARY_OUTPUT"})
-    wait(0.3)
-    assert plan() is None
-    offers = iface.messageBar().findChildren(QPushButton)
-    desk.press(next(button for button in offers if button.text() == "Open it in the panel"))
-    assert "cover" in settle() and plan().design.cameras
-    yard.rollBack()
-
-
-def steps():
-    found = {}
-    for name in os.environ["CASES"].split():
-        between_drawings(project.clear)
-        iface.newProject(False)
-        settle()
-        for work in plugin().panel.workspace.recoverable() if name != "recover_and_save" else ():
-            plugin().panel.workspace.discard(work)
-        try:
-            globals()[name]()
-            found[name] = ""
-        except Exception:
-            desk.shoot(name)
-            found[name] = traceback.format_exc() + plugin().panel.problem.text()
-    return found
-
-
-run(steps)
+run_cases(globals(), recovering=["recover_and_save"])
