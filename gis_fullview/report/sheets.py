@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 import matplotlib
@@ -111,11 +112,12 @@ class _Sheets:
 
     def pages(self) -> Iterator[Figure]:
         yield self._overview(f"1 / {self.count}")
+        with_following = zip_longest(self.groups, self.groups[1:])
         with ThreadPoolExecutor(1) as thread:
-            for number, rows in enumerate(self.groups):
-                page = self._site(rows, f"{number + 2} / {self.count}")
+            for number, (rows, following) in enumerate(with_following, 2):
+                page = self._site(rows, f"{number} / {self.count}")
                 # The next page's sketches are rendered while this page is written.
-                for following in self.groups[number + 1 : number + 2]:
+                if following is not None:
                     self.sketcher.begin(following, thread)
                 yield page
 
